@@ -1,0 +1,66 @@
+// Package store keeps results on disk: matrices inside JSON, and files that are replaced atomically.
+package store
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Matrix is a dense matrix that survives JSON bit for bit. The zero Matrix is null.
+type Matrix struct{ *mat.Dense }
+
+// matrixJSON holds the entries by rows as little-endian float64, which JSON writes in base64.
+type matrixJSON struct {
+	Rows    int    `json:"rows"`
+	Columns int    `json:"columns"`
+	Data    []byte `json:"data"`
+}
+
+// Is reports whether m is present and has the given shape.
+func (m Matrix) Is(rows, columns int) bool {
+	return m.Dense != nil && m.RawMatrix().Rows == rows && m.RawMatrix().Cols == columns
+}
+
+// MarshalJSON implements json.Marshaler.
+func (m Matrix) MarshalJSON() ([]byte, error) {
+	if m.Dense == nil {
+		return []byte("null"), nil
+	}
+	rows, columns := m.Dims()
+	data := make([]byte, 0, 8*rows*columns)
+	for i := range rows {
+		for _, v := range m.RawRowView(i) {
+			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+		}
+	}
+	return json.Marshal(matrixJSON{rows, columns, data})
+}
+
+// UnmarshalJSON implements json.Unmarshaler. It refuses entries that are not finite.
+func (m *Matrix) UnmarshalJSON(text []byte) error {
+	if string(text) == "null" {
+		m.Dense = nil
+		return nil
+	}
+	var stored matrixJSON
+	if err := json.Unmarshal(text, &stored); err != nil {
+		return err
+	}
+	count := len(stored.Data) / 8
+	if stored.Rows < 1 || stored.Columns < 1 || stored.Rows > count/stored.Columns || 8*stored.Rows*stored.Columns != len(stored.Data) {
+		return fmt.Errorf("a %d×%d matrix holds %d bytes", stored.Rows, stored.Columns, len(stored.Data))
+	}
+	values := make([]float64, count)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(stored.Data[8*i:]))
+		if math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
+			return fmt.Errorf("a %d×%d matrix holds %v", stored.Rows, stored.Columns, values[i])
+		}
+	}
+	m.Dense = mat.NewDense(stored.Rows, stored.Columns, values)
+	return nil
+}
