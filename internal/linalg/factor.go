@@ -1,0 +1,71 @@
+package linalg
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// rankTolerance is the relative size below which a direction counts as rounding error.
+const rankTolerance = 1e-12
+
+// Eigen returns a symmetric matrix's eigenvalues, largest first, and its eigenvectors as rows.
+// Each vector's largest entry is positive.
+func Eigen(symmetric *mat.Dense) (values []float64, vectors *mat.Dense, err error) {
+	n, _ := symmetric.Dims()
+	var eigen mat.EigenSym
+	if !eigen.Factorize(mat.NewSymDense(n, Entries(Dense(symmetric))), true) {
+		return nil, nil, errors.New("the eigendecomposition did not converge")
+	}
+	var columns mat.Dense
+	eigen.VectorsTo(&columns)
+	values, vectors = make([]float64, n), mat.NewDense(n, n, nil)
+	for i, value := range eigen.RawValues() {
+		values[n-1-i] = value
+		row := mat.Col(vectors.RawRowView(n-1-i), i, &columns)
+		if row[simd.MaxAbsIndex(row)] < 0 {
+			floats.Scale(-1, row)
+		}
+	}
+	return values, vectors, nil
+}
+
+// Orthonormalize applies Gram-Schmidt to the rows of m. A row in the span of the earlier ones becomes zero.
+func Orthonormalize(m *mat.Dense) *mat.Dense {
+	q := mat.DenseCopyOf(m)
+	for i := range q.RawMatrix().Rows {
+		row := q.RawRowView(i)
+		Normalize(row)
+		for range 2 { // the second pass removes what rounding left
+			for j := range i {
+				simd.Axpy(-simd.Dot(row, q.RawRowView(j)), q.RawRowView(j), row)
+			}
+		}
+		if Normalize(row) < rankTolerance {
+			clear(row)
+		}
+	}
+	return q
+}
+
+// Pinv returns the Moore-Penrose pseudo-inverse of m.
+func Pinv(m *mat.Dense) (*mat.Dense, error) {
+	var svd mat.SVD
+	if !svd.Factorize(m, mat.SVDThin) {
+		return nil, errors.New("the singular value decomposition did not converge")
+	}
+	var u, v mat.Dense
+	svd.UTo(&u)
+	svd.VTo(&v)
+	values := svd.Values(nil)
+	v.Apply(func(_, j int, entry float64) float64 {
+		if values[j] <= rankTolerance*values[0] {
+			return 0
+		}
+		return entry / values[j]
+	}, &v)
+	return Mul(&v, u.T()), nil
+}

@@ -1,0 +1,130 @@
+// Package linalg is the matrix algebra that the other packages share, on gonum's
+// types and package simd's kernels. No function changes its arguments unless it says so.
+package linalg
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// Dense returns m itself if it is a contiguous Dense, and otherwise a copy that is.
+func Dense(m mat.Matrix) *mat.Dense {
+	if d, ok := m.(*mat.Dense); ok && d.RawMatrix().Stride == d.RawMatrix().Cols {
+		return d
+	}
+	return mat.DenseCopyOf(m)
+}
+
+// Entries returns the entries of a contiguous matrix, by rows, without copying them.
+func Entries(m *mat.Dense) []float64 {
+	raw := m.RawMatrix()
+	return raw.Data[:raw.Rows*raw.Cols]
+}
+
+// IsEmpty reports whether m is nil or has no entries.
+func IsEmpty(m mat.Matrix) bool {
+	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+		return true
+	}
+	rows, columns := m.Dims()
+	return rows == 0 || columns == 0
+}
+
+// IsFinite reports whether v is neither NaN nor infinite.
+func IsFinite(v float64) bool { return v-v == 0 } //nolint:staticcheck // NaN and Inf differ from themselves by NaN.
+
+// FirstNonFinite returns the index of the first NaN or infinity in x, or −1.
+func FirstNonFinite(x []float64) int {
+	if IsFinite(simd.Dot(x, x)) {
+		return -1
+	}
+	for i, v := range x {
+		if !IsFinite(v) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Checked is Dense for a caller's input: it refuses an empty matrix and entries
+// that are not finite. Its errors count rows and columns from 1.
+func Checked(name string, m mat.Matrix) (*mat.Dense, error) {
+	if IsEmpty(m) {
+		return nil, fmt.Errorf("%s: the matrix is empty", name)
+	}
+	d := Dense(m)
+	if at := FirstNonFinite(Entries(d)); at >= 0 {
+		_, columns := d.Dims()
+		return nil, fmt.Errorf("%s: row %d, column %d is %v", name, at/columns+1, at%columns+1, Entries(d)[at])
+	}
+	return d, nil
+}
+
+// Rows copies the given rows of m.
+func Rows(m *mat.Dense, rows []int) *mat.Dense {
+	_, columns := m.Dims()
+	picked := mat.NewDense(len(rows), columns, nil)
+	for i, row := range rows {
+		copy(picked.RawRowView(i), m.RawRowView(row))
+	}
+	return picked
+}
+
+// Slice is a view of the rows [start, end) of m.
+func Slice(m *mat.Dense, start, end int) *mat.Dense {
+	_, columns := m.Dims()
+	return m.Slice(start, end, 0, columns).(*mat.Dense)
+}
+
+// ColumnMeans returns the mean row.
+func ColumnMeans(m *mat.Dense) []float64 {
+	rows, columns := m.Dims()
+	// Summing the differences from the first row is exact for a constant column.
+	first, means := m.RawRowView(0), make([]float64, columns)
+	for i := 1; i < rows; i++ {
+		for j, v := range m.RawRowView(i) {
+			means[j] += v - first[j]
+		}
+	}
+	return floats.AddScaledTo(means, first, 1/float64(rows), means)
+}
+
+// Centered returns m less its mean row.
+func Centered(m *mat.Dense) *mat.Dense {
+	means, centered := ColumnMeans(m), mat.DenseCopyOf(m)
+	for i := range m.RawMatrix().Rows {
+		simd.Axpy(-1, means, centered.RawRowView(i))
+	}
+	return centered
+}
+
+// Spread returns the root of the rows' total variance, √(Σ‖xᵢ − mean‖²/N).
+func Spread(m *mat.Dense) float64 {
+	rows, columns := m.Dims()
+	means, difference, sum := ColumnMeans(m), make([]float64, columns), 0.0
+	for i := range rows {
+		floats.SubTo(difference, m.RawRowView(i), means)
+		sum += simd.Dot(difference, difference)
+	}
+	return math.Sqrt(sum / float64(rows))
+}
+
+// Normalize scales x to unit length in place, unless it is zero, and returns its old length.
+func Normalize(x []float64) float64 {
+	length := math.Sqrt(simd.Dot(x, x))
+	if length < 1e-140 || length > 1e140 { // the squares may have left the range of float64
+		length = floats.Norm(x, 2)
+	}
+	if length > 0 {
+		for i := range x {
+			x[i] /= length
+		}
+	}
+	return length
+}

@@ -1,0 +1,99 @@
+package simd
+
+import (
+	"sync"
+
+	"github.com/itdl-go/itdl/internal/parallel"
+)
+
+// A task of Gemm packs one blockDepth × blockColumns piece of b at a time, which
+// stays in the second-level cache while blockRows of a at a time pass over it.
+const (
+	blockRows    = 48
+	blockDepth   = 256
+	blockColumns = 256
+	taskRows     = 32 * blockRows
+	threadedWork = 1 << 20 // multiplications that pay for a goroutine
+)
+
+type gemmScratch struct {
+	b    [blockDepth * blockColumns]float64
+	a    [blockDepth * blockRows]float64
+	edge [blockRows * Lanes]float64
+}
+
+var gemmPool = sync.Pool{New: func() any { return new(gemmScratch) }}
+
+// Gemm sets c to a·b (rows × depth by depth × columns), in blocks and on all threads.
+// An entry's terms are added in an order that depends on depth alone.
+func Gemm(rows, columns, depth int, a, b Strided, c Rows) {
+	across := (columns + blockColumns - 1) / blockColumns
+	down := (rows + taskRows - 1) / taskRows
+	if rows*columns*depth >= threadedWork {
+		down = (down + 1) &^ 1 // an even number of tasks keeps a pair of cores level
+	}
+	height := (rows + down*blockRows - 1) / (down * blockRows) * blockRows
+	down = (rows + height - 1) / height
+	parallel.For(down*across, func(task int) {
+		i, j := task%down*height, task/down*blockColumns
+		scratch := gemmPool.Get().(*gemmScratch)
+		defer gemmPool.Put(scratch)
+		mode := Set
+		for k := 0; k < depth; k += blockDepth {
+			scratch.multiply(mode, min(height, rows-i), min(blockColumns, columns-j), min(blockDepth, depth-k),
+				a.From(i, k), b.From(k, j), c.From(i, j))
+			mode = Add
+		}
+	})
+}
+
+func (s *gemmScratch) multiply(mode Mode, rows, columns, depth int, a, b Strided, c Rows) {
+	width := active.panel
+	panel := func(j int) Rows { return Rows{s.b[j*depth:], width} }
+	for j := 0; j < columns; j += width {
+		Pack(panel(j), depth, min(width, columns-j), b.From(0, j))
+	}
+	for i := 0; i < rows; i += blockRows {
+		height, left := min(blockRows, rows-i), a.From(i, 0)
+		if left.ColumnStep != 1 { // A transposed operand's long steps would thrash the cache.
+			packed := Rows{s.a[:], blockRows}
+			Pack(packed, depth, height, left.T())
+			left = packed.Strided().T()
+		}
+		for j := 0; j < columns; j += width {
+			n := min(width, columns-j)
+			whole := n &^ (Lanes - 1)
+			Product(mode, height, whole, depth, left, panel(j), c.From(i, j))
+			if whole < n {
+				s.multiplyEdge(mode, height, n-whole, depth, left, panel(j).From(0, whole), c.From(i, j+whole))
+			}
+		}
+	}
+}
+
+// multiplyEdge handles the last columns, which do not fill a vector.
+func (s *gemmScratch) multiplyEdge(mode Mode, rows, columns, depth int, a Strided, b, c Rows) {
+	edge := Rows{s.edge[:], Lanes}
+	if mode == Add {
+		Pack(edge, rows, columns, c.Strided())
+	}
+	Product(mode, rows, Lanes, depth, a, b, edge)
+	for i := range rows {
+		copy(c.Row(i, columns), edge.Row(i, columns))
+	}
+}
+
+// Pack copies src into dst, and zeroes each row up to the next multiple of Lanes.
+func Pack(dst Rows, rows, columns int, src Strided) {
+	for i := range rows {
+		row, from := dst.Row(i, Pad(columns)), src.Data[i*src.RowStep:]
+		if src.ColumnStep == 1 {
+			copy(row, from[:columns])
+		} else {
+			for j := range row[:columns] {
+				row[j] = from[j*src.ColumnStep]
+			}
+		}
+		clear(row[columns:])
+	}
+}
