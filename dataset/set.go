@@ -1,0 +1,88 @@
+// Package dataset reads labelled samples from the files that researchers have,
+// and splits them for validation.
+//
+// [Read] tells the format from the content: delimited text, LIBSVM, NumPy, IDX,
+// MATLAB, or a folder of images. Where a file can be read in two ways, the error
+// names the command-line flag that settles it; [Options] gives each flag's field.
+package dataset
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// Set is a matrix of samples and what is known about them. Only X is required.
+type Set struct {
+	// X has one sample a row.
+	X *mat.Dense
+	// Labels has each sample's class, or is nil if the samples are unlabelled.
+	Labels []string
+	// Columns has the features' names from a header, or is nil.
+	Columns []string
+	// Names has each image's path within its folder, or is nil.
+	Names []string
+	// Width and Height are the shape of a sample as an image, with pixels by
+	// rows. They are 0 if the samples are not known to be images.
+	Width, Height int
+	// LabelColumn is where a table held the labels: the column's name if it has
+	// one, else "first", "last" or its number from 1, or "none" if the table had
+	// no such column. It is empty for other data. See [Options.LabelColumn].
+	LabelColumn string
+	// Notes say how the data was read: the format, the choice of labels, what was skipped.
+	Notes []string
+}
+
+// Classes returns the sorted class names and each sample's index among them, or
+// nil twice for an unlabelled set. The order is numeric if all names are numbers.
+// Spellings of one number, such as 1, 1.0 and +1, are one class with the shortest name.
+func (s *Set) Classes() (names []string, index []int) {
+	if s.Labels == nil {
+		return nil, nil
+	}
+	canonical := map[string]string{}
+	for _, label := range s.Labels {
+		if _, seen := canonical[label]; !seen {
+			canonical[label] = cell.Label(label)
+			names = append(names, canonical[label])
+		}
+	}
+	cell.SortLabels(names)
+	names = slices.Compact(names)
+	position := make(map[string]int, len(names))
+	for i, name := range names {
+		position[name] = i
+	}
+	index = make([]int, len(s.Labels))
+	for row, label := range s.Labels {
+		index[row] = position[canonical[label]]
+	}
+	return names, index
+}
+
+// Subset returns a copy of the given rows, in the given order. With no rows its X is empty.
+func (s *Set) Subset(rows []int) *Set {
+	subset := *s
+	subset.X = &mat.Dense{}
+	if len(rows) > 0 {
+		subset.X = linalg.Rows(s.X, rows)
+	}
+	subset.Labels, subset.Names = pick(s.Labels, rows), pick(s.Names, rows)
+	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)
+	return &subset
+}
+
+// pick returns the values at the given positions; nil stays nil.
+func pick(values []string, positions []int) []string {
+	if values == nil {
+		return nil
+	}
+	picked := make([]string, len(positions))
+	for i, position := range positions {
+		picked[i] = values[position]
+	}
+	return picked
+}

@@ -1,0 +1,67 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+// Fold is one round of cross-validation, as ascending row numbers for [Set.Subset].
+type Fold struct {
+	Train, Test []int
+}
+
+// Split holds out the given fraction of each class, rounded to the nearest sample.
+// Every class keeps at least one sample. Both parts keep the order of the rows.
+func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) {
+	strata, err := s.strata()
+	if err != nil {
+		return nil, nil, err
+	}
+	if !(fraction > 0 && fraction < 1) {
+		return nil, nil, fmt.Errorf("the fraction to hold out must be between 0 and 1, not %v", fraction)
+	}
+	keptRows, heldRows := stratify.Split(strata, fraction, seed)
+	if len(heldRows) == 0 {
+		return nil, nil, fmt.Errorf("holding out %v of each class holds out none of the %d samples: the classes are too small", fraction, len(strata))
+	}
+	return s.Subset(keptRows), s.Subset(heldRows), nil
+}
+
+// Folds deals the samples into k folds for cross-validation. Each sample is tested
+// once, and the test sets' sizes differ by at most one, in each class and overall.
+func (s *Set) Folds(k int, seed uint64) ([]Fold, error) {
+	strata, err := s.strata()
+	if err != nil {
+		return nil, err
+	}
+	if k < 2 || k > len(strata) {
+		return nil, fmt.Errorf("the number of folds must be from 2 to the number of samples, %d, not %d", len(strata), k)
+	}
+	folds := make([]Fold, k)
+	for i, test := range stratify.Folds(strata, k, seed) {
+		folds[i] = Fold{Train: stratify.Complement(test, len(strata)), Test: test}
+	}
+	return folds, nil
+}
+
+// strata returns each sample's class number. Unlabelled samples are one class.
+func (s *Set) strata() ([]int, error) {
+	if s == nil || linalg.IsEmpty(s.X) {
+		return nil, errors.New("the set has no samples")
+	}
+	rows, _ := s.X.Dims()
+	if s.Names != nil && len(s.Names) != rows {
+		return nil, fmt.Errorf("the set has %d samples but %d names", rows, len(s.Names))
+	}
+	if s.Labels == nil {
+		return make([]int, rows), nil
+	}
+	if len(s.Labels) != rows {
+		return nil, fmt.Errorf("the set has %d samples but %d labels", rows, len(s.Labels))
+	}
+	_, index := s.Classes()
+	return index, nil
+}

@@ -1,0 +1,76 @@
+// Package cell interprets one cell of a table: as a number, a missing value or
+// a class name. It also keeps text from becoming a formula in a spreadsheet.
+package cell
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// Number parses a finite decimal number with a decimal point and an optional exponent.
+func Number(text string) (float64, bool) {
+	if value, ok := short(text); ok {
+		return value, true
+	}
+	return long(text)
+}
+
+// short parses plain numbers of up to 15 digits. The digits and the power of ten
+// are both exact in a float64, so their quotient is correctly rounded.
+func short(text string) (float64, bool) {
+	negative := text != "" && text[0] == '-'
+	if negative {
+		text = text[1:]
+	}
+	if text == "" || text == "." || len(text) > 15 {
+		return 0, false
+	}
+	digits, decimals, point := int64(0), 0, false
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c-'0' <= 9:
+			digits = digits*10 + int64(c-'0')
+		case c == '.' && !point:
+			decimals, point = len(text)-1-i, true
+		default:
+			return 0, false
+		}
+	}
+	value := float64(digits) / powersOfTen[decimals]
+	if negative {
+		value = -value
+	}
+	return value, true
+}
+
+// long is strconv.ParseFloat without the forms that are Go's own: hexadecimal and underscores.
+func long(text string) (float64, bool) {
+	for i := range len(text) {
+		if c := text[i]; c-'0' > 9 && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
+			return 0, false
+		}
+	}
+	value, err := strconv.ParseFloat(text, 64)
+	return value, err == nil
+}
+
+// IsMissing reports whether text is empty or a common mark for a missing value.
+func IsMissing(text string) bool {
+	if len(text) > 6 {
+		return false
+	}
+	switch strings.ToLower(text) {
+	case "", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "null", "?":
+		return true
+	}
+	return false
+}
+
+// IsInfinite reports whether text spells infinity or a number too large for a float64.
+func IsInfinite(text string) bool {
+	value, _ := strconv.ParseFloat(text, 64)
+	return math.IsInf(value, 0)
+}
