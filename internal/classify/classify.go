@@ -1,0 +1,133 @@
+// Package classify fits the classifiers that run on codes: a linear SVM, a Gaussian SVM
+// and nearest neighbours. Settings left at zero are chosen on the training rows alone.
+package classify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// The kinds of classifier.
+const (
+	Linear = "linear"
+	RBF    = "rbf"
+	KNN    = "knn"
+)
+
+// maxSquaredNorm keeps sums of products of rows far from overflow.
+const maxSquaredNorm = 1e200
+
+// Settings configure Fit. A kind ignores the fields that it has no use for.
+type Settings struct {
+	Kind      string  // Linear (the default), RBF or KNN
+	C         float64 // an SVM's cost of error; 0: by validation
+	Gamma     float64 // γ in the kernel exp(−γ‖x − x′‖²); 0: by validation
+	Neighbors int     // 0: by leaving one out
+	// Groups optionally gives each row a number. Rows that share one, such as shifted
+	// copies of an image, never straddle a validation split.
+	Groups   []int
+	Seed     uint64                // draws the validation rows
+	Progress func(done, total int) // optional; calls never overlap, and the last has done = total
+}
+
+// Check refuses settings that suit no data.
+func (s Settings) Check() error {
+	switch {
+	case !slices.Contains([]string{"", Linear, RBF, KNN}, s.Kind):
+		return unknownKind(s.Kind)
+	case s.C != 0 && !inRange(s.C):
+		return fmt.Errorf("the classifier's C is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.C)
+	case s.Gamma != 0 && !inRange(s.Gamma):
+		return fmt.Errorf("the classifier's gamma is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.Gamma)
+	case s.Neighbors < 0:
+		return fmt.Errorf("the number of neighbors is %d: give a positive number, or 0 to have it chosen", s.Neighbors)
+	}
+	return nil
+}
+
+func inRange(v float64) bool { return v >= 1e-100 && v <= 1e100 }
+
+func unknownKind(kind string) error {
+	return fmt.Errorf("unknown classifier %q: choose %s, %s or %s", kind, Linear, RBF, KNN)
+}
+
+// Fit trains a classifier on the rows of x, whose labels are class numbers from 0.
+func Fit(ctx context.Context, x *mat.Dense, labels []int, settings Settings) (*Model, error) {
+	if err := settings.Check(); err != nil {
+		return nil, err
+	}
+	data, err := newSamples(x, labels, settings.Groups)
+	if err != nil {
+		return nil, err
+	}
+	fit := fitLinear
+	switch settings.Kind {
+	case RBF:
+		fit = fitRBF
+	case KNN:
+		fit = fitKNN
+	}
+	model, err := fit(ctx, data, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := model.Validate(data.features(), data.classes); err != nil {
+		return nil, fmt.Errorf("training overflowed, so scale the data or lower C: %w", err)
+	}
+	return model, nil
+}
+
+// samples are labelled rows.
+type samples struct {
+	x       *mat.Dense
+	labels  []int
+	groups  []int // numbered from 0 in order of appearance
+	classes int
+}
+
+func newSamples(x *mat.Dense, labels, groups []int) (samples, error) {
+	x, err := checkedRows(x)
+	if err != nil {
+		return samples{}, err
+	}
+	switch rows, _ := x.Dims(); {
+	case len(labels) != rows:
+		return samples{}, fmt.Errorf("the classifier has %d rows but %d labels", rows, len(labels))
+	case len(groups) != 0 && len(groups) != rows:
+		return samples{}, fmt.Errorf("the classifier has %d rows but %d group numbers", rows, len(groups))
+	case slices.Min(labels) < 0:
+		return samples{}, fmt.Errorf("the classifier's labels count from 0, but one is %d", slices.Min(labels))
+	case slices.Min(labels) == slices.Max(labels):
+		return samples{}, errors.New("the classifier needs rows of at least two classes")
+	}
+	return samples{x, labels, renumber(groups, len(labels)), slices.Max(labels) + 1}, nil
+}
+
+func checkedRows(x *mat.Dense) (*mat.Dense, error) {
+	x, err := linalg.Checked("the classifier's input", x)
+	if err != nil {
+		return nil, err
+	}
+	for i, norm := range linalg.SquaredNorms(x) {
+		if norm > maxSquaredNorm {
+			return nil, fmt.Errorf("the classifier's input: row %d is longer than 1e100, so scale the data", i+1)
+		}
+	}
+	return x, nil
+}
+
+func (s samples) features() int { return s.x.RawMatrix().Cols }
+
+// variance is the rows' total variance, or 1 if they are as good as equal.
+func (s samples) variance() float64 {
+	if spread := linalg.Spread(s.x); spread > 1e-100 {
+		return spread * spread
+	}
+	return 1
+}

@@ -1,0 +1,118 @@
+package classify
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+const (
+	cacheEntries = 3 << 20 // 24 MB for each thread, or one working set's rows if that is more
+	tileWidth    = 32
+	tilesPerTask = 64
+)
+
+// kernelCache serves rows of the Gaussian kernel matrix. It computes the missing ones
+// together, by a matrix product, and drops those that were used longest ago.
+type kernelCache struct {
+	n, depth int
+	gamma    float64
+	tiles    []float64 // (x, ‖x‖², 1) as columns, in contiguous tiles of depth × tileWidth
+	left     []float64 // γ·(2x, −1, −‖x‖²) for the missing rows, so that products are exponents
+	entries  []float64 // n for each slot
+	slots    []cacheSlot
+	slotOf   []int // by row; −1 if absent
+	clock    int
+}
+
+type cacheSlot struct{ index, row, used int }
+
+func resized(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
+
+// load points the cache at the given rows of x less center, reusing its memory.
+func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
+	features := len(center)
+	k.n, k.depth, k.gamma, k.clock = len(rows), features+2, gamma, 0
+	k.tiles = resized(k.tiles, (k.n+tileWidth-1)/tileWidth*tileWidth*k.depth)
+	clear(k.tiles)
+	extended := make([]float64, k.depth)
+	for i, row := range rows {
+		centered := floats.SubTo(extended[:features], x.RawRowView(row), center)
+		extended[features], extended[features+1] = simd.Dot(centered, centered), 1
+		column := k.column(i)
+		for j, v := range extended {
+			column[j*tileWidth] = v
+		}
+	}
+	k.slots = make([]cacheSlot, min(k.n, max(workingSetSize, maxEntries/k.n)))
+	for i := range k.slots {
+		k.slots[i] = cacheSlot{index: i, row: -1}
+	}
+	k.entries, k.slotOf = resized(k.entries, len(k.slots)*k.n), slices.Repeat([]int{-1}, k.n)
+}
+
+// column starts at row i's first value in the tiles. The others follow tileWidth apart.
+func (k *kernelCache) column(i int) []float64 {
+	return k.tiles[i/tileWidth*tileWidth*k.depth+i%tileWidth:]
+}
+
+// row returns a row that the last fetch asked for.
+func (k *kernelCache) row(i int) []float64 { return k.entries[k.slotOf[i]*k.n:][:k.n] }
+
+// fetch makes at most workingSetSize distinct rows available.
+func (k *kernelCache) fetch(rows []int) {
+	k.clock++
+	var missing []int
+	for _, row := range rows {
+		if slot := k.slotOf[row]; slot >= 0 {
+			k.slots[slot].used = k.clock
+		} else {
+			missing = append(missing, row)
+		}
+	}
+	if len(missing) == 0 {
+		return
+	}
+	oldest := slices.Clone(k.slots)
+	slices.SortFunc(oldest, func(a, b cacheSlot) int { return cmp.Compare(a.used, b.used) })
+	for i, row := range missing {
+		slot := oldest[i]
+		if slot.row >= 0 {
+			k.slotOf[slot.row] = -1
+		}
+		k.slots[slot.index], k.slotOf[row] = cacheSlot{slot.index, row, k.clock}, slot.index
+	}
+	k.compute(missing)
+}
+
+func (k *kernelCache) compute(rows []int) {
+	features := k.depth - 2
+	k.left = resized(k.left, len(rows)*k.depth)
+	left := simd.Rows{Data: k.left, Stride: k.depth}
+	for i, row := range rows {
+		from, to := k.column(row), left.Row(i, k.depth)
+		for j := range features {
+			to[j] = 2 * k.gamma * from[j*tileWidth]
+		}
+		to[features], to[features+1] = -k.gamma, -k.gamma*from[features*tileWidth]
+	}
+	const span = tilesPerTask * tileWidth
+	parallel.For((k.n+span-1)/span, func(task int) {
+		block := simd.Rows{Data: make([]float64, len(rows)*tileWidth), Stride: tileWidth}
+		for j := task * span; j < min(k.n, (task+1)*span); j += tileWidth {
+			simd.Product(simd.Set, len(rows), tileWidth, k.depth, left.Strided(), simd.Rows{Data: k.column(j), Stride: tileWidth}, block)
+			simd.ExpCapped(block.Data, 0)
+			for i, row := range rows {
+				copy(k.row(row)[j:], block.Row(i, tileWidth))
+			}
+		}
+	})
+	for _, row := range rows {
+		k.row(row)[row] = 1
+	}
+}

@@ -1,0 +1,132 @@
+package classify
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+// knnSearchRows is about the most rows that are left out in turn.
+const knnSearchRows = 8000
+
+func fitKNN(ctx context.Context, data samples, settings Settings) (*Model, error) {
+	if settings.Neighbors > len(data.labels) {
+		return nil, fmt.Errorf("%d neighbors were asked for, but there are only %d training rows", settings.Neighbors, len(data.labels))
+	}
+	center := centralValues(data.x)
+	model := &Model{
+		Kind: KNN, Classes: data.classes, Neighbors: settings.Neighbors, Center: center,
+		Vectors: store.Matrix{Dense: subtract(mat.DenseCopyOf(data.x), center)}, Labels: slices.Clone(data.labels),
+	}
+	if model.Neighbors == 0 {
+		return model, model.chooseNeighbors(ctx, data.groups, settings)
+	}
+	(&meter{total: 1, report: settings.Progress}).step()
+	return model, ctx.Err()
+}
+
+// centralValues returns each column's entry nearest to its mean. Unlike the mean
+// it keeps whole numbers whole, and so equal distances equal.
+func centralValues(x *mat.Dense) []float64 {
+	means, center := linalg.ColumnMeans(x), slices.Clone(x.RawRowView(0))
+	for i := range x.RawMatrix().Rows {
+		for j, v := range x.RawRowView(i) {
+			if gap, least := v-means[j], center[j]-means[j]; gap*gap < least*least {
+				center[j] = v
+			}
+		}
+	}
+	return center
+}
+
+// chooseNeighbors classifies rows by those outside their group, and takes the smallest count that does best.
+func (m *Model) chooseNeighbors(ctx context.Context, groups []int, settings Settings) error {
+	// Two neighbours vote as one does, since the nearer breaks their tie.
+	counts := slices.DeleteFunc([]int{1, 3, 4, 5, 7, 9, 11, 15, 21, 31, 45}, func(k int) bool { return k >= len(m.Labels) })
+	queries := stratify.Sample(m.Labels, knnSearchRows, settings.Seed)
+	progress := meter{total: (len(queries) + chunkRows - 1) / chunkRows, report: settings.Progress}
+	neighbors := make([]shortlist, len(queries))
+	err := parallel.Chunks(ctx, len(queries), chunkRows, func(start, end int) error {
+		defer progress.step()
+		rows := queries[start:end]
+		found, err := m.nearest(ctx, linalg.Rows(m.Vectors.Dense, rows), slices.Max(counts),
+			func(query, vector int) bool { return groups[rows[query]] != groups[vector] })
+		copy(neighbors[start:], found)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	var best score
+	for _, k := range counts {
+		result := score{rows: len(queries)}
+		for i, list := range neighbors {
+			if len(list.rows) == 0 || m.vote(list.rows[:min(k, len(list.rows))]) != m.Labels[queries[i]] {
+				result.errors++
+			}
+		}
+		if result.beats(best) {
+			best, m.Neighbors = result, k
+		}
+	}
+	best.record(m)
+	return nil
+}
+
+func (m *Model) predictKNN(ctx context.Context, x *mat.Dense, predicted []int) error {
+	neighbors, err := m.nearest(ctx, subtract(mat.DenseCopyOf(x), m.Center), m.Neighbors, func(int, int) bool { return true })
+	for i, list := range neighbors {
+		predicted[i] = m.vote(list.rows)
+	}
+	return err
+}
+
+// nearest lists the k nearest eligible vectors for each centred row. Of equally distant ones, the first wins.
+func (m *Model) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(query, vector int) bool) ([]shortlist, error) {
+	lists := make([]shortlist, x.RawMatrix().Rows)
+	for i := range lists {
+		lists[i] = newShortlist(k)
+	}
+	buffer := make([]float64, len(lists)*min(blockVectors, len(m.Labels)))
+	for start := 0; start < len(m.Labels); start += blockVectors {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		block := linalg.Slice(m.Vectors.Dense, start, min(len(m.Labels), start+blockVectors))
+		norms := linalg.SquaredNorms(block)
+		products := mat.NewDense(len(lists), len(norms), buffer[:len(lists)*len(norms)])
+		linalg.MulTo(products, x, block.T())
+		for i := range lists {
+			list := &lists[i]
+			for j, product := range products.RawRowView(i) {
+				// ‖x − v‖² less ‖x‖², which is the same for every v.
+				if key := norms[j] - 2*product; list.admits(key) && eligible(i, start+j) {
+					list.insert(start+j, key)
+				}
+			}
+		}
+	}
+	return lists, nil
+}
+
+// vote returns the commonest class among neighbours listed nearest first.
+// Of tied classes, the one with the nearest member wins.
+func (m *Model) vote(neighbors []int) (winner int) {
+	votes, most := make([]int, m.Classes), 0
+	for _, row := range neighbors {
+		votes[m.Labels[row]]++
+	}
+	for _, row := range neighbors {
+		if class := m.Labels[row]; votes[class] > most {
+			winner, most = class, votes[class]
+		}
+	}
+	return winner
+}

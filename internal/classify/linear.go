@@ -1,0 +1,177 @@
+package classify
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/store"
+)
+
+const (
+	linearSearchRows = 15000 // the most that the search for C looks at
+	roughTolerance   = 1e-2  // enough to rank values of C, or to start the next
+	roughSteps       = 20
+	finalTolerance   = 1e-12
+	finalSteps       = 500
+)
+
+// fitLinear trains one machine for each class against the rest, as LIBLINEAR's -s 2 -B 1 does.
+// The bias is penalised like a weight, so it serves best on rows near the origin and of about unit length.
+func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, error) {
+	whole, err := newSpace(ctx, data.x)
+	if err != nil {
+		return nil, err
+	}
+	model := &Model{Kind: Linear, Classes: data.classes, C: settings.C}
+	trainer := linearTrainer{costs: costGrid(data), meter: &meter{total: data.classes, report: settings.Progress}}
+	if model.C == 0 {
+		subset, searched := data.atMost(linearSearchRows, settings.Seed), whole
+		if subset.x != data.x {
+			if searched, err = newSpace(ctx, subset.x); err != nil {
+				return nil, err
+			}
+		}
+		if err := trainer.chooseC(ctx, searched, subset, subset.folds(settings.Seed), model); err != nil {
+			return nil, err
+		}
+		trainer.meter.leave(data.classes)
+	}
+	return model, trainer.train(ctx, whole, data, model, finalSteps)
+}
+
+// costGrid rises by fours from 1/16 to 4⁹ over the variance, and further
+// if the penalty on the bias would still be felt there.
+func costGrid(data samples) []float64 {
+	variance, mean := data.variance(), linalg.ColumnMeans(data.x)
+	top := max(math.Pow(4, 9)/variance, 16*(1+simd.Dot(mean, mean)/variance))
+	var costs []float64
+	for c := 1 / (16 * variance); c <= top && len(costs) < 32; c *= 4 {
+		costs = append(costs, c)
+	}
+	return costs
+}
+
+type linearTrainer struct {
+	costs      []float64
+	meter      *meter
+	workspaces sync.Pool
+}
+
+// workspace returns memory to put back in the pool after use.
+func (t *linearTrainer) workspace() *workspace {
+	w, ok := t.workspaces.Get().(*workspace)
+	if !ok {
+		return new(workspace)
+	}
+	w.counted = nil
+	return w
+}
+
+// chooseC follows the grid upwards, each solution starting the next, until validation has clearly peaked.
+func (t *linearTrainer) chooseC(ctx context.Context, s *space, data samples, folds [][]int, model *Model) error {
+	model.C = t.costs[4] // stands if no row can be held out
+	var machines []*machine
+	for _, held := range folds {
+		for class := range data.classes {
+			machines = append(machines, newMachine(s, data.labels, class, held))
+		}
+	}
+	t.meter.total += len(t.costs) * len(machines)
+	var best, previous score
+	trailing := 0
+	for _, c := range t.costs {
+		if len(folds) == 0 || trailing == 2 {
+			break
+		}
+		err := parallel.Try(ctx, len(machines), func(i int) error {
+			w := t.workspace()
+			defer t.workspaces.Put(w)
+			defer t.meter.step()
+			_, err := machines[i].minimize(ctx, w, c, roughTolerance, roughSteps)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		result := scoreMachines(machines, data, folds)
+		if result.beats(best) {
+			best, model.C = result, c
+		}
+		if trailing++; !result.clearlyTrails(best) || result.loss < previous.loss {
+			trailing = 0
+		}
+		previous = result
+	}
+	best.record(model)
+	return nil
+}
+
+// scoreMachines scores each fold's machines on the rows that they hold out.
+func scoreMachines(machines []*machine, data samples, folds [][]int) score {
+	var result score
+	outputs := make([]float64, data.classes)
+	for fold, held := range folds {
+		for _, row := range held {
+			for class := range outputs {
+				outputs[class] = machines[fold*data.classes+class].outputs[row]
+				slack := max(0, 1+outputs[class])
+				if class == data.labels[row] {
+					slack = max(0, 1-outputs[class])
+				}
+				result.loss += slack * slack
+			}
+			result.rows++
+			if floats.MaxIdx(outputs) != data.labels[row] {
+				result.errors++
+			}
+		}
+	}
+	return result
+}
+
+// train fills in the model's weights for its C.
+func (t *linearTrainer) train(ctx context.Context, s *space, data samples, model *Model, maxSteps int) error {
+	features := data.features()
+	model.Weights, model.Bias = store.Matrix{Dense: mat.NewDense(data.classes, features, nil)}, make([]float64, data.classes)
+	converged := make([]bool, data.classes)
+	err := parallel.Try(ctx, data.classes, func(class int) (err error) {
+		m, w := newMachine(s, data.labels, class, nil), t.workspace()
+		defer t.workspaces.Put(w)
+		defer t.meter.step()
+		// At a large C, Newton's steps from afar are short: approach through smaller values.
+		for i := 2; i < len(t.costs) && 4*t.costs[i] < model.C; i += 2 {
+			if _, err := m.minimize(ctx, w, t.costs[i], roughTolerance, roughSteps); err != nil {
+				return err
+			}
+		}
+		converged[class], err = m.minimize(ctx, w, model.C, finalTolerance, maxSteps)
+		weights := s.weights(m.plane)
+		model.Weights.SetRow(class, weights[:features])
+		model.Bias[class] = weights[features]
+		return err
+	})
+	warnUnconverged(model, converged, "linear", maxSteps)
+	return err
+}
+
+func warnUnconverged(model *Model, converged []bool, name string, limit int) {
+	stopped := 0
+	for _, ok := range converged {
+		if !ok {
+			stopped++
+		}
+	}
+	if stopped > 0 {
+		model.Warnings = append(model.Warnings, fmt.Sprintf(
+			"the %s SVM reached its limit of %d iterations in %d of %d problems: try a C below %.3g, or scale the features",
+			name, limit, stopped, len(converged), model.C))
+	}
+}

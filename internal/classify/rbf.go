@@ -1,0 +1,174 @@
+package classify
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+const (
+	smoTolerance = 1e-3 // LIBSVM's default
+	smoSteps     = 10_000_000
+)
+
+// fitRBF trains a Gaussian C-SVM for each pair of classes, as LIBSVM does.
+func fitRBF(ctx context.Context, data samples, settings Settings) (*Model, error) {
+	pairs := len(classPairs(data.classes))
+	trainer := &rbfTrainer{center: linalg.ColumnMeans(data.x), meter: &meter{total: pairs, report: settings.Progress}}
+	chosen := rbfChoice{c: settings.C, gamma: settings.Gamma}
+	if chosen.c == 0 || chosen.gamma == 0 {
+		var err error
+		if chosen, err = trainer.search(ctx, data.atMost(rbfSearchRows, settings.Seed), settings); err != nil {
+			return nil, err
+		}
+		trainer.meter.leave(pairs)
+	}
+	trainer.tolerance, trainer.maxSteps = smoTolerance, smoSteps
+	path, err := trainer.train(ctx, data, nil, chosen.gamma, []float64{chosen.c})
+	if err != nil {
+		return nil, err
+	}
+	model := trainer.model(data, path[0])
+	chosen.record(model)
+	return model, nil
+}
+
+// classPairs lists the pairs of classes in the order of Model.Bias.
+func classPairs(classes int) [][2]int {
+	var pairs [][2]int
+	for a := range classes {
+		for b := a + 1; b < classes; b++ {
+			pairs = append(pairs, [2]int{a, b})
+		}
+	}
+	return pairs
+}
+
+type rbfTrainer struct {
+	center    []float64
+	tolerance float64
+	maxSteps  int
+	meter     *meter
+	caches    sync.Pool
+}
+
+// rbfSolution holds the machines of all pairs for one C and γ.
+type rbfSolution struct {
+	c, gamma     float64
+	coefficients *mat.Dense // as in Model, but for every row
+	bias         []float64
+	converged    []bool
+}
+
+// train solves all pairs without the held rows, for each of the ascending costs.
+func (t *rbfTrainer) train(ctx context.Context, data samples, held []int, gamma float64, costs []float64) ([]rbfSolution, error) {
+	members, pairs := make([][]int, data.classes), classPairs(data.classes)
+	for _, row := range stratify.Complement(held, len(data.labels)) {
+		members[data.labels[row]] = append(members[data.labels[row]], row)
+	}
+	path := make([]rbfSolution, len(costs))
+	for i, c := range costs {
+		path[i] = rbfSolution{c, gamma, mat.NewDense(len(data.labels), data.classes, nil), make([]float64, len(pairs)), make([]bool, len(pairs))}
+	}
+	return path, parallel.Try(ctx, len(pairs), func(pair int) (err error) {
+		defer t.meter.step()
+		a, b := pairs[pair][0], pairs[pair][1]
+		if len(members[a]) == 0 || len(members[b]) == 0 { // A class without rows loses.
+			for _, solution := range path {
+				solution.bias[pair], solution.converged[pair] = float64(min(1, len(members[a]))-min(1, len(members[b]))), true
+			}
+			return nil
+		}
+		kernel, ok := t.caches.Get().(*kernelCache)
+		if !ok {
+			kernel = new(kernelCache)
+		}
+		defer t.caches.Put(kernel)
+		rows := slices.Concat(members[a], members[b])
+		kernel.load(data.x, rows, t.center, gamma, cacheEntries)
+		problem := newDual(append(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b]))...))
+		for _, solution := range path {
+			if solution.converged[pair], err = problem.solve(ctx, kernel, solution.c, t.tolerance, t.maxSteps); err != nil {
+				return err
+			}
+			solution.bias[pair] = problem.bias()
+			for i, row := range rows {
+				solution.coefficients.Set(row, a+b-data.labels[row], problem.beta[i])
+			}
+		}
+		return nil
+	})
+}
+
+// model keeps the rows that some machine uses.
+func (t *rbfTrainer) model(data samples, solution rbfSolution) *Model {
+	support := slices.DeleteFunc(slices.Concat(stratify.Members(data.labels)...), func(row int) bool {
+		return floats.Norm(solution.coefficients.RawRowView(row), 1) == 0
+	})
+	if len(support) == 0 { // A fold can be left with one class, and a matrix needs a row.
+		support = []int{0}
+	}
+	model := &Model{
+		Kind: RBF, Classes: data.classes, C: solution.c, Gamma: solution.gamma, Bias: solution.bias,
+		Center: t.center, Labels: stratify.Pick(data.labels, support),
+		Vectors:      store.Matrix{Dense: subtract(linalg.Rows(data.x, support), t.center)},
+		Coefficients: store.Matrix{Dense: linalg.Rows(solution.coefficients, support)},
+	}
+	warnUnconverged(model, solution.converged, "Gaussian", t.maxSteps)
+	return model
+}
+
+// decideRBF returns Σ βᵢ exp(−γ‖x − vᵢ‖²) + bias for each pair of classes.
+func (m *Model) decideRBF(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
+	x = subtract(mat.DenseCopyOf(x), m.Center)
+	rows, _ := x.Dims()
+	decisions := mat.NewDense(rows, len(m.Bias), nil)
+	for i := range rows {
+		decisions.SetRow(i, m.Bias)
+	}
+	for start, end := 0, 0; start < len(m.Labels); start = end {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		class := m.Labels[start]
+		end, _ = slices.BinarySearch(m.Labels, class+1)
+		end = min(end, start+blockVectors)
+		kernel := linalg.SquaredDistances(x, linalg.Slice(m.Vectors.Dense, start, end))
+		floats.Scale(-m.Gamma, linalg.Entries(kernel))
+		simd.Exp(linalg.Entries(kernel))
+		sums := linalg.Mul(kernel, linalg.Slice(m.Coefficients.Dense, start, end))
+		for i := range rows {
+			for rival, sum := range sums.RawRowView(i) {
+				if a, b := min(class, rival), max(class, rival); a != b {
+					decisions.RawRowView(i)[a*(2*m.Classes-a-1)/2+b-a-1] += sum
+				}
+			}
+		}
+	}
+	return decisions, nil
+}
+
+// pairwiseWinner returns the first class that wins the most pairs.
+func pairwiseWinner(decisions []float64, classes int) int {
+	votes, pair := make([]int, classes), 0
+	for a := range classes {
+		for b := a + 1; b < classes; b++ {
+			if decisions[pair] > 0 {
+				votes[a]++
+			} else {
+				votes[b]++
+			}
+			pair++
+		}
+	}
+	return slices.Index(votes, slices.Max(votes))
+}
