@@ -1,0 +1,40 @@
+package selection
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/sparse"
+)
+
+// Criterion is one measure of how good a set of atoms is.
+type Criterion interface {
+	// Name labels the criterion in results and errors.
+	Name() string
+	// Start begins the choice of one set of atoms. Dedicated calls it once for each class, in turn.
+	Start(task *Task) (Scorer, error)
+}
+
+// Scorer sets gains[k] to what atom k would add to the chosen atoms; more is better.
+//
+// It is called once a step, with gains zeroed: first with no atom chosen, then
+// with one more each time. Gains must be finite, but those of atoms in the
+// span of the chosen ones are ignored.
+type Scorer func(ctx context.Context, chosen []int, gains []float64) error
+
+// Task is what Shared and Dedicated give a criterion to work on. It is read only.
+type Task struct {
+	Signals, Atoms *mat.Dense
+	Codes          *sparse.Codes
+	// Labels are the classes to tell apart. In Dedicated they are 1 for the class at hand and 0 for the rest.
+	Labels []int
+	// Rows lists the signals to reconstruct: all of them, or in Dedicated those of the class at hand.
+	Rows []int
+	// Seed derives from Settings.Seed, and differs from class to class.
+	Seed uint64
+
+	job       *job
+	span      *span
+	dedicated bool
+}
