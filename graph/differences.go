@@ -1,0 +1,133 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// ErrWrongGradient is wrapped by the error of a gradient that finite differences contradict.
+var ErrWrongGradient = errors.New("the gradient is wrong")
+
+const knownTraps = "Gorgonia's Log2, InverseSqrt, OuterProd, LogSumExp, Reshape, Max and NewConstant are known traps: " +
+	"use the graph package's forms of them (see docs/objectives.md)"
+
+// FiniteDifferences estimates the gradient from 4·n·T values, by fourth-order central differences.
+// The step is relative to the size of Φ and to σ; 1e-3 suits a smooth formula.
+func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
+	if _, err := p.Value(phi, sigma); err != nil {
+		return nil, err
+	}
+	if step <= 0 || !linalg.IsFinite(step) {
+		return nil, fmt.Errorf("the step must be positive and finite, not %v", step)
+	}
+	features, dims := phi.Dims()
+	gradient, direction := mat.NewDense(features, dims, nil), mat.NewDense(features, dims, nil)
+	size := typicalEntry(phi)
+	for i := range features {
+		h := step * size
+		if deviation := stat.StdDev(mat.Col(nil, i, p.signals), nil); deviation*size > sigma {
+			h = step * sigma / deviation // codes move by a small part of σ
+		}
+		for j := range dims {
+			direction.Set(i, j, 1)
+			slope, err := p.slope(phi, direction, sigma, h)
+			if err != nil {
+				return nil, err
+			}
+			direction.Set(i, j, 0)
+			gradient.Set(i, j, slope)
+		}
+	}
+	return gradient, nil
+}
+
+// typicalEntry is the root mean square of m, or 1 if that is zero.
+func typicalEntry(m mat.Matrix) float64 {
+	rows, columns := m.Dims()
+	if norm := mat.Norm(m, 2); norm > 0 {
+		return norm / math.Sqrt(float64(rows*columns))
+	}
+	return 1
+}
+
+// slope is (8(f₁ − f₋₁) − (f₂ − f₋₂))/12h, where fₖ is the value at Φ + k·h·direction.
+func (p *Program) slope(phi mat.Matrix, direction *mat.Dense, sigma, h float64) (float64, error) {
+	var f [4]float64
+	for i, k := range [...]float64{1, -1, 2, -2} {
+		moved := mat.DenseCopyOf(phi)
+		simd.Axpy(k*h, linalg.Entries(direction), linalg.Entries(moved))
+		var err error
+		if f[i], err = p.Value(moved, sigma); err != nil {
+			return 0, err
+		}
+	}
+	return (8*(f[0]-f[1]) - (f[2] - f[3])) / (12 * h), nil
+}
+
+// CheckGradient is the quick check, from some fifty values: along the gradient and along a random
+// direction, the slope that the gradient predicts must match central differences to 1e-6 of the
+// gradient's length, beyond their own uncertainty. The scale of the value does not matter.
+func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
+	value, gradient, err := p.Gradient(phi, sigma)
+	if err != nil {
+		return err
+	}
+	features, dims := gradient.Dims()
+	random, noise := rand.New(rand.NewPCG(1, 2)), mat.NewDense(features, dims, nil)
+	noise.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, noise)
+	for _, direction := range []*mat.Dense{mat.DenseCopyOf(gradient), noise} {
+		if linalg.Normalize(linalg.Entries(direction)) == 0 {
+			continue
+		}
+		predicted := simd.Dot(linalg.Entries(gradient), linalg.Entries(direction))
+		measured, uncertainty, err := p.steadiestSlope(phi, direction, sigma, value)
+		if err != nil {
+			return err
+		}
+		if math.Abs(predicted-measured) > 1e-6*mat.Norm(gradient, 2)+10*uncertainty {
+			return fmt.Errorf("%w: autodiff gives a slope of %.6g where finite differences give %.6g. %s",
+				ErrWrongGradient, predicted, measured, knownTraps)
+		}
+	}
+	return nil
+}
+
+// steadiestSlope tries falling steps, and returns the slope that moved least from the one before.
+// Its uncertainty is that move, plus the rounding of the value.
+func (p *Program) steadiestSlope(phi mat.Matrix, direction *mat.Dense, sigma, value float64) (best, uncertainty float64, err error) {
+	previous, uncertainty := math.NaN(), math.Inf(1)
+	for h, tries := 1e-2*typicalEntry(phi), 0; tries < 6; h, tries = h/10, tries+1 {
+		var slope float64
+		if slope, err = p.slope(phi, direction, sigma, h); err != nil {
+			continue // a long step may leave the formula's domain
+		}
+		if doubt := math.Abs(slope-previous) + 0x1p-50*math.Abs(value)/h; doubt < uncertainty {
+			best, uncertainty = slope, doubt
+		}
+		previous = slope
+	}
+	return best, uncertainty, err
+}
+
+// RelativeError is ‖a − b‖ / max(‖a‖, ‖b‖) in the Frobenius norm: 0 if both are
+// zero, and infinite if their shapes differ.
+func RelativeError(a, b mat.Matrix) float64 {
+	aRows, aColumns := a.Dims()
+	if bRows, bColumns := b.Dims(); aRows != bRows || aColumns != bColumns {
+		return math.Inf(1)
+	}
+	if mat.Equal(a, b) {
+		return 0
+	}
+	var difference mat.Dense
+	difference.Sub(a, b)
+	return mat.Norm(&difference, 2) / max(mat.Norm(a, 2), mat.Norm(b, 2))
+}

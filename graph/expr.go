@@ -1,0 +1,81 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+)
+
+// Expr is a scalar or a matrix in a [Graph], or the first error made in building it.
+type Expr struct {
+	g    *Graph
+	node *gorgonia.Node
+	err  error
+}
+
+// Node returns the Gorgonia node, or nil after an error.
+func (e Expr) Node() *gorgonia.Node { return e.node }
+
+// Err returns the first error made in building e.
+func (e Expr) Err() error {
+	if e.err == nil && e.node == nil {
+		return errors.New("the expression is empty")
+	}
+	return e.err
+}
+
+// Dims returns the shape of e. A scalar, or an expression that failed, is 1×1.
+func (e Expr) Dims() (rows, columns int) {
+	if e.node == nil {
+		return 1, 1
+	}
+	switch shape := e.node.Shape(); len(shape) {
+	case 0:
+		return 1, 1
+	case 1:
+		return shape[0], 1
+	default:
+		return shape[0], shape[1]
+	}
+}
+
+// Apply applies a plain Gorgonia operation, as in x.Apply(gorgonia.Tanh).
+func (e Expr) Apply(operation func(*gorgonia.Node) (*gorgonia.Node, error)) Expr {
+	return e.then(func() Expr { return e.g.Wrap(operation(e.node)) })
+}
+
+// then returns next(), unless e or another operand has failed.
+func (e Expr) then(next func() Expr, operands ...Expr) Expr {
+	for _, operand := range append([]Expr{e}, operands...) {
+		if err := operand.Err(); err != nil {
+			return Expr{g: e.g, err: err}
+		}
+		if operand.g != e.g {
+			return Expr{g: e.g, err: errors.New("an expression was kept from another call of the formula")}
+		}
+	}
+	return next()
+}
+
+func (e Expr) shape() string {
+	rows, columns := e.Dims()
+	return fmt.Sprintf("%d×%d", rows, columns)
+}
+
+func (e Expr) misfit(operation string, other Expr) Expr {
+	return Expr{g: e.g, err: fmt.Errorf("%s: shapes %s and %s do not fit", operation, e.shape(), other.shape())}
+}
+
+func (e Expr) isSingle() bool {
+	rows, columns := e.Dims()
+	return rows*columns == 1
+}
+
+// scalar turns a 1×1 matrix into a Gorgonia scalar, and leaves all else as it is.
+func (e Expr) scalar() Expr {
+	if e.Err() != nil || !e.isSingle() || e.node.IsScalar() {
+		return e
+	}
+	return reshape(e, scalarShape)
+}

@@ -1,0 +1,99 @@
+package graph
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// Mul is the matrix product e·b. A column times a row is the outer product,
+// whose gradient gorgonia.OuterProd gets wrong.
+func (e Expr) Mul(b Expr) Expr {
+	return e.then(func() Expr {
+		rows, depth := e.Dims()
+		bRows, columns := b.Dims()
+		if depth != bRows {
+			return e.misfit("Mul", b)
+		}
+		if e.g.engine == Dense && min(rows, depth, columns) > 1 { // Gorgonia takes a thinner matrix for a vector.
+			return e.g.Wrap(gorgonia.Mul(e.node, b.node))
+		}
+		return product(factor{e, false}, factor{b, false})
+	}, b)
+}
+
+// factor is an operand of a product, which is read transposed without being moved.
+type factor struct {
+	expr       Expr
+	transposed bool
+}
+
+func (f factor) t() factor { return factor{f.expr, !f.transposed} }
+
+func (f factor) dims() (rows, columns int) {
+	if rows, columns = f.expr.Dims(); f.transposed {
+		return columns, rows
+	}
+	return rows, columns
+}
+
+func (f factor) of(m *mat.Dense) mat.Matrix {
+	if f.transposed {
+		return m.T()
+	}
+	return m
+}
+
+// gradient is left·right if f is read as it is, and the transpose of that otherwise.
+func (f factor) gradient(left, right factor) Expr {
+	if f.transposed {
+		return product(right.t(), left.t())
+	}
+	return product(left, right)
+}
+
+// product is C = AB, with ∂A = G·Bᵀ and ∂B = Aᵀ·G.
+func product(a, b factor) Expr {
+	rows, _ := a.dims()
+	_, columns := b.dims()
+	return primitive{
+		name: "product", shape: shape{rows, columns},
+		forward: func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Mul(a.of(in[0]), b.of(in[1])), nil },
+		backward: func(_, upstream Expr) []Expr {
+			g := factor{upstream, false}
+			return []Expr{a.gradient(g, b.t()), b.gradient(a.t(), g)}
+		},
+	}.apply(a.expr, b.expr)
+}
+
+// T is the transpose.
+func (e Expr) T() Expr {
+	rows, columns := e.Dims()
+	return primitive{
+		name: "transpose", shape: shape{columns, rows},
+		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return mat.DenseCopyOf(in[0].T()), nil },
+		backward: func(_, upstream Expr) []Expr { return []Expr{upstream.T()} },
+	}.apply(e)
+}
+
+// Reshape is a copy of e's entries, by rows, in another shape. gorgonia.Reshape
+// shares its input's memory, which later operations overwrite.
+func (e Expr) Reshape(rows, columns int) Expr {
+	return e.then(func() Expr {
+		if eRows, eColumns := e.Dims(); rows < 1 || rows*columns != eRows*eColumns {
+			return Expr{g: e.g, err: fmt.Errorf("Reshape: %s does not fill %d×%d", e.shape(), rows, columns)}
+		}
+		return reshape(e, shape{rows, columns})
+	})
+}
+
+func reshape(e Expr, to shape) Expr {
+	return primitive{
+		name: "reshape", shape: to,
+		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return mat.DenseCopyOf(in[0]), nil },
+		backward: func(_, upstream Expr) []Expr { return []Expr{reshape(upstream, shapeOf(e.node))} },
+	}.apply(e)
+}

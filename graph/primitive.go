@@ -1,0 +1,155 @@
+package graph
+
+import (
+	"fmt"
+	"hash"
+	"hash/fnv"
+	"slices"
+
+	"github.com/chewxy/hm"
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// shape is a node's: two axes for a matrix, one for a vector, none for a scalar.
+type shape []int
+
+var scalarShape = shape{}
+
+func shapeOf(node *gorgonia.Node) shape {
+	if node.IsScalar() {
+		return scalarShape
+	}
+	return shape(slices.Clone(node.Shape()))
+}
+
+// primitive is an operation that Gorgonia lacks, with its vector-Jacobian product.
+type primitive struct {
+	name  string
+	shape shape
+	// forward returns a new matrix, and leaves its inputs as they are. Scalars are 1×1.
+	forward func(inputs []*mat.Dense) (*mat.Dense, error)
+	// backward builds the gradient by each input. If it is nil, the output counts as a constant.
+	backward func(output, upstream Expr) []Expr
+}
+
+func (p primitive) apply(inputs ...Expr) Expr {
+	g := inputs[0].g
+	return inputs[0].then(func() Expr {
+		p.name = g.uniqueName(p.name)
+		nodes := make([]*gorgonia.Node, len(inputs))
+		for i, input := range inputs {
+			nodes[i] = input.node
+		}
+		node, err := gorgonia.ApplyOp(&op{p, inputs}, nodes...)
+		return Expr{g, node, err}
+	}, inputs[1:]...)
+}
+
+// op is a primitive applied to its inputs, as a gorgonia.SDOp.
+type op struct {
+	primitive
+	inputs []Expr
+}
+
+func (o *op) Arity() int            { return len(o.inputs) }
+func (o *op) ReturnsPtr() bool      { return false }
+func (o *op) CallsExtern() bool     { return false }
+func (o *op) OverwritesInput() int  { return -1 }
+func (o *op) String() string        { return o.name }
+func (o *op) WriteHash(h hash.Hash) { fmt.Fprint(h, o.name) }
+
+func (o *op) Hashcode() uint32 {
+	h := fnv.New32a()
+	o.WriteHash(h)
+	return h.Sum32()
+}
+
+func (o *op) Type() hm.Type {
+	var types []hm.Type
+	for _, input := range o.inputs {
+		types = append(types, input.node.Type())
+	}
+	if len(o.shape) == 0 {
+		return hm.NewFnType(append(types, gorgonia.Float64)...)
+	}
+	return hm.NewFnType(append(types, gorgonia.TensorType{Dims: len(o.shape), Of: gorgonia.Float64})...)
+}
+
+func (o *op) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
+	return tensor.Shape(slices.Clone(o.shape)), nil
+}
+
+func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
+	defer func() { o.inputs[0].g.failure = err }()
+	defer recoverAs(&err) // The machine runs on a goroutine of its own, where a panic would be fatal.
+	inputs := make([]*mat.Dense, len(values))
+	for i, value := range values {
+		if inputs[i], err = toMatrix(value, o.inputs[i]); err != nil {
+			return nil, fmt.Errorf("%s: %w", o.name, err)
+		}
+	}
+	output, err := o.forward(inputs)
+	if err != nil {
+		return nil, err
+	}
+	if len(o.shape) == 0 {
+		return gorgonia.NewF64(output.At(0, 0)), nil
+	}
+	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output))), nil
+}
+
+func (o *op) DiffWRT(inputs int) []bool { return slices.Repeat([]bool{o.backward != nil}, inputs) }
+
+func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgonia.Nodes, error) {
+	gradients := make(gorgonia.Nodes, len(o.inputs))
+	if o.backward == nil {
+		return gradients, nil
+	}
+	g := o.inputs[0].g
+	for i, gradient := range o.backward(Expr{g: g, node: output}, Expr{g: g, node: upstream}.like(output)) {
+		if gradient = gradient.like(o.inputs[i].node); gradient.Err() != nil {
+			return nil, gradient.Err()
+		}
+		gradients[i] = gradient.node
+	}
+	return gradients, nil
+}
+
+// like gives e exactly the node's shape. Gorgonia's gradients confuse vectors with columns and rows.
+func (e Expr) like(node *gorgonia.Node) Expr {
+	if e.Err() != nil || slices.Equal(shapeOf(e.node), shapeOf(node)) {
+		return e
+	}
+	return reshape(e, shapeOf(node))
+}
+
+// toTensor shares m's memory under a header of its own, which Gorgonia may transpose.
+func toTensor(m *mat.Dense) *tensor.Dense {
+	rows, columns := m.Dims()
+	return tensor.New(tensor.WithShape(rows, columns), tensor.WithBacking(linalg.Entries(m)))
+}
+
+// toMatrix views the value of e as a matrix.
+func toMatrix(value gorgonia.Value, e Expr) (*mat.Dense, error) {
+	var entries []float64
+	switch v := value.(type) {
+	case *gorgonia.F64:
+		entries = []float64{float64(*v)}
+	case *tensor.Dense:
+		if v.IsMaterializable() {
+			v = v.Materialize().(*tensor.Dense)
+		}
+		if v.Dtype() == tensor.Float64 {
+			entries = v.Float64s()
+		}
+	}
+	rows, columns := e.Dims()
+	if len(entries) != rows*columns {
+		return nil, fmt.Errorf("want %s float64 values, got %T of shape %v", e.shape(), value, value.Shape())
+	}
+	return mat.NewDense(rows, columns, entries), nil
+}

@@ -1,0 +1,150 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// ErrNotFinite is wrapped by the error of an evaluation that gave NaN or an infinity.
+var ErrNotFinite = errors.New("the result is not finite")
+
+var errClosed = errors.New("the program is closed")
+
+// Program is a compiled formula. It serves one goroutine at a time; separate
+// programs may run at once, also on the same signals.
+type Program struct {
+	signals         *mat.Dense
+	dims            int
+	value, gradient *tape
+}
+
+// Compile builds and differentiates the formula, for a Φ of dims columns.
+// The signals must not change while the program uses them.
+func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, error) {
+	signals, err := linalg.Checked("signals", data.Signals)
+	if err != nil {
+		return nil, err
+	}
+	data.Signals, data.Labels = signals, slices.Clone(data.Labels)
+	switch {
+	case formula == nil:
+		return nil, errors.New("the formula is nil")
+	case dims < 1:
+		return nil, fmt.Errorf("Φ needs at least one column, not %d", dims)
+	case engine != Fused && engine != Dense:
+		return nil, fmt.Errorf("engine %d is neither Fused nor Dense", engine)
+	}
+	if err := data.checkLabels(); err != nil {
+		return nil, err
+	}
+	p := &Program{signals: signals, dims: dims}
+	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
+		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
+			err = p.SetSignals(signals)
+		}
+	}
+	if err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (d Data) checkLabels() error {
+	if rows, _ := d.Signals.Dims(); rows != len(d.Labels) {
+		return fmt.Errorf("there are %d labels for %d signals", len(d.Labels), rows)
+	}
+	classes := slices.Compact(slices.Sorted(slices.Values(d.Labels)))
+	for i, class := range classes {
+		if class != i {
+			return fmt.Errorf("labels must count from 0 without gaps, but class %d stands where %d should", class, i)
+		}
+	}
+	if d.Dedicated && len(classes) != 2 {
+		return fmt.Errorf("dedicated data has the classes 0 and 1, not %d classes", len(classes))
+	}
+	return nil
+}
+
+// SetSignals replaces Y by signals of the same shape and labels, such as the next mini-batch.
+func (p *Program) SetSignals(signals mat.Matrix) error {
+	if p.value == nil {
+		return errClosed
+	}
+	rows, features := p.signals.Dims()
+	checked, err := checkedShape("signals", signals, rows, features)
+	if err != nil {
+		return err
+	}
+	p.signals = checked
+	return errors.Join(p.value.setSignals(checked), p.gradient.setSignals(checked))
+}
+
+// Value evaluates the formula at the n×T matrix Φ and the width σ.
+func (p *Program) Value(phi mat.Matrix, sigma float64) (float64, error) {
+	outputs, err := p.evaluate(p.value, phi, sigma)
+	if err != nil {
+		return 0, err
+	}
+	return outputs[0].At(0, 0), nil
+}
+
+// Gradient returns the formula's value and its gradient by Φ.
+func (p *Program) Gradient(phi mat.Matrix, sigma float64) (float64, *mat.Dense, error) {
+	outputs, err := p.evaluate(p.gradient, phi, sigma)
+	if err != nil {
+		return 0, nil, err
+	}
+	return outputs[0].At(0, 0), outputs[1], nil
+}
+
+func (p *Program) evaluate(t *tape, phi mat.Matrix, sigma float64) ([]*mat.Dense, error) {
+	if t == nil {
+		return nil, errClosed
+	}
+	_, features := p.signals.Dims()
+	checked, err := checkedShape("Φ", phi, features, p.dims)
+	if err != nil {
+		return nil, err
+	}
+	if sigma <= 0 || !linalg.IsFinite(sigma) {
+		return nil, fmt.Errorf("σ must be positive and finite, not %v", sigma)
+	}
+	return t.evaluate(checked, sigma)
+}
+
+func checkedShape(name string, m mat.Matrix, rows, columns int) (*mat.Dense, error) {
+	checked, err := linalg.Checked(name, m)
+	if err != nil {
+		return nil, err
+	}
+	if r, c := checked.Dims(); r != rows || c != columns {
+		return nil, fmt.Errorf("%s: the matrix is %d×%d, and must be %d×%d", name, r, c, rows, columns)
+	}
+	return checked, nil
+}
+
+// WriteDOT writes the graph of the value and the gradient in Graphviz's language.
+func (p *Program) WriteDOT(w io.Writer) error {
+	if p.gradient == nil {
+		return errClosed
+	}
+	_, err := io.WriteString(w, p.gradient.dot())
+	return err
+}
+
+// Close frees the program. Closing it again does nothing.
+func (p *Program) Close() {
+	for _, t := range []*tape{p.value, p.gradient} {
+		if t != nil {
+			_ = t.machine.Close() // only CUDA builds can fail
+		}
+	}
+	p.value, p.gradient = nil, nil
+}

@@ -1,0 +1,74 @@
+// Package gauss multiplies by a Gaussian kernel matrix without storing it.
+//
+// For the rows xᵢ of X, K has the entries exp(−‖xᵢ − xⱼ‖²/4σ²). It is computed one
+// tile at a time, and each tile above the diagonal also serves as its mirror
+// image, so the work is N²/2 exponentials and the memory is linear in N.
+package gauss
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// Tile is the edge of the squares in which K is computed.
+const Tile = 96
+
+// Kernel is K less its diagonal, which is all ones and which callers add if they want it.
+type Kernel struct {
+	n, dims int
+	sigma   float64
+	// With u = (x − mean)/2σ, one product of left = [u, 1, ‖u‖²] and
+	// right = [2u, −‖u‖², −1] gives the exponents −‖uᵢ − uⱼ‖².
+	left  simd.Rows
+	right tiled
+}
+
+// New prepares the kernel of x's rows. Centring them keeps the digits of data far from the origin.
+func New(x *mat.Dense, sigma float64) *Kernel {
+	n, dims := x.Dims()
+	k := &Kernel{n: n, dims: dims, sigma: sigma, left: newPadded(n, dims+2), right: newTiled(n, dims+2)}
+	mean, scale := linalg.ColumnMeans(x), 1/(2*sigma)
+	eachTile(n, func(tile, start, end int) {
+		right := k.right.tile(tile)
+		for i := start; i < end; i++ {
+			left, column := k.left.Row(i, dims+2), right.Data[i-start:]
+			for d, v := range x.RawRowView(i) {
+				left[d] = (v - mean[d]) * scale
+				column[d*Tile] = 2 * left[d]
+			}
+			norm := simd.Dot(left[:dims], left)
+			left[dims], left[dims+1] = 1, norm
+			column[dims*Tile], column[(dims+1)*Tile] = -norm, -1
+		}
+	})
+	return k
+}
+
+// Gradient is the derivative of a scalar by the kernel's inputs.
+type Gradient struct {
+	X     *mat.Dense
+	Sigma float64
+}
+
+// Product returns K·v.
+func (k *Kernel) Product(v *mat.Dense) *mat.Dense {
+	product := k.newProductSum(v)
+	k.sweep(product)
+	return product.result()
+}
+
+// Gradient differentiates Σᵢⱼ Kᵢⱼ (aᵢ·bⱼ), for weights aᵢ·bⱼ that are symmetric in i and j.
+func (k *Kernel) Gradient(a, b *mat.Dense) Gradient {
+	gradient := k.newGradientSum(a, b)
+	k.sweep(gradient)
+	return gradient.result()
+}
+
+// ProductAndGradient returns Product(v) and Gradient(v, v), bit for bit, from one pass over K.
+func (k *Kernel) ProductAndGradient(v *mat.Dense) (*mat.Dense, Gradient) {
+	product, gradient := k.newProductSum(v), k.newGradientSum(v, v)
+	k.sweep(product, gradient)
+	return product.result(), gradient.result()
+}

@@ -1,0 +1,83 @@
+package gauss
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// productSum gathers K·v.
+type productSum struct {
+	n, width int
+	v        simd.Rows
+	direct   simd.Rows // from the blocks
+	mirrored tiled     // from their transposes, as vᵀ·block, which wastes no lanes on a thin v
+}
+
+func (k *Kernel) newProductSum(v *mat.Dense) *productSum {
+	_, width := v.Dims()
+	p := &productSum{k.n, width, newPadded(k.n, width), newPadded(k.n, width), newTiled(k.n, width)}
+	simd.Pack(p.v, k.n, width, view(v))
+	return p
+}
+
+func (p *productSum) add(b block) {
+	simd.Product(simd.Add, b.rows, p.v.Stride, b.columns, b.values.Strided(), p.v.From(b.j*Tile, 0), p.direct.From(b.i*Tile, 0))
+	if b.i != b.j {
+		simd.Product(simd.Add, p.width, b.values.Stride, b.rows, p.v.From(b.i*Tile, 0).Strided().T(), b.values, p.mirrored.tile(b.j))
+	}
+}
+
+func (p *productSum) result() *mat.Dense {
+	product := mat.NewDense(p.n, p.width, nil)
+	eachTile(p.n, func(tile, start, end int) {
+		mirrored := p.mirrored.tile(tile).Data
+		for i := start; i < end; i++ {
+			row := product.RawRowView(i)
+			for c, v := range p.direct.Row(i, p.width) {
+				row[c] = v + mirrored[c*Tile+i-start]
+			}
+		}
+	})
+	return product
+}
+
+// gradientSum gathers W·[u, 1] for Wᵢⱼ = Kᵢⱼ (aᵢ·bⱼ). It overwrites the block with W, so it comes last.
+type gradientSum struct {
+	kernel  *Kernel
+	a       simd.Strided
+	b       tiled
+	moments simd.Rows
+}
+
+func (k *Kernel) newGradientSum(a, b *mat.Dense) *gradientSum {
+	return &gradientSum{k, view(a), tiledCopy(b), newPadded(k.n, k.dims+1)}
+}
+
+func (g *gradientSum) add(b block) {
+	i, j, left, w := b.i*Tile, b.j*Tile, g.kernel.left, b.values.Strided()
+	simd.Product(simd.Scale, b.rows, b.values.Stride, g.b.columns, g.a.From(i, 0), g.b.tile(b.j), b.values)
+	simd.Product(simd.Add, b.rows, g.moments.Stride, b.columns, w, left.From(j, 0), g.moments.From(i, 0))
+	if i != j {
+		simd.Product(simd.Add, b.columns, g.moments.Stride, b.rows, w.T(), left.From(i, 0), g.moments.From(j, 0))
+	}
+}
+
+// result is ∂/∂xᵢ = (2/σ) Σⱼ Wᵢⱼ (uⱼ − uᵢ). K depends on x/σ alone, so ∂/∂σ = −2 Σᵢ uᵢ·∂/∂xᵢ.
+func (g *gradientSum) result() Gradient {
+	k := g.kernel
+	x, bySigma, scale := mat.NewDense(k.n, k.dims, nil), make([]float64, tileCount(k.n)), 2/k.sigma
+	eachTile(k.n, func(tile, start, end int) {
+		total := 0.0
+		for i := start; i < end; i++ {
+			row, moments, u := x.RawRowView(i), g.moments.Row(i, k.dims+1), k.left.Row(i, k.dims)
+			for d := range row {
+				row[d] = scale * (moments[d] - moments[k.dims]*u[d])
+			}
+			total -= 2 * simd.Dot(u, row)
+		}
+		bySigma[tile] = total
+	})
+	return Gradient{x, floats.Sum(bySigma)}
+}

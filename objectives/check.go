@@ -1,0 +1,168 @@
+package objectives
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+// Check holds an objective to the contract that training relies on, and returns every breach:
+//
+//   - the gradient matches finite differences to 1e-6, entry by entry and along directions;
+//   - the Fused and Dense engines agree to 1e-9;
+//   - a second run, and a second compilation, give the same bits;
+//   - the signals and Φ are left as they were;
+//   - the order of the rows does not matter;
+//   - value and gradient are finite on degenerate data.
+//
+// It takes well under a second, on small seeded problems. In a test:
+//
+//	if err := objectives.Check(mine); err != nil {
+//		t.Fatal(err)
+//	}
+func Check(objective Objective) error {
+	if objective == nil {
+		return errors.New("the objective is nil")
+	}
+	checks := []struct {
+		name  string
+		run   func(trial) error
+		cases []trial
+	}{
+		{"inputs unchanged", trial.checkInputs, regularTrials(objective)},
+		{"repeatability", trial.checkRepeats, regularTrials(objective)},
+		{"finite differences", trial.checkDifferences, regularTrials(objective)},
+		{"fused against dense", trial.checkEngines, regularTrials(objective)},
+		{"row order", trial.checkRowOrder, regularTrials(objective)},
+		{"degenerate data", trial.checkFinite, degenerateTrials(objective)},
+	}
+	if err := regularTrials(objective)[0].checkFinite(); err != nil {
+		return fmt.Errorf("objective %q: %w", objective.Name(), err)
+	}
+	var breaches []error
+	for _, check := range checks {
+		for _, t := range check.cases {
+			if err := check.run(t); err != nil {
+				breaches = append(breaches, fmt.Errorf("objective %q fails %q with %s: %w", objective.Name(), check.name, t.name, err))
+				break
+			}
+		}
+	}
+	return errors.Join(breaches...)
+}
+
+// outcome is a value and its gradient.
+type outcome struct {
+	value    float64
+	gradient *mat.Dense
+}
+
+func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
+	_, dims := t.phi.Dims()
+	return graph.Compile(t.objective.Build, graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated}, dims, engine)
+}
+
+// evaluate compiles the trial and returns the last of several runs.
+func (t trial) evaluate(engine graph.Engine, runs int) (result outcome, err error) {
+	program, err := t.compile(engine)
+	if err != nil {
+		return outcome{}, err
+	}
+	defer program.Close()
+	for run := 0; run < runs && err == nil; run++ {
+		result.value, result.gradient, err = program.Gradient(t.phi, t.sigma)
+	}
+	return result, err
+}
+
+// agrees compares the trial's first fused run with another trial's run.
+func (t trial) agrees(other trial, engine graph.Engine, runs int, tolerance float64) error {
+	a, err := t.evaluate(graph.Fused, 1)
+	if err != nil {
+		return err
+	}
+	b, err := other.evaluate(engine, runs)
+	if err != nil {
+		return err
+	}
+	// A value near zero is judged against how far Φ can move it.
+	reach := mat.Norm(a.gradient, 2) * mat.Norm(t.phi, 2)
+	if math.Abs(a.value-b.value) > tolerance*(math.Abs(a.value)+reach) {
+		return fmt.Errorf("the values are %v and %v", a.value, b.value)
+	}
+	return t.compareGradients(a, b.gradient, tolerance)
+}
+
+// compareGradients allows a relative error. Where the objective is constant in this
+// trial, both gradients are rounding noise, and only an exact comparison looks at them.
+func (t trial) compareGradients(a outcome, b *mat.Dense, tolerance float64) error {
+	var difference mat.Dense
+	difference.Sub(a.gradient, b)
+	relative := graph.RelativeError(a.gradient, b)
+	flat := max(mat.Norm(a.gradient, 2), mat.Norm(b, 2))*mat.Norm(t.phi, 2) < 1e-9*math.Abs(a.value)
+	if relative <= tolerance || flat && tolerance > 0 {
+		return nil
+	}
+	_, dims := b.Dims()
+	worst := simd.MaxAbsIndex(linalg.Entries(&difference))
+	i, j := worst/dims, worst%dims
+	return fmt.Errorf("the gradients differ by %.2g relative; entry (%d, %d) is %.9g against %.9g\n%.6g\nagainst\n%.6g",
+		relative, i, j, a.gradient.At(i, j), b.At(i, j), mat.Formatted(a.gradient), mat.Formatted(b))
+}
+
+func (t trial) checkInputs() error {
+	signals, phi := mat.DenseCopyOf(t.signals), mat.DenseCopyOf(t.phi)
+	if _, err := t.evaluate(graph.Fused, 1); err != nil {
+		return err
+	}
+	if !mat.Equal(signals, t.signals) || !mat.Equal(phi, t.phi) {
+		return errors.New("the signals or Φ were overwritten; gorgonia.Reshape does that, and Expr.Reshape does not")
+	}
+	return nil
+}
+
+func (t trial) checkRepeats() error { return t.agrees(t, graph.Fused, 3, 0) }
+
+func (t trial) checkEngines() error { return t.agrees(t, graph.Dense, 1, 1e-9) }
+
+func (t trial) checkRowOrder() error {
+	order, shuffled := rand.New(rand.NewPCG(3, 4)).Perm(len(t.labels)), t
+	shuffled.signals, shuffled.labels = linalg.Rows(t.signals, order), stratify.Pick(t.labels, order)
+	return t.agrees(shuffled, graph.Fused, 1, 1e-9)
+}
+
+func (t trial) checkFinite() error {
+	_, err := t.evaluate(graph.Fused, 1)
+	return err
+}
+
+func (t trial) checkDifferences() error {
+	program, err := t.compile(graph.Fused)
+	if err != nil {
+		return err
+	}
+	defer program.Close()
+	var autodiff outcome
+	if autodiff.value, autodiff.gradient, err = program.Gradient(t.phi, t.sigma); err != nil {
+		return err
+	}
+	var mismatch error
+	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6} { // long steps suit a large offset, and short ones kinks
+		differences, err := program.FiniteDifferences(t.phi, t.sigma, step)
+		if err != nil {
+			return err
+		}
+		if mismatch = t.compareGradients(autodiff, differences, 1e-6); mismatch == nil {
+			break
+		}
+	}
+	return errors.Join(program.CheckGradient(t.phi, t.sigma), mismatch)
+}

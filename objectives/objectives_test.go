@@ -1,0 +1,162 @@
+package objectives_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+func parse(t *testing.T, text string) objectives.Objective {
+	t.Helper()
+	objective, err := objectives.Parse(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return objective
+}
+
+func TestBuiltInObjectivesConform(t *testing.T) {
+	for _, name := range append(objectives.Names(), "qmi + 0.1*reconstruction - 2*nca + incoherence") {
+		t.Run(name, func(t *testing.T) {
+			if err := objectives.Check(parse(t, name)); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+// Two classes on a line, with Φ = (2, 0)ᵀ: the codes are 0, 2 | 6, and σ = 2.
+func TestValuesWorkedByHand(t *testing.T) {
+	data := graph.Data{Signals: mat.NewDense(3, 2, []float64{0, 1, 1, 0, 3, 2}), Labels: []int{0, 0, 1}}
+	k01, k02, k12 := math.Exp(-4.0/16), math.Exp(-36.0/16), math.Exp(-16.0/16)
+	joint, total := 3+2*k01, 3+2*(k01+k02+k12)
+	cross := 2.0/3*(2+2*k01+k02+k12) + 1.0/3*(1+k02+k12)
+	posterior := func(own, other, power float64) float64 { // with the faint pseudo-neighbour
+		return (math.Pow(own, power) + 1e-12*2/3) / (math.Pow(own, power) + math.Pow(other, power) + 1e-12)
+	}
+	lone := func(power float64) float64 { return 1e-12 / 3 / (math.Pow(k02, power) + math.Pow(k12, power) + 1e-12) }
+	for name, want := range map[string]float64{
+		"qmi":                       (joint - 2*cross + total*5/9) / 9,
+		"balanced-qmi":              ((2+2*k01)/4 + 1 - (k02 + k12)) / 8,
+		"cs-qmi":                    math.Log(joint * total * 5 / 9 / (cross * cross)),
+		"shannon":                   math.Log(posterior(k01, k02, 2)*1.5*posterior(k01, k12, 2)*1.5*lone(2)*3) / 3,
+		"nca":                       (posterior(k01, k02, 16) + posterior(k01, k12, 16) + lone(16)) / 3,
+		"fisher":                    25.0 / 28,
+		"reconstruction":            10.0 / 15,
+		"fisher - 3*reconstruction": 25.0/28 - 2,
+	} {
+		if got := valueOf(t, name, data, mat.NewDense(2, 1, []float64{2, 0})); math.Abs(got-want) > 1e-10 {
+			t.Errorf("%s = %v, want %v", name, got, want)
+		}
+	}
+	data.Dedicated = true
+	if got := valueOf(t, "reconstruction", data, mat.NewDense(2, 1, []float64{2, 0})); math.Abs(got-9.0/13) > 1e-10 {
+		t.Errorf("dedicated reconstruction = %v, want 9/13", got)
+	}
+	if got := valueOf(t, "incoherence", data, mat.NewDense(2, 2, []float64{1, 1, 0, 1})); math.Abs(got+0.5) > 1e-10 {
+		t.Errorf("incoherence of atoms at 45° = %v, want -0.5", got)
+	}
+}
+
+func valueOf(t *testing.T, name string, data graph.Data, phi *mat.Dense) float64 {
+	t.Helper()
+	program, err := graph.Compile(parse(t, name).Build, data, phi.RawMatrix().Cols, graph.Fused)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer program.Close()
+	value, err := program.Value(phi, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return value
+}
+
+func TestCheckCatchesGorgoniasFaultsAtAnyScale(t *testing.T) {
+	type unary = func(graph.Expr) graph.Expr
+	for name, forms := range map[string][2]unary{
+		"Log2":        {func(e graph.Expr) graph.Expr { return e.Apply(gorgonia.Log2) }, graph.Expr.Log2},
+		"InverseSqrt": {func(e graph.Expr) graph.Expr { return e.Apply(gorgonia.InverseSqrt) }, graph.Expr.InverseSqrt},
+	} {
+		for _, scale := range []float64{1e-30, 1e-12, 1, 1e12} {
+			for _, offset := range []float64{0, 1e4} {
+				check := func(form unary) error {
+					return objectives.Check(objectives.New(name, func(g *graph.Graph) graph.Expr {
+						return form(g.Codes().Square().AddConst(1)).Mean().AddConst(offset).Scale(scale)
+					}))
+				}
+				if err := check(forms[0]); !errors.Is(err, graph.ErrWrongGradient) || !strings.Contains(err.Error(), "known traps") {
+					t.Errorf("gorgonia.%s at scale %g, offset %g: got %v", name, scale, offset, err)
+				}
+				if err := check(forms[1]); err != nil {
+					t.Errorf("the safe %s at scale %g, offset %g: %v", name, scale, offset, err)
+				}
+			}
+		}
+	}
+}
+
+func TestEachCheckCanFail(t *testing.T) {
+	builds := 0.0
+	for want, formula := range map[string]graph.Formula{
+		"repeatability": func(g *graph.Graph) graph.Expr {
+			builds++
+			return g.Codes().Square().Mean().Scale(builds)
+		},
+		"row order": func(g *graph.Graph) graph.Expr {
+			first := mat.NewDense(1, g.Samples(), nil)
+			first.Set(0, 0, 1)
+			return g.Constant(first).Mul(g.Codes()).Square().Sum()
+		},
+		"degenerate data": func(g *graph.Graph) graph.Expr { return g.Codes().Centered().Square().Sum().Log() },
+		"inputs unchanged": func(g *graph.Graph) graph.Expr {
+			rows, columns := g.Signals().Dims()
+			flat := g.Wrap(gorgonia.Reshape(g.Signals().Node(), []int{rows * columns, 1}))
+			return flat.Apply(gorgonia.Tanh).Sum().Add(g.Codes().Square().Sum())
+		},
+		"fused against dense": func(g *graph.Graph) graph.Expr {
+			if _, stock := g.Codes().Node().Op().(gorgonia.BinaryOp); stock {
+				return g.Codes().Square().Sum()
+			}
+			return g.Codes().Square().Mean()
+		},
+		"not a scalar": (*graph.Graph).Codes,
+	} {
+		if err := objectives.Check(objectives.New("faulty", formula)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("want a failure of %q, got %v", want, err)
+		}
+	}
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range map[string]string{
+		"qmi":                         "qmi",
+		" QMI+.1 * reconstruction ":   "qmi + 0.1*reconstruction",
+		"balanced-qmi-nca*2e-3":       "balanced-qmi - 0.002*nca",
+		"-1e+2*fisher+cs-qmi - 1*nca": "- 100*fisher + cs-qmi - nca",
+	} {
+		if got := parse(t, text).Name(); got != want || parse(t, got).Name() != want {
+			t.Errorf("Parse(%q) is named %q, want %q", text, got, want)
+		}
+	}
+	for text, want := range map[string]string{
+		"": "cannot read", "qmi +": "cannot read", "qmi nca": "cannot read", "2*": "cannot read",
+		"qni": "choose from qmi", "1e999*qmi": "out of range",
+	} {
+		if _, err := objectives.Parse(text); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("Parse(%q): got %v, want %q", text, err, want)
+		}
+	}
+	inner := objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: -2, Objective: objectives.NCA()})
+	if got := objectives.Sum(objectives.Term{Weight: 3, Objective: inner}).Name(); got != "3*qmi - 6*nca" {
+		t.Errorf("a nested sum is named %q", got)
+	}
+}

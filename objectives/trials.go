@@ -1,0 +1,64 @@
+package objectives
+
+import (
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// trial is a small problem on which Check evaluates an objective.
+type trial struct {
+	name         string
+	objective    Objective
+	signals, phi *mat.Dense
+	labels       []int
+	dedicated    bool
+	sigma        float64
+}
+
+// newTrial draws overlapping classes of the given sizes, with signals of 5 features.
+func newTrial(objective Objective, name string, dims int, classSizes ...int) trial {
+	const features = 5
+	t := trial{name: name, objective: objective, sigma: 1.5}
+	for class, size := range classSizes {
+		for range size {
+			t.labels = append(t.labels, class)
+		}
+	}
+	random := rand.New(rand.NewPCG(uint64(len(t.labels)), uint64(dims)))
+	t.signals, t.phi = mat.NewDense(len(t.labels), features, nil), mat.NewDense(features, dims, nil)
+	t.signals.Apply(func(i, j int, _ float64) float64 {
+		if j == t.labels[i] {
+			return 1.5 + random.NormFloat64()
+		}
+		return random.NormFloat64()
+	}, t.signals)
+	t.phi.Apply(func(int, int, float64) float64 { return random.NormFloat64() / 2 }, t.phi)
+	return t
+}
+
+func regularTrials(objective Objective) []trial {
+	dedicated := newTrial(objective, "dedicated atoms and T = 2", 2, 90, 11)
+	dedicated.dedicated = true
+	return []trial{
+		newTrial(objective, "three unequal classes and T = 3", 3, 19, 11, 7),
+		newTrial(objective, "two classes and T = 1", 1, 14, 9),
+		dedicated,
+	}
+}
+
+func degenerateTrials(objective Objective) []trial {
+	altered := func(name string, alter func(t *trial)) trial {
+		t := newTrial(objective, name, 2, 6, 5)
+		alter(&t)
+		return t
+	}
+	return []trial{
+		newTrial(objective, "a class of one sample", 2, 8, 1, 4),
+		altered("all rows equal", func(t *trial) { t.signals.Apply(func(_, j int, _ float64) float64 { return float64(j) }, t.signals) }),
+		altered("all rows zero", func(t *trial) { t.signals.Zero() }),
+		altered("a repeated row", func(t *trial) { t.signals.SetRow(0, t.signals.RawRowView(1)) }),
+		altered("an outlier", func(t *trial) { t.signals.Set(0, 0, 1e4) }),
+		altered("a σ so small that no sample has a neighbour", func(t *trial) { t.sigma = 1e-4 }),
+	}
+}
