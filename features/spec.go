@@ -1,0 +1,119 @@
+package features
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// maxEntries bounds a matrix whose size comes from settings rather than from data: 4 GiB.
+const maxEntries = 1 << 29
+
+// Spec is a list of steps and their parameters. The zero Spec has no steps.
+// Specs can be compared with ==.
+type Spec struct{ text string }
+
+// Parse reads steps that are separated by commas, as in "random:504,whiten" or
+// "log,hog:cells=5:bins=12". Parameters follow their step after colons, and the
+// name of the first may be left out. "" and "none" have no steps.
+//
+//	random   size                       Gaussian random projection
+//	pca      size                       leading principal components
+//	whiten   ridge, size                components over √(variance + ridge × mean variance)
+//	unit                                rows of length 1
+//	log      floor                      log intensity within the training range
+//	deslant                             shears an image upright
+//	hog      cells, bins, signed, blur  histograms of gradient directions
+//	sift     words, coding, levels, patch, scales
+//	                                    dense RootSIFT, pooled over a learned codebook
+//
+// The results of random and pca are proportional to the scale of the input.
+// Those of the other steps do not depend on it.
+func Parse(spec string) (Spec, error) {
+	if spec = strings.TrimSpace(spec); spec == "" || spec == "none" {
+		return Spec{}, nil
+	}
+	var texts []string
+	for text := range strings.SplitSeq(spec, ",") {
+		s, err := parseStep(text)
+		if err != nil {
+			return Spec{}, fmt.Errorf("features: %w", err)
+		}
+		texts = append(texts, s.String())
+	}
+	return Spec{strings.Join(texts, ",")}, nil
+}
+
+// String returns the form that [Parse] reads. It is empty if there are no steps.
+func (s Spec) String() string { return s.text }
+
+// Width returns the number of features that the steps give when fitted on that
+// many samples, or the reason why they cannot be. Width and height are the shape
+// of a sample as an image, or 0.
+func (s Spec) Width(features, width, height, samples int) (int, error) {
+	_, out, err := s.plan(shape{features, width, height}, samples)
+	return out.features, err
+}
+
+// plan returns the steps with all their parameters settled, and the shape of the result.
+func (s Spec) plan(in shape, samples int) ([]*step, shape, error) {
+	if err := in.check(); err != nil {
+		return nil, shape{}, fmt.Errorf("features: %w", err)
+	}
+	if samples < 1 {
+		return nil, shape{}, fmt.Errorf("features: there are %d samples", samples)
+	}
+	var steps []*step
+	for text := range strings.FieldsFuncSeq(s.text, func(r rune) bool { return r == ',' }) {
+		next, err := parseStep(text)
+		if err == nil {
+			err = next.plan(in, samples, steps)
+		}
+		if err != nil {
+			return nil, shape{}, fmt.Errorf("features: %w", err)
+		}
+		steps, in = append(steps, next), next.out
+	}
+	return steps, in, nil
+}
+
+// shape describes a row. Width and height are 0 unless it is an image.
+type shape struct{ features, width, height int }
+
+func (s shape) isImage() bool { return s.width > 0 }
+
+func (s shape) check() error {
+	switch {
+	case s.features < 1 || s.features > maxEntries:
+		return fmt.Errorf("a sample has %d features", s.features)
+	case s.width == 0 && s.height == 0:
+		return nil
+	case s.width < 1 || s.height < 1 || s.features%s.width != 0 || s.features/s.width != s.height:
+		return fmt.Errorf("an image of %dx%d pixels (--image-size) does not have %d features", s.width, s.height, s.features)
+	}
+	return nil
+}
+
+func parseStep(text string) (*step, error) {
+	fields := strings.Split(text, ":")
+	name := strings.TrimSpace(fields[0])
+	at := slices.IndexFunc(kinds, func(k *kind) bool { return k.name == name })
+	if at < 0 {
+		return nil, fmt.Errorf("unknown step %q: the steps are %s", name, list(kinds, func(k *kind) string { return k.name }))
+	}
+	s := &step{kind: kinds[at], values: map[string]float64{}}
+	for i, field := range fields[1:] {
+		if err := s.set(field, i == 0); err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return s, nil
+}
+
+func list[T any](items []T, name func(T) string) string {
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = name(item)
+	}
+	return strings.Join(names, ", ")
+}
