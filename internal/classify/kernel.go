@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	cacheEntries = 3 << 20 // 24 MB for each thread, or one working set's rows if that is more
+	cacheEntries = 2 << 20 // 16 MB for each thread, or one working set's rows if that is more
 	tileWidth    = 32
 	tilesPerTask = 64
 )
@@ -53,7 +53,10 @@ func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma flo
 	for i := range k.slots {
 		k.slots[i] = cacheSlot{index: i, row: -1}
 	}
-	k.entries, k.slotOf = resized(k.entries, len(k.slots)*k.n), slices.Repeat([]int{-1}, k.n)
+	if size := len(k.slots) * k.n; size > len(k.entries) { // Growing in big steps leaves little garbage.
+		k.entries = make([]float64, max(size, min(4*size, maxEntries)))
+	}
+	k.slotOf = slices.Repeat([]int{-1}, k.n)
 }
 
 // column starts at row i's first value in the tiles. The others follow tileWidth apart.
