@@ -10,7 +10,7 @@ import (
 	"github.com/itdl-go/itdl/internal/store"
 )
 
-var kinds = []*kind{&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind}
+var kinds = []*kind{&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &deslantKind, &hogKind, &siftKind}
 
 // kind defines a sort of step.
 type kind struct {

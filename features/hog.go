@@ -1,0 +1,62 @@
+package features
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/itdl-go/itdl/internal/vision"
+)
+
+func (s shape) image(pixels []float64) vision.Image {
+	return vision.Image{Pixels: pixels, Width: s.width, Height: s.height}
+}
+
+// deslantKind shears bright strokes on a dark ground upright.
+var deslantKind = kind{
+	name:       "deslant",
+	needsImage: true,
+	build: func(s *step) (stage, error) {
+		return rowStage{s.out.features, func(dst, src []float64) { vision.Deslant(dst, s.in.image(src)) }}, nil
+	},
+}
+
+// hogKind gives histograms of gradient directions. Cells counts along the image's shorter side.
+var hogKind = kind{
+	name:       "hog",
+	needsImage: true,
+	parameters: []parameter{
+		{name: "cells", low: 1, high: 1024},
+		{name: "bins", low: 2, high: 360},
+		{name: "signed", words: []string{"no", "yes"}},
+		{name: "blur", high: 100, fractional: true},
+	},
+	outline: func(s *step, _ int) (shape, error) {
+		side := min(s.in.width, s.in.height)
+		cells := settle(s, "cells", int(math.Round(1.25*math.Sqrt(float64(side)))))
+		settle(s, "bins", 12)
+		settle(s, "signed", 1)
+		settle(s, "blur", 0.5)
+		if cells > side {
+			return shape{}, fmt.Errorf("cells is %d, but the images are only %dx%d", cells, s.in.width, s.in.height)
+		}
+		return checkedWidth(hogOf(s).Size())
+	},
+	build: func(s *step) (stage, error) {
+		hog := hogOf(s)
+		return rowStage{s.out.features, func(dst, src []float64) { hog.Describe(dst, s.in.image(src)) }}, nil
+	},
+}
+
+func hogOf(s *step) vision.HOG {
+	perPixel := s.values["cells"] / float64(min(s.in.width, s.in.height))
+	cells := func(pixels int) int { return int(math.Round(perPixel * float64(pixels))) }
+	grid := vision.Grid{Across: cells(s.in.width), Down: cells(s.in.height), Bins: s.whole("bins"), Signed: s.whole("signed") == 1}
+	return vision.HOG{Grid: grid, Blur: s.values["blur"]}
+}
+
+func checkedWidth(features int) (shape, error) {
+	if limit := int(sizeParameter.high); features > limit {
+		return shape{}, fmt.Errorf("these settings give %d features, and the limit is %d", features, limit)
+	}
+	return shape{features: features}, nil
+}
