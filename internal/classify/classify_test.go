@@ -92,6 +92,14 @@ func TestLinearSearchFindsAFaintDirection(t *testing.T) {
 	}
 }
 
+func TestRowsLostInRoundingAreAnnounced(t *testing.T) {
+	x, labels := blobs(20, 30, 2, 3)
+	x.Scale(1e-10, x)
+	if warnings := mustFit(t, x, labels, Settings{}).Warnings; len(warnings) == 0 || !strings.Contains(warnings[0], "centre and scale") {
+		t.Errorf("warnings: %q", warnings)
+	}
+}
+
 func TestCopiesInAGroupDoNotLeak(t *testing.T) {
 	noise, _ := blobs(60, 80, 2, 0)
 	var groups, labels []int

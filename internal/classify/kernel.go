@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	cacheEntries = 2 << 20 // 16 MB for each thread, or one working set's rows if that is more
+	cacheEntries = 1 << 20 // 8 MB for each thread, or one working set's rows if that is more
 	tileWidth    = 32
 	tilesPerTask = 64
 )

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -31,7 +30,12 @@ func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, er
 		return nil, err
 	}
 	model := &Model{Kind: Linear, Classes: data.classes, C: settings.C}
-	trainer := linearTrainer{costs: costGrid(data), meter: &meter{total: data.classes, report: settings.Progress}}
+	variance, mean := data.variance(), linalg.ColumnMeans(data.x)
+	offset := simd.Dot(mean, mean)
+	if whole.gram != nil && variance < 1e-12*(1+offset) || variance < 1e-12*offset {
+		model.Warnings = append(model.Warnings, "the rows differ so little that rounding may spoil the linear SVM: centre and scale the features")
+	}
+	trainer := linearTrainer{costs: costGrid(variance, offset), meter: &meter{total: data.classes, report: settings.Progress}}
 	if model.C == 0 {
 		subset, searched := data.atMost(linearSearchRows, settings.Seed), whole
 		if subset.x != data.x {
@@ -48,10 +52,9 @@ func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, er
 }
 
 // costGrid rises by fours from 1/16 to 4⁹ over the variance, and further
-// if the penalty on the bias would still be felt there.
-func costGrid(data samples) []float64 {
-	variance, mean := data.variance(), linalg.ColumnMeans(data.x)
-	top := max(math.Pow(4, 9)/variance, 16*(1+simd.Dot(mean, mean)/variance))
+// if the penalty on the bias would still be felt there. The offset is ‖mean‖².
+func costGrid(variance, offset float64) []float64 {
+	top := max(math.Pow(4, 9)/variance, 16*(1+offset/variance))
 	var costs []float64
 	for c := 1 / (16 * variance); c <= top && len(costs) < 32; c *= 4 {
 		costs = append(costs, c)
@@ -62,15 +65,12 @@ func costGrid(data samples) []float64 {
 type linearTrainer struct {
 	costs      []float64
 	meter      *meter
-	workspaces sync.Pool
+	workspaces pool[workspace]
 }
 
 // workspace returns memory to put back in the pool after use.
 func (t *linearTrainer) workspace() *workspace {
-	w, ok := t.workspaces.Get().(*workspace)
-	if !ok {
-		return new(workspace)
-	}
+	w := t.workspaces.get()
 	w.counted = nil
 	return w
 }
@@ -93,7 +93,7 @@ func (t *linearTrainer) chooseC(ctx context.Context, s *space, data samples, fol
 		}
 		err := parallel.Try(ctx, len(machines), func(i int) error {
 			w := t.workspace()
-			defer t.workspaces.Put(w)
+			defer t.workspaces.put(w)
 			defer t.meter.step()
 			_, err := machines[i].minimize(ctx, w, c, roughTolerance, roughSteps)
 			return err
@@ -144,7 +144,7 @@ func (t *linearTrainer) train(ctx context.Context, s *space, data samples, model
 	converged := make([]bool, data.classes)
 	err := parallel.Try(ctx, data.classes, func(class int) (err error) {
 		m, w := newMachine(s, data.labels, class, nil), t.workspace()
-		defer t.workspaces.Put(w)
+		defer t.workspaces.put(w)
 		defer t.meter.step()
 		// At a large C, Newton's steps from afar are short: approach through smaller values.
 		for i := 2; i < len(t.costs) && 4*t.costs[i] < model.C; i += 2 {

@@ -163,7 +163,7 @@ func (m *Model) decide(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 	if m.Kind == RBF {
 		return m.decideRBF(ctx, x)
 	}
-	decisions := linalg.Mul(x, m.Weights.Dense.T())
+	decisions := linalg.Mul(x, m.Weights.T())
 	for i := range x.RawMatrix().Rows {
 		floats.Add(decisions.RawRowView(i), m.Bias)
 	}

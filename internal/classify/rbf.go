@@ -3,7 +3,6 @@ package classify
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -58,7 +57,7 @@ type rbfTrainer struct {
 	tolerance float64
 	maxSteps  int
 	meter     *meter
-	caches    sync.Pool
+	caches    pool[kernelCache]
 }
 
 // rbfSolution holds the machines of all pairs for one C and γ.
@@ -88,11 +87,8 @@ func (t *rbfTrainer) train(ctx context.Context, data samples, held []int, gamma 
 			}
 			return nil
 		}
-		kernel, ok := t.caches.Get().(*kernelCache)
-		if !ok {
-			kernel = new(kernelCache)
-		}
-		defer t.caches.Put(kernel)
+		kernel := t.caches.get()
+		defer t.caches.put(kernel)
 		rows := slices.Concat(members[a], members[b])
 		kernel.load(data.x, rows, t.center, gamma, cacheEntries)
 		problem := newDual(append(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b]))...))
