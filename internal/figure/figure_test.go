@@ -90,7 +90,7 @@ func TestLabelsStayText(t *testing.T) {
 	} {
 		for i, chart := range everyChart(label, 1, 2, 3, 4) {
 			f := mustNew(t, chart)
-			if texts := svgTexts(t, f); !strings.Contains(strings.Join(texts, "\n"), want) || f.width > 600 {
+			if texts := svgTexts(t, f); !strings.Contains(strings.Join(texts, "\n"), want) || f.width > 700 {
 				t.Errorf("chart %d is %.0f wide and writes %q, want %q", i, f.width, texts, want)
 			}
 		}

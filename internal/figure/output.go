@@ -45,16 +45,16 @@ func (f *Figure) SVG() []byte {
 		`viewBox="0 0 %.1f %.1f" role="img" aria-label="%s" font-family="Liberation Sans,Arial,Helvetica,sans-serif" `+
 		`stroke-linejoin="round" style="image-rendering:pixelated">`,
 		width, height, f.width, f.height, html.EscapeString(cmp.Or(strings.Join(titles, "; "), "Chart")))
-	body := document.String()
-	return []byte(root + svgTidier.Replace(body[strings.Index(body, "<g "):]))
+	_, body, _ := strings.Cut(document.String(), "<g ") // drops vgsvg's own root
+	return []byte(root + "<g " + svgTidier.Replace(body))
 }
 
-// svgTidier lets text inherit the root's fonts, and corrects vgsvg's name for PNG.
+// svgTidier lets text inherit the root's fonts, stretches images over their boxes, and calls PNG by its name.
 // Each pattern has a quotation mark, which is escaped in labels.
 var svgTidier = strings.NewReplacer(
 	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;", ` style="`,
 	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:bold;font-style:normal;", ` style="font-weight:bold;`,
-	`"data:image/jpg;`, `"data:image/png;`,
+	`xlink:href="data:image/jpg;`, `preserveAspectRatio="none" xlink:href="data:image/png;`,
 )
 
 // svgCanvas rounds coordinates to a tenth of a point, which keeps files small.

@@ -81,14 +81,6 @@ func (p pen) fit(s string, room vg.Length) string {
 	return s
 }
 
-func (p pen) fitAll(labels []string, room vg.Length) []string {
-	fitted := make([]string, len(labels))
-	for i, label := range labels {
-		fitted[i] = p.fit(label, room)
-	}
-	return fitted
-}
-
 // write sets s, which must be plain, with the middle of its height at (x, y).
 func (p pen) write(c draw.Canvas, x, y vg.Length, align draw.XAlignment, s string) {
 	if s == "" {
