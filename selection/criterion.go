@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -37,4 +38,12 @@ type Task struct {
 	job       *job
 	span      *span
 	dedicated bool
+}
+
+// probes returns Settings.Probes, or a criterion's default for the task's mode.
+func (t *Task) probes(shared, dedicated int) int {
+	if t.dedicated {
+		return cmp.Or(t.job.Probes, dedicated)
+	}
+	return cmp.Or(t.job.Probes, shared)
 }

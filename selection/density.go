@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,6 +27,7 @@ const (
 	densityFloor = 1e-6
 	// referencesPerProbe is the ratio of the two samples' sizes.
 	referencesPerProbe = 4
+	defaultBandwidth   = 0.2
 )
 
 // sample is a stratified draw of reference signals, of which some are also probes.
@@ -145,35 +145,10 @@ func kernelScale(bandwidth, spread float64) float64 {
 	return 0
 }
 
-// checkedBandwidth applies a criterion's default.
-func checkedBandwidth(bandwidth, fallback float64) (float64, error) {
+// checkedBandwidth also applies the default.
+func checkedBandwidth(bandwidth float64) (float64, error) {
 	if bandwidth < 0 || !linalg.IsFinite(bandwidth) {
 		return 0, fmt.Errorf("the bandwidth is %g; it must be positive and finite", bandwidth)
 	}
-	return cmp.Or(bandwidth, fallback), nil
-}
-
-// arena hands out scratch space that outlives a block, which spares the garbage collector.
-type arena struct{ space, free []float64 }
-
-var arenas = sync.Pool{New: func() any { return new(arena) }}
-
-// take returns n values, which hold anything.
-func (a *arena) take(n int) []float64 {
-	if len(a.free) < n {
-		a.space = make([]float64, 2*len(a.space)+n)
-		a.free = a.space
-	}
-	taken := a.free[:n:n]
-	a.free = a.free[min(simd.Pad(n), len(a.free)):]
-	return taken
-}
-
-func (a *arena) matrix(rows, columns int) simd.Rows {
-	return simd.Rows{Data: a.take(rows * simd.Pad(columns)), Stride: simd.Pad(columns)}
-}
-
-func (a *arena) release() {
-	a.free = a.space
-	arenas.Put(a)
+	return cmp.Or(bandwidth, defaultBandwidth), nil
 }

@@ -1,7 +1,6 @@
 package selection
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,7 +13,7 @@ import (
 // kernel densities that leave each signal out of its own (eq. 6–9). The
 // coefficients are those of the sparse codes on the whole dictionary.
 type Discrimination struct {
-	// Bandwidth is σ over the root of the codes' total variance. Default: 0.1.
+	// Bandwidth is σ over the root of the codes' total variance. Default: 0.2.
 	Bandwidth float64
 }
 
@@ -23,11 +22,11 @@ func (Discrimination) Name() string { return "discrimination" }
 
 // Start implements Criterion.
 func (d Discrimination) Start(task *Task) (Scorer, error) {
-	bandwidth, err := checkedBandwidth(d.Bandwidth, 0.1)
+	bandwidth, err := checkedBandwidth(d.Bandwidth)
 	if err != nil {
 		return nil, err
 	}
-	s := drawSample(task.Labels, cmp.Or(task.job.Probes, 512), 64, task.Seed)
+	s := drawSample(task.Labels, task.probes(768, 384), 64, task.Seed)
 	columns := sampleColumns(task.Codes, s.rows, kernelScale(bandwidth, task.job.codeSpread()))
 	var coordinates [][]float64
 	return func(ctx context.Context, chosen []int, gains []float64) error {

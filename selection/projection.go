@@ -18,7 +18,7 @@ import (
 // These coordinates are dense, so the sample is smaller, and is drawn anew at each step.
 type Projection struct {
 	// Bandwidth is σ over the root of a total variance: that of the chosen
-	// coordinates and of an average candidate. Default: 0.3.
+	// coordinates and of an average candidate. Default: 0.2.
 	Bandwidth float64
 }
 
@@ -27,17 +27,12 @@ func (Projection) Name() string { return "projection" }
 
 // Start implements Criterion.
 func (p Projection) Start(task *Task) (Scorer, error) {
-	bandwidth, err := checkedBandwidth(p.Bandwidth, 0.3)
+	bandwidth, err := checkedBandwidth(p.Bandwidth)
 	if err != nil {
 		return nil, err
 	}
-	probes := 384
-	if task.dedicated {
-		probes = 128
-	}
-	probes = cmp.Or(task.job.Probes, probes)
 	return func(ctx context.Context, chosen []int, gains []float64) error {
-		s := drawSample(task.Labels, probes, 16, substream(task.Seed, len(chosen)))
+		s := drawSample(task.Labels, task.probes(384, 128), 16, substream(task.Seed, len(chosen)))
 		candidates := task.span.outside()
 		coordinates := project(task, s.rows, candidates)
 		settled, offered := coordinates[:len(chosen)], coordinates[len(chosen):]

@@ -38,7 +38,7 @@ type Settings struct {
 	// Probes is about how many signals Discrimination and Projection average over.
 	// Their densities rest on four times as many, so the cost grows with its square.
 	// With as many probes as signals nothing is sampled.
-	// Default: 512; for Projection, 384 in Shared and 128 in Dedicated.
+	// Default: 768 in Shared and 384 in Dedicated; for Projection, 384 and 128.
 	Probes int
 	// Seed fixes every random draw. Default: 0, a seed like any other.
 	Seed uint64

@@ -16,7 +16,7 @@ const parallelCosine = 1 - 1e-12
 
 // SampleAtoms draws count signals at random and scales them to unit length. It
 // passes over zero signals and multiples of those already drawn. If too few are
-// left, the remaining atoms are noise.
+// left, the remaining atoms are random mixtures of signals.
 func SampleAtoms(signals mat.Matrix, count int, seed uint64) (*mat.Dense, error) {
 	y, err := linalg.Checked("sparse: signals", signals)
 	if err != nil {
@@ -39,7 +39,7 @@ func SampleAtoms(signals mat.Matrix, count int, seed uint64) (*mat.Dense, error)
 		}
 	}
 	for k := drawn; k < count; k++ {
-		fillWithNoise(atoms.RawRowView(k), random)
+		fillWithMixture(atoms.RawRowView(k), y, random)
 	}
 	return atoms, nil
 }
@@ -72,6 +72,19 @@ func fillWithNoise(atom []float64, random *rand.Rand) {
 		atom[j] = random.NormFloat64()
 	}
 	linalg.Normalize(atom)
+}
+
+// fillWithMixture draws a unit atom from the signals' span. An atom outside it
+// could lure OMP away from an exact code, so noise is the last resort.
+func fillWithMixture(atom []float64, signals *mat.Dense, random *rand.Rand) {
+	const parts = 32
+	clear(atom)
+	for range parts {
+		simd.Axpy(random.NormFloat64()/parts, signals.RawRowView(random.IntN(signals.RawMatrix().Rows)), atom)
+	}
+	if linalg.Normalize(atom) == 0 {
+		fillWithNoise(atom, random)
+	}
 }
 
 // resemblesAny reports whether a unit vector's |cosine| with one of the first n atoms is above the limit.

@@ -36,7 +36,7 @@ type Result struct {
 // coefficients, by one step of the power method in place of a full singular
 // value decomposition. An atom that no signal uses, or whose |cosine| with an
 // earlier one is above 0.99, is then replaced by the residual of a badly coded
-// signal, or by noise if there is none.
+// signal, or by a random mixture of signals if there is none.
 func KSVD(ctx context.Context, signals mat.Matrix, settings Settings) (*Result, error) {
 	y, err := trainingSignals(signals)
 	if err != nil {
@@ -172,7 +172,7 @@ func (l *learner) replaceIdle(ctx context.Context, energies []float64) error {
 			return err
 		}
 		if !settled {
-			fillWithNoise(atom, l.random)
+			fillWithMixture(atom, l.signals, l.random)
 		}
 	}
 	return nil
