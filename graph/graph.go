@@ -55,6 +55,7 @@ type Graph struct {
 	labels                     []int
 	dedicated                  bool
 	signals, phi, sigma, codes Expr
+	variable                   Expr  // phi, unless Orthonormal came between
 	squaredNorms               Expr  // built on demand
 	named                      int   // inputs and primitives so far
 	failure                    error // of a primitive in this run; the machine hides it from errors.Is
@@ -65,7 +66,7 @@ func newGraph(data Data, dims int, engine Engine) *Graph {
 	rows, features := data.Signals.Dims()
 	g.signals, g.phi = g.input("Y", rows, features), g.input("Phi", features, dims)
 	g.sigma = Expr{g: g, node: gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma"))}
-	g.codes = g.signals.Mul(g.phi)
+	g.variable, g.codes = g.phi, g.signals.Mul(g.phi)
 	return g
 }
 

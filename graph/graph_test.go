@@ -81,6 +81,7 @@ func TestEveryOperationHasTheRightGradient(t *testing.T) {
 		"quadratic form by all": func(_ *graph.Graph, x graph.Expr) graph.Expr {
 			return graph.Gaussian(x, x.Square().Mean().Sqrt()).Mul(x).MulElem(x).Sum()
 		},
+		"Orthonormal": func(g *graph.Graph, _ graph.Expr) graph.Expr { return graph.Orthonormal((*graph.Graph).Codes)(g).Exp() },
 		"two kernels": func(g *graph.Graph, x graph.Expr) graph.Expr {
 			return graph.Gaussian(x, g.Sigma().Scale(2)).Mul(graph.Gaussian(x, g.Sigma()).Mul(g.OneHot()))
 		},

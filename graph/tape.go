@@ -27,22 +27,22 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	defer recoverAs(&err)
 	g := newGraph(data, dims, engine)
 	value := formula(g)
-	if value = g.phi.then(value.scalar, value); value.Err() != nil {
+	if value = g.variable.then(value.scalar, value); value.Err() != nil {
 		return nil, value.Err()
 	}
 	if !value.isSingle() {
 		return nil, fmt.Errorf("the formula gives a %s matrix, not a scalar: end it with Sum or Mean", value.shape())
 	}
-	if !topo.PathExistsIn(g.nodes, value.node, g.phi.node) {
+	if !topo.PathExistsIn(g.nodes, value.node, g.variable.node) {
 		return nil, errors.New("the formula does not depend on Φ")
 	}
 	t := &tape{g: g, outputs: []Expr{value}}
 	if withGradient {
-		gradients, err := gorgonia.Grad(value.node, g.phi.node)
+		gradients, err := gorgonia.Grad(value.node, g.variable.node)
 		if err != nil {
 			return nil, fmt.Errorf("differentiating the formula: %w", err)
 		}
-		t.outputs = append(t.outputs, Expr{g: g, node: gradients[0]}.like(g.phi.node))
+		t.outputs = append(t.outputs, Expr{g: g, node: gradients[0]}.like(g.variable.node))
 	}
 	t.values = make([]gorgonia.Value, len(t.outputs))
 	roots := make([]*gorgonia.Node, len(t.outputs))
@@ -59,7 +59,7 @@ func (t *tape) evaluate(phi *mat.Dense, sigma float64) (_ []*mat.Dense, err erro
 	defer recoverAs(&err)
 	clear(t.values)
 	t.g.failure = nil
-	if err := errors.Join(gorgonia.Let(t.g.phi.node, toTensor(phi)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
+	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(phi)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
 		return nil, err
 	}
 	defer t.machine.Reset() // without it, the next run does nothing and reports success

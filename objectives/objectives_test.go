@@ -3,6 +3,7 @@ package objectives_test
 import (
 	"errors"
 	"fmt"
+	"hash"
 	"math"
 	"strings"
 	"testing"
@@ -118,9 +119,7 @@ func TestEachCheckCanFail(t *testing.T) {
 		},
 		"degenerate data": func(g *graph.Graph) graph.Expr { return g.Codes().Centered().Square().Sum().Log() },
 		"inputs unchanged": func(g *graph.Graph) graph.Expr {
-			rows, columns := g.Signals().Dims()
-			flat := g.Wrap(gorgonia.Reshape(g.Signals().Node(), []int{rows * columns, 1}))
-			return flat.Apply(gorgonia.Tanh).Sum().Add(g.Codes().Square().Sum())
+			return g.Codes().Square().Mean().Add(g.Wrap(gorgonia.ApplyOp(overwriter{g.Signals().Exp().Node().Op().(gorgonia.SDOp)}, g.Signals().Node())).Mean())
 		},
 		"fused against dense": func(g *graph.Graph) graph.Expr {
 			if _, stock := g.Codes().Node().Op().(gorgonia.BinaryOp); stock {
@@ -160,3 +159,13 @@ func TestParse(t *testing.T) {
 		t.Errorf("a nested sum is named %q", got)
 	}
 }
+
+// overwriter is an operation that also zeroes an entry of its input.
+type overwriter struct{ gorgonia.SDOp }
+
+func (o overwriter) Do(inputs ...gorgonia.Value) (gorgonia.Value, error) {
+	inputs[0].Data().([]float64)[0] = 0
+	return o.SDOp.Do(inputs...)
+}
+
+func (overwriter) WriteHash(h hash.Hash) { fmt.Fprint(h, "overwriter") }

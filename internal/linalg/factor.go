@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -68,4 +69,59 @@ func Pinv(m *mat.Dense) (*mat.Dense, error) {
 		return entry / values[j]
 	}, &v)
 	return Mul(&v, u.T()), nil
+}
+
+// PositiveEigen is Eigen for a matrix that must be positive definite.
+func PositiveEigen(symmetric *mat.Dense) (values []float64, vectors *mat.Dense, err error) {
+	if FirstNonFinite(Entries(symmetric)) >= 0 {
+		return nil, nil, errors.New("the matrix is not finite")
+	}
+	if values, vectors, err = Eigen(symmetric); err == nil && values[len(values)-1] <= 1e-15*values[0] {
+		return nil, nil, errors.New("the matrix is singular")
+	}
+	return values, vectors, err
+}
+
+// InverseRoot returns S^(−1/2) from the result of PositiveEigen(S).
+func InverseRoot(values []float64, vectors *mat.Dense) *mat.Dense {
+	scaled := mat.DenseCopyOf(vectors)
+	for i, value := range values {
+		floats.Scale(1/math.Sqrt(value), scaled.RawRowView(i))
+	}
+	return Mul(vectors.T(), scaled)
+}
+
+// Polar returns m(mᵀm)^(−1/2), the nearest matrix with orthonormal columns.
+func Polar(m *mat.Dense) (*mat.Dense, error) {
+	values, vectors, err := PositiveEigen(Mul(m.T(), m))
+	if err != nil {
+		return nil, err
+	}
+	q := Mul(m, InverseRoot(values, vectors))
+	if values[0] > 100*values[len(values)-1] { // mᵀm lost digits, which a second pass restores
+		return Polar(q)
+	}
+	return q, nil
+}
+
+// Whitener returns a W for which Wᵀ(C + ridge·I)W = I, where C is the covariance of m's rows
+// and the ridge is relative to C's mean eigenvalue.
+func Whitener(m *mat.Dense, ridge float64) (*mat.Dense, error) {
+	rows, n := m.Dims()
+	centered := Centered(m)
+	covariance := mat.NewSymDense(n, Entries(Mul(centered.T(), centered)))
+	covariance.ScaleSym(1/float64(rows), covariance)
+	ridge *= covariance.Trace() / float64(n)
+	for i := range n {
+		covariance.SetSym(i, i, covariance.At(i, i)+ridge)
+	}
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(covariance) {
+		return nil, errors.New("the covariance is singular")
+	}
+	var inverse mat.TriDense
+	if err := inverse.InverseTri(cholesky.RawU()); err != nil {
+		return nil, err
+	}
+	return mat.DenseCopyOf(&inverse), nil
 }

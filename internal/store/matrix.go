@@ -33,9 +33,7 @@ func (m Matrix) MarshalJSON() ([]byte, error) {
 	rows, columns := m.Dims()
 	data := make([]byte, 0, 8*rows*columns)
 	for i := range rows {
-		for _, v := range m.RawRowView(i) {
-			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
-		}
+		data = AppendFloats(data, m.RawRowView(i))
 	}
 	return json.Marshal(matrixJSON{rows, columns, data})
 }
@@ -63,4 +61,12 @@ func (m *Matrix) UnmarshalJSON(text []byte) error {
 	}
 	m.Dense = mat.NewDense(stored.Rows, stored.Columns, values)
 	return nil
+}
+
+// AppendFloats appends each value as eight little-endian bytes.
+func AppendFloats(data []byte, values []float64) []byte {
+	for _, v := range values {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+	}
+	return data
 }

@@ -1,0 +1,131 @@
+package features
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// Scaling names a rule for the columns, followed by "+unit" if rows then get unit length.
+type Scaling string
+
+// The scalings. Range maps each column's training values onto [0, 1], and Standard to
+// mean 0 and deviation 1. Both ignore a column that is constant in training.
+const (
+	Unscaled     Scaling = "none"
+	Unit         Scaling = "unit"
+	Range        Scaling = "range"
+	RangeUnit    Scaling = "range+unit"
+	Standard     Scaling = "standard"
+	StandardUnit Scaling = "standard+unit"
+)
+
+// Validate refuses a scaling that is not one of the constants.
+func (s Scaling) Validate() error {
+	if known := []Scaling{Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit}; !slices.Contains(known, s) {
+		return fmt.Errorf("unknown scaling %q; choose from %v", s, known)
+	}
+	return nil
+}
+
+// Scaler maps x to (x − Offset)/Spread, and then to unit length if Unit is set.
+// A Spread of zero maps the column to zero.
+type Scaler struct {
+	Offset []float64 `json:"offset"`
+	Spread []float64 `json:"spread"`
+	Unit   bool      `json:"unit"`
+}
+
+// FitScaler measures the columns of x.
+func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
+	if err := scaling.Validate(); err != nil {
+		return Scaler{}, err
+	}
+	rows, err := linalg.Checked("samples", x)
+	if err != nil {
+		return Scaler{}, err
+	}
+	samples, width := rows.Dims()
+	s := Scaler{make([]float64, width), slices.Repeat([]float64{1}, width), strings.HasSuffix(string(scaling), "unit")}
+	if scaling == Unscaled || scaling == Unit {
+		return s, nil
+	}
+	low, high := slices.Clone(rows.RawRowView(0)), slices.Clone(rows.RawRowView(0))
+	for i := range samples {
+		for j, v := range rows.RawRowView(i) {
+			low[j], high[j] = min(low[j], v), max(high[j], v)
+		}
+	}
+	for j := range width {
+		s.Offset[j], s.Spread[j] = low[j], high[j]-low[j]
+		if math.IsInf(s.Spread[j], 0) {
+			return Scaler{}, fmt.Errorf("column %d runs from %g to %g, a range too wide for float64", j+1, low[j], high[j])
+		}
+		if s.Spread[j] <= 0x1p-50*math.Abs(low[j]) { // constant but for rounding
+			s.Spread[j] = 0
+		}
+	}
+	if scaling == Standard || scaling == StandardUnit {
+		s.standardize(rows)
+	}
+	return s, nil
+}
+
+// standardize takes its moments from range-scaled values, whose squares cannot overflow.
+func (s *Scaler) standardize(x *mat.Dense) {
+	samples, width := x.Dims()
+	row, means, squares := make([]float64, width), make([]float64, width), make([]float64, width)
+	for i := range samples {
+		s.scaleColumns(row, x.RawRowView(i))
+		for j, v := range row { // Welford's update
+			step := v - means[j]
+			means[j] += step / float64(i+1)
+			squares[j] += step * (v - means[j])
+		}
+	}
+	for j := range width {
+		s.Offset[j] += means[j] * s.Spread[j]
+		s.Spread[j] *= math.Sqrt(squares[j] / float64(samples))
+	}
+}
+
+func (s Scaler) scaleColumns(dst, row []float64) {
+	for j, v := range row {
+		if s.Spread[j] == 0 {
+			dst[j] = 0 * v // a missing value stays missing
+		} else {
+			dst[j] = (v - s.Offset[j]) / s.Spread[j]
+		}
+	}
+}
+
+// Scale writes the scaled row to dst, and returns the length that it was divided by. NaN marks a
+// missing value; the length is then estimated from the rest. Both slices have the scaler's width.
+func (s Scaler) Scale(dst, row []float64) (length float64) {
+	s.scaleColumns(dst, row)
+	if !s.Unit {
+		return 1
+	}
+	if linalg.FirstNonFinite(dst) < 0 {
+		return linalg.Normalize(dst)
+	}
+	observed := slices.DeleteFunc(slices.Clone(dst), math.IsNaN)
+	if length = floats.Norm(observed, 2); length > 0 {
+		length *= math.Sqrt(float64(len(dst)) / float64(len(observed)))
+		floats.Scale(1/length, dst)
+	}
+	return length
+}
+
+// Unscale undoes Scale in place, given the length that it returned.
+func (s Scaler) Unscale(row []float64, length float64) {
+	for j := range row {
+		row[j] = row[j]*length*s.Spread[j] + s.Offset[j]
+	}
+}

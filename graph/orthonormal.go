@@ -1,0 +1,46 @@
+package graph
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// Orthonormal makes the formula see Φ(ΦᵀΦ)^(−1/2), the nearest matrix with orthonormal
+// columns, in place of Φ. Any optimiser then keeps the constraint without knowing of it.
+func Orthonormal(formula Formula) Formula {
+	return func(g *Graph) Expr {
+		g.phi = g.phi.Mul(inverseRoot(g.phi.T().Mul(g.phi)))
+		g.codes = g.signals.Mul(g.phi)
+		return formula(g)
+	}
+}
+
+// inverseRoot is S^(−1/2) for a positive definite S = Vᵀ·diag(r²)·V.
+// Its gradient is Vᵀ·((V·G·Vᵀ) ∘ F)·V, where Fᵢⱼ = −1/(rᵢrⱼ(rᵢ + rⱼ)).
+func inverseRoot(s Expr) Expr {
+	var values []float64
+	var vectors *mat.Dense
+	return primitive{
+		name: "inverseRoot", shape: matrixShape(s),
+		forward: func(in []*mat.Dense) (_ *mat.Dense, err error) {
+			if values, vectors, err = linalg.PositiveEigen(in[0]); err != nil {
+				return nil, fmt.Errorf("%w: Φ has dependent columns", ErrNotFinite)
+			}
+			return linalg.InverseRoot(values, vectors), nil
+		},
+		backward: func(output, upstream Expr) []Expr {
+			return []Expr{primitive{name: "inverseRoot by s", shape: matrixShape(s), forward: func(in []*mat.Dense) (*mat.Dense, error) {
+				rotated := linalg.Mul(linalg.Mul(vectors, in[0]), vectors.T())
+				rotated.Apply(func(i, j int, v float64) float64 {
+					ri, rj := math.Sqrt(values[i]), math.Sqrt(values[j])
+					return -v / (ri * rj * (ri + rj))
+				}, rotated)
+				return linalg.Mul(linalg.Mul(vectors.T(), rotated), vectors), nil
+			}}.apply(upstream, output)}
+		},
+	}.apply(s)
+}

@@ -1,0 +1,85 @@
+package train
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+// Predict returns the class of each row of x.
+func (m *Model) Predict(ctx context.Context, x mat.Matrix) ([]string, error) {
+	if _, err := m.checkSamples(x); err != nil {
+		return nil, err
+	}
+	classes, err := m.predictWith(ctx, x, m.predictor.predict)
+	if err != nil {
+		return nil, err
+	}
+	return stratify.Pick(m.state.Classes, classes[0]), nil
+}
+
+// predictWith runs several classifiers over checked samples, so that features are extracted once.
+func (m *Model) predictWith(ctx context.Context, x mat.Matrix, classifiers ...func(context.Context, chunk) ([]int, error)) ([][]int, error) {
+	rows, _ := x.Dims()
+	classes := make([][]int, len(classifiers))
+	for i := range classes {
+		classes[i] = make([]int, rows)
+	}
+	return classes, m.eachChunk(ctx, x, func(c chunk) error {
+		for i, predict := range classifiers {
+			predicted, err := predict(ctx, c)
+			if err != nil {
+				return err
+			}
+			copy(classes[i][c.start:], predicted)
+		}
+		return nil
+	})
+}
+
+// Signals returns the rows of x after the model's features and scaling. The atoms live in this space.
+func (m *Model) Signals(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	return m.mapChunks(ctx, x, m.signalWidth, func(c chunk) (*mat.Dense, error) {
+		if len(c.incomplete) > 0 {
+			return c.signals, nil
+		}
+		return c.signals, c.checkResults(c.signals)
+	})
+}
+
+// Encode returns the codes of the rows of x. Dedicated atoms give T columns for each class in turn.
+func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	width := func() int { return m.predictor.width(false) }
+	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) { return c.inputs(m.predictor.coder, false) })
+}
+
+// Reconstruct projects each row of x on the atoms, and undoes the scaling. Dedicated atoms are those
+// of the predicted class. A model that extracts features gives those features, not the samples.
+func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	return m.mapChunks(ctx, x, m.signalWidth, func(c chunk) (*mat.Dense, error) {
+		p, sets := m.predictor, make([]int, len(c.lengths))
+		codes, err := c.inputs(p.coder, false)
+		if err == nil && len(p.sets) > 1 {
+			sets, err = p.predict(ctx, c)
+		}
+		if err != nil {
+			return nil, err
+		}
+		for set, rows := range stratify.Members(sets) {
+			if len(rows) == 0 {
+				continue
+			}
+			rebuilt := linalg.Mul(linalg.Rows(p.part(codes, set), rows), p.sets[set].Atoms.Dense)
+			for i, row := range rows {
+				m.state.Scaler.Unscale(rebuilt.RawRowView(i), c.lengths[row])
+				c.signals.SetRow(row, rebuilt.RawRowView(i))
+			}
+		}
+		return c.signals, nil
+	})
+}
+
+func (m *Model) signalWidth() int { return len(m.state.Scaler.Offset) }

@@ -1,0 +1,112 @@
+package train
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/store"
+)
+
+var checkpointFile = store.Envelope{Kind: "itdl-checkpoint", Version: 1}
+
+// checkpointInterval keeps quick stages from waiting on the disk. A fit that fails or is cancelled writes at once.
+const checkpointInterval = 2 * time.Second
+
+// checkpoint holds the results of finished stages, in memory and, given a path, on disk.
+type checkpoint struct {
+	// Fingerprint is a hash of the data, the settings and the kernels' path.
+	Fingerprint string             `json:"fingerprint"`
+	Features    *features.Pipeline `json:"features,omitempty"`
+	Dictionary  store.Matrix       `json:"dictionary"`
+	Sets        []atomSet          `json:"dictionaries"`
+	Head        *head              `json:"head,omitempty"`
+
+	path    string
+	mutex   sync.Mutex
+	written time.Time
+	unsaved bool
+}
+
+func openCheckpoint(f *fit) (*checkpoint, error) {
+	c := &checkpoint{path: f.config.Checkpoint, written: time.Now()}
+	if c.path == "" {
+		return c, nil
+	}
+	want, err := f.fingerprint()
+	if err == nil {
+		c.Fingerprint, err = want, store.CheckWritable(c.path)
+	}
+	if err != nil || !f.config.Resume {
+		return c, err
+	}
+	body, err := checkpointFile.Read(c.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		f.progress.note("there is no checkpoint at " + c.path + ", so training starts from the beginning")
+		return c, nil
+	}
+	if err == nil {
+		err = json.Unmarshal(body, c)
+	}
+	if err == nil && c.Fingerprint != want {
+		err = fmt.Errorf("%s comes from other data, other settings or another kind of processor", c.path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot resume: %w; leave out --resume to start again", err)
+	}
+	f.progress.note("resuming from " + c.path)
+	return c, nil
+}
+
+func (f *fit) fingerprint() (string, error) {
+	hash := sha256.New()
+	if err := json.NewEncoder(hash).Encode(f.model); err != nil {
+		return "", err
+	}
+	fmt.Fprintln(hash, simd.Path(), f.labels)
+	var bytes []byte
+	for _, m := range []mat.Matrix{f.samples, f.config.InitialAtoms} {
+		if m == nil {
+			continue
+		}
+		for chunk := range slices.Chunk(linalg.Entries(linalg.Dense(m)), 1<<12) {
+			bytes = store.AppendFloats(bytes[:0], chunk)
+			hash.Write(bytes)
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)), nil
+}
+
+// record makes a change, and writes the file if it has been a while.
+func (c *checkpoint) record(change func()) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	change()
+	c.unsaved = true
+	if time.Since(c.written) < checkpointInterval {
+		return nil
+	}
+	return c.flush()
+}
+
+func (c *checkpoint) flush() error {
+	if c.path == "" || !c.unsaved {
+		return nil
+	}
+	body, err := json.Marshal(c)
+	if err == nil {
+		err = checkpointFile.Write(c.path, body)
+	}
+	c.written, c.unsaved = time.Now(), false
+	return err
+}

@@ -1,0 +1,63 @@
+package train
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// coder encodes complete signals with every set of atoms at once.
+type coder struct {
+	sets   []atomSet
+	starts []int        // each set's first column of the codes, and then their width
+	phi    *mat.Dense   // the sets' Φ side by side
+	grams  []*mat.Dense // the inner products of each set's atoms
+}
+
+func newCoder(sets []atomSet) *coder {
+	c := &coder{sets: sets, starts: []int{0}}
+	for i, set := range sets {
+		c.starts = append(c.starts, c.starts[i]+set.size())
+		c.grams = append(c.grams, linalg.Mul(set.Atoms.Dense, set.Atoms.T()))
+	}
+	c.phi = mat.NewDense(sets[0].Phi.RawMatrix().Rows, c.width(false), nil)
+	for i, set := range sets {
+		c.part(c.phi, i).Copy(set.Phi.Dense)
+	}
+	return c
+}
+
+// width counts the codes, and with residuals one more column for each set.
+func (c *coder) width(residuals bool) int {
+	if residuals {
+		return c.width(false) + len(c.sets)
+	}
+	return c.starts[len(c.sets)]
+}
+
+// part is a view of one set's columns.
+func (c *coder) part(codes *mat.Dense, set int) *mat.Dense {
+	return codes.Slice(0, codes.RawMatrix().Rows, c.starts[set], c.starts[set+1]).(*mat.Dense)
+}
+
+// inputs returns the codes YΦ, followed on request by each set's residual ‖y − xD‖ = √(‖y‖² − x·DDᵀ·xᵀ).
+func (c *coder) inputs(signals *mat.Dense, residuals bool) *mat.Dense {
+	rows, width := signals.RawMatrix().Rows, c.width(false)
+	inputs := mat.NewDense(rows, c.width(residuals), nil)
+	linalg.MulTo(inputs.Slice(0, rows, 0, width).(*mat.Dense), signals, c.phi)
+	if !residuals {
+		return inputs
+	}
+	energies := linalg.SquaredNorms(signals)
+	for set, gram := range c.grams {
+		codes := c.part(inputs, set)
+		weighted := linalg.Mul(codes, gram)
+		for i, energy := range energies {
+			inputs.Set(i, width+set, math.Sqrt(max(0, energy-simd.Dot(codes.RawRowView(i), weighted.RawRowView(i)))))
+		}
+	}
+	return inputs
+}

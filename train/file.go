@@ -1,0 +1,50 @@
+package train
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/itdl-go/itdl/internal/store"
+)
+
+// ErrNotModel is wrapped by the error of [Load] for a file that does not start as a model does.
+var ErrNotModel = store.ErrOtherKind
+
+// modelFile is the format of saved models. A change to what a file means needs a new version, and a migration in Load.
+var modelFile = store.Envelope{Kind: "itdl-model", Version: 1}
+
+// Save writes the model to path. A failure or a kill leaves any old file whole.
+func (m *Model) Save(path string) error {
+	if m == nil || m.predictor == nil {
+		return errEmptyModel
+	}
+	body, err := json.Marshal(m.state)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return modelFile.Write(path, body)
+}
+
+// Load reads a saved model. It refuses a file that is truncated, altered, or from a newer release.
+func Load(path string) (*Model, error) {
+	body, err := modelFile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	model, err := decodeModel(body)
+	if err != nil {
+		return nil, fmt.Errorf("%s: the model is inconsistent: %w", path, err)
+	}
+	return model, nil
+}
+
+func decodeModel(body []byte) (*Model, error) {
+	var s state
+	if err := json.Unmarshal(body, &s); err != nil {
+		return nil, err
+	}
+	return newModel(s)
+}
+
+var errEmptyModel = errors.New("the model is empty; make one with Fit or Load")

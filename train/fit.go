@@ -1,0 +1,132 @@
+// Package train fits, applies, saves and loads models.
+//
+// [Fit] runs the whole method:
+//
+//	samples → features → scaling → K-SVD → ITDS → ITDU → codes → classifier
+//
+// The same data, Config and seed give the same model at any number of threads,
+// which is GOMAXPROCS. Every signal is encoded with every class's atoms, so no
+// label is needed, or used, outside training.
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+// fit is one run of Fit.
+type fit struct {
+	config     Config // with its defaults filled in
+	progress   reporter
+	checkpoint *checkpoint
+	model      state
+
+	samples *mat.Dense // as given, and then their shifted copies
+	signals *mat.Dense // after features and scaling
+	labels  []int
+	origins []int // for each row, the sample that it copies; nil without shifts
+}
+
+// Fit trains a model on labelled data. If ctx ends first, it returns ctx's
+// error, with the finished stages in [Config.Checkpoint].
+func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
+	f, err := newFit(data, config)
+	if err != nil {
+		return nil, err
+	}
+	if f.checkpoint, err = openCheckpoint(f); err != nil {
+		return nil, err
+	}
+	stages := []func(context.Context) error{f.prepareSignals, f.checkGradient, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines}
+	for _, stage := range stages {
+		if err = ctx.Err(); err == nil {
+			err = stage(ctx)
+		}
+		if err != nil {
+			return nil, errors.Join(err, f.checkpoint.flush())
+		}
+	}
+	return newModel(f.model)
+}
+
+// newFit checks the data and the settings against each other, and does no other work.
+func newFit(data *dataset.Set, config Config) (*fit, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	samples, err := checkLabelled(data)
+	if err != nil {
+		return nil, err
+	}
+	classes, labels := data.Classes()
+	if len(classes) < 2 {
+		return nil, fmt.Errorf("every sample has the label %q, and training needs two classes", classes[0])
+	}
+	count, width := samples.Dims()
+	if len(classes) == count && count > 20 {
+		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
+	}
+	f := &fit{samples: samples, labels: labels, progress: reporter{callback: config.Progress}}
+	f.model = state{Classes: classes, Input: input{width, data.Width, data.Height, slices.Clone(data.Columns), data.LabelColumn}}
+	if err := f.model.Input.validate(); err != nil {
+		return nil, err
+	}
+	for _, rows := range stratify.Members(labels) {
+		f.model.Counts = append(f.model.Counts, len(rows))
+	}
+	if config.Shifts > 0 {
+		if f.samples, f.origins, err = features.Shifted(samples, data.Width, data.Height, config.Shifts); err != nil {
+			return nil, configError(err)
+		}
+		f.labels = stratify.Pick(labels, f.origins)
+	}
+	if width, err = config.Features.Width(width, data.Width, data.Height, len(f.labels)); err != nil {
+		return nil, configError(err)
+	}
+	if f.config, err = config.resolve(size{len(f.labels), width, len(classes)}); err != nil {
+		return nil, err
+	}
+	f.model.Settings = newSettings(f.config)
+	return f, nil
+}
+
+// checkLabelled returns the samples of a set that has a label for each.
+func checkLabelled(data *dataset.Set) (*mat.Dense, error) {
+	if err := checkLabels(data); err != nil {
+		return nil, err
+	}
+	return linalg.Checked("samples", data.X)
+}
+
+func checkLabels(data *dataset.Set) error {
+	switch {
+	case data == nil || linalg.IsEmpty(data.X):
+		return errors.New("there are no samples")
+	case data.Labels == nil:
+		return errors.New("the samples have no labels; name them with --label or --labels")
+	}
+	rows, columns := data.X.Dims()
+	switch len(data.Labels) {
+	case rows:
+		return nil
+	case columns:
+		return fmt.Errorf("there are %d labels for %d samples of %d features; samples are rows, so transpose the matrix", columns, rows, columns)
+	default:
+		return fmt.Errorf("there are %d labels for %d samples", len(data.Labels), rows)
+	}
+}
+
+// note tells the user something, now and in the model.
+func (f *fit) note(text string) {
+	f.model.Notes = append(f.model.Notes, text)
+	f.progress.note(text)
+}

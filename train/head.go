@@ -1,0 +1,86 @@
+package train
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/classify"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/store"
+)
+
+// head turns codes into classes.
+type head struct {
+	// Residuals says that the codes are followed by each set's reconstruction error.
+	Residuals bool `json:"residuals"`
+	// Whitener, if present, multiplies that from the right.
+	Whitener   store.Matrix    `json:"whitener,omitzero"`
+	Classifier *classify.Model `json:"classifier"`
+}
+
+// baselines are what a model's accuracy is compared with.
+type baselines struct {
+	BeforeUpdate head            `json:"before_update"`
+	LinearSVM    *classify.Model `json:"linear_svm"`
+}
+
+func (f *fit) fitClassifier(ctx context.Context) (err error) {
+	f.progress.begin(StageClassifier)
+	if f.checkpoint.Head == nil {
+		fitted, err := f.fitHead(ctx, f.model.Sets, f.progress.set)
+		if err != nil {
+			return err
+		}
+		if err := f.checkpoint.record(func() { f.checkpoint.Head = &fitted }); err != nil {
+			return err
+		}
+	}
+	f.model.Head = *f.checkpoint.Head
+	for _, warning := range f.model.Head.Classifier.Warnings {
+		f.note(warning)
+	}
+	return nil
+}
+
+func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, total int)) (h head, err error) {
+	c := f.config.Classifier
+	h.Residuals = c.Residuals
+	x := newCoder(sets).inputs(f.signals, h.Residuals)
+	if c.Whiten > 0 && linalg.Spread(x) > 0 {
+		if h.Whitener.Dense, err = linalg.Whitener(x, c.Whiten); err != nil {
+			return head{}, fmt.Errorf("whitening the codes: %w; raise --whiten", err)
+		}
+		x = linalg.Mul(x, h.Whitener.Dense)
+	}
+	h.Classifier, err = f.classify(ctx, x, classify.Settings{Kind: string(c.Kind), C: c.C, Gamma: c.Gamma, Neighbors: c.Neighbors, Progress: progress})
+	return h, err
+}
+
+func (f *fit) classify(ctx context.Context, x *mat.Dense, settings classify.Settings) (*classify.Model, error) {
+	settings.Groups, settings.Seed = f.origins, f.config.Seed
+	model, err := classify.Fit(ctx, x, f.labels, settings)
+	if err != nil {
+		return nil, fmt.Errorf("classifier: %w", err)
+	}
+	return model, nil
+}
+
+func (f *fit) fitBaselines(ctx context.Context) error {
+	if !f.config.Baselines {
+		return nil
+	}
+	f.progress.begin(StageBaselines)
+	b := &baselines{BeforeUpdate: f.model.Head}
+	selected, err := beforeUpdate(f.model.Sets)
+	if err == nil && !f.config.Update.Skip {
+		b.BeforeUpdate, err = f.fitHead(ctx, selected, func(done, total int) { f.progress.set(done, 2*total) })
+	}
+	if err != nil {
+		return err
+	}
+	b.LinearSVM, err = f.classify(ctx, f.signals, classify.Settings{Progress: func(done, total int) { f.progress.set(total+done, 2*total) }})
+	f.model.Baselines = b
+	return err
+}

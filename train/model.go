@@ -1,0 +1,90 @@
+package train
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/selection"
+)
+
+// Model is a trained pipeline from raw samples to classes. It never changes, and is safe for concurrent use.
+type Model struct {
+	state        state
+	predictor    *predictor
+	allowMissing bool
+}
+
+func newModel(s state) (*Model, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	return &Model{state: s, predictor: newPredictor(s.Sets, s.Head)}, nil
+}
+
+// Classes returns the class names, in the order of dedicated atoms and codes.
+func (m *Model) Classes() []string { return slices.Clone(m.state.Classes) }
+
+// Counts returns the number of training samples of each class.
+func (m *Model) Counts() []int { return slices.Clone(m.state.Counts) }
+
+// Notes returns what training had to say, such as that it used a subset or met an iteration cap.
+func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }
+
+// ReadOptions returns the options that make [dataset.Read] give samples as the model
+// needs them: its width, its image shape, and its columns in their order.
+func (m *Model) ReadOptions() dataset.Options {
+	in := m.state.Input
+	return dataset.Options{
+		Features: in.Features, Width: in.Width, Height: in.Height,
+		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, AllowMissing: m.allowMissing,
+	}
+}
+
+// Config returns the settings of training, with the defaults filled in, which repeat it. Code and
+// data are not saved: a user's own objective, criteria or initial atoms must be set again.
+func (m *Model) Config() Config { return m.state.Settings.config() }
+
+// Classifier returns Config().Classifier with the values that validation chose.
+func (m *Model) Classifier() Classifier {
+	c, fitted := m.state.Settings.Classifier, m.state.Head.Classifier
+	c.C, c.Gamma, c.Neighbors = fitted.C, fitted.Gamma, fitted.Neighbors
+	return c
+}
+
+// Dictionary is one set of T atoms, and how it came about.
+type Dictionary struct {
+	// Class is the one that the atoms are dedicated to, or empty if they are shared.
+	Class string
+	// Atoms is D, T×n, and Phi is its pseudo-inverse, n×T. A signal y has the code y·Phi.
+	Atoms, Phi *mat.Dense
+	// Selected is the atoms before the update, and Selection says how they were chosen.
+	Selected  *mat.Dense
+	Selection selection.Result
+	// Trace records the update.
+	Trace Trace
+}
+
+// Dictionaries returns a copy of the shared set of atoms, or of each class's.
+func (m *Model) Dictionaries() []Dictionary {
+	dictionaries := make([]Dictionary, len(m.state.Sets))
+	for i, set := range m.state.Sets {
+		d := Dictionary{
+			Atoms: mat.DenseCopyOf(set.Atoms), Phi: mat.DenseCopyOf(set.Phi), Selected: mat.DenseCopyOf(set.Selected),
+			Selection: selection.Result{Atoms: slices.Clone(set.Selection.Atoms), Terms: slices.Clone(set.Selection.Terms)},
+			Trace:     set.Trace,
+		}
+		for _, values := range []*[]float64{&d.Trace.Values, &d.Trace.Sigmas, &d.Trace.Validation} {
+			*values = slices.Clone(*values)
+		}
+		for t, term := range d.Selection.Terms {
+			d.Selection.Terms[t].Gains = slices.Clone(term.Gains)
+		}
+		if m.state.Settings.Mode == Dedicated {
+			d.Class = m.state.Classes[i]
+		}
+		dictionaries[i] = d
+	}
+	return dictionaries
+}

@@ -1,0 +1,54 @@
+package train
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/classify"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// predictor classifies signals with a set of atoms and a head.
+type predictor struct {
+	*coder
+	head
+	// folded is Φ·Whitener·Weightsᵀ, from signals straight to scores, if every step is linear.
+	folded *mat.Dense
+}
+
+func newPredictor(sets []atomSet, h head) *predictor {
+	p := &predictor{coder: newCoder(sets), head: h}
+	if h.Classifier.Kind == classify.Linear && !h.Residuals {
+		weights := h.Classifier.Weights.T()
+		if h.Whitener.Dense != nil {
+			weights = linalg.Mul(h.Whitener.Dense, weights)
+		}
+		p.folded = linalg.Mul(p.phi, weights)
+	}
+	return p
+}
+
+func (p *predictor) predict(ctx context.Context, c chunk) ([]int, error) {
+	if p.folded == nil || len(c.incomplete) > 0 {
+		return p.predictInSteps(ctx, c)
+	}
+	scores, classes := linalg.Mul(c.signals, p.folded), make([]int, len(c.lengths))
+	for i := range classes {
+		floats.Add(scores.RawRowView(i), p.Classifier.Bias)
+		classes[i] = floats.MaxIdx(scores.RawRowView(i))
+	}
+	return classes, c.checkResults(scores)
+}
+
+func (p *predictor) predictInSteps(ctx context.Context, c chunk) ([]int, error) {
+	x, err := c.inputs(p.coder, p.Residuals)
+	if err != nil {
+		return nil, err
+	}
+	if p.Whitener.Dense != nil {
+		x = linalg.Mul(x, p.Whitener.Dense)
+	}
+	return p.Classifier.Predict(ctx, x)
+}

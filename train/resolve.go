@@ -1,0 +1,163 @@
+package train
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+// ErrConfig is wrapped by the error of a setting that is wrong in itself, or impossible for the data.
+var ErrConfig = errors.New("bad setting")
+
+const (
+	// largeSamples is the size above which the dictionary comes from a subset, and the update defaults to mini-batches.
+	largeSamples = 10_000
+	// maxAtoms bounds the K×K matrices of coding and selection.
+	maxAtoms = 16_384
+	// maxIterations bounds a trace.
+	maxIterations = 10_000_000
+)
+
+// size is what defaults adapt to: the training signals, after shifts and features.
+type size struct{ samples, features, classes int }
+
+// Validate refuses settings that suit no data. [Fit] also checks them against the data, before any work.
+func (c Config) Validate() error {
+	u, k := c.Update, c.Classifier
+	err := cmp.Or(
+		oneOf("--mode", c.Mode, Shared, Dedicated),
+		oneOf("--init", c.Init, KSVD, DKSVD, LCKSVD, Samples, Noise, Given),
+		oneOf("--optimizer", u.Optimizer, FixedStep, LineSearch, LBFGS, Adam),
+		oneOf("--constraint", u.Constraint, Orthonormal, Free),
+		oneOf("--classifier", k.Kind, Linear, RBF, KNN),
+		cmp.Or(c.Scaling, features.Unscaled).Validate(),
+		c.Selector.Validate(),
+		notNegative("--shifts", c.Shifts), notNegative("--atoms", c.Atoms), notNegative("--sparsity", c.Sparsity),
+		notNegative("--ksvd-iterations", c.KSVDIterations), notNegative("--probes", c.Probes),
+		notNegative("--iterations", u.Iterations), notNegative("--batch", u.Batch), notNegative("--step", u.Step),
+		notNegative("--tolerance", u.Tolerance), notNegative("--sigma", u.Sigma), notNegative("--bandwidth", u.Bandwidth),
+		notNegative("--early-stop", u.Validation), notNegative("--patience", u.Patience),
+		notNegative("--c", k.C), notNegative("--gamma", k.Gamma), notNegative("--neighbors", k.Neighbors), notNegative("--whiten", k.Whiten),
+		refuse(c.Atoms > maxAtoms, "--atoms %d is above the limit of %d", c.Atoms, maxAtoms),
+		refuse(max(u.Iterations, c.KSVDIterations) > maxIterations, "the limit on iterations is %d", maxIterations),
+		refuse(c.Atoms > 0 && c.Sparsity > c.Atoms, "--sparsity %d is more than the %d atoms to select from; raise --atoms", c.Sparsity, c.Atoms),
+		refuse(u.Validation >= 1, "--early-stop is a share of the samples, and must be below 1"),
+		refuse(u.Batch > 0 && cmp.Or(u.Optimizer, Adam) != Adam, "--batch needs --optimizer adam; the others use every sample"),
+		refuse(u.Step > 0 && (u.Optimizer == LineSearch || u.Optimizer == LBFGS), "--step needs --optimizer fixed or adam; the others find their own"),
+		refuse(k.Gamma > 0 && k.Kind != RBF, "--gamma needs --classifier rbf"),
+		refuse(k.Neighbors > 0 && k.Kind != KNN, "--neighbors needs --classifier knn"),
+		refuse(k.C > 0 && k.Kind == KNN, "--c needs --classifier linear or rbf"),
+		refuse(c.Init != "" && (c.Init == Given) != (c.InitialAtoms != nil), "--init given, and no other, goes with initial atoms"),
+		refuse(c.Resume && c.Checkpoint == "", "--resume needs a checkpoint file"),
+	)
+	return configError(err)
+}
+
+// resolve fills in the defaults of a valid Config, and refuses what the data cannot give.
+func (c Config) resolve(data size) (Config, error) {
+	switch {
+	case c.Scaling != "":
+	case c.Features.String() != "":
+		c.Scaling = features.Unit
+	case data.features >= 32:
+		c.Scaling = features.RangeUnit
+	default: // With few features, a row's length says too much to discard.
+		c.Scaling = features.Standard
+	}
+	c.Mode, c.Classifier.Kind = cmp.Or(c.Mode, Dedicated), cmp.Or(c.Classifier.Kind, Linear)
+	if c.Selector.Name == "" && c.Selector.Criteria == nil {
+		c.Selector.Name = "itds"
+	}
+	if err := c.resolveDictionary(data); err != nil {
+		return Config{}, configError(err)
+	}
+	c.Update.resolve(data)
+	learned := c.Init != Noise && c.Init != Given
+	err := cmp.Or(
+		refuse(c.Sparsity > data.features, "--sparsity %d is more than the %d features", c.Sparsity, data.features),
+		refuse(learned && c.Sparsity > data.samples, "--sparsity %d is more than the %d samples", c.Sparsity, data.samples),
+		refuse(learned && c.Atoms > data.samples, "--atoms %d is more than the %d samples to learn them from", c.Atoms, data.samples),
+		refuse(c.Init == LCKSVD && c.Atoms < data.classes, "--init lcksvd needs an atom for each of the %d classes; raise --atoms", data.classes),
+		refuse(c.Classifier.Neighbors > data.samples, "--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.samples),
+		c.Validate(),
+	)
+	return c, configError(err)
+}
+
+func (c *Config) resolveDictionary(data size) error {
+	if c.InitialAtoms != nil {
+		atoms, err := linalg.Checked("--init", c.InitialAtoms)
+		if err != nil {
+			return err
+		}
+		count, width := atoms.Dims()
+		if err := cmp.Or(
+			refuse(width != data.features, "--init: the atoms have %d features, and the signals %d; atoms are rows", width, data.features),
+			refuse(cmp.Or(c.Atoms, count) != count, "--atoms is %d, but --init holds %d", c.Atoms, count),
+		); err != nil {
+			return err
+		}
+		c.Init, c.InitialAtoms, c.Atoms = Given, atoms, count
+	}
+	c.Init, c.KSVDIterations = cmp.Or(c.Init, KSVD), cmp.Or(c.KSVDIterations, 10)
+	atoms := cmp.Or(c.Atoms, min(512, 4*data.features, max(2, data.samples/2)))
+	sparsity := min(30, data.features, atoms)
+	if c.Mode == Dedicated { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
+		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))
+	}
+	c.Sparsity = cmp.Or(c.Sparsity, sparsity)
+	c.Atoms = cmp.Or(c.Atoms, max(atoms, c.Sparsity))
+	return nil
+}
+
+func (u *Update) resolve(data size) {
+	if u.Objective == nil {
+		u.Objective = objectives.QMI()
+	}
+	if u.Batch > 0 || data.samples > largeSamples {
+		u.Optimizer = cmp.Or(u.Optimizer, Adam)
+	}
+	if u.Optimizer = cmp.Or(u.Optimizer, LineSearch); u.Optimizer == Adam {
+		u.Iterations, u.Batch, u.Step = cmp.Or(u.Iterations, 150), cmp.Or(u.Batch, 1024), cmp.Or(u.Step, 0.1)
+	}
+	u.Iterations, u.Tolerance, u.Patience = cmp.Or(u.Iterations, 30), cmp.Or(u.Tolerance, 1e-5), cmp.Or(u.Patience, 10)
+	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, 0.4)
+}
+
+func configError(err error) error {
+	if err == nil || errors.Is(err, ErrConfig) {
+		return err
+	}
+	return fmt.Errorf("%w: %w", ErrConfig, err)
+}
+
+func oneOf[T ~string](flag string, value T, known ...T) error {
+	if value == "" || slices.Contains(known, value) {
+		return nil
+	}
+	return fmt.Errorf("%s is %q; choose from %v", flag, value, known)
+}
+
+func notNegative[T int | float64](flag string, value T) error {
+	if value >= 0 && linalg.IsFinite(float64(value)) {
+		return nil
+	}
+	return fmt.Errorf("%s is %v; it must be finite and not negative", flag, value)
+}
+
+func refuse(impossible bool, format string, counts ...int) error {
+	if !impossible {
+		return nil
+	}
+	for _, count := range counts {
+		format = strings.Replace(format, "%d", strconv.Itoa(count), 1)
+	}
+	return errors.New(format)
+}

@@ -1,0 +1,49 @@
+package train
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/selection"
+)
+
+// settings is a Config as saved, with names in place of code.
+type settings struct {
+	Config
+	FeatureSpec   string              `json:"features"`
+	ObjectiveName string              `json:"objective"`
+	SelectorName  string              `json:"selector"`
+	CriteriaNames []string            `json:"criteria,omitempty"`
+	Weighting     selection.Weighting `json:"weighting,omitempty"`
+	Weights       []float64           `json:"weights,omitempty"`
+}
+
+func newSettings(c Config) settings {
+	s := settings{
+		FeatureSpec: c.Features.String(), ObjectiveName: c.Update.Objective.Name(),
+		SelectorName: c.Selector.Name, Weighting: c.Selector.Weighting, Weights: slices.Clone(c.Selector.Weights),
+	}
+	for _, criterion := range c.Selector.Criteria {
+		s.CriteriaNames = append(s.CriteriaNames, criterion.Name())
+	}
+	c.Features, c.Update.Objective, c.Selector, c.InitialAtoms = features.Spec{}, nil, selection.Selector{}, nil
+	c.Progress, c.Checkpoint, c.Resume = nil, "", false
+	s.Config = c
+	return s
+}
+
+func (s settings) config() Config {
+	c := s.Config
+	c.Features, _ = features.Parse(s.FeatureSpec) // validate has parsed it once
+	c.Selector = selection.Selector{Name: s.SelectorName, Weighting: s.Weighting, Weights: slices.Clone(s.Weights)}
+	var err error
+	if c.Update.Objective, err = objectives.Parse(s.ObjectiveName); err != nil {
+		c.Update.Objective = objectives.New(s.ObjectiveName, func(g *graph.Graph) graph.Expr {
+			return g.Wrap(nil, fmt.Errorf("the model holds only the name of %q; set Update.Objective again", s.ObjectiveName))
+		})
+	}
+	return c
+}

@@ -1,0 +1,60 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/simd"
+)
+
+// prepareSignals fits the features and the scaling, and applies them.
+func (f *fit) prepareSignals(ctx context.Context) error {
+	f.progress.begin(StageFeatures)
+	extracted, err := f.extractFeatures(ctx)
+	if err != nil {
+		return err
+	}
+	if f.model.Scaler, err = features.FitScaler(extracted, f.config.Scaling); err != nil {
+		return err
+	}
+	rows, width := extracted.Dims()
+	f.samples, f.signals = nil, mat.NewDense(rows, width, nil)
+	if err := parallel.Chunks(ctx, rows, chunkRows, func(start, end int) error {
+		for i := start; i < end; i++ {
+			f.model.Scaler.Scale(f.signals.RawRowView(i), extracted.RawRowView(i))
+		}
+		return nil
+	}); err != nil {
+		return err
+	}
+	entries := linalg.Entries(f.signals)
+	largest := math.Abs(entries[simd.MaxAbsIndex(entries)])
+	if largest > 1e50 || largest > 0 && largest < 1e-50 {
+		return fmt.Errorf("the signals' largest entry is %g, too far from 1 to compute with; choose a --scale", largest)
+	}
+	if linalg.Spread(f.signals) <= 1e-14*largest {
+		return errors.New("all samples are equal after scaling, so nothing tells the classes apart")
+	}
+	return nil
+}
+
+func (f *fit) extractFeatures(ctx context.Context) (extracted *mat.Dense, err error) {
+	if f.config.Features.String() == "" {
+		return f.samples, nil
+	}
+	if f.model.Features = f.checkpoint.Features; f.model.Features != nil {
+		return f.model.Features.Transform(ctx, f.samples)
+	}
+	settings := features.Settings{Width: f.model.Input.Width, Height: f.model.Input.Height, Seed: f.config.Seed, Progress: f.progress.set}
+	if f.model.Features, extracted, err = features.Fit(ctx, f.config.Features, f.samples, settings); err != nil {
+		return nil, err
+	}
+	return extracted, f.checkpoint.record(func() { f.checkpoint.Features = f.model.Features })
+}

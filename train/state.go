@@ -1,0 +1,124 @@
+package train
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/selection"
+)
+
+// state is all that a model holds. Its JSON form is the body of a model file: see docs/model-format.md.
+type state struct {
+	Settings  settings           `json:"settings"`
+	Input     input              `json:"input"`
+	Classes   []string           `json:"classes"`
+	Counts    []int              `json:"counts"`
+	Notes     []string           `json:"notes,omitempty"`
+	Features  *features.Pipeline `json:"features,omitempty"`
+	Scaler    features.Scaler    `json:"scaler"`
+	Sets      []atomSet          `json:"dictionaries"`
+	Head      head               `json:"head"`
+	Baselines *baselines         `json:"baselines,omitempty"`
+}
+
+// input describes the raw samples.
+type input struct {
+	Features    int      `json:"features"`
+	Width       int      `json:"width,omitzero"`
+	Height      int      `json:"height,omitzero"`
+	Columns     []string `json:"columns,omitempty"`
+	LabelColumn string   `json:"label_column,omitempty"`
+}
+
+// atomSet is a Dictionary as saved.
+type atomSet struct {
+	Atoms     store.Matrix     `json:"atoms"`
+	Phi       store.Matrix     `json:"phi"`
+	Selected  store.Matrix     `json:"selected"`
+	Selection selection.Result `json:"selection"`
+	Trace     Trace            `json:"trace"`
+}
+
+func (s atomSet) size() int { return len(s.Selection.Atoms) }
+
+// beforeUpdate is the set with its atoms as selected.
+func (s atomSet) beforeUpdate() (_ atomSet, err error) {
+	s.Atoms, s.Trace = s.Selected, Trace{}
+	s.Phi.Dense, err = linalg.Pinv(s.Selected.Dense)
+	return s, err
+}
+
+func beforeUpdate(sets []atomSet) (selected []atomSet, err error) {
+	selected = make([]atomSet, len(sets))
+	for i := 0; i < len(sets) && err == nil; i++ {
+		selected[i], err = sets[i].beforeUpdate()
+	}
+	return selected, err
+}
+
+func (in input) validate() error {
+	if (in.Width != 0 || in.Height != 0) && (min(in.Width, in.Height) < 1 || max(in.Width, in.Height) > in.Features || in.Width*in.Height != in.Features) {
+		return fmt.Errorf("images of %d×%d do not have %d features", in.Width, in.Height, in.Features)
+	}
+	if in.Columns != nil && len(in.Columns) != in.Features {
+		return fmt.Errorf("there are %d column names for %d features", len(in.Columns), in.Features)
+	}
+	return nil
+}
+
+// validate makes sure that the parts fit each other, so that using them cannot panic.
+func (s *state) validate() error {
+	width, sets := s.Input.Features, 1
+	if s.Features != nil {
+		if s.Features.Inputs() != width {
+			return fmt.Errorf("the features take %d values, not %d", s.Features.Inputs(), width)
+		}
+		width = s.Features.Outputs()
+	}
+	if s.Settings.Mode == Dedicated {
+		sets = len(s.Classes)
+	}
+	switch {
+	case len(s.Classes) < 2 || len(s.Counts) != len(s.Classes):
+		return fmt.Errorf("there are %d classes and %d counts", len(s.Classes), len(s.Counts))
+	case len(s.Scaler.Offset) != width || len(s.Scaler.Spread) != width:
+		return fmt.Errorf("the scaler does not have %d columns", width)
+	case len(s.Sets) != sets:
+		return fmt.Errorf("there are %d dictionaries, not %d", len(s.Sets), sets)
+	}
+	_, specErr := features.Parse(s.Settings.FeatureSpec)
+	errs := []error{specErr, s.Input.validate(), validateSets(s.Sets, width), s.Head.validate(s.Sets, len(s.Classes))}
+	if b := s.Baselines; b != nil {
+		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)), b.LinearSVM.Validate(width, len(s.Classes)))
+	}
+	return errors.Join(errs...)
+}
+
+func validateSets(sets []atomSet, width int) error {
+	for i, set := range sets {
+		size, trace := set.size(), set.Trace
+		fits := set.Atoms.Is(size, width) && set.Selected.Is(size, width) && set.Phi.Is(width, size) && len(trace.Sigmas) == len(trace.Values)
+		if !fits || slices.ContainsFunc(set.Selection.Terms, func(term selection.Term) bool { return len(term.Gains) != size }) {
+			return fmt.Errorf("dictionary %d does not hold %d atoms of %d features", i+1, size, width)
+		}
+	}
+	return nil
+}
+
+func (h head) validate(sets []atomSet, classes int) error {
+	width := 0
+	for _, set := range sets {
+		width += set.size()
+	}
+	if h.Residuals {
+		width += len(sets)
+	}
+	if h.Whitener.Dense != nil && !h.Whitener.Is(width, width) {
+		return fmt.Errorf("the whitener is not %d×%d", width, width)
+	}
+	return h.Classifier.Validate(width, classes)
+}
