@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/format/output"
+)
+
+func convertCommand(c *console) *cobra.Command {
+	var (
+		reading readFlags
+		path    string
+	)
+	command := &cobra.Command{
+		Use:   "convert DATA -o FILE",
+		Short: "Write the data as read, unscaled: X and y",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := checkOutput(path, output.Check, args[0], reading.LabelsFile); err != nil {
+				return err
+			}
+			data, err := reading.read(command.Context(), c, args[0])
+			if err != nil {
+				return err
+			}
+			return writeAndShow(c, path, asOutput(c, path, data))
+		},
+	}
+	registerMatrixOutput(command, &path)
+	reading.register(command.Flags())
+	reading.registerMissing(command.Flags())
+	return command
+}
+
+func asOutput(c *console, path string, data *dataset.Set) output.Data {
+	if data.Labels != nil && !output.HoldsLabels(path) {
+		c.note("note: " + path + " has no place for the labels; .npz and .csv keep them")
+	}
+	return output.Data{X: data.X, Labels: data.Labels, Names: data.Names, Columns: data.Columns, Width: data.Width, Height: data.Height}
+}
+
+func splitCommand(c *console) *cobra.Command {
+	var (
+		reading  readFlags
+		paths    [2]string
+		fraction float64
+		seed     uint64
+	)
+	command := &cobra.Command{
+		Use:   "split DATA --train FILE --test FILE",
+		Short: "Split the data in two, keeping the classes' proportions",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if filepath.Clean(paths[0]) == filepath.Clean(paths[1]) {
+				return usageError{errors.New("--train and --test name one file")}
+			}
+			for _, path := range paths {
+				if err := checkOutput(path, output.Check, args[0], reading.LabelsFile); err != nil {
+					return err
+				}
+			}
+			data, err := reading.readLabelled(command.Context(), c, args[0])
+			if err != nil {
+				return err
+			}
+			var parts [2]*dataset.Set
+			if parts[0], parts[1], err = data.Split(fraction, seed); err != nil {
+				return usageError{inFile(args[0], err)}
+			}
+			var r splitResult
+			for i, file := range []*written{&r.Train, &r.Test} {
+				if *file, err = writeMatrix(paths[i], asOutput(c, paths[i], parts[i])); err != nil {
+					return err
+				}
+			}
+			return c.show(r)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&paths[0], "train", "", "`FILE` for the samples kept: .npz or .csv")
+	flags.StringVar(&paths[1], "test", "", "`FILE` for the samples set aside")
+	flags.Float64Var(&fraction, "holdout", 0.2, "`share` of each class to set aside")
+	flags.Uint64Var(&seed, "seed", 0, "seed of the draw")
+	_ = command.MarkFlagRequired("train")
+	_ = command.MarkFlagRequired("test")
+	reading.register(flags)
+	reading.registerMissing(flags)
+	return command
+}
+
+type splitResult struct {
+	Train written `json:"train"`
+	Test  written `json:"test"`
+}
+
+func (r splitResult) print(w io.Writer) {
+	r.Train.print(w)
+	r.Test.print(w)
+}

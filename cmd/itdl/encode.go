@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/format/output"
+	"github.com/itdl-go/itdl/train"
+)
+
+func encodeCommand(c *console) *cobra.Command {
+	return transformCommand(c, "encode", "Write each sample's codes", func(ctx context.Context, model *train.Model, data *dataset.Set) (out output.Data, err error) {
+		out.X, err = model.Encode(ctx, data.X)
+		return out, err
+	})
+}
+
+func reconstructCommand(c *console) *cobra.Command {
+	return transformCommand(c, "reconstruct", "Write each sample as the atoms rebuild it", func(ctx context.Context, model *train.Model, data *dataset.Set) (output.Data, error) {
+		out := signalLayout(model)
+		var err error
+		out.X, err = model.Reconstruct(ctx, data.X)
+		return out, err
+	})
+}
+
+// signalLayout is the column names and image shape of the model's signals. Features have neither.
+func signalLayout(model *train.Model) output.Data {
+	if model.Config().Features.String() != "" {
+		return output.Data{}
+	}
+	options := model.ReadOptions()
+	return output.Data{Columns: options.Columns, Width: options.Width, Height: options.Height}
+}
+
+// transformCommand writes a row of numbers for each sample.
+func transformCommand(c *console, name, summary string, transform func(context.Context, *train.Model, *dataset.Set) (output.Data, error)) *cobra.Command {
+	var (
+		reading readFlags
+		path    string
+	)
+	command := &cobra.Command{
+		Use:   name + " MODEL DATA -o FILE",
+		Short: summary,
+		Args:  cobra.ExactArgs(2),
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := checkOutput(path, output.Check, args[0], args[1], reading.LabelsFile); err != nil {
+				return err
+			}
+			model, data, err := reading.readFor(command.Context(), c, args[0], args[1])
+			if err != nil {
+				return err
+			}
+			out, err := transform(command.Context(), model, data)
+			if err != nil {
+				return inFile(args[1], err)
+			}
+			return writeAndShow(c, path, out)
+		},
+	}
+	registerMatrixOutput(command, &path)
+	reading.register(command.Flags())
+	reading.registerMissing(command.Flags())
+	return command
+}
+
+func registerMatrixOutput(command *cobra.Command, path *string) {
+	command.Flags().StringVarP(path, "output", "o", "", "`FILE` to write: .npy, .npz or .csv")
+	_ = command.MarkFlagRequired("output")
+}
+
+func writeMatrix(path string, data output.Data) (written, error) {
+	rows, columns := data.X.Dims()
+	return written{path, rows, columns}, output.Write(path, data)
+}
+
+func writeAndShow(c *console, path string, data output.Data) error {
+	file, err := writeMatrix(path, data)
+	if err != nil {
+		return err
+	}
+	return c.show(file)
+}
+
+type written struct {
+	Output  string `json:"output"`
+	Rows    int    `json:"rows"`
+	Columns int    `json:"columns"`
+}
+
+func (r written) print(w io.Writer) {
+	fmt.Fprintf(w, "wrote %s: %d × %d\n", r.Output, r.Rows, r.Columns)
+}

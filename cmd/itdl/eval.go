@@ -1,0 +1,105 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/train"
+)
+
+func evalCommand(c *console) *cobra.Command {
+	var reading readFlags
+	command := &cobra.Command{
+		Use:   "eval MODEL DATA",
+		Short: "Score a model: accuracy, by class, and confusion",
+		Args:  cobra.ExactArgs(2),
+		RunE: func(command *cobra.Command, args []string) error {
+			model, data, err := reading.readFor(command.Context(), c, args[0], args[1])
+			if err != nil {
+				return err
+			}
+			evaluation, err := model.Evaluate(command.Context(), data)
+			if err != nil {
+				return inFile(args[1], err)
+			}
+			return c.show(newEvalResult(c, evaluation))
+		},
+	}
+	reading.register(command.Flags())
+	reading.registerMissing(command.Flags())
+	return command
+}
+
+// score is the headline of an evaluation.
+type score struct {
+	Accuracy  float64          `json:"accuracy"`
+	Samples   int              `json:"samples"`
+	Unseen    []string         `json:"unseen,omitempty"`
+	Baselines *train.Baselines `json:"baselines,omitempty"`
+}
+
+func newScore(c *console, e *train.Evaluation) *score {
+	if len(e.Unseen) > 0 {
+		c.note(fmt.Sprintf("note: %d of the labels were not seen in training, so their samples count as errors: %q", len(e.Unseen), e.Unseen[:min(5, len(e.Unseen))]))
+	}
+	return &score{e.Accuracy, e.Samples, e.Unseen, e.Baselines}
+}
+
+func (s *score) print(w io.Writer) {
+	fmt.Fprintf(w, "accuracy\t%s of %d samples\n", percent(s.Accuracy), s.Samples)
+	if s.Baselines != nil {
+		fmt.Fprintf(w, "  before the update\t%s\n  plain linear SVM\t%s\n", percent(s.Baselines.BeforeUpdate), percent(s.Baselines.LinearSVM))
+	}
+}
+
+type evalResult struct {
+	*score
+	Classes   []string           `json:"classes"`
+	ByClass   map[string]float64 `json:"by_class"` // of the classes that have samples
+	Confusion [][]int            `json:"confusion"`
+	counts    []int
+}
+
+func newEvalResult(c *console, e *train.Evaluation) evalResult {
+	r := evalResult{newScore(c, e), e.Classes, map[string]float64{}, e.Confusion, make([]int, len(e.Classes))}
+	for i, row := range e.Confusion {
+		for _, count := range row {
+			r.counts[i] += count
+		}
+		if r.counts[i] > 0 {
+			r.ByClass[e.Classes[i]] = float64(row[i]) / float64(r.counts[i])
+		}
+	}
+	return r
+}
+
+func (r evalResult) print(w io.Writer) {
+	const widestConfusion = 20
+	r.score.print(w)
+	fmt.Fprint(w, "\nclass\tsamples\taccuracy\t")
+	if len(r.Classes) > widestConfusion {
+		fmt.Fprint(w, "most often taken for")
+	} else {
+		for _, class := range r.Classes {
+			fmt.Fprintf(w, "→%s\t", printable(class))
+		}
+	}
+	for i, class := range r.Classes {
+		if r.counts[i] == 0 {
+			continue
+		}
+		fmt.Fprintf(w, "\n%s\t%d\t%s\t", printable(class), r.counts[i], percent(r.ByClass[class]))
+		row := slices.Clone(r.Confusion[i])
+		if len(row) <= widestConfusion {
+			for _, count := range row {
+				fmt.Fprintf(w, "%d\t", count)
+			}
+		} else if row[i] = 0; slices.Max(row) > 0 {
+			fmt.Fprintf(w, "%s (%d)", printable(r.Classes[slices.Index(row, slices.Max(row))]), slices.Max(row))
+		}
+	}
+	fmt.Fprintln(w)
+}

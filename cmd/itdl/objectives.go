@@ -1,0 +1,29 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/objectives"
+)
+
+func objectivesCommand(c *console) *cobra.Command {
+	return &cobra.Command{
+		Use:   "objectives",
+		Short: "List the built-in objectives",
+		Args:  cobra.NoArgs,
+		RunE:  func(*cobra.Command, []string) error { return c.show(objectiveList{objectives.Names()}) },
+	}
+}
+
+type objectiveList struct {
+	Objectives []string `json:"objectives"`
+}
+
+func (l objectiveList) print(w io.Writer) {
+	for _, name := range l.Objectives {
+		fmt.Fprintf(w, "%s\t%s\n", name, objectives.Summary(name))
+	}
+}

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/train"
+)
+
+// readFlags say how to read a data file.
+type readFlags struct{ dataset.Options }
+
+func (r *readFlags) register(flags *pflag.FlagSet) {
+	flags.StringVar(&r.Label, "label", "", "label column: its `NAME` or number, first, last or none (default: found, if there is no doubt)")
+	flags.StringVar(&r.LabelsFile, "labels", "", "`FILE` with one label a sample")
+	flags.Var(imageSize{&r.Width, &r.Height}, "image-size", "resize images to this size, or declare that a table's rows are such images")
+	flags.StringArrayVar(&r.Include, "include", nil, "read only the images that match this `PATTERN`")
+	flags.StringArrayVar(&r.Exclude, "exclude", nil, "skip the images that match this `PATTERN`")
+	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat or .npz file")
+	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat or .npz file")
+	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
+	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
+	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
+	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
+	flags.StringVar(&r.Header, "header", "", "whether the first row names the columns: yes or no (default: found)")
+}
+
+// registerMissing adds --missing, for the commands that can do without some values.
+func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
+	flags.BoolVar(&r.AllowMissing, "missing", false, "read NaN and empty cells as missing values")
+}
+
+// like adds what is known from the training data.
+func (r readFlags) like(training dataset.Options) readFlags {
+	r.Features, r.Columns, r.LabelColumn = training.Features, training.Columns, training.LabelColumn
+	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
+	return r
+}
+
+// read loads a data file, and notes how it was read.
+func (r readFlags) read(ctx context.Context, c *console, path string) (*dataset.Set, error) {
+	data, err := r.readSilently(ctx, c, path)
+	if err != nil {
+		return nil, err
+	}
+	samples, features := data.X.Dims()
+	c.note(fmt.Sprintf("%s: %d samples of %d features", path, samples, features))
+	for _, note := range data.Notes {
+		c.note("  " + printable(note))
+	}
+	return data, nil
+}
+
+func (r readFlags) readSilently(ctx context.Context, c *console, path string) (*dataset.Set, error) {
+	c.beginStage("read")
+	defer c.endStage()
+	r.Progress = c.advance
+	return dataset.Read(ctx, path, r.Options)
+}
+
+// readLabelled is read for a command that needs labels.
+func (r readFlags) readLabelled(ctx context.Context, c *console, path string) (*dataset.Set, error) {
+	data, err := r.read(ctx, c, path)
+	if err == nil && data.Labels == nil {
+		return nil, fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", path)
+	}
+	return data, err
+}
+
+// readFor loads a model, and data in the form that it needs.
+func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath string) (*train.Model, *dataset.Set, error) {
+	model, err := train.Load(modelPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	if r.AllowMissing {
+		model = model.WithMissing()
+	}
+	data, err := r.like(model.ReadOptions()).read(ctx, c, dataPath)
+	return model, data, err
+}
+
+// inFile names the data file in an error about its samples.
+func inFile(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// checkOutput refuses, before any work, an output that is one of the inputs or that check refuses.
+func checkOutput(path string, check func(string) error, inputs ...string) error {
+	if output, err := os.Stat(path); err == nil {
+		for _, name := range inputs {
+			if input, err := os.Stat(name); err == nil && os.SameFile(input, output) && input.Mode().IsRegular() {
+				return usageError{fmt.Errorf("the output would overwrite the input %s", name)}
+			}
+		}
+	}
+	return check(path)
+}
+
+// imageSize is the value of --image-size.
+type imageSize struct{ width, height *int }
+
+func (imageSize) Type() string { return "WxH" }
+
+func (s imageSize) String() string {
+	if *s.width == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%dx%d", *s.width, *s.height)
+}
+
+func (s imageSize) Set(text string) error {
+	width, height, _ := strings.Cut(strings.NewReplacer("X", "x", "×", "x").Replace(text), "x")
+	var errs [2]error
+	*s.width, errs[0] = strconv.Atoi(width)
+	*s.height, errs[1] = strconv.Atoi(height)
+	if errs[0] != nil || errs[1] != nil || *s.width < 1 || *s.height < 1 {
+		return errors.New("give a width and a height, as in 32x32")
+	}
+	return nil
+}
+
+// requirePositive refuses an explicit zero, which the library would take for "default".
+func requirePositive(flags *pflag.FlagSet, names ...string) error {
+	for _, name := range names {
+		flag := flags.Lookup(name)
+		if value, err := strconv.ParseFloat(flag.Value.String(), 64); flag.Changed && err == nil && !(value > 0 && value <= math.MaxFloat64) {
+			return usageError{fmt.Errorf("--%s must be positive, not %s", name, flag.Value)}
+		}
+	}
+	return nil
+}

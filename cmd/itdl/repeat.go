@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/itdl-go/itdl/train"
+)
+
+var shellSafe = regexp.MustCompile(`^[\w.,:=+-]+$`)
+
+// repeatFlags returns the flags of "itdl train" that repeat a model's training, each with its value.
+func repeatFlags(model *train.Model) []string {
+	var f configFlags
+	f.register(pflag.NewFlagSet("", pflag.ContinueOnError))
+	f.Config = model.Config()
+	f.features, f.init, f.objective = f.Features.String(), string(f.Init), f.Update.Objective.Name()
+	if f.Init == train.Given {
+		f.init = "FILE"
+	}
+	if f.weights = string(f.Selector.Weighting); f.Selector.Weights != nil {
+		f.weights = strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Selector.Weights), "[]"), " ", ",")
+	}
+	always := []string{"seed"}
+	if f.Update.Skip {
+		f.Update.Iterations, always = 0, append(always, "iterations")
+	}
+
+	var flags []string
+	if options := model.ReadOptions(); options.Width > 0 {
+		flags = append(flags, "--image-size "+imageSize{&options.Width, &options.Height}.String())
+	}
+	f.flags.VisitAll(func(flag *pflag.Flag) {
+		switch value := flag.Value.String(); {
+		case value == flag.DefValue && !slices.Contains(always, flag.Name):
+		case flag.Value.Type() == "bool":
+			flags = append(flags, strings.TrimSuffix("--"+flag.Name+"="+value, "=true"))
+		case shellSafe.MatchString(value):
+			flags = append(flags, "--"+flag.Name+" "+value)
+		default:
+			flags = append(flags, "--"+flag.Name+" '"+strings.ReplaceAll(value, "'", `'\''`)+"'")
+		}
+	})
+	return flags
+}

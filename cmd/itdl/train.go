@@ -1,0 +1,140 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/train"
+)
+
+type trainJob struct {
+	config                   configFlags
+	reading                  readFlags
+	output, test, testLabels string
+	holdout                  float64
+}
+
+func trainCommand(c *console) *cobra.Command {
+	var job trainJob
+	command := &cobra.Command{
+		Use:     "train DATA -o MODEL",
+		Short:   "Learn a dictionary and a classifier",
+		Example: "  itdl train data.csv -o model.itdl --holdout 0.2\n  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			return job.run(command.Context(), c, args[0])
+		},
+	}
+	flags := command.Flags()
+	flags.StringVarP(&job.output, "output", "o", "", "`MODEL` file to write")
+	flags.StringVar(&job.test, "test", "", "`DATA` to score the finished model on; it chooses nothing")
+	flags.StringVar(&job.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
+	flags.Float64Var(&job.holdout, "holdout", 0, "set this `share` of each class aside, and score on it")
+	flags.BoolVar(&job.config.Resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
+	job.config.register(flags)
+	job.reading.register(flags)
+	_ = command.MarkFlagRequired("output")
+	command.MarkFlagsMutuallyExclusive("test", "holdout")
+	return command
+}
+
+func (j *trainJob) run(ctx context.Context, c *console, path string) error {
+	if err := j.check(path); err != nil {
+		return err
+	}
+	data, test, err := j.read(ctx, c, path)
+	if err != nil {
+		return err
+	}
+	j.config.Progress = c.training
+	model, err := train.Fit(ctx, data, j.config.Config)
+	if err == nil {
+		c.beginStage("save")
+		err = model.Save(j.output)
+	} else {
+		err = inFile(path, err)
+	}
+	if err != nil {
+		if _, statErr := os.Stat(j.config.Checkpoint); statErr == nil && errors.Is(err, context.Canceled) {
+			c.endStage()
+			c.note("finished stages are in " + j.config.Checkpoint + "; add --resume to the same command to continue")
+		}
+		return err
+	}
+	_ = os.Remove(j.config.Checkpoint) // a quick fit never wrote one
+
+	r := trainResult{Model: j.output}
+	if test != nil {
+		c.beginStage("test")
+		evaluation, err := model.Evaluate(ctx, test)
+		if err != nil {
+			return inFile(cmp.Or(j.test, path), err)
+		}
+		r.score = newScore(c, evaluation)
+	}
+	c.endStage()
+	r.Seconds = c.seconds
+	return c.show(r)
+}
+
+// check refuses what it can before the data is read.
+func (j *trainJob) check(path string) error {
+	if info, err := os.Stat(j.output); err != nil || info.Mode().IsRegular() { // no checkpoint beside a device
+		j.config.Checkpoint = j.output + ".checkpoint"
+	}
+	if j.testLabels != "" && j.test == "" {
+		return usageError{errors.New("--test-labels needs --test")}
+	}
+	if j.holdout >= 1 {
+		return usageError{errors.New("--holdout is a share of the samples, and must be below 1")}
+	}
+	if err := cmp.Or(requirePositive(j.config.flags, "holdout"), j.config.parse()); err != nil {
+		return err
+	}
+	return checkOutput(j.output, store.CheckWritable, path, j.test, j.testLabels, j.reading.LabelsFile, j.config.init)
+}
+
+// read loads every file before training, so that a bad one costs no time.
+func (j *trainJob) read(ctx context.Context, c *console, path string) (data, test *dataset.Set, err error) {
+	if data, err = j.reading.readLabelled(ctx, c, path); err != nil {
+		return nil, nil, err
+	}
+	if err := j.config.readInit(ctx, data); err != nil {
+		return nil, nil, err
+	}
+	if j.holdout > 0 {
+		data, test, err = data.Split(j.holdout, j.config.Seed)
+		return data, test, inFile(path, err)
+	}
+	if j.test == "" {
+		return data, nil, nil
+	}
+	_, width := data.X.Dims()
+	reading := j.reading.like(dataset.Options{Features: width, Width: data.Width, Height: data.Height, Columns: data.Columns, LabelColumn: data.LabelColumn})
+	reading.LabelsFile = j.testLabels
+	if test, err = reading.read(ctx, c, j.test); err == nil && test.Labels == nil {
+		err = fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
+	}
+	return data, test, err
+}
+
+type trainResult struct {
+	Model string `json:"model"`
+	*score
+	Seconds map[string]float64 `json:"seconds"`
+}
+
+func (r trainResult) print(w io.Writer) {
+	fmt.Fprintf(w, "model\t%s\n", r.Model)
+	if r.score != nil {
+		r.score.print(w)
+	}
+}

@@ -1,0 +1,200 @@
+// Package gradcheck compares an objective's autodiff gradient with every reference that there is for it.
+package gradcheck
+
+import (
+	"cmp"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/sparse"
+)
+
+// The dense engine and finite differences are slow, so they get a problem of at most this size.
+const (
+	reducedSamples    = 300
+	reducedDirections = 64 // besides Φ's own columns
+)
+
+// Problem is a point at which to check an objective.
+type Problem struct {
+	Objective objectives.Objective
+	Signals   *mat.Dense
+	Labels    []int
+	Phi       *mat.Dense // nil: Dims random unit columns
+	Dims      int
+	Sigma     float64 // 0: 0.4 times the codes' spread
+	Seed      uint64
+}
+
+// Verdict is the outcome of one comparison.
+type Verdict string
+
+// The verdicts.
+const (
+	Agrees       Verdict = "ok"
+	Mismatch     Verdict = "MISMATCH"
+	Inconclusive Verdict = "inconclusive" // the reference cannot resolve so small a gradient
+	Misprint     Verdict = "differs, as expected"
+)
+
+// Comparison sets autodiff against one reference.
+type Comparison struct {
+	Reference     string  `json:"reference"`
+	RelativeError float64 `json:"relative_error"`
+	Tolerance     float64 `json:"tolerance"`
+	Verdict       Verdict `json:"verdict"`
+}
+
+// Result holds the value and gradient on all the data, and the comparisons.
+type Result struct {
+	OK          bool         `json:"ok"`
+	Objective   string       `json:"objective"`
+	Sigma       float64      `json:"sigma"`
+	Value       float64      `json:"value"`
+	Gradient    [][]float64  `json:"gradient"`
+	Comparisons []Comparison `json:"comparisons"`
+	Notes       []string     `json:"notes,omitempty"`
+}
+
+// Complete fills in Φ and σ.
+func (p Problem) Complete() (Problem, error) {
+	_, features := p.Signals.Dims()
+	if p.Phi == nil {
+		atoms, err := sparse.NoiseAtoms(p.Dims, features, p.Seed)
+		if err != nil {
+			return p, err
+		}
+		p.Phi = linalg.Dense(atoms.T())
+	}
+	var rows int
+	if rows, p.Dims = p.Phi.Dims(); rows != features {
+		return p, fmt.Errorf("Φ is %d×%d, and needs a row for each of the %d features", rows, p.Dims, features)
+	}
+	p.Sigma = cmp.Or(p.Sigma, 0.4*p.spread(), 1)
+	return p, nil
+}
+
+func (p Problem) spread() float64 { return linalg.Spread(linalg.Mul(p.Signals, p.Phi)) }
+
+func (p Problem) data() graph.Data { return graph.Data{Signals: p.Signals, Labels: p.Labels} }
+
+// Compile builds a complete problem's graph.
+func (p Problem) Compile(engine graph.Engine) (*graph.Program, error) {
+	return graph.Compile(p.Objective.Build, p.data(), p.Dims, engine)
+}
+
+func (p Problem) gradient(engine graph.Engine) (float64, *mat.Dense, error) {
+	program, err := p.Compile(engine)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer program.Close()
+	return program.Gradient(p.Phi, p.Sigma)
+}
+
+// Run checks a complete problem.
+func Run(p Problem) (*Result, error) {
+	value, gradient, err := p.gradient(graph.Fused)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{OK: true, Objective: p.Objective.Name(), Sigma: p.Sigma, Value: value}
+	for i := range gradient.RawMatrix().Rows {
+		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
+	}
+	// Expanding ‖xᵢ − xⱼ‖² costs digits once the codes spread over many widths.
+	widths := p.spread() / p.Sigma
+	exact := 1e-10 * min(1e6, max(1, widths*widths/100))
+
+	small, err := p.reduced()
+	if err != nil {
+		return nil, err
+	}
+	if small.Signals != p.Signals {
+		samples, features := small.Signals.Dims()
+		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples in %d dimensions", samples, features))
+	}
+	if err := r.compareSlow(small, exact); err != nil {
+		return nil, err
+	}
+	if p.Objective.Name() == objectives.QMI().Name() {
+		form, err := objectives.Equation18(p.data(), p.Phi, p.Sigma)
+		if err != nil {
+			return nil, err
+		}
+		r.add("eq. 18, corrected", gradient, form.Gradient, exact, Mismatch)
+		r.add("eq. 18, as printed", gradient, form.Printed, exact, Misprint)
+	}
+	return r, nil
+}
+
+// reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
+func (p Problem) reduced() (Problem, error) {
+	if len(p.Labels) > reducedSamples {
+		rows := stratify.Sample(p.Labels, reducedSamples, p.Seed)
+		p.Signals, p.Labels = linalg.Rows(p.Signals, rows), stratify.Pick(p.Labels, rows)
+	}
+	if _, features := p.Signals.Dims(); features > p.Dims+reducedDirections {
+		others, err := sparse.NoiseAtoms(reducedDirections, features, p.Seed+1)
+		if err != nil {
+			return p, err
+		}
+		var spanning mat.Dense
+		spanning.Stack(p.Phi.T(), others)
+		basis := linalg.Orthonormalize(&spanning)
+		p.Signals, p.Phi = linalg.Mul(p.Signals, basis.T()), linalg.Mul(basis, p.Phi)
+	}
+	return p, nil
+}
+
+func (r *Result) compareSlow(p Problem, exact float64) error {
+	const tolerance = 1e-6
+	program, err := p.Compile(graph.Fused)
+	if err != nil {
+		return err
+	}
+	defer program.Close()
+	_, gradient, err := program.Gradient(p.Phi, p.Sigma)
+	if err != nil {
+		return err
+	}
+	differences, err := program.FiniteDifferences(p.Phi, p.Sigma, 1e-3)
+	if err != nil {
+		return err
+	}
+	otherwise := Mismatch
+	if off := graph.RelativeError(gradient, differences); off > tolerance {
+		// Differences that disagree as much among themselves prove nothing.
+		shorter, err := program.FiniteDifferences(p.Phi, p.Sigma, 3e-4)
+		if err != nil {
+			return err
+		}
+		if 3*graph.RelativeError(differences, shorter) > off || mat.Norm(differences, 2) == 0 {
+			otherwise = Inconclusive
+		}
+	}
+	r.add("finite differences", gradient, differences, tolerance, otherwise)
+
+	_, dense, err := p.gradient(graph.Dense)
+	if err == nil {
+		r.add("dense engine", gradient, dense, exact, otherwise)
+	}
+	return err
+}
+
+// add records a comparison, with the verdict to give if it is out of tolerance.
+func (r *Result) add(reference string, gradient, want *mat.Dense, tolerance float64, otherwise Verdict) {
+	c := Comparison{reference, graph.RelativeError(gradient, want), tolerance, otherwise}
+	switch {
+	case mat.Norm(gradient, 2) == 0 && c.RelativeError == 0:
+		c.Verdict = Inconclusive
+	case c.RelativeError <= tolerance:
+		c.Verdict = Agrees
+	}
+	r.Comparisons, r.OK = append(r.Comparisons, c), r.OK && c.Verdict != Mismatch
+}
