@@ -1,5 +1,13 @@
 package dataset
 
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/internal/format/limit"
+)
+
 // Options settle what a file leaves open. The zero value works for most files.
 // Errors name the options by their command-line flags, given here in brackets.
 type Options struct {
@@ -50,7 +58,32 @@ type Options struct {
 	// LabelColumn is the [Set.LabelColumn] of a model's training data. Unlike
 	// Label, it is used only if the table has a column to spare.
 	LabelColumn string
+	// ZeroBased is the [Set.ZeroBased] of a model's training data. By default a
+	// LIBSVM file numbers its features from 1, unless it has a feature 0.
+	ZeroBased bool
 
 	// Progress, if not nil, is called as a folder's images are read, one call at a time.
 	Progress func(done, total int)
 }
+
+func (o Options) check() error {
+	switch {
+	case (o.Width != 0 || o.Height != 0) && (o.Width < 1 || o.Height < 1 || o.Width > limit.Pixels/o.Height):
+		return fmt.Errorf("--image-size must be at least 1x1 and at most %d pixels, not %dx%d", limit.Pixels, o.Width, o.Height)
+	case !slices.Contains([]string{"", ".", ","}, o.Decimal):
+		return fmt.Errorf("--decimal must be a point or a comma, not %q", o.Decimal)
+	case !slices.Contains([]string{"", "yes", "no"}, o.Header):
+		return fmt.Errorf("--header must be yes or no, not %q", o.Header)
+	case o.Features < 0:
+		return fmt.Errorf("a model cannot expect %d features", o.Features)
+	case o.LabelsFile != "" && o.namesColumn():
+		return fmt.Errorf("--label %s and --labels %s both give the labels; use one", o.Label, o.LabelsFile)
+	}
+	return nil
+}
+
+// namesColumn reports whether Label picks a column.
+func (o Options) namesColumn() bool { return o.Label != "" && o.Label != "none" }
+
+// expectedWidth is the number of features that a table should have, or 0 if that is open.
+func (o Options) expectedWidth() int { return cmp.Or(o.Features, len(o.Columns), o.Width*o.Height) }

@@ -28,10 +28,11 @@ type Set struct {
 	// Width and Height are the shape of a sample as an image, with pixels by
 	// rows. They are 0 if the samples are not known to be images.
 	Width, Height int
-	// LabelColumn is where a table held the labels: the column's name if it has
-	// one, else "first", "last" or its number from 1, or "none" if the table had
-	// no such column. It is empty for other data. See [Options.LabelColumn].
+	// LabelColumn is the column of a table that held the labels: "first", "last" or
+	// its number from 1. It is empty if none did. See [Options.LabelColumn].
 	LabelColumn string
+	// ZeroBased says that a LIBSVM file numbered its features from 0. See [Options.ZeroBased].
+	ZeroBased bool
 	// Notes say how the data was read: the format, the choice of labels, what was skipped.
 	Notes []string
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Label returns the one name of a class: text without the space around it, or a
@@ -14,13 +16,13 @@ func Label(text string) string {
 	text = strings.TrimSpace(text)
 	value, ok := Number(text)
 	if !ok {
-		return text
+		return strings.Clone(norm.NFC.String(text)) // A copy lets go of the file that text is part of.
 	}
 	if math.Abs(value) >= 1<<53 {
 		// Long identifiers differ in digits that a float64 does not hold.
 		whole, fraction, _ := strings.Cut(strings.TrimPrefix(text, "+"), ".")
 		if !strings.ContainsAny(text, "eE") && strings.Trim(fraction, "0") == "" {
-			return whole
+			return strings.Clone(whole)
 		}
 	}
 	return NumberLabel(value)
@@ -48,4 +50,24 @@ func SortLabels(names []string) {
 		y, _ := Number(b)
 		return cmp.Compare(x, y)
 	})
+}
+
+// IsLabelName reports whether a column or variable of this name holds labels.
+func IsLabelName(name string) bool {
+	return slices.Contains([]string{"label", "labels", "class", "classes", "target", "targets", "classlabel", "gnd"}, Key(name))
+}
+
+// MayBeLabelName reports whether the name is usual for labels, though a feature can have it too.
+func MayBeLabelName(name string) bool {
+	return IsLabelName(name) || slices.Contains([]string{"y", "category", "species", "digit", "diagnosis", "outcome", "classid", "classname"}, Key(name))
+}
+
+// Key is a name in lower case and without separators, for comparison with usual names.
+func Key(name string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" _-.", r) {
+			return -1
+		}
+		return r
+	}, strings.ToLower(name))
 }

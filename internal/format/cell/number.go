@@ -3,9 +3,13 @@
 package cell
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/text"
 )
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
@@ -69,8 +73,29 @@ func IsMissing(text string) bool {
 	return false
 }
 
+// IsMissingLabel is IsMissing for labels, where NA and null may well be classes.
+func IsMissingLabel(text string) bool {
+	return text == "" || text == "#N/A" || text == "<NA>" || strings.EqualFold(text, "nan")
+}
+
 // IsInfinite reports whether text spells infinity or a number too large for a float64.
 func IsInfinite(text string) bool {
 	value, _ := strconv.ParseFloat(text, 64)
 	return math.IsInf(value, 0)
+}
+
+// Fault says why content, which is not a finite number, cannot be a feature.
+// It is nil for a missing value if those are allowed.
+func Fault(content string, allowMissing bool) error {
+	switch {
+	case IsMissing(content) && allowMissing:
+		return nil
+	case content == "":
+		return errors.New("the cell is empty; fill it in, or allow missing values with --missing")
+	case IsMissing(content):
+		return fmt.Errorf("%s is a missing value (NaN); fill it in, or allow missing values with --missing", text.Quote(content))
+	case IsInfinite(content):
+		return fmt.Errorf("%s is infinite", text.Quote(content))
+	}
+	return fmt.Errorf("%s is not a number", text.Quote(content))
 }

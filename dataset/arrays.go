@@ -1,0 +1,192 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/format/array"
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/images"
+	"github.com/itdl-go/itdl/internal/format/output"
+)
+
+// readArrays reads a NumPy, IDX or MATLAB file.
+func (r *reader) readArrays(file *arrayFile) (*Set, error) {
+	x, err := file.samples(r.XVar, r.YVar)
+	if err != nil {
+		return nil, err
+	}
+	labels := r.outside
+	if labels == nil && r.Label == "" {
+		y, err := file.labels(r.YVar, x)
+		if err != nil {
+			return nil, err
+		}
+		if y.Array != nil {
+			labels = &labelSource{origin: "variable " + y.name, array: y.Array}
+		}
+	}
+	set := &Set{Notes: []string{fmt.Sprintf("%s, %s", file.format, x)}}
+	if x.name != "" {
+		set.Notes[0] = fmt.Sprintf("%s, variable %s of %s", file.format, x.name, x)
+	}
+	if err := r.fill(set, file, x, labels); err != nil {
+		if x.name != "" {
+			err = fmt.Errorf("variable %s: %w", x.name, err)
+		}
+		return nil, err
+	}
+	if labels != r.outside {
+		rows, _ := set.X.Dims()
+		if set.Labels, err = labels.labels(rows, nil); err != nil {
+			return nil, err
+		}
+		set.note("labels from %s", labels.origin)
+	}
+	if file.format == formatMATLAB && r.Width > 0 && set.Width == 0 {
+		set.note("MATLAB flattens an image by columns, so pictures of these samples may be transposed")
+	}
+	return set, nil
+}
+
+// fill gives the set its matrix, and the labels if they are one of its columns.
+func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) error {
+	switch {
+	case x.IsText():
+		return errors.New("it holds text, not numbers")
+	case x.Len() == 0:
+		return fmt.Errorf("it is empty: its shape is %s", x)
+	case len(x.Shape) > 4:
+		return fmt.Errorf("its shape %s is not samples × features, nor a stack of images", x)
+	case len(x.Shape) < 2 && x.Len() != r.expectedWidth():
+		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, give it to --labels", x.Len())
+	case len(x.Shape) < 2:
+		x.Array = array.FromFloats(1, x.Len(), x.Floats())
+	}
+	axis, err := r.sampleAxis(set, x, file.format == formatMATLAB, labels)
+	if err != nil {
+		return err
+	}
+	view := x.ToFront(axis)
+	t := &table{values: view.Floats(), rows: view.Shape[0], width: view.Len() / view.Shape[0], labelled: labels != nil}
+	t.source = numbers{t, axis > 0, len(view.Shape) > 2}
+	t.takeAll()
+	if len(view.Shape) > 2 {
+		if r.namesColumn() {
+			return fmt.Errorf("a stack of images has no column for --label %s; use --labels", r.Label)
+		}
+		if err := r.checkCells(t); err != nil {
+			return err
+		}
+		return set.fillImages(t.values, view)
+	}
+	if columns := file.side(output.ColumnsKey, t.width, true); columns != nil {
+		t.names = columns.Text()
+	}
+	if names := file.side(output.NamesKey, t.rows, true); names != nil {
+		set.Names = names.Text()
+	}
+	if shape := file.side(output.ShapeKey, 2, false); shape != nil && !r.namesColumn() {
+		if size := shape.Floats(); size[0] >= 1 && size[1] >= 1 && math.Trunc(size[0])*math.Trunc(size[1]) == float64(t.width) {
+			set.Height, set.Width = int(size[0]), int(size[1])
+		}
+	}
+	return r.fillFromTable(set, t)
+}
+
+// sampleAxis returns the first or the last axis, whichever runs over the samples.
+func (r *reader) sampleAxis(set *Set, x named, isMATLAB bool, labels *labelSource) (int, error) {
+	last := len(x.Shape) - 1
+	axis := 0
+	if r.Transpose || isMATLAB && (last > 1 || cell.Key(x.name) == "featuremat") {
+		axis = last
+	}
+	if labels != nil && !r.Transpose {
+		switch usual, other := labels.fits(x.Shape[axis]), labels.fits(x.Shape[last-axis]); {
+		case other && !usual:
+			axis = last - axis
+		case other && x.Shape[0] > 1:
+			set.note("the labels fit both the first and the last axis; if samples run along the last, add --transpose")
+		case !usual && labels.array != nil:
+			_, err := labels.labels(x.Shape[axis], nil)
+			return 0, err
+		}
+	}
+	if axis == 1 {
+		set.note("samples are columns")
+	} else if axis > 1 {
+		set.note("samples run along the last axis")
+	}
+	return axis, nil
+}
+
+// fillImages takes a stack of N×H×W, or of colour images with 1, 3 or 4 channels first or last.
+func (s *Set) fillImages(values []float64, stack *array.Array) error {
+	count, shape := stack.Shape[0], stack.Shape[1:]
+	channels, pixelStep, channelStep := 1, 1, 0
+	if len(shape) == 3 {
+		switch usual := []int{1, 3, 4}; {
+		case slices.Contains(usual, shape[2]) && (shape[0] != 1 || shape[2] == 1):
+			channels, shape = shape[2], shape[:2]
+			pixelStep, channelStep = channels, 1
+		case slices.Contains(usual, shape[0]):
+			channels, shape = shape[0], shape[1:]
+			channelStep = shape[0] * shape[1]
+		default:
+			return fmt.Errorf("its shape %s is not a stack of images with 1, 3 or 4 channels; flatten each sample", stack)
+		}
+	}
+	s.Height, s.Width = shape[0], shape[1]
+	pixels := s.Height * s.Width
+	if channels > 1 {
+		gray := make([]float64, count*pixels)
+		for i := range gray {
+			colour := values[i/pixels*pixels*channels+i%pixels*pixelStep:]
+			gray[i] = images.Luma(colour[0], colour[channelStep], colour[2*channelStep])
+		}
+		values = gray
+		s.note("%d colour channels turned to grey", channels)
+	}
+	s.X = mat.NewDense(count, pixels, values)
+	return nil
+}
+
+// numbers is the cellSource of a table from a binary array.
+type numbers struct {
+	table               *table
+	transposed, isStack bool
+}
+
+func (n numbers) Row(row int) []string {
+	cells := make([]string, n.table.width)
+	for j := range cells {
+		cells[j] = cell.NumberLabel(n.table.values[row*n.table.width+j])
+	}
+	return cells
+}
+
+func (n numbers) Labels(column int) []string {
+	labels := make([]string, n.table.rows)
+	for i, value := range n.table.column(column) {
+		labels[i] = cell.NumberLabel(value)
+	}
+	return labels
+}
+
+func (n numbers) Place(row, column int) string {
+	if n.isStack {
+		return fmt.Sprintf("image %d, value %d", row+1, column+1)
+	}
+	if n.transposed {
+		row, column = column, row
+	}
+	return fmt.Sprintf("row %d, column %d", row+1, column+1)
+}
+
+func (numbers) Fault(content string, allowMissing bool) error {
+	return cell.Fault(content, allowMissing)
+}

@@ -1,0 +1,80 @@
+package dataset
+
+import (
+	"bytes"
+	"context"
+	"errors"
+
+	"github.com/itdl-go/itdl/internal/format/array"
+	"github.com/itdl-go/itdl/internal/format/idx"
+	"github.com/itdl-go/itdl/internal/format/matfile"
+	"github.com/itdl-go/itdl/internal/format/npy"
+)
+
+// arrayFile is a file of arrays. The variable of a format that holds only one has no name.
+type arrayFile struct {
+	format    string
+	variables []array.Variable
+}
+
+const formatMATLAB = "MATLAB"
+
+// parseBinary returns nil, and no error, for content that may be text or an image.
+func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
+	single := func(format string, parse func([]byte) (*array.Array, error)) (*arrayFile, error) {
+		a, err := parse(content)
+		return &arrayFile{format, []array.Variable{{Load: func() (*array.Array, error) { return a, nil }}}}, err
+	}
+	switch {
+	case npy.Is(content):
+		return single("NumPy .npy", npy.Parse)
+	case idx.Is(content):
+		return single("IDX", idx.Parse)
+	case npy.IsArchive(content):
+		variables, err := npy.ParseArchive(ctx, content)
+		return &arrayFile{"NumPy .npz", variables}, err
+	case matfile.Is(content):
+		variables, err := matfile.Parse(ctx, content)
+		return &arrayFile{formatMATLAB, variables}, err
+	}
+	for _, format := range foreignFormats {
+		if bytes.HasPrefix(content[min(format.offset, len(content)):], []byte(format.signature)) {
+			return nil, errors.New("it is " + format.advice)
+		}
+	}
+	return nil, nil
+}
+
+const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
+
+// foreignFormats are not read, but are known well enough to say what to do.
+var foreignFormats = []struct {
+	offset            int
+	signature, advice string
+}{
+	{0, "MATLAB 7.3", "a MATLAB v7.3 file, which is HDF5 inside; convert it in MATLAB with: s = load('in.mat'); save('out.mat', '-struct', 's', '-v7')"},
+	{0, "MATLAB 5.0 MAT-file", "a MAT-file that is cut short or damaged"},
+	{0, "\x89HDF\r\n\x1a\n", `an HDF5 file; convert it with: python -c "import h5py, numpy; f = h5py.File('in.h5'); numpy.savez('out.npz', **{k: v[()] for k, v in f.items() if isinstance(v, h5py.Dataset)})"`},
+	{0, "# Created by Octave", "in Octave's text format; save it again with save -v7"},
+	{0, "%%MatrixMarket", "a Matrix Market file; convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))"},
+	{0, "\x80\x02", pickleAdvice},
+	{0, "\x80\x03", pickleAdvice},
+	{0, "\x80\x04", pickleAdvice},
+	{0, "\x80\x05", pickleAdvice},
+	{0, "PAR1\x15", "a Parquet file; convert it with pandas.read_parquet('in.parquet').to_csv('out.csv')"},
+	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_csv('out.csv')"},
+	{0, "RDX3\n", "an R data file; save the table with write.csv"},
+	{0, "X\n\x00\x00\x00", "an R data file; save the table with write.csv"},
+	{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
+	{0, "\xfd7zXZ\x00", "compressed with xz; unpack it first"},
+	{0, "\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"},
+	{0, "7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
+	{257, "ustar\x00", "a tar archive; unpack it first"},
+	{257, "ustar  \x00", "a tar archive; unpack it first"},
+	{0, "version https://git-lfs", "a Git LFS pointer, not the data; run git lfs pull"},
+	{0, "<!DOCTYPE", "a web page, not the data; the download may have failed"},
+	{0, "<!doctype", "a web page, not the data; the download may have failed"},
+	{0, "<html", "a web page, not the data; the download may have failed"},
+	{0, "{\"", "JSON, not a data set; if it is a model, check the order of the arguments"},
+	{0, "{\n", "JSON, not a data set; if it is a model, check the order of the arguments"},
+}

@@ -1,0 +1,118 @@
+package dataset
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/text"
+)
+
+// identifierNames are those of columns that tell rows apart, as cell.Key gives them.
+var identifierNames = []string{"#", "id", "index", "idx", "row", "rowid", "rownames", "sampleid", "sample", "no", "name", "file", "filename", "path"}
+
+// dropNonData drops empty columns, and those that only number or name the rows.
+func (r *reader) dropNonData(set *Set, t *table) {
+	// An empty column without a name is a margin, unless it lies among features that have no names either.
+	first := slices.IndexFunc(t.features, func(j int) bool { return !t.isMargin(j) })
+	end := t.width
+	for end > 0 && t.isMargin(end-1) {
+		end--
+	}
+	t.features = slices.DeleteFunc(t.features, func(j int) bool { return j < first || j >= end || t.names != nil && t.isMargin(j) })
+	if len(t.features) < 2 {
+		return
+	}
+	if t.names == nil {
+		if j := t.features[0]; t.rows >= 10 && countsRows(t.column(j)) {
+			set.note("%s counts the rows, but has no header to say that it is an index, so it is read as data", t.describe(j))
+		}
+		return
+	}
+	t.features = slices.DeleteFunc(t.features, func(j int) bool {
+		name := t.names[j]
+		if !t.isIdentifier(j, j == first) || name != "" && (name == r.Label || slices.Contains(r.Columns, name)) {
+			return false
+		}
+		set.note("skipped %s, which numbers or names the rows", t.describe(j))
+		return true
+	})
+}
+
+func (t *table) isMargin(j int) bool {
+	if t.names != nil && t.names[j] != "" {
+		return false
+	}
+	for i := range t.rows {
+		if !math.IsNaN(t.values[i*t.width+j]) || t.source.Row(i)[j] != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// isIdentifier reports whether column j is the index that pandas and R write, or is named as an identifier and never repeats.
+func (t *table) isIdentifier(j int, isFirst bool) bool {
+	name := t.names[j]
+	isIndex := isFirst && name == "" || strings.HasPrefix(name, "Unnamed: 0")
+	if !isIndex && !slices.Contains(identifierNames, cell.Key(name)) {
+		return false
+	}
+	if t.hasWords[j] {
+		// Words that repeat may be labels, and so may a few that do not.
+		return distinct(t.source.Labels(j)) == t.rows && (isIndex || t.rows >= 10 || len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
+	}
+	values := summarize(t.column(j))
+	return values.integers && (isIndex || values.distinct == t.rows)
+}
+
+func countsRows(values []float64) bool {
+	for i, value := range values {
+		if value != values[0]+float64(i) {
+			return false
+		}
+	}
+	return values[0] == 0 || values[0] == 1
+}
+
+// matchColumns returns the table's columns in the order of the model's, or nil if they go by position.
+func (r *reader) matchColumns(set *Set, t *table) ([]int, error) {
+	if r.Columns == nil || t.names == nil {
+		return nil, nil
+	}
+	unused := map[string][]int{} // A name can occur more than once.
+	for _, j := range t.features {
+		unused[t.names[j]] = append(unused[t.names[j]], j)
+	}
+	matched, missing := make([]int, len(r.Columns)), []string{}
+	for k, name := range r.Columns {
+		if len(unused[name]) == 0 { // R, for one, turns "sepal length" into sepal.length.
+			if at := slices.IndexFunc(t.features, func(j int) bool { return len(missing) < 8 && looksAlike(name, t.names[j]) }); at >= 0 && !slices.Contains(r.Columns, t.names[t.features[at]]) {
+				name = t.names[t.features[at]]
+			}
+		}
+		if len(unused[name]) == 0 {
+			missing = append(missing, r.Columns[k])
+			continue
+		}
+		matched[k], unused[name] = unused[name][0], unused[name][1:]
+	}
+	switch {
+	case len(missing) == len(r.Columns):
+		set.note("no column has a name that the model knows, so they are taken in order")
+		return nil, nil
+	case len(missing) > 0:
+		return nil, fmt.Errorf("the model expects %d features, but the header has only %d of their names: it lacks %s", len(r.Columns), len(r.Columns)-len(missing), text.Quote(missing[0]))
+	case !slices.IsSorted(matched):
+		set.note("columns put in the model's order by their names")
+	}
+	return matched, nil
+}
+
+// looksAlike reports whether two names differ only in case and separators. Those of numbers, such as 1.5 and 15, never do.
+func looksAlike(a, b string) bool {
+	_, isNumber := cell.Number(a)
+	return !isNumber && cell.Key(a) == cell.Key(b)
+}

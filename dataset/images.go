@@ -1,0 +1,172 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/images"
+	"github.com/itdl-go/itdl/internal/format/limit"
+	"github.com/itdl-go/itdl/internal/parallel"
+)
+
+func (r *reader) checkImageOptions() error {
+	if r.namesColumn() || r.Transpose {
+		return fmt.Errorf("images have no rows and columns of samples, so --label can only be none, and --transpose does not apply")
+	}
+	return nil
+}
+
+// readImage reads one image as one unlabelled sample.
+func (r *reader) readImage(content []byte) (*Set, error) {
+	if err := r.checkImageOptions(); err != nil {
+		return nil, err
+	}
+	gray, err := images.Decode(content)
+	if err != nil {
+		return nil, err
+	}
+	return &Set{
+		X: mat.NewDense(1, len(gray.Pixels), gray.Pixels), Names: []string{r.name},
+		Width: gray.Width, Height: gray.Height, Notes: []string{"one image, as grey levels in [0, 1]"},
+	}, nil
+}
+
+// readFolder reads a folder of images, whose subfolders are the classes.
+func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
+	if err := r.checkImageOptions(); err != nil {
+		return nil, err
+	}
+	listing, err := images.List(ctx, root, r.Include, r.Exclude)
+	if err != nil {
+		return nil, err
+	}
+	set := &Set{Width: r.Width, Height: r.Height, Notes: append([]string{"folder of images, as grey levels in [0, 1]"}, listing.Notes...)}
+	for _, file := range listing.Files {
+		if set.Names = append(set.Names, file.Name); file.Class != "" {
+			set.Labels = append(set.Labels, cell.Label(file.Class))
+		}
+	}
+	if set.Labels != nil && r.outside == nil && r.Label == "" {
+		set.note("labels from the subfolders' names")
+	}
+	if set.Width == 0 {
+		if set.Width, set.Height, err = commonSize(ctx, listing.Files); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := limit.Count(len(listing.Files), set.Height, set.Width); err != nil {
+		return nil, fmt.Errorf("%w; shrink the images with --image-size", err)
+	}
+	set.X = mat.NewDense(len(listing.Files), set.Width*set.Height, nil)
+	return set, r.loadImages(ctx, set, listing.Files)
+}
+
+func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) error {
+	var lock sync.Mutex
+	done, resized := 0, 0
+	err := parallel.Try(ctx, len(files), func(i int) error {
+		gray, err := images.Load(files[i].Path)
+		if err != nil {
+			return unreadable(files[i], err)
+		}
+		set.X.SetRow(i, gray.Resize(set.Width, set.Height).Pixels)
+		lock.Lock()
+		defer lock.Unlock()
+		if done++; gray.Width != set.Width || gray.Height != set.Height {
+			resized++
+		}
+		if r.Progress != nil {
+			r.Progress(done, len(files))
+		}
+		return nil
+	})
+	if resized > 0 {
+		set.note("resized %d of %d images to %dx%d", resized, len(files), set.Width, set.Height)
+	}
+	return err
+}
+
+func unreadable(file images.File, err error) error {
+	return fmt.Errorf("%s: %w; to leave it out, add --exclude '%s'", file.Name, err, file.Name)
+}
+
+// commonSize returns the size that all the images have, from their headers.
+func commonSize(ctx context.Context, files []images.File) (width, height int, err error) {
+	sizes := make([][2]int, len(files))
+	err = parallel.Try(ctx, len(files), func(i int) (err error) {
+		if sizes[i][0], sizes[i][1], err = images.Size(files[i].Path); err != nil {
+			return unreadable(files[i], err)
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	usual, counts := sizes[0], map[[2]int]int{}
+	for _, size := range sizes {
+		if counts[size]++; counts[size] > counts[usual] {
+			usual = size
+		}
+	}
+	odd := slices.IndexFunc(sizes, func(size [2]int) bool { return size != usual })
+	if odd < 0 {
+		return usual[0], usual[1], nil
+	}
+	advice := ""
+	if pattern := oddPattern(files, func(i int) bool { return sizes[i] != usual }); pattern != "" {
+		advice = fmt.Sprintf("leave the others out with --exclude '%s', or ", pattern)
+	}
+	return 0, 0, fmt.Errorf("the images differ in size: %d of %d are %dx%d, but %s is %dx%d; %sresize all with --image-size WxH, such as --image-size 32x32",
+		counts[usual], len(files), usual[0], usual[1], files[odd].Name, sizes[odd][0], sizes[odd][1], advice)
+}
+
+// oddPattern returns a pattern for the ending that the odd files share, if it matches under a tenth of all files.
+func oddPattern(files []images.File, isOdd func(i int) bool) string {
+	ending, started := "", false
+	for i, file := range files {
+		if isOdd(i) && !started {
+			ending, started = path.Base(file.Name), true
+		}
+		for isOdd(i) && !strings.HasSuffix(file.Name, ending) {
+			ending = ending[1:]
+		}
+	}
+	matched := slices.DeleteFunc(slices.Clone(files), func(file images.File) bool { return !strings.HasSuffix(file.Name, ending) })
+	if 10*len(matched) > len(files) || strings.ContainsAny(ending, `*?[\'`) {
+		return ""
+	}
+	return "*" + strings.ToValidUTF8(ending, "")
+}
+
+// shape applies --image-size: it resizes images, and declares the shape of anything else.
+func (r *reader) shape(ctx context.Context, set *Set) error {
+	rows, width := set.X.Dims()
+	switch {
+	case r.Width == 0 || set.Width == r.Width && set.Height == r.Height:
+		return nil
+	case set.Width == 0 && width != r.Width*r.Height:
+		return r.wrongWidth(rows, width)
+	case set.Width == 0:
+		set.Width, set.Height = r.Width, r.Height
+		return nil
+	}
+	if _, err := limit.Count(rows, r.Height, r.Width); err != nil {
+		return err
+	}
+	resized := mat.NewDense(rows, r.Width*r.Height, nil)
+	err := parallel.Try(ctx, rows, func(i int) error {
+		gray := images.Gray{Width: set.Width, Height: set.Height, Pixels: set.X.RawRowView(i)}
+		resized.SetRow(i, gray.Resize(r.Width, r.Height).Pixels)
+		return nil
+	})
+	set.note("resized from %dx%d to %dx%d", set.Width, set.Height, r.Width, r.Height)
+	set.X, set.Columns, set.Width, set.Height = resized, nil, r.Width, r.Height
+	return err
+}

@@ -1,0 +1,219 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/array"
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/delimited"
+	"github.com/itdl-go/itdl/internal/format/text"
+	"github.com/itdl-go/itdl/internal/format/unpack"
+)
+
+// labelSource holds labels apart from their samples, whose number settles how it is read.
+type labelSource struct {
+	origin string       // A file or variable, for messages.
+	array  *array.Array // A vector or a one-hot matrix.
+	keys   []string     // For each label, what a two-column file has before it.
+	// mayHaveHeader says that the first label is text that never recurs.
+	mayHaveHeader bool
+}
+
+// readLabels reads the file of --labels.
+func readLabels(ctx context.Context, options Options) (*labelSource, error) {
+	content, err := readFile(options.LabelsFile)
+	if err != nil {
+		return nil, err
+	}
+	if content, _, err = unpack.File(ctx, content); err != nil {
+		return nil, err
+	}
+	source := &labelSource{origin: options.LabelsFile}
+	file, err := parseBinary(ctx, content)
+	if err != nil {
+		return nil, err
+	}
+	if file != nil {
+		y, err := file.labels(options.YVar, named{})
+		source.array = y.Array
+		return source, err
+	}
+	decoded, err := text.Decode(content, options.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := delimited.Cells(decoded.Content)
+	if err != nil {
+		return nil, err
+	}
+	if err := source.takeRows(rows); err != nil {
+		return nil, err
+	}
+	return source, checkGuess(decoded, source.array.Text())
+}
+
+// takeRows reads one label a line, all on one line, a key and a label a line, or one-hot rows.
+func (s *labelSource) takeRows(rows [][]string) error {
+	width, cells := len(rows[0]), slices.Concat(rows...)
+	values := make([]float64, len(cells))
+	for i, content := range cells {
+		value, ok := cell.Number(content)
+		if values[i] = value; !ok {
+			values[i] = math.NaN()
+		}
+	}
+	if s.array = array.FromFloats(len(rows), width, values); isOneHot(s.array) {
+		return nil
+	}
+	switch {
+	case len(rows) == 1 || width == 1:
+	case width == 2:
+		cells = nil
+		for _, row := range rows {
+			s.keys, cells = append(s.keys, row[0]), append(cells, row[1])
+		}
+		if distinct(s.keys) < len(s.keys) {
+			return fmt.Errorf("it has two columns, but the first repeats itself, so it is not a row number or file name before each label")
+		}
+	default:
+		return fmt.Errorf("it has %d columns that are not one-hot; it should have one label a line", width)
+	}
+	if cell.IsLabelName(cells[0]) && !slices.Contains(cells[1:], cells[0]) || s.keys != nil && s.keys[0] == "" {
+		cells, s.keys = cells[1:], s.keys[min(1, len(s.keys)):]
+	} else if _, isNumber := cell.Number(cells[0]); !isNumber {
+		s.mayHaveHeader = !slices.Contains(cells[1:], cells[0])
+	}
+	for i := range cells {
+		cells[i] = cell.Unescape(cells[i])
+	}
+	s.array = array.FromText([]int{len(cells)}, array.RowMajor, cells)
+	return nil
+}
+
+// fits reports whether there is a label for each of n samples.
+func (s *labelSource) fits(n int) bool {
+	return holdsLabels(s.array, n) || s.mayHaveHeader && s.array.Len() == n+1
+}
+
+func holdsLabels(y *array.Array, n int) bool {
+	return y.IsVector() && y.Len() == n || len(y.Shape) == 2 && (y.Shape[0] == n && hotColumns(y) != nil || y.Shape[1] == n && hotColumns(y.ToFront(1)) != nil)
+}
+
+// labels returns the labels of n samples. Those of images, which have names, are matched by name if they can be.
+func (s *labelSource) labels(n int, names []string) ([]string, error) {
+	y := s.array
+	switch {
+	case s.keys != nil && names != nil:
+		return s.byName(names)
+	case !s.fits(n) && (y.IsVector() || y.Len() == 0):
+		return nil, fmt.Errorf("there are %d samples, but %s has %d labels", n, s.origin, y.Len())
+	case !s.fits(n):
+		return nil, fmt.Errorf("%s is %s: neither a label for each of %d samples nor one-hot, with a single 1 for each", s.origin, y, n)
+	case names != nil && !slices.IsSortedFunc(names, compareNumbered):
+		return nil, fmt.Errorf("the order of the images is in doubt, as 10 sorts before 2; give %s two columns, the file's name and its label", s.origin)
+	}
+	var labels []string
+	switch {
+	case y.IsText():
+		labels = y.Text()[y.Len()-n:]
+	case y.IsVector() && y.Len() == n:
+		for i, value := range y.Floats() {
+			if math.Abs(value) >= 1<<53 && !math.IsInf(value, 0) {
+				return nil, fmt.Errorf("%s: label %d is too large to be exact; save the labels as text", s.origin, i+1)
+			}
+			labels = append(labels, cell.NumberLabel(value))
+		}
+	default:
+		hot := hotColumns(y)
+		if len(hot) != n {
+			hot = hotColumns(y.ToFront(1))
+		}
+		for _, column := range hot {
+			labels = append(labels, strconv.Itoa(column))
+		}
+	}
+	return s.clean(labels)
+}
+
+func (s *labelSource) clean(labels []string) ([]string, error) {
+	for i := range labels {
+		labels[i] = cell.Label(labels[i])
+	}
+	if i, err := checkLabels(labels); err != nil {
+		return nil, fmt.Errorf("%s, label %d: %w", s.origin, i+1, err)
+	}
+	return labels, nil
+}
+
+// checkLabels returns the first label that is missing or infinite.
+func checkLabels(labels []string) (int, error) {
+	for i, label := range labels {
+		if cell.IsMissingLabel(label) {
+			return i, fmt.Errorf("the label is missing (%s)", text.Quote(label))
+		}
+		if label == "inf" || label == "-inf" || label == "Inf" || label == "+Inf" || label == "-Inf" {
+			return i, fmt.Errorf("the label is infinite (%s)", text.Quote(label))
+		}
+	}
+	return 0, nil
+}
+
+// byName finds each image among the keys by its path, its name, or its name without the extension.
+func (s *labelSource) byName(names []string) ([]string, error) {
+	labelOf := map[string]string{}
+	for i, label := range s.array.Text() {
+		labelOf[strings.ReplaceAll(s.keys[i], `\`, "/")] = label
+	}
+	labels := make([]string, len(names))
+	for i, name := range names {
+		base := path.Base(name)
+		keys := []string{name, base, strings.TrimSuffix(base, path.Ext(base))}
+		at := slices.IndexFunc(keys, func(key string) bool { _, found := labelOf[key]; return found })
+		if at < 0 {
+			return nil, fmt.Errorf("%s has no line for %s", s.origin, name)
+		}
+		labels[i] = labelOf[keys[at]]
+	}
+	return s.clean(labels)
+}
+
+// compareNumbered orders names as a file manager does where they first differ: a longer number comes later.
+func compareNumbered(a, b string) int {
+	at := 0
+	for at < min(len(a), len(b)) && a[at] == b[at] {
+		at++
+	}
+	digits := func(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }
+	if m, n := digits(a[at:]), digits(b[at:]); m != n && (m > 0 && n > 0 || at > 0 && digits(a[at-1:]) > 0) {
+		return m - n
+	}
+	return strings.Compare(a, b)
+}
+
+// isOneHot reports whether each row, or each column, of a matrix marks one class.
+func isOneHot(y *array.Array) bool {
+	return len(y.Shape) == 2 && !y.IsVector() && (hotColumns(y) != nil || hotColumns(y.ToFront(1)) != nil)
+}
+
+// hotColumns returns where each row has its 1, or nil unless the rest are all 0 or -1.
+func hotColumns(y *array.Array) (hot []int) {
+	if y.IsText() || y.Len() == 0 || y.Shape[1] < 2 {
+		return nil
+	}
+	for row := range slices.Chunk(y.Floats(), y.Shape[1]) {
+		at := slices.Index(row, 1)
+		for j, value := range row {
+			if at < 0 || j != at && value != 0 && value != -1 {
+				return nil
+			}
+		}
+		hot = append(hot, at)
+	}
+	return hot
+}

@@ -1,0 +1,180 @@
+package delimited
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/text"
+)
+
+// delimiters are in order of preference: a file with tabs may have commas and spaces within its cells.
+const delimiters = "\t;,| "
+
+var delimiterNames = map[string]byte{"tab": '\t', `\t`: '\t', "semicolon": ';', "comma": ',', "space": ' '}
+
+func parseDelimiter(name string) (byte, error) {
+	if delimiter, found := delimiterNames[strings.ToLower(name)]; found {
+		return delimiter, nil
+	}
+	if len(name) != 1 || strings.ContainsAny(name, "\"\r\n.+-0123456789") || name[0] > '~' {
+		return 0, fmt.Errorf("--delimiter must be tab, space, comma, semicolon or one character that no number has, not %q", name)
+	}
+	return name[0], nil
+}
+
+func delimiterName(delimiter byte) string {
+	for name, known := range delimiterNames {
+		if known == delimiter && name != `\t` {
+			return name + "s"
+		}
+	}
+	return fmt.Sprintf("%q", delimiter)
+}
+
+// sample returns up to 64 records from the later half, which is clear of titles and headers.
+func sample(records []record) []record {
+	later := records[len(records)/2:]
+	picked := make([]record, min(len(later), 64))
+	for i := range picked {
+		picked[i] = later[i*len(later)/len(picked)]
+	}
+	return picked
+}
+
+// findDelimiter returns the delimiter that splits most rows, yields numbers, and leaves the fewest cells that are not numbers.
+func findDelimiter(rows []record) byte {
+	best, fewest := delimiters[0], math.MaxInt
+	var cells []string
+	for _, delimiter := range []byte(delimiters) {
+		splits, numbers, words := 0, 0, 0
+		for _, row := range rows {
+			if cells = split(cells, row.text, delimiter); len(cells) > 1 {
+				splits++
+			}
+			tally := count(cells)
+			numbers, words = numbers+tally.numbers, words+tally.words
+		}
+		if numbers == 0 {
+			words = math.MaxInt - 1
+		}
+		if 2*splits >= len(rows) && words < fewest {
+			best, fewest = delimiter, words
+		}
+	}
+	return best
+}
+
+// tally counts cells by kind. Numbers include the marks for missing and infinite values.
+type tally struct{ numbers, words int }
+
+func count(cells []string) (t tally) {
+	for _, content := range cells {
+		if IsWord(content) {
+			t.words++
+		} else if content != "" {
+			t.numbers++
+		}
+	}
+	return t
+}
+
+// IsWord reports whether a cell is neither empty nor a number in any notation.
+func IsWord(content string) bool {
+	if _, ok := (notation{'.', true}).parse(content); ok {
+		return false
+	}
+	_, ok := (notation{',', true}).parse(content)
+	return !ok && !cell.IsMissing(content) && !cell.IsInfinite(content) && !spreadsheetError.MatchString(content)
+}
+
+// notation is how numbers are written.
+type notation struct {
+	mark byte
+	// sure says that the other mark groups thousands even in 1,234, which could be a fraction.
+	sure bool
+}
+
+var (
+	// doubtful matches numbers such as 1,234 and 1.234, whose one mark may be either kind.
+	doubtful = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped  = map[byte]*regexp.Regexp{
+		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([, '’\x{a0}\x{202f}\x{2009}]\d{3})+(\.\d*)?$`),
+		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([. '’\x{a0}\x{202f}\x{2009}]\d{3})+(,\d*)?$`),
+	}
+	// Typeset minus signs, and Fortran's exponents.
+	respell = strings.NewReplacer("−", "-", "D+", "e+", "D-", "e-", "d+", "e+", "d-", "e-")
+)
+
+func (n notation) parse(content string) (float64, bool) {
+	if n.mark == '.' {
+		if value, ok := cell.Number(content); ok {
+			return value, true
+		}
+	}
+	if value, ok := truth(content); ok {
+		return value, true
+	}
+	content = respell.Replace(content)
+	other := '.' + ',' - n.mark
+	if strings.IndexByte(content, other) < 0 && !strings.HasSuffix(content, ",") {
+		if value, ok := cell.Number(strings.Replace(content, ",", ".", 1)); ok {
+			return value, true
+		}
+	}
+	if !grouped[n.mark].MatchString(content) || !n.sure && doubtful.MatchString(content) {
+		return 0, false
+	}
+	return cell.Number(strings.Map(func(r rune) rune {
+		if r == rune(n.mark) {
+			return '.'
+		}
+		if r == '-' || r >= '0' && r <= '9' {
+			return r
+		}
+		return -1
+	}, content))
+}
+
+// truth reads the logical values of pandas, R and spreadsheets.
+func truth(content string) (float64, bool) {
+	if strings.EqualFold(content, "true") {
+		return 1, true
+	}
+	return 0, strings.EqualFold(content, "false")
+}
+
+// findNotation takes the decimal mark from the first number that leaves no doubt.
+func findNotation(rows []record, delimiter byte) (notation, error) {
+	var cells []string
+	var doubt string
+	var doubtLine int
+	for _, row := range rows {
+		if delimiter != ';' && !strings.Contains(row.text, ".") && (!strings.Contains(row.text, ",") || delimiter == ',' && !strings.Contains(row.text, `"`)) {
+			continue
+		}
+		cells = split(cells, row.text, delimiter)
+		for _, content := range cells {
+			if !strings.ContainsAny(content, ".,") {
+				continue
+			}
+			_, byPoint := (notation{'.', true}).parse(content)
+			_, byComma := (notation{',', true}).parse(content)
+			bothMarks := strings.Contains(content, ".") && strings.Contains(content, ",")
+			switch {
+			case byPoint && !byComma:
+				return notation{'.', bothMarks}, nil
+			case byComma && !byPoint:
+				return notation{',', bothMarks}, nil
+			case byPoint && doubt == "" && (delimiter == ';' || strings.Contains(content, ",")):
+				doubt, doubtLine = content, row.line
+			}
+		}
+	}
+	if doubt != "" {
+		return notation{}, fmt.Errorf("line %d: %s may be a fraction or thousands; give the decimal mark with --decimal . or --decimal ,", doubtLine, text.Quote(doubt))
+	}
+	return notation{mark: '.'}, nil
+}

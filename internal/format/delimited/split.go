@@ -1,0 +1,145 @@
+package delimited
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/text"
+)
+
+// record is a line, or several if a quoted cell has line ends in it.
+type record struct {
+	line int
+	text string
+}
+
+// isComment reports whether the record starts with a comment mark. It may still prove to be data.
+func (r record) isComment() bool {
+	s := strings.TrimLeft(r.text, " \t")
+	return strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "#") && !spreadsheetError.MatchString(s)
+}
+
+var spreadsheetError = regexp.MustCompile(`^#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)`)
+
+// cutRecords returns the records that are not blank. It drops what precedes ARFF's @data
+// line, and returns the delimiter of Excel's sep= line.
+func cutRecords(content string) (records []record, declared string, err error) {
+	var open []string // The lines of a record whose quote is not yet closed.
+	start := 0
+	for number, line := range text.Lines(content) {
+		r, trimmed := record{number, line}, text.Trim(line)
+		switch {
+		case open != nil:
+			if open = append(open, line); !endsInQuote(line, true) {
+				records, open = append(records, record{start, strings.Join(open, "\n")}), nil
+			}
+		case len(records) == 0 && len(line) == 5 && strings.HasPrefix(line, "sep="):
+			declared = line[4:]
+		case strings.EqualFold(trimmed, "@data"):
+			records = nil
+		case isBlank(trimmed):
+		case endsInQuote(line, false) && !r.isComment():
+			open, start = []string{line}, number
+		default:
+			records = append(records, r)
+		}
+	}
+	if open != nil {
+		return nil, "", fmt.Errorf("line %d: a quote is never closed", start)
+	}
+	return records, declared, nil
+}
+
+// isBlank reports whether a line has only empty cells, as a spreadsheet writes for an empty row.
+func isBlank(line string) bool {
+	return strings.Trim(strings.ReplaceAll(line, `""`, ""), ",;\t| ") == ""
+}
+
+// endsInQuote reports whether a quoted cell is open at the end of line. A quote opens one only where a cell can start.
+func endsInQuote(line string, open bool) bool {
+	for at := 0; ; at++ {
+		next := strings.IndexByte(line[at:], '"')
+		if next < 0 {
+			return open
+		}
+		switch at += next; {
+		case !open:
+			open = at == 0 || strings.IndexByte(",;\t| ", line[at-1]) >= 0
+		case strings.HasPrefix(line[at:], `""`):
+			at++
+		default:
+			open = false
+		}
+	}
+}
+
+// split appends the trimmed, unquoted cells of line to cells[:0]. The delimiter ' ' is any run of spaces and tabs.
+func split(cells []string, line string, delimiter byte) []string {
+	cells = cells[:0]
+	if delimiter == ' ' {
+		line = text.Trim(line)
+	}
+	isEnd := func(c byte) bool { return c == delimiter || delimiter == ' ' && c == '\t' }
+	for at := 0; ; at++ {
+		for at < len(line) && (line[at] == ' ' || line[at] == '\t' && delimiter != '\t') {
+			at++
+		}
+		quoted := ""
+		if at < len(line) && line[at] == '"' {
+			quoted, at = unquote(line, at)
+		}
+		start := at
+		for at < len(line) && !isEnd(line[at]) {
+			at++
+		}
+		content := line[start:at]
+		if quoted != "" {
+			content = quoted + content
+		}
+		if cells = append(cells, text.Trim(content)); at >= len(line) {
+			return cells
+		}
+	}
+}
+
+// unquote returns the text of the quoted cell that opens at start, and the position after it.
+func unquote(line string, start int) (string, int) {
+	for at := start + 1; at < len(line); at++ {
+		if line[at] != '"' {
+			continue
+		}
+		if !strings.HasPrefix(line[at:], `""`) {
+			return strings.ReplaceAll(line[start+1:at], `""`, `"`), at + 1
+		}
+		at++
+	}
+	return "", start
+}
+
+// transpose exchanges rows and columns. The line numbers are then column numbers of the file.
+func transpose(records []record, delimiter byte) ([]record, error) {
+	var columns []strings.Builder
+	var cells []string
+	for i, r := range records {
+		if cells = split(cells, r.text, delimiter); i == 0 {
+			columns = make([]strings.Builder, len(cells))
+		}
+		if len(cells) != len(columns) {
+			return nil, fmt.Errorf("line %d has %d cells, but line %d has %d", r.line, len(cells), records[0].line, len(columns))
+		}
+		for j, content := range cells {
+			if i > 0 {
+				columns[j].WriteByte(delimiter)
+			}
+			columns[j].WriteString(`"` + strings.ReplaceAll(content, `"`, `""`) + `"`)
+		}
+	}
+	var turned []record
+	for j := range columns {
+		if !isBlank(columns[j].String()) {
+			turned = append(turned, record{j + 1, columns[j].String()})
+		}
+	}
+	return turned, nil
+}

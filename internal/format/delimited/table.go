@@ -1,0 +1,263 @@
+// Package delimited parses tables of text as people and programs save them. It finds
+// the delimiter, the decimal mark and the header, and fails where one of them is in doubt.
+package delimited
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/limit"
+	"github.com/itdl-go/itdl/internal/format/text"
+	"github.com/itdl-go/itdl/internal/parallel"
+)
+
+// Options are the flags of the same names. What is left empty is found.
+type Options struct {
+	Delimiter, Decimal, Header string
+	Transpose                  bool
+}
+
+// Table is a parsed file.
+type Table struct {
+	Rows, Width int
+	// Values are by rows. A cell that is not a finite number is NaN.
+	Values []float64
+	// Names is nil without a header. R's column of row names has the empty name.
+	Names []string
+	// Notes say how the file was read.
+	Notes []string
+
+	records    []record
+	delimiter  byte
+	notation   notation
+	transposed bool
+}
+
+// Parse reads a table.
+func Parse(ctx context.Context, content string, options Options) (*Table, error) {
+	records, declared, err := cutRecords(content)
+	if err != nil {
+		return nil, err
+	}
+	if len(records) == 0 {
+		return nil, errors.New("it is empty")
+	}
+	t := &Table{transposed: options.Transpose}
+	plain := slices.DeleteFunc(slices.Clone(records), record.isComment)
+	if len(plain) < 2 && len(records) > 2 && !strings.HasPrefix(records[len(records)-1].text, "# ") && records[len(records)-1].isComment() {
+		plain = records // Every label starts like a comment.
+	}
+	if len(plain) == 0 {
+		return nil, errNoRows
+	}
+	if t.delimiter = findDelimiter(sample(plain)); options.Delimiter != "" || declared != "" {
+		if t.delimiter, err = parseDelimiter(cmp.Or(options.Delimiter, declared)); err != nil {
+			return nil, err
+		}
+	}
+	if options.Transpose {
+		if plain, err = transpose(plain, t.delimiter); err != nil || len(plain) == 0 {
+			return nil, cmp.Or(err, errNoRows)
+		}
+		records = plain
+	}
+	if err := t.layOut(records, newProfile(sample(plain), t.delimiter), options.Header); err != nil {
+		return nil, err
+	}
+	if options.Decimal != "" {
+		t.notation = notation{options.Decimal[0], true}
+	} else if t.notation, err = findNotation(t.records, t.delimiter); err != nil {
+		return nil, err
+	}
+	if t.notation.mark == ',' {
+		t.Notes[0] += ", decimal commas"
+	}
+	return t, t.parseRows(ctx)
+}
+
+// layOut sorts the records into comments, titles, the header and data.
+func (t *Table) layOut(records []record, p profile, choice string) error {
+	if p.numeric == 0 {
+		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", errNoRows, delimiterName(t.delimiter))
+	}
+	rows := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.isComment() && !p.isData(r) })
+	comments := len(records) - len(rows)
+	if len(rows) == 0 {
+		return errNoRows
+	}
+	if at := slices.Index(records, rows[0]); at > 0 && choice != "no" && p.classify(rows) == dataRow {
+		if t.Names = p.commentedHeader(records[at-1]); t.Names != nil {
+			choice, comments = "no", comments-1
+		}
+	}
+	header, rows, titles, err := p.cutHeader(rows, choice)
+	if err != nil {
+		return err
+	}
+	t.Width, t.Notes = p.width, []string{"text separated by " + delimiterName(t.delimiter)}
+	repeats := len(rows)
+	if header != nil {
+		if rows = slices.DeleteFunc(rows, func(r record) bool { return r.text == header.text && p.classify([]record{r}) == headerRow }); len(rows) == 0 {
+			return errNoRows
+		}
+		if err := t.name(*header, rows); err != nil {
+			return err
+		}
+	}
+	t.records, t.Rows = rows, len(rows)
+	if t.Names == nil {
+		t.Notes[0] += ", no header"
+	} else {
+		t.Notes[0] += ", with a header"
+	}
+	t.noteSkipped("lines of titles or units", titles)
+	t.noteSkipped("comment lines", comments)
+	t.noteSkipped("repeats of the header", repeats-len(rows))
+	return nil
+}
+
+func (t *Table) noteSkipped(what string, count int) {
+	if count > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("skipped %s: %d", what, count))
+	}
+}
+
+// name takes the columns' names from the header.
+func (t *Table) name(header record, rows []record) error {
+	names := split(nil, header.text, t.delimiter)
+	for len(names) > t.Width && names[len(names)-1] == "" {
+		names = names[:len(names)-1]
+	}
+	if len(names) == t.Width-1 {
+		first, ends := map[string]bool{}, 0
+		var cells []string
+		for _, row := range rows {
+			cells = split(cells, row.text, t.delimiter)
+			if first[cells[0]] = true; cells[len(cells)-1] == "" {
+				ends++
+			}
+		}
+		if ends == len(rows) { // Each row ends with a delimiter.
+			names = append(names, "")
+		} else if len(first) == len(rows) && !hasFraction(rows[len(rows)-1], t.delimiter) { // R gives its row names no heading.
+			names = slices.Insert(names, 0, "")
+		}
+	}
+	if len(names) != t.Width {
+		return fmt.Errorf("the header on line %d has %d names, but the rows have %d cells", header.line, len(names), t.Width)
+	}
+	for _, name := range names {
+		t.Names = append(t.Names, strings.Clone(cell.Unescape(name)))
+	}
+	return nil
+}
+
+// hasFraction reports whether a row starts with a number that cannot be a row number.
+func hasFraction(row record, delimiter byte) bool {
+	first := split(nil, row.text, delimiter)[0]
+	return !IsWord(first) && strings.ContainsAny(first, ".,")
+}
+
+func (t *Table) parseRows(ctx context.Context) error {
+	if _, err := limit.Count(t.Rows, t.Width); err != nil {
+		return err
+	}
+	for _, r := range t.records { // So that the matrix is never out of proportion to the file.
+		if len(r.text) < t.Width-1 {
+			return t.wrongWidth(r, len(split(nil, r.text, t.delimiter)))
+		}
+	}
+	t.Values = make([]float64, t.Rows*t.Width)
+	return parallel.Chunks(ctx, t.Rows, 1+1<<15/t.Width, func(start, end int) error {
+		var cells []string
+		for i := start; i < end; i++ {
+			cells = split(cells, t.records[i].text, t.delimiter)
+			if len(cells) < t.Width || count(cells[t.Width:]) != (tally{}) {
+				return t.wrongWidth(t.records[i], len(cells))
+			}
+			for j, content := range cells[:t.Width] {
+				value, ok := t.notation.parse(content)
+				if !ok {
+					value = math.NaN()
+				}
+				t.Values[i*t.Width+j] = value
+			}
+		}
+		return nil
+	})
+}
+
+func (t *Table) wrongWidth(r record, width int) error {
+	return fmt.Errorf("line %d has %d cells, but other rows have %d (it starts %s)", r.line, width, t.Width, text.Quote(r.text))
+}
+
+// Row returns the text of a row's cells.
+func (t *Table) Row(row int) []string {
+	return split(make([]string, 0, t.Width), t.records[row].text, t.delimiter)
+}
+
+// Labels returns a column as class names.
+func (t *Table) Labels(column int) []string {
+	labels := make([]string, t.Rows)
+	_, isLogical := truth(t.Row(0)[column])
+	for row := range labels {
+		if value := t.Values[row*t.Width+column]; math.Abs(value) < 1<<53 && !isLogical {
+			labels[row] = cell.NumberLabel(value)
+		} else {
+			labels[row] = cell.Label(cell.Unescape(t.Row(row)[column]))
+		}
+	}
+	return labels
+}
+
+// Place names a cell by its place in the file.
+func (t *Table) Place(row, column int) string {
+	place := fmt.Sprintf("line %d, column %d", t.records[row].line, column+1)
+	if t.transposed {
+		place = fmt.Sprintf("row %d, column %d", column+1, t.records[row].line)
+	}
+	if t.Names != nil && t.Names[column] != "" {
+		place += " (" + text.Quote(t.Names[column]) + ")"
+	}
+	return place
+}
+
+// Fault says why a cell that is NaN cannot be a feature. It is nil for a missing value if those are allowed.
+func (t *Table) Fault(content string, allowMissing bool) error {
+	if !IsWord(content) && strings.ContainsAny(content, ".,") && !cell.IsInfinite(content) {
+		return fmt.Errorf("%s does not fit the other numbers, whose decimal mark is %q; if the other mark groups thousands, say --decimal %c",
+			text.Quote(content), t.notation.mark, t.notation.mark)
+	}
+	return cell.Fault(content, allowMissing)
+}
+
+// Cells cuts a small file that need have no numbers, such as a list of labels, into rows of cells.
+// Spaces separate cells only if all of those are numbers.
+func Cells(content string) ([][]string, error) {
+	records, _, err := cutRecords(content)
+	if records = slices.DeleteFunc(records, func(r record) bool { return strings.HasPrefix(r.text, "# ") }); len(records) == 0 {
+		return nil, cmp.Or(err, errors.New("it is empty"))
+	}
+	cut := func(delimiter byte) (rows [][]string, ok bool) {
+		ok = true
+		for _, r := range records {
+			cells := split(nil, r.text, delimiter)
+			rows = append(rows, cells)
+			ok = ok && len(cells) > 1 && len(cells) == len(rows[0]) && (delimiter != ' ' || count(cells).words == 0)
+		}
+		return rows, ok
+	}
+	for _, delimiter := range []byte(delimiters) {
+		if rows, ok := cut(delimiter); ok {
+			return rows, nil
+		}
+	}
+	rows, _ := cut(0) // No text has this byte, so each line is one cell.
+	return rows, nil
+}

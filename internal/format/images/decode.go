@@ -1,0 +1,138 @@
+package images
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	_ "image/gif" // Each of these registers a format.
+	_ "image/jpeg"
+	_ "image/png"
+	"os"
+	"regexp"
+
+	_ "golang.org/x/image/bmp"
+	_ "golang.org/x/image/tiff"
+	_ "golang.org/x/image/webp"
+
+	"github.com/itdl-go/itdl/internal/format/limit"
+)
+
+// Gray is an image as grey levels, by rows. Decoded levels run from 0, black, to 1, white.
+type Gray struct {
+	Width, Height int
+	Pixels        []float64
+}
+
+var (
+	signatures = []string{"\x89PNG\r\n\x1a\n", "\xff\xd8\xff", "GIF87a", "GIF89a", "II*\x00", "MM\x00*"}
+	netpbm     = regexp.MustCompile(`^P[1-6](\s*#|\s+\d+\s+[\d#])`)
+)
+
+// Is reports whether content starts as an image does. It needs only the first 32 bytes.
+func Is(content []byte) bool {
+	start := string(content[:min(len(content), 32)])
+	for _, signature := range signatures {
+		if bytes.HasPrefix(content, []byte(signature)) {
+			return true
+		}
+	}
+	return isNetpbm(content) ||
+		len(start) >= 18 && (start[:2] == "BM" && start[15:18] == "\x00\x00\x00" || start[:4] == "RIFF" && start[8:12] == "WEBP")
+}
+
+// Load reads and decodes an image file. Its errors leave it to the caller to name the file.
+func Load(path string) (Gray, error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return Gray{}, errors.Unwrap(err)
+	}
+	return Decode(content)
+}
+
+// Decode decodes an image, or the first of several. Colour becomes its Luma, and
+// transparent parts lie on white.
+func Decode(content []byte) (Gray, error) {
+	if isNetpbm(content) {
+		return decodeNetpbm(content)
+	}
+	if _, _, err := measure(content); err != nil {
+		return Gray{}, err
+	}
+	decoded, format, err := image.Decode(bytes.NewReader(content))
+	if err != nil {
+		return Gray{}, fmt.Errorf("cannot decode the %s image: %w", format, err)
+	}
+	if decoded.Bounds().Empty() {
+		return Gray{}, errors.New("the image has no pixels")
+	}
+	return toGray(decoded), nil
+}
+
+// Size returns the size of an image file without decoding its pixels.
+func Size(path string) (width, height int, err error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return 0, 0, errors.Unwrap(err)
+	}
+	return measure(content)
+}
+
+func measure(content []byte) (width, height int, err error) {
+	if isNetpbm(content) {
+		s := scanner{rest: content[2:]}
+		if width, height = s.number(9), s.number(9); s.failed {
+			return 0, 0, errNetpbm
+		}
+		return width, height, checkSize(width, height, len(content))
+	}
+	config, format, err := image.DecodeConfig(bytes.NewReader(content))
+	if errors.Is(err, image.ErrFormat) {
+		return 0, 0, errors.New("it is not a PGM, PPM, PBM, PNG, JPEG, BMP, TIFF, GIF or WebP image")
+	}
+	if err != nil {
+		return 0, 0, fmt.Errorf("cannot decode the %s image: %w", format, err)
+	}
+	return config.Width, config.Height, checkSize(config.Width, config.Height, len(content))
+}
+
+func isNetpbm(content []byte) bool { return netpbm.Match(content[:min(len(content), 32)]) }
+
+// checkSize refuses more pixels than the limit, or than a file of that many bytes plausibly holds.
+func checkSize(width, height, size int) error {
+	const freePixels, pixelsPerByte = 1 << 24, 500
+	switch pixels, err := limit.Count(width, height); {
+	case err != nil || pixels > limit.Pixels:
+		return fmt.Errorf("the image claims %dx%d pixels, over the limit of %d", width, height, limit.Pixels)
+	case pixels == 0:
+		return errors.New("the image has no pixels")
+	case int64(pixels) > freePixels+pixelsPerByte*int64(size):
+		return fmt.Errorf("the image claims %dx%d pixels in only %d bytes, as a decompression bomb does", width, height, size)
+	}
+	return nil
+}
+
+// Luma is the grey level of a colour by ITU-R BT.601, 0.299 r + 0.587 g + 0.114 b.
+// It is arranged so that a grey stays exactly as it is.
+func Luma(r, g, b float64) float64 { return g + 0.299*(r-g) + 0.114*(b-g) }
+
+func toGray(source image.Image) Gray {
+	bounds := source.Bounds()
+	gray := Gray{bounds.Dx(), bounds.Dy(), make([]float64, 0, bounds.Dx()*bounds.Dy())}
+	level := func(x, y int) float64 {
+		r, g, b, alpha := source.At(x, y).RGBA() // Premultiplied, so white adds what alpha leaves.
+		return min(1, (Luma(float64(r), float64(g), float64(b))+float64(0xffff-alpha))/0xffff)
+	}
+	switch source := source.(type) {
+	case *image.Gray:
+		level = func(x, y int) float64 { return float64(source.Pix[source.PixOffset(x, y)]) / 0xff }
+	case *image.YCbCr:
+		level = func(x, y int) float64 { return float64(source.Y[source.YOffset(x, y)]) / 0xff }
+	}
+	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
+		for x := bounds.Min.X; x < bounds.Max.X; x++ {
+			gray.Pixels = append(gray.Pixels, level(x, y))
+		}
+	}
+	return gray
+}

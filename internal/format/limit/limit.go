@@ -1,0 +1,55 @@
+// Package limit holds the size limits that every parser checks before it allocates.
+package limit
+
+import "fmt"
+
+const (
+	// Values is the most numbers in one array: 16 GiB as float64.
+	Values = 1<<31 - 1
+	// Bytes is the largest file, after decompression.
+	Bytes int64 = 32 << 30
+	// Pixels is the most pixels in one image.
+	Pixels = 1 << 27
+
+	freeBytes    = 256 << 20 // What any compressed data may expand to,
+	bytesPerByte = 300       // and how much more for each of its bytes.
+
+	freeValues     = 1 << 25 // What any sparse matrix may expand to,
+	valuesPerEntry = 5000    // and how much more for each stored entry.
+)
+
+// Count returns the number of values in an array of the given shape.
+func Count(shape ...int) (int, error) {
+	count, bound := 1, 1 // The bound leaves out empty axes, which must not hide huge ones.
+	for _, size := range shape {
+		if size < 0 {
+			return 0, fmt.Errorf("the shape %v has a negative size", shape)
+		}
+		if size > Values/bound {
+			return 0, fmt.Errorf("the shape %v is over the limit of %d values", shape, Values)
+		}
+		count, bound = count*size, bound*max(size, 1)
+	}
+	return count, nil
+}
+
+// Expansion refuses a decompression bomb: packed bytes that give far more than real data does.
+func Expansion(packed, unpacked int64) error {
+	if unpacked > Bytes {
+		return fmt.Errorf("it expands to more than the limit of %d GiB", Bytes>>30)
+	}
+	if unpacked > freeBytes+bytesPerByte*packed {
+		return fmt.Errorf("%d bytes expand to %d MiB or more, as a decompression bomb does; if the data is real, store it uncompressed", packed, unpacked>>20)
+	}
+	return nil
+}
+
+// Sparse refuses a sparse matrix whose dense form is out of all proportion to its entries.
+func Sparse(rows, columns, entries int) error {
+	count, err := Count(rows, columns)
+	if err == nil && int64(count) > freeValues+valuesPerEntry*int64(entries) {
+		return fmt.Errorf("%d entries in %d rows and %d columns would take %d MiB as a dense matrix, over the limit of %d values an entry",
+			entries, rows, columns, count>>17, valuesPerEntry)
+	}
+	return err
+}

@@ -1,0 +1,158 @@
+// Package output writes a matrix and what is known about it as .npy, .npz or .csv.
+package output
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/npy"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/store"
+)
+
+// The names of the arrays that go with the matrix in a .npz file.
+const (
+	ColumnsKey = "columns"
+	NamesKey   = "names"
+	ShapeKey   = "image_shape" // Height, then width.
+)
+
+// Data is what a file holds. Only X is required, and a .npy file holds nothing else.
+type Data struct {
+	X *mat.Dense
+	// Key is the name of X in a .npz file. The default is "X".
+	Key string
+	// Labels and Names have an entry for each row, and Columns for each column.
+	Labels, Names, Columns []string
+	// Width and Height are the shape of a row as an image.
+	Width, Height int
+	// Extra arrays go into a .npz file only.
+	Extra []npy.Member
+}
+
+// Check reports whether Write could start on path, and changes nothing.
+func Check(path string) error {
+	if _, err := writerFor(path); err != nil {
+		return err
+	}
+	return store.CheckWritable(path)
+}
+
+// HoldsLabels reports whether the format of path has a place for labels.
+func HoldsLabels(path string) bool { return !strings.EqualFold(filepath.Ext(path), ".npy") }
+
+// Write replaces path atomically, in the format of its extension.
+func Write(path string, data Data) error {
+	write, err := writerFor(path)
+	if err != nil {
+		return err
+	}
+	if err := data.check(); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return store.WriteFile(path, func(w io.Writer) error { return write(data, w) })
+}
+
+func writerFor(path string) (func(Data, io.Writer) error, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".npy":
+		return func(d Data, w io.Writer) error { return npy.Matrix(d.X)(w) }, nil
+	case ".npz":
+		return Data.writeArchive, nil
+	case ".csv":
+		return Data.writeCSV, nil
+	}
+	return nil, fmt.Errorf("cannot write %s: the name must end in .npy, .npz or .csv", path)
+}
+
+func (d Data) check() error {
+	if linalg.IsEmpty(d.X) {
+		return errors.New("there are no samples")
+	}
+	switch rows, columns := d.X.Dims(); {
+	case d.Labels != nil && len(d.Labels) != rows:
+		return fmt.Errorf("there are %d samples but %d labels", rows, len(d.Labels))
+	case d.Names != nil && len(d.Names) != rows:
+		return fmt.Errorf("there are %d samples but %d names", rows, len(d.Names))
+	case d.Columns != nil && len(d.Columns) != columns:
+		return fmt.Errorf("there are %d features but %d column names", columns, len(d.Columns))
+	case (d.Width != 0 || d.Height != 0) && (d.Width < 0 || d.Width*d.Height != columns):
+		return fmt.Errorf("there are %d features but %dx%d pixels", columns, d.Width, d.Height)
+	}
+	return nil
+}
+
+func (d Data) writeArchive(w io.Writer) error {
+	members := []npy.Member{{Name: cmp.Or(d.Key, "X"), Encode: npy.Matrix(d.X)}}
+	if d.Labels != nil {
+		members = append(members, npy.Member{Name: "y", Encode: labelEncoder(d.Labels)})
+	}
+	if d.Width > 0 {
+		members = append(members, npy.Member{Name: ShapeKey, Encode: npy.Integers([]int64{int64(d.Height), int64(d.Width)})})
+	}
+	if d.Columns != nil {
+		members = append(members, npy.Member{Name: ColumnsKey, Encode: npy.Strings(d.Columns)})
+	}
+	if d.Names != nil {
+		members = append(members, npy.Member{Name: NamesKey, Encode: npy.Strings(d.Names)})
+	}
+	return npy.WriteArchive(w, append(members, d.Extra...)...)
+}
+
+// labelEncoder writes integers if every label is one that a float64 holds too, and otherwise text.
+func labelEncoder(labels []string) npy.Encoder {
+	integers := make([]int64, len(labels))
+	for i, label := range labels {
+		var err error
+		if integers[i], err = strconv.ParseInt(cell.Label(label), 10, 53); err != nil {
+			return npy.Strings(labels)
+		}
+	}
+	return npy.Integers(integers)
+}
+
+// PixelName is the CSV name of a pixel's column. Rows and columns count from 1,
+// so the last name gives the image's shape.
+func PixelName(feature, width int) string {
+	return fmt.Sprintf("pixel_%d_%d", feature/width+1, feature%width+1)
+}
+
+func (d Data) writeCSV(w io.Writer) error {
+	rows, columns := d.X.Dims()
+	record := make([]string, columns, columns+1)
+	for j := range record {
+		switch {
+		case d.Columns != nil:
+			record[j] = cell.Escape(d.Columns[j])
+		case d.Width > 0:
+			record[j] = PixelName(j, d.Width)
+		default:
+			record[j] = "x" + strconv.Itoa(j+1)
+		}
+	}
+	if d.Labels != nil {
+		record = append(record, "label")
+	}
+	out := csv.NewWriter(w)
+	err := out.Write(record)
+	for i := 0; i < rows && err == nil; i++ {
+		for j, value := range d.X.RawRowView(i) {
+			record[j] = strconv.FormatFloat(value, 'g', -1, 64)
+		}
+		if d.Labels != nil {
+			record[columns] = cell.Escape(d.Labels[i])
+		}
+		err = out.Write(record)
+	}
+	out.Flush()
+	return cmp.Or(err, out.Error())
+}
