@@ -20,6 +20,8 @@ var deslantKind = kind{
 	},
 }
 
+const maxBlur = 100
+
 // hogKind gives histograms of gradient directions. Cells counts along the image's shorter side.
 var hogKind = kind{
 	name:       "hog",
@@ -28,14 +30,14 @@ var hogKind = kind{
 		{name: "cells", low: 1, high: 1024},
 		{name: "bins", low: 2, high: 360},
 		{name: "signed", words: []string{"no", "yes"}},
-		{name: "blur", high: 100, fractional: true},
+		{name: "blur", high: maxBlur, fractional: true},
 	},
 	outline: func(s *step, _ int) (shape, error) {
 		side := min(s.in.width, s.in.height)
 		cells := settle(s, "cells", int(math.Round(1.25*math.Sqrt(float64(side)))))
 		settle(s, "bins", 12)
 		settle(s, "signed", 1)
-		settle(s, "blur", 0.5)
+		settle(s, "blur", min(maxBlur, math.Round(1.5*float64(side)/float64(cells))/10)) // 0.15 of a cell
 		if cells > side {
 			return shape{}, fmt.Errorf("cells is %d, but the images are only %dx%d", cells, s.in.width, s.in.height)
 		}

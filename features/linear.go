@@ -99,7 +99,7 @@ func outlineAxes(s *step, samples, preferred int) (shape, error) {
 }
 
 func learnAxes(ctx context.Context, s *step, training source) (*vision.Components, error) {
-	x, err := training.collect(ctx, nil)
+	x, err := training.whole(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -19,13 +19,19 @@ const (
 	codebookImages      = 300
 )
 
+// The values of the coding parameter.
+const (
+	countsCoding = iota
+	fisherCoding
+)
+
 // siftKind pools dense RootSIFT descriptors over a learned codebook in a spatial pyramid.
 var siftKind = kind{
 	name:       "sift",
 	needsImage: true,
 	parameters: []parameter{
 		{name: "words", low: 1, high: 16384},
-		{name: "coding", words: []string{"counts", "fisher"}},
+		{name: "coding", words: []string{countsCoding: "counts", fisherCoding: "fisher"}},
 		{name: "levels", low: 1, high: 5},
 		{name: "patch", low: 4, high: 4096},
 		{name: "scales", low: 1, high: 8},
@@ -39,17 +45,21 @@ func siftOf(s *step) vision.SIFT {
 	return vision.SIFT{Width: s.in.width, Height: s.in.height, Patch: s.whole("patch"), Scales: s.whole("scales")}
 }
 
-func isFisher(s *step) bool { return s.whole("coding") == 1 }
+func isFisher(s *step) bool { return s.whole("coding") == fisherCoding }
 
 func outlineSIFT(s *step, samples int) (shape, error) {
+	coding := fisherCoding
+	if s.whole("words") > 256 { // Fisher vectors of so many words would be unwieldy
+		coding = countsCoding
+	}
 	words, levels := 1024, 3
-	if settle(s, "coding", 0); isFisher(s) {
+	if settle(s, "coding", coding) == fisherCoding {
 		words, levels = 64, 2
 	}
 	words, levels = settle(s, "words", words), settle(s, "levels", levels)
 	side := min(s.in.width, s.in.height)
-	settle(s, "patch", min(16, max(4, side/2)))
-	scales := 4
+	settle(s, "patch", min(12, max(4, side/2)))
+	scales := 6
 	for scales > 1 && siftOf(s).Side(scales-1) > float64(side) {
 		scales--
 	}

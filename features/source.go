@@ -120,3 +120,11 @@ func (s source) collect(ctx context.Context, advance func(rows int)) (*mat.Dense
 	}
 	return all, nil
 }
+
+// whole is collect for a caller that only reads: it copies nothing if the rows are there already.
+func (s source) whole(ctx context.Context) (*mat.Dense, error) {
+	if x, ok := s.x.(*mat.Dense); ok && len(s.stages) == 0 {
+		return x, s.scan(ctx, s.everyRow(), func(int, *mat.Dense) error { return nil }) // scanning checks the entries
+	}
+	return s.collect(ctx, nil)
+}

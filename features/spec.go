@@ -64,17 +64,32 @@ func (s Spec) plan(in shape, samples int) ([]*step, shape, error) {
 		return nil, shape{}, fmt.Errorf("features: there are %d samples", samples)
 	}
 	var steps []*step
+	inputs := in.features
 	for text := range strings.FieldsFuncSeq(s.text, func(r rune) bool { return r == ',' }) {
 		next, err := parseStep(text)
 		if err == nil {
 			err = next.plan(in, samples, steps)
+		}
+		if err == nil && next.needsAllRows {
+			err = checkHeld(samples, in.features, inputs)
 		}
 		if err != nil {
 			return nil, shape{}, fmt.Errorf("features: %w", err)
 		}
 		steps, in = append(steps, next), next.out
 	}
+	if err := checkHeld(samples, in.features, inputs); err != nil {
+		return nil, shape{}, fmt.Errorf("features: %w", err)
+	}
 	return steps, in, nil
+}
+
+// checkHeld refuses to hold rows that the steps have widened to over 16 GiB.
+func checkHeld(samples, features, inputs int) error {
+	if features > inputs && samples/4 > maxEntries/features {
+		return fmt.Errorf("%d samples of %d features need over 16 GiB: choose settings that give fewer, or add random:SIZE", samples, features)
+	}
+	return nil
 }
 
 // shape describes a row. Width and height are 0 unless it is an image.

@@ -12,8 +12,12 @@ import (
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
-// nullVariance is the share of the largest variance below which one is rounding error.
-const nullVariance = 1e-12
+const (
+	// nullVariance is the share of the largest variance below which one is rounding error.
+	nullVariance = 1e-12
+	// slabSize rows or columns are centred at a time, which spares a copy of the data.
+	slabSize = 2048
+)
 
 // Components are principal components, largest first.
 type Components struct {
@@ -22,41 +26,25 @@ type Components struct {
 	Deviations []float64  // the root mean square along each axis
 }
 
-// PrincipalComponents returns the leading count components of the rows of x, which it overwrites.
+// PrincipalComponents returns the leading count components of the rows of x.
 // It decomposes the smaller of XᵀX and XXᵀ, whose size count must not exceed.
 func PrincipalComponents(ctx context.Context, x *mat.Dense, count int) (*Components, error) {
 	rows, columns := x.Dims()
 	c := &Components{Mean: linalg.ColumnMeans(x), Axes: mat.NewDense(count, columns, nil), Deviations: make([]float64, count)}
-	for i := range rows {
-		simd.Axpy(-1, c.Mean, x.RawRowView(i))
-	}
-	entries := linalg.Entries(x)
-	if linalg.FirstNonFinite(entries) >= 0 {
+	data := centred{x: x, mean: c.Mean}
+	if data.scale = data.largest(); !linalg.IsFinite(data.scale) {
 		return nil, errors.New("the values are too large")
-	}
-	scale := math.Abs(entries[simd.MaxAbsIndex(entries)])
-	if scale < 1e-300 {
+	} else if data.scale < 1e-300 {
 		return c, nil
 	}
-	floats.Scale(1/scale, entries) // keeps the squares in range
-
-	var tall mat.Matrix = x
-	if columns > rows {
-		tall = x.T()
-	}
-	values, vectors, err := eigenOfScatter(ctx, tall)
+	values, err := data.decompose(ctx, c.Axes)
 	if err != nil {
 		return nil, err
-	}
-	if leading := linalg.Slice(vectors, 0, count); columns > rows {
-		linalg.MulTo(c.Axes, leading, x) // XXᵀu = λu makes Xᵀu an axis
-	} else {
-		c.Axes.Copy(leading)
 	}
 	for i, value := range values[:count] {
 		if axis := c.Axes.RawRowView(i); value > nullVariance*values[0] {
 			linalg.Normalize(axis)
-			c.Deviations[i] = scale * math.Sqrt(value/float64(rows))
+			c.Deviations[i] = data.scale * math.Sqrt(value/float64(rows))
 		} else {
 			clear(axis)
 		}
@@ -64,10 +52,75 @@ func PrincipalComponents(ctx context.Context, x *mat.Dense, count int) (*Compone
 	return c, nil
 }
 
-func eigenOfScatter(ctx context.Context, tall mat.Matrix) ([]float64, *mat.Dense, error) {
-	scatter := linalg.Mul(tall.T(), tall)
-	if err := ctx.Err(); err != nil {
-		return nil, nil, err
+// centred is the matrix X = (x − mean)/scale. The scale keeps its squares in range.
+type centred struct {
+	x     *mat.Dense
+	mean  []float64
+	scale float64
+}
+
+func (c centred) largest() float64 {
+	largest, difference := 0.0, make([]float64, len(c.mean))
+	for i := range c.x.RawMatrix().Rows {
+		floats.SubTo(difference, c.x.RawRowView(i), c.mean)
+		if linalg.FirstNonFinite(difference) >= 0 {
+			return math.Inf(1)
+		}
+		largest = max(largest, math.Abs(difference[simd.MaxAbsIndex(difference)]))
 	}
-	return linalg.Eigen(scatter)
+	return largest
+}
+
+func (c centred) isWide() bool { return c.x.RawMatrix().Cols > c.x.RawMatrix().Rows }
+
+// eachSlab visits X in pieces along its longer side. A piece starts at column left.
+func (c centred) eachSlab(ctx context.Context, visit func(left int, slab *mat.Dense)) error {
+	rows, columns := c.x.Dims()
+	var buffer []float64
+	for start := 0; start < max(rows, columns); start += slabSize {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		top, left, height, width := start, 0, min(slabSize, rows-start), columns
+		if c.isWide() {
+			top, left, height, width = 0, start, rows, min(slabSize, columns-start)
+		}
+		slab := mat.NewDense(height, width, zeroed(&buffer, height*width))
+		for i := range height {
+			row := floats.SubTo(slab.RawRowView(i), c.x.RawRowView(top + i)[left:][:width], c.mean[left:][:width])
+			floats.Scale(1/c.scale, row)
+		}
+		visit(left, slab)
+	}
+	return nil
+}
+
+// decompose returns the eigenvalues of XᵀX, and fills axes with its leading eigenvectors, of any length.
+func (c centred) decompose(ctx context.Context, axes *mat.Dense) ([]float64, error) {
+	size := min(c.x.Dims())
+	scatter, part := mat.NewDense(size, size, nil), mat.NewDense(size, size, nil)
+	err := c.eachSlab(ctx, func(_ int, slab *mat.Dense) {
+		if c.isWide() {
+			linalg.MulTo(part, slab, slab.T())
+		} else {
+			linalg.MulTo(part, slab.T(), slab)
+		}
+		simd.Axpy(1, linalg.Entries(part), linalg.Entries(scatter))
+	})
+	if err != nil {
+		return nil, err
+	}
+	values, vectors, err := linalg.Eigen(scatter)
+	if err != nil {
+		return nil, err
+	}
+	count, _ := axes.Dims()
+	leading := linalg.Slice(vectors, 0, count)
+	if !c.isWide() {
+		axes.Copy(leading)
+		return values, nil
+	}
+	return values, c.eachSlab(ctx, func(left int, slab *mat.Dense) { // XXᵀu = λu makes Xᵀu an eigenvector
+		linalg.MulTo(axes.Slice(0, count, left, left+slab.RawMatrix().Cols).(*mat.Dense), leading, slab)
+	})
 }

@@ -40,7 +40,7 @@ func (s SIFT) Sample(dst *mat.Dense, m Image, random *rand.Rand) {
 // LearnVocabulary reduces the descriptors by PCA and clusters them. It overwrites
 // them. There must be at least as many as words, and as WordSize.
 func LearnVocabulary(ctx context.Context, descriptors *mat.Dense, words int, fisher bool, random *rand.Rand) (Vocabulary, error) {
-	components, err := PrincipalComponents(ctx, mat.DenseCopyOf(descriptors), WordSize)
+	components, err := PrincipalComponents(ctx, descriptors, WordSize)
 	if err != nil {
 		return Vocabulary{}, err
 	}
