@@ -45,14 +45,18 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 	return nil, nil
 }
 
-const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
+const (
+	pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
+	v73Advice    = "a MATLAB v7.3 file, which is HDF5 inside; convert it in MATLAB with: s = load('in.mat'); save('out.mat', '-struct', 's', '-v7')"
+)
 
 // foreignFormats are not read, but are known well enough to say what to do.
 var foreignFormats = []struct {
 	offset            int
 	signature, advice string
 }{
-	{0, "MATLAB 7.3", "a MATLAB v7.3 file, which is HDF5 inside; convert it in MATLAB with: s = load('in.mat'); save('out.mat', '-struct', 's', '-v7')"},
+	{0, "MATLAB 7.3", v73Advice},
+	{512, "\x89HDF\r\n\x1a\n", v73Advice},
 	{0, "MATLAB 5.0 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "\x89HDF\r\n\x1a\n", `an HDF5 file; convert it with: python -c "import h5py, numpy; f = h5py.File('in.h5'); numpy.savez('out.npz', **{k: v[()] for k, v in f.items() if isinstance(v, h5py.Dataset)})"`},
 	{0, "# Created by Octave", "in Octave's text format; save it again with save -v7"},

@@ -4,16 +4,20 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-// identifierNames are those of columns that tell rows apart, as cell.Key gives them.
-var identifierNames = []string{"#", "id", "index", "idx", "row", "rowid", "rownames", "sampleid", "sample", "no", "name", "file", "filename", "path"}
+// The names of columns that tell rows apart, and of those with remarks, as cell.Key gives them.
+var (
+	identifierNames = []string{"#", "id", "index", "idx", "row", "rowid", "rownames", "sampleid", "sample", "no", "name", "file", "filename", "path"}
+	remarkNames     = []string{"note", "notes", "remark", "remarks", "comment", "comments"}
+)
 
-// dropNonData drops empty columns, and those that only number or name the rows.
+// dropNonData drops empty columns, and those that only number, name or remark on the rows.
 func (r *reader) dropNonData(set *Set, t *table) {
 	// An empty column without a name is a margin, unless it lies among features that have no names either.
 	first := slices.IndexFunc(t.features, func(j int) bool { return !t.isMargin(j) })
@@ -33,10 +37,12 @@ func (r *reader) dropNonData(set *Set, t *table) {
 	}
 	t.features = slices.DeleteFunc(t.features, func(j int) bool {
 		name := t.names[j]
-		if !t.isIdentifier(j, j == first) || name != "" && (name == r.Label || slices.Contains(r.Columns, name)) {
+		isRemark := slices.Contains(remarkNames, cell.Key(name)) && summarize(t.column(j)).distinct == 0 && (len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
+		if !isRemark && !t.isIdentifier(j, j == first) || r.Label == strconv.Itoa(j+1) || name != "" && (strings.EqualFold(name, r.Label) || slices.Contains(r.Columns, name)) {
 			return false
 		}
-		set.note("skipped %s, which numbers or names the rows", t.describe(j))
+		delete(t.hasWords, j)
+		set.note("skipped %s, which numbers, names or remarks on the rows", t.describe(j))
 		return true
 	})
 }
@@ -57,7 +63,7 @@ func (t *table) isMargin(j int) bool {
 func (t *table) isIdentifier(j int, isFirst bool) bool {
 	name := t.names[j]
 	isIndex := isFirst && name == "" || strings.HasPrefix(name, "Unnamed: 0")
-	if !isIndex && !slices.Contains(identifierNames, cell.Key(name)) {
+	if !isIndex && name != "" && !slices.Contains(identifierNames, cell.Key(name)) {
 		return false
 	}
 	if t.hasWords[j] {

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -134,8 +135,12 @@ func (t *table) isClassColumn(j int) bool {
 // findSpareColumn finds the labels among numbers when the number of features is known.
 func (r *reader) findSpareColumn(t *table, expected int) (column int, reason string, err error) {
 	found, hinted := t.byValues(), t.at(r.LabelColumn)
+	var asHinted summary
+	if hinted != noColumn {
+		asHinted = summarize(t.column(hinted))
+	}
 	switch {
-	case len(t.features) == expected && found != noColumn && found == hinted && t.rows >= 20 && summarize(t.column(found)).distinct > 2:
+	case len(t.features) == expected && found != noColumn && found == hinted && t.rows >= 20 && asHinted.distinct > 2:
 		return noColumn, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; if it is a feature, say --label none", t.describe(found), expected-1, expected)
 	case len(t.features) == expected:
 		return noColumn, "", nil
@@ -143,9 +148,9 @@ func (r *reader) findSpareColumn(t *table, expected int) (column int, reason str
 		return noColumn, "", r.wrongWidth(t.rows, len(t.features))
 	case len(t.features) != expected+1:
 		return noColumn, "", fmt.Errorf("%w (%d columns, if one is labels)", r.wrongWidth(t.rows, len(t.features)-1), len(t.features))
-	case hinted != noColumn && (found == noColumn || found == hinted):
+	case asHinted.integers && (found == noColumn || found == hinted || t.rows < 20 && asHinted.distinct > 1):
 		return hinted, "as in the model's training data", nil
-	case found != noColumn && (hinted == noColumn || !summarize(t.column(hinted)).integers):
+	case found != noColumn && !asHinted.integers:
 		return found, "its values look like classes (--label picks another)", nil
 	case found == noColumn:
 		// Too few rows to judge by, but one end must be labels: the one that varies, or else the one with integers.
@@ -170,7 +175,9 @@ func (t *table) askForLabel(candidates []int) error {
 		return fmt.Errorf("cannot tell which column has the labels, as %s; name it with --label, and make every other column numbers", strings.Join(described, " and "))
 	}
 	advice := ""
-	if t.width > 2*t.rows {
+	if empty := t.where(candidates, func(j int) bool { return math.IsNaN(t.values[j]) && summarize(t.column(j)).distinct == 0 }); len(empty) > 0 {
+		advice = "; " + t.describe(empty[0]) + " is empty"
+	} else if t.width > 2*t.rows {
 		advice = "; if its samples are columns, add --transpose"
 	}
 	return fmt.Errorf("cannot tell which of its %d columns has the labels; say --label first, --label last, --label NAME or --label none, or give --labels FILE%s", t.width, advice)

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path"
 	"slices"
@@ -18,7 +19,7 @@ import (
 
 func (r *reader) checkImageOptions() error {
 	if r.namesColumn() || r.Transpose {
-		return fmt.Errorf("images have no rows and columns of samples, so --label can only be none, and --transpose does not apply")
+		return errors.New("images are not a table, so --label can only be none, and --transpose does not apply")
 	}
 	return nil
 }
@@ -72,7 +73,7 @@ func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) 
 	var lock sync.Mutex
 	done, resized := 0, 0
 	err := parallel.Try(ctx, len(files), func(i int) error {
-		gray, err := images.Load(files[i].Path)
+		gray, err := images.LoadInto(set.X.RawRowView(i), files[i].Path)
 		if err != nil {
 			return unreadable(files[i], err)
 		}

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"path"
@@ -79,7 +80,7 @@ func (s *labelSource) takeRows(rows [][]string) error {
 			s.keys, cells = append(s.keys, row[0]), append(cells, row[1])
 		}
 		if distinct(s.keys) < len(s.keys) {
-			return fmt.Errorf("it has two columns, but the first repeats itself, so it is not a row number or file name before each label")
+			return errors.New("it has two columns, but the first repeats itself, so it is not a row number or file name before each label")
 		}
 	default:
 		return fmt.Errorf("it has %d columns that are not one-hot; it should have one label a line", width)
@@ -152,12 +153,14 @@ func (s *labelSource) clean(labels []string) ([]string, error) {
 }
 
 // checkLabels returns the first label that is missing or infinite.
+// NA and ? are missing among numbers, but may be classes among words.
 func checkLabels(labels []string) (int, error) {
+	hasWords := slices.ContainsFunc(labels, delimited.IsWord)
 	for i, label := range labels {
-		if cell.IsMissingLabel(label) {
+		if cell.IsMissingLabel(label) || !hasWords && cell.IsMissing(label) {
 			return i, fmt.Errorf("the label is missing (%s)", text.Quote(label))
 		}
-		if label == "inf" || label == "-inf" || label == "Inf" || label == "+Inf" || label == "-Inf" {
+		if !hasWords && cell.IsInfinite(label) {
 			return i, fmt.Errorf("the label is infinite (%s)", text.Quote(label))
 		}
 	}

@@ -7,10 +7,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/libsvm"
 	"github.com/itdl-go/itdl/internal/format/limit"
@@ -137,7 +140,7 @@ func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) 
 	if err != nil {
 		return nil, err
 	}
-	if decoded.Guessed {
+	if decoded.BadLine > 0 {
 		set.Notes = append(set.Notes, "not UTF-8: read as Windows-1252, which changes no number; --encoding names another")
 	} else if decoded.Encoding != "" {
 		set.Notes[0] += ", in " + decoded.Encoding
@@ -147,9 +150,9 @@ func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) 
 
 // checkGuess refuses labels whose spelling depends on a guess at the code page.
 func checkGuess(decoded text.Text, labels []string) error {
-	for i := 0; decoded.Guessed && i < len(labels); i++ {
+	for i := 0; decoded.BadLine > 0 && i < len(labels); i++ {
 		if strings.ContainsFunc(labels[i], func(r rune) bool { return r > '~' }) {
-			return fmt.Errorf("it is not UTF-8, and the label of sample %d depends on its encoding; if that is %s, say --encoding windows-1252, and otherwise name the code page", i+1, text.Quote(labels[i]))
+			return fmt.Errorf("line %d is not UTF-8, and the label of sample %d depends on its encoding; if that is %s, say --encoding windows-1252, and otherwise name the code page", decoded.BadLine, i+1, text.Quote(labels[i]))
 		}
 	}
 	return nil
@@ -192,7 +195,7 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	if _, width := set.X.Dims(); r.Features > 0 && width != r.Features {
 		return r.wrongWidth(rows, width)
 	}
-	set.noteLookalikes()
+	set.noteOddClasses()
 	return ctx.Err()
 }
 
@@ -211,15 +214,19 @@ func (s *Set) note(format string, values ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, values...))
 }
 
-// noteLookalikes warns of the first two classes that differ only in case.
-func (s *Set) noteLookalikes() {
+// noteOddClasses warns of a class such as NA, and of the first two that may be spellings of one.
+func (s *Set) noteOddClasses() {
 	names, _ := s.Classes()
+	if at := slices.IndexFunc(names, cell.IsMissing); at >= 0 {
+		s.note("%s is read as a class, not as a missing label", text.Quote(names[at]))
+	}
 	seen := map[string]string{}
 	for _, name := range names {
-		if other, found := seen[strings.ToLower(name)]; found {
-			s.note("%s and %s differ only in case, and are separate classes", text.Quote(other), text.Quote(name))
+		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".")
+		if other, found := seen[key]; found {
+			s.note("%s and %s look alike, but are separate classes", text.Quote(other), text.Quote(name))
 			return
 		}
-		seen[strings.ToLower(name)] = name
+		seen[key] = name
 	}
 }

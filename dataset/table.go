@@ -77,9 +77,13 @@ func (r *reader) fillFromTable(set *Set, t *table) error {
 	}
 	if label >= 0 {
 		set.Labels, set.LabelColumn = t.source.Labels(label), position(all, label)
-		set.note("labels from %s: %s", t.describe(label), reason)
-		if err := t.checkLabelColumn(set.Labels, label); err != nil {
+		if r.Features > 0 && !slices.ContainsFunc(set.Labels, func(label string) bool { return !cell.IsMissing(label) }) {
+			set.Labels = nil
+			set.note("%s is for labels, but has none", t.describe(label))
+		} else if err := t.checkLabelColumn(set.Labels, label); err != nil {
 			return err
+		} else {
+			set.note("labels from %s: %s", t.describe(label), reason)
 		}
 	}
 	t.features = slices.DeleteFunc(t.features, func(j int) bool { return j == label })
@@ -155,7 +159,7 @@ func (t *table) findWords() {
 
 func (t *table) checkLabelColumn(labels []string, column int) error {
 	if row, err := checkLabels(labels); err != nil {
-		return fmt.Errorf("%s: %w; to read the table without labels, say --label none", t.source.Place(row, column), err)
+		return fmt.Errorf("%s: %w", t.source.Place(row, column), err)
 	}
 	last := len(labels) - 1
 	if key := cell.Key(labels[last]); last > 1 && slices.Index(labels, labels[last]) == last && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, key) {

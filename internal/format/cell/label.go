@@ -13,7 +13,7 @@ import (
 // Label returns the one name of a class: text without the space around it, or a
 // number in its shortest form, so that 1, 1.0 and +1 agree.
 func Label(text string) string {
-	text = strings.TrimSpace(text)
+	text = strings.TrimSpace(strings.ReplaceAll(text, "\u00a0", " "))
 	value, ok := Number(text)
 	if !ok {
 		return strings.Clone(norm.NFC.String(text)) // A copy lets go of the file that text is part of.

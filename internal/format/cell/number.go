@@ -16,38 +16,38 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 
 // Number parses a finite decimal number with a decimal point and an optional exponent.
 func Number(text string) (float64, bool) {
-	if value, ok := short(text); ok {
+	if value, length := ShortPrefix(text); length > 0 && length == len(text) {
 		return value, true
 	}
 	return long(text)
 }
 
-// short parses plain numbers of up to 15 digits. The digits and the power of ten
-// are both exact in a float64, so their quotient is correctly rounded.
-func short(text string) (float64, bool) {
-	negative := text != "" && text[0] == '-'
-	if negative {
-		text = text[1:]
+// ShortPrefix parses a plain number of up to 15 digits at the start of text, and returns its
+// length, or 0. The digits and the power of ten are exact in a float64, so their quotient is correctly rounded.
+func ShortPrefix(text string) (value float64, length int) {
+	start, point, digits := 0, -1, int64(0)
+	if text != "" && text[0] == '-' {
+		start = 1
 	}
-	if text == "" || text == "." || len(text) > 15 {
-		return 0, false
-	}
-	digits, decimals, point := int64(0), 0, false
-	for i := range len(text) {
-		switch c := text[i]; {
-		case c-'0' <= 9:
+	for length = start; length < len(text); length++ {
+		if c := text[length]; c-'0' <= 9 {
 			digits = digits*10 + int64(c-'0')
-		case c == '.' && !point:
-			decimals, point = len(text)-1-i, true
-		default:
-			return 0, false
+		} else if c == '.' && point < 0 {
+			point = length
+		} else {
+			break
 		}
 	}
-	value := float64(digits) / powersOfTen[decimals]
-	if negative {
+	if size := length - start; size == 0 || size > 15 || size == 1 && point >= 0 {
+		return 0, 0
+	}
+	if value = float64(digits); point >= 0 {
+		value /= powersOfTen[length-1-point]
+	}
+	if start == 1 {
 		value = -value
 	}
-	return value, true
+	return value, length
 }
 
 // long is strconv.ParseFloat without the forms that are Go's own: hexadecimal and underscores.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -55,6 +56,12 @@ func findDelimiter(rows []record) byte {
 				splits++
 			}
 			tally := count(cells)
+			if delimiter == ' ' && !strings.Contains(row.text, `"`) && slices.ContainsFunc(cells, hasDelimiter) {
+				tally.numbers, tally.words = 0, len(row.text)
+			}
+			if delimiter == ',' && slices.ContainsFunc(cells, startsWithNumber) {
+				tally.words++
+			}
 			numbers, words = numbers+tally.numbers, words+tally.words
 		}
 		if numbers == 0 {
@@ -65,6 +72,15 @@ func findDelimiter(rows []record) byte {
 		}
 	}
 	return best
+}
+
+// hasDelimiter reports whether a word is more likely several cells, as in "5 cm,3 cm" split at spaces.
+func hasDelimiter(content string) bool { return strings.ContainsAny(content, ";,|") && IsWord(content) }
+
+// startsWithNumber reports whether a word is a number and more, as when "1,5 cat" is split at its decimal comma.
+func startsWithNumber(content string) bool {
+	first, _, found := strings.Cut(content, " ")
+	return found && !IsWord(first)
 }
 
 // tally counts cells by kind. Numbers include the marks for missing and infinite values.

@@ -15,7 +15,7 @@ import (
 type profile struct {
 	delimiter byte
 	width     int
-	isText    []bool // For each column, whether most of its cells are words.
+	isText    []bool // For each column, whether it has words.
 	numeric   int    // How many columns hold numbers.
 	fractions bool   // Whether some number has a decimal mark.
 }
@@ -26,11 +26,8 @@ func newProfile(rows []record, delimiter byte) profile {
 	for i, row := range rows {
 		cells[i] = split(nil, row.text, delimiter)
 	}
-	// In a short file the sample can start with a header, which has more words than the last row.
-	if last := count(cells[len(cells)-1]); last.numbers > 0 {
-		for len(cells) > 1 && count(cells[0]).words > last.words {
-			cells = cells[1:]
-		}
+	for len(cells) > 1 && count(cells[0]).numbers == 0 { // In a short file the sample can start with a header.
+		cells = cells[1:]
 	}
 	for _, row := range cells {
 		if widths[len(row)]++; widths[len(row)] > widths[p.width] {
@@ -46,7 +43,8 @@ func newProfile(rows []record, delimiter byte) profile {
 		}
 	}
 	for _, t := range tallies {
-		if p.isText = append(p.isText, t.words > t.numbers); t.words <= t.numbers && t.numbers > 0 {
+		// Labels can mix words and numbers, as in 0 to 9 and A to Z.
+		if p.isText = append(p.isText, t.words > t.numbers || t.words > 1); t.numbers > 0 && t.words <= t.numbers {
 			p.numeric++
 		}
 	}
@@ -91,7 +89,7 @@ func (p profile) classify(rows []record) rowKind {
 	kinds, misplaced := count(cells), p.misplaced(cells)
 	filled := kinds.numbers + kinds.words
 	for j, content := range cells[:min(len(cells), p.width)] {
-		if p.isText[j] && IsWord(content) && p.recurs(rows, j) {
+		if (p.isText[j] || misplaced == 1 && kinds.numbers > 0) && IsWord(content) && p.recurs(rows, j) {
 			return dataRow
 		}
 	}
@@ -193,6 +191,9 @@ func (p profile) isBetterHeader(later, earlier []string) bool {
 }
 
 func (p profile) doubt(row record, cells []string) error {
+	if len(cells) != p.width {
+		return fmt.Errorf("line %d has %d cells, but other rows have %d; if it is a header, say --header yes", row.line, len(cells), p.width)
+	}
 	for j, content := range cells[:min(len(cells), p.width)] {
 		if !p.isText[j] && IsWord(content) {
 			return fmt.Errorf("line %d, column %d: %s is not a number; if this line is a header, say --header yes", row.line, j+1, text.Quote(content))

@@ -38,7 +38,7 @@ func cutRecords(content string) (records []record, declared string, err error) {
 			declared = line[4:]
 		case strings.EqualFold(trimmed, "@data"):
 			records = nil
-		case isBlank(trimmed):
+		case isBlank(trimmed), strings.HasPrefix(trimmed, "```"): // Markdown's fence comes along with pasted text.
 		case endsInQuote(line, false) && !r.isComment():
 			open, start = []string{line}, number
 		default:

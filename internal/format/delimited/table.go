@@ -83,12 +83,12 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 
 // layOut sorts the records into comments, titles, the header and data.
 func (t *Table) layOut(records []record, p profile, choice string) error {
-	if p.numeric == 0 {
+	if p.numeric == 0 && len(records) > 2 {
 		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", errNoRows, delimiterName(t.delimiter))
 	}
 	rows := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.isComment() && !p.isData(r) })
 	comments := len(records) - len(rows)
-	if len(rows) == 0 {
+	if len(rows) == 0 || p.numeric == 0 {
 		return errNoRows
 	}
 	if at := slices.Index(records, rows[0]); at > 0 && choice != "no" && p.classify(rows) == dataRow {
@@ -177,6 +177,9 @@ func (t *Table) parseRows(ctx context.Context) error {
 	return parallel.Chunks(ctx, t.Rows, 1+1<<15/t.Width, func(start, end int) error {
 		var cells []string
 		for i := start; i < end; i++ {
+			if t.notation.mark == '.' && parsePlain(t.Values[i*t.Width:][:t.Width], t.records[i].text, t.delimiter) {
+				continue
+			}
 			cells = split(cells, t.records[i].text, t.delimiter)
 			if len(cells) < t.Width || count(cells[t.Width:]) != (tally{}) {
 				return t.wrongWidth(t.records[i], len(cells))
@@ -193,6 +196,18 @@ func (t *Table) parseRows(ctx context.Context) error {
 	})
 }
 
+// parsePlain is the fast path: it fills row in one pass if line is just that many short numbers.
+func parsePlain(row []float64, line string, delimiter byte) bool {
+	for j := range row {
+		value, length := cell.ShortPrefix(line)
+		if length == 0 || length < len(line) && line[length] != delimiter {
+			return false
+		}
+		row[j], line = value, line[min(length+1, len(line)):]
+	}
+	return line == ""
+}
+
 func (t *Table) wrongWidth(r record, width int) error {
 	return fmt.Errorf("line %d has %d cells, but other rows have %d (it starts %s)", r.line, width, t.Width, text.Quote(r.text))
 }
@@ -205,9 +220,14 @@ func (t *Table) Row(row int) []string {
 // Labels returns a column as class names.
 func (t *Table) Labels(column int) []string {
 	labels := make([]string, t.Rows)
-	_, isLogical := truth(t.Row(0)[column])
 	for row := range labels {
-		if value := t.Values[row*t.Width+column]; math.Abs(value) < 1<<53 && !isLogical {
+		value := t.Values[row*t.Width+column]
+		isNumber := math.Abs(value) < 1<<53
+		if isNumber && (value == 0 || value == 1) && strings.ContainsAny(t.records[row].text, "uUsS") { // Perhaps "true" or "false".
+			_, isLogical := truth(t.Row(row)[column])
+			isNumber = !isLogical
+		}
+		if isNumber {
 			labels[row] = cell.NumberLabel(value)
 		} else {
 			labels[row] = cell.Label(cell.Unescape(t.Row(row)[column]))

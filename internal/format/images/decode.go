@@ -13,7 +13,6 @@ import (
 
 	_ "golang.org/x/image/bmp"
 	_ "golang.org/x/image/tiff"
-	_ "golang.org/x/image/webp"
 
 	"github.com/itdl-go/itdl/internal/format/limit"
 )
@@ -37,24 +36,28 @@ func Is(content []byte) bool {
 			return true
 		}
 	}
-	return isNetpbm(content) ||
-		len(start) >= 18 && (start[:2] == "BM" && start[15:18] == "\x00\x00\x00" || start[:4] == "RIFF" && start[8:12] == "WEBP")
+	return isNetpbm(content) || len(start) >= 18 && start[:2] == "BM" && start[15:18] == "\x00\x00\x00"
 }
 
 // Load reads and decodes an image file. Its errors leave it to the caller to name the file.
-func Load(path string) (Gray, error) {
+func Load(path string) (Gray, error) { return LoadInto(nil, path) }
+
+// LoadInto is Load with the pixels put in buffer, if that is long enough.
+func LoadInto(buffer []float64, path string) (Gray, error) {
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return Gray{}, errors.Unwrap(err)
 	}
-	return Decode(content)
+	return decode(buffer, content)
 }
 
 // Decode decodes an image, or the first of several. Colour becomes its Luma, and
 // transparent parts lie on white.
-func Decode(content []byte) (Gray, error) {
+func Decode(content []byte) (Gray, error) { return decode(nil, content) }
+
+func decode(buffer []float64, content []byte) (Gray, error) {
 	if isNetpbm(content) {
-		return decodeNetpbm(content)
+		return decodeNetpbm(buffer, content)
 	}
 	if _, _, err := measure(content); err != nil {
 		return Gray{}, err
@@ -66,7 +69,7 @@ func Decode(content []byte) (Gray, error) {
 	if decoded.Bounds().Empty() {
 		return Gray{}, errors.New("the image has no pixels")
 	}
-	return toGray(decoded), nil
+	return toGray(buffer, decoded), nil
 }
 
 // Size returns the size of an image file without decoding its pixels.
@@ -88,7 +91,7 @@ func measure(content []byte) (width, height int, err error) {
 	}
 	config, format, err := image.DecodeConfig(bytes.NewReader(content))
 	if errors.Is(err, image.ErrFormat) {
-		return 0, 0, errors.New("it is not a PGM, PPM, PBM, PNG, JPEG, BMP, TIFF, GIF or WebP image")
+		return 0, 0, errors.New("it is not a PGM, PPM, PBM, PNG, JPEG, BMP, TIFF or GIF image")
 	}
 	if err != nil {
 		return 0, 0, fmt.Errorf("cannot decode the %s image: %w", format, err)
@@ -116,23 +119,45 @@ func checkSize(width, height, size int) error {
 // It is arranged so that a grey stays exactly as it is.
 func Luma(r, g, b float64) float64 { return g + 0.299*(r-g) + 0.114*(b-g) }
 
-func toGray(source image.Image) Gray {
-	bounds := source.Bounds()
-	gray := Gray{bounds.Dx(), bounds.Dy(), make([]float64, 0, bounds.Dx()*bounds.Dy())}
-	level := func(x, y int) float64 {
-		r, g, b, alpha := source.At(x, y).RGBA() // Premultiplied, so white adds what alpha leaves.
-		return min(1, (Luma(float64(r), float64(g), float64(b))+float64(0xffff-alpha))/0xffff)
+func newGray(buffer []float64, width, height int) Gray {
+	if len(buffer) < width*height {
+		buffer = make([]float64, width*height)
 	}
+	return Gray{width, height, buffer[:width*height]}
+}
+
+// byteLevels is i/255, which a table gives faster than a division.
+var byteLevels = func() (levels [256]float64) {
+	for i := range levels {
+		levels[i] = float64(i) / 0xff
+	}
+	return levels
+}()
+
+// fillBytes takes the pixels from 8-bit levels, whose rows start stride bytes apart.
+func (g Gray) fillBytes(levels []byte, stride int) Gray {
+	for y := range g.Height {
+		row := g.Pixels[y*g.Width:][:g.Width]
+		for x, level := range levels[y*stride:][:len(row)] {
+			row[x] = byteLevels[level]
+		}
+	}
+	return g
+}
+
+func toGray(buffer []float64, source image.Image) Gray {
+	bounds := source.Bounds()
+	gray := newGray(buffer, bounds.Dx(), bounds.Dy())
 	switch source := source.(type) {
 	case *image.Gray:
-		level = func(x, y int) float64 { return float64(source.Pix[source.PixOffset(x, y)]) / 0xff }
+		return gray.fillBytes(source.Pix, source.Stride)
 	case *image.YCbCr:
-		level = func(x, y int) float64 { return float64(source.Y[source.YOffset(x, y)]) / 0xff }
+		return gray.fillBytes(source.Y, source.YStride)
 	}
-	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
-		for x := bounds.Min.X; x < bounds.Max.X; x++ {
-			gray.Pixels = append(gray.Pixels, level(x, y))
-		}
+	for i := range gray.Pixels {
+		// The colours are premultiplied, so white adds what alpha leaves.
+		r, g, b, alpha := source.At(bounds.Min.X+i%gray.Width, bounds.Min.Y+i/gray.Width).RGBA()
+		gray.Pixels[i] = min(1, (Luma(float64(r), float64(g), float64(b))+float64(0xffff-alpha))/0xffff)
 	}
 	return gray
 }

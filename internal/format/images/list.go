@@ -31,7 +31,7 @@ type Listing struct {
 }
 
 var (
-	extensions = []string{".pgm", ".ppm", ".pbm", ".pnm", ".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".gif", ".webp"}
+	extensions = []string{".pgm", ".ppm", ".pbm", ".pnm", ".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".gif"}
 	splitNames = []string{"train", "training", "test", "testing", "val", "valid", "validation"}
 )
 

@@ -8,7 +8,7 @@ import (
 var errNetpbm = errors.New("the PGM, PPM or PBM image is cut short or damaged")
 
 // decodeNetpbm decodes P1 to P6: bitmaps, greys and colours, first as text and then as bytes.
-func decodeNetpbm(content []byte) (Gray, error) {
+func decodeNetpbm(buffer []float64, content []byte) (Gray, error) {
 	kind := int(content[1] - '1')
 	isText, isBitmap, channels := kind < 3, kind%3 == 0, 1
 	if kind%3 == 2 {
@@ -44,7 +44,10 @@ func decodeNetpbm(content []byte) (Gray, error) {
 	if len(s.rest) < size {
 		return Gray{}, fmt.Errorf("the header claims %dx%d pixels, but only %d bytes follow", width, height, len(s.rest))
 	}
-	gray := Gray{width, height, make([]float64, width*height)}
+	gray := newGray(buffer, width, height)
+	if content[1] == '5' && white == 0xff && !s.failed {
+		return gray.fillBytes(s.rest, width), nil
+	}
 	for i := range gray.Pixels {
 		level := float64(sample(i * channels))
 		if channels == 3 {

@@ -24,13 +24,12 @@ type Text struct {
 	Content string
 	// Encoding is empty for UTF-8.
 	Encoding string
-	// Guessed says that the file is in some code page, and was read as Windows-1252.
-	// Its ASCII is then right, and the rest may not be.
-	Guessed bool
+	// BadLine is the first line that is not UTF-8 in a file of unknown encoding, or 0. Such a
+	// file is read as Windows-1252: its ASCII is then right, and the rest may not be.
+	BadLine int
 }
 
-// ErrBinary is the error for content that is not text.
-var ErrBinary = errors.New("it is not text, LIBSVM, NumPy, IDX, MATLAB 5 to 7 or an image (for an older MAT-file, save it again with -v7)")
+var errBinary = errors.New("it is not text, LIBSVM, NumPy, IDX, MATLAB 5 to 7 or an image (for an older MAT-file, save it again with -v7)")
 
 var wide = []struct {
 	name, mark string
@@ -57,10 +56,13 @@ func Decode(content []byte, name string) (Text, error) {
 	}
 	// DOS ends a file with Ctrl-Z, and some programs pad one with zeros.
 	result.Content = strings.TrimRight(unsafe.String(unsafe.SliceData(content), len(content)), "\x00\x1a")
-	if strings.IndexByte(result.Content, 0) >= 0 {
-		return Text{}, ErrBinary
+	if at := strings.IndexByte(result.Content, 0); at >= 0 {
+		if before := result.Content[:at]; strings.Contains(before, "\n") && !strings.ContainsFunc(before, func(r rune) bool { return r < '\t' }) {
+			return Text{}, fmt.Errorf("line %d has a NUL byte: the file is damaged, or is not text", 1+strings.Count(before, "\n"))
+		}
+		return Text{}, errBinary
 	}
-	if at := strings.Index(result.Content, "\ufffd"); from != nil && !result.Guessed && at >= 0 {
+	if at := strings.Index(result.Content, "\ufffd"); from != nil && result.BadLine == 0 && at >= 0 {
 		return Text{}, fmt.Errorf("line %d is not %s text: the file is damaged, or needs another --encoding", 1+strings.Count(result.Content[:at], "\n"), result.Encoding)
 	}
 	return result, nil
@@ -82,7 +84,13 @@ func choose(content []byte, name string) (Text, encoding.Encoding, error) {
 	case marked:
 		return Text{Encoding: "UTF-8"}, utf16.UTF8, nil
 	}
-	return Text{Encoding: "Windows-1252", Guessed: true}, charmap.Windows1252, nil
+	guess := Text{Encoding: "Windows-1252"}
+	for line := range bytes.Lines(content) {
+		if guess.BadLine++; !utf8.Valid(line) {
+			break
+		}
+	}
+	return guess, charmap.Windows1252, nil
 }
 
 // hasZeros reports whether most groups of four bytes at the start have the pattern of zeros.

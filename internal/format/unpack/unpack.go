@@ -70,19 +70,18 @@ func Bytes(ctx context.Context, packed []byte, open Opener, hint int64) ([]byte,
 
 // expand judges the expansion against origin, the size before any layer was removed.
 func expand(ctx context.Context, packed []byte, open Opener, hint, origin int64) ([]byte, error) {
-	usual := blockSize + usualRatio*origin
-	if hint > usual || hint < 0 {
+	if hint > usualRatio*origin || hint < 0 {
 		hint = 0
 	}
-	plain, size, err := pass(ctx, packed, open, make([]byte, 0, hint), usual, origin)
-	if err == nil && size > usual {
-		plain, _, err = pass(ctx, packed, open, make([]byte, 0, size), size, origin)
+	plain, size, err := pass(ctx, packed, open, make([]byte, 0, hint), origin)
+	if err == nil && size > int64(len(plain)) {
+		plain, _, err = pass(ctx, packed, open, make([]byte, 0, size), origin)
 	}
 	return plain, err
 }
 
-// pass decompresses packed once. It appends to plain while the size is within keep, and then only counts.
-func pass(ctx context.Context, packed []byte, open Opener, plain []byte, keep, origin int64) ([]byte, int64, error) {
+// pass decompresses packed once. It appends to plain while that has room or the ratio is usual, and from then on only counts.
+func pass(ctx context.Context, packed []byte, open Opener, plain []byte, origin int64) ([]byte, int64, error) {
 	source := bytes.NewReader(packed)
 	reader, err := open(source)
 	if err != nil {
@@ -91,10 +90,12 @@ func pass(ctx context.Context, packed []byte, open Opener, plain []byte, keep, o
 	block := make([]byte, min(blockSize, 1024+usualRatio*len(packed)))
 	for size := int64(0); ctx.Err() == nil; {
 		n, err := reader.Read(block)
-		if size += int64(n); size <= keep {
+		consumed := min(origin, int64(len(packed)-source.Len()))
+		if size == int64(len(plain)) && size+int64(n) <= max(int64(cap(plain)), 4*blockSize+usualRatio*consumed) {
 			plain = append(plain, block[:n]...)
 		}
-		if bomb := limit.Expansion(min(origin, int64(len(packed)-source.Len())), size); bomb != nil {
+		size += int64(n)
+		if bomb := limit.Expansion(consumed, size); bomb != nil {
 			return nil, 0, bomb
 		}
 		if errors.Is(err, io.EOF) {

@@ -1,0 +1,89 @@
+package dataset
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/itdl-go/itdl/internal/format/delimited"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// fuzzOptions are the ways in which each input is read.
+var fuzzOptions = []Options{
+	{}, {Label: "last"}, {Label: "none", Transpose: true}, {Width: 2, Height: 1},
+	{Features: 2, Columns: []string{"a", "b"}, LabelColumn: "first"},
+	{Header: "yes", Decimal: ",", Delimiter: ";", Encoding: "shift_jis"},
+}
+
+// fuzz runs a parser, and all that follows it, on its seeds and the golden files that match pattern.
+// Whatever the input, Read must fail or keep its promises.
+func fuzz(f *testing.F, pattern string, seeds ...string) {
+	paths, _ := filepath.Glob(filepath.Join("../test/testdata/formats", pattern))
+	for _, path := range paths {
+		if content, err := os.ReadFile(path); err == nil && len(content) < 2048 {
+			seeds = append(seeds, string(content))
+		}
+	}
+	for _, seed := range seeds {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		for _, options := range fuzzOptions {
+			set, err := decode(t.Context(), content, options)
+			if err != nil {
+				continue
+			}
+			if _, err := linalg.Checked("X", set.X); err != nil {
+				t.Fatal(err)
+			}
+			rows, columns := set.X.Dims()
+			if set.Labels != nil && len(set.Labels) != rows || set.Columns != nil && len(set.Columns) != columns ||
+				set.Width*set.Height != 0 && set.Width*set.Height != columns || slices.Contains(set.Labels, "") {
+				t.Fatalf("options %+v give %d×%d with %+v", options, rows, columns, set)
+			}
+		}
+	})
+}
+
+func FuzzDelimited(f *testing.F) {
+	fuzz(f, "", cleanTable, "Title\r\n;a;b\r\n0;1,5;\"x\"\"\ny\"\r\n1;2.000,5;z", "# a b label\n1 2 0\n3 4 1\n", "\xff\xfe1\x00,\x00a\x00", "id,a,\n1,2,\n#3,4,\n")
+}
+
+func FuzzLIBSVM(f *testing.F) { fuzz(f, "", "+1 1:0.5 3:2 # c\n-1 qid:1 0:1\n") }
+
+func FuzzNPY(f *testing.F) {
+	fuzz(f, "*.npy", npyFile(">i2", "1, 1, 1, 3", "abcdef"), npyFile("<U1", "1,", "a\x00\x00\x00"))
+}
+
+func FuzzNPZ(f *testing.F) { fuzz(f, "*.npz") }
+
+func FuzzIDX(f *testing.F) {
+	fuzz(f, "", "\x00\x00\x08\x03\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00\x02ab")
+}
+
+func FuzzMAT(f *testing.F) { fuzz(f, "*.mat", matFile(2, 2, "abcd")) }
+
+func FuzzNetpbm(f *testing.F) {
+	fuzz(f, "*.p[gp]m", "P1 2 1 01", "P2 1 1 #c\n9 3", "P3 1 1 9 1 2 3", "P4 9 1 ab")
+}
+
+func FuzzCompressed(f *testing.F) { fuzz(f, "", gzipped(cleanTable), bzip2Rows) }
+
+func FuzzLabels(f *testing.F) {
+	for _, seed := range []string{"label\n1\n2\n", "a.png,cat\nb.png,dog\n", "0 1\n1 0\n"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		var source labelSource
+		if rows, err := delimited.Cells(content); err != nil || source.takeRows(rows) != nil {
+			return
+		}
+		for _, names := range [][]string{nil, {"a.png", "b.png"}} {
+			if labels, err := source.labels(2, names); err == nil && len(labels) != 2 {
+				t.Fatalf("two samples got the labels %q", labels)
+			}
+		}
+	})
+}
