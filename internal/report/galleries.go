@@ -1,0 +1,121 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/figure"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/train"
+)
+
+const (
+	maxClasses     = 10 // in a gallery, a scatter or a line chart
+	maxSharedLines = 5  // of atoms
+)
+
+// gallery is an empty half-page gallery for signals, which are images unless the model extracts features.
+func (s *subject) gallery(title string) figure.Gallery {
+	if s.data.Width == 0 || s.extractsFeatures() {
+		return figure.Gallery{Title: title, Columns: 3}
+	}
+	return figure.Gallery{Title: title, Width: s.data.Width, Height: s.data.Height, Columns: 7}
+}
+
+func (s *subject) atoms(_ context.Context, out *section) error {
+	before, after := s.gallery("As selected"), s.gallery("After the update")
+	out.Explanation = "The directions that a signal is measured along, in the order of their selection. "
+	if before.Width > 0 {
+		out.Explanation += "Orange is positive, and blue negative."
+	} else {
+		out.Explanation += "Each is drawn as its weights on the features, from first to last."
+	}
+	drawn := min(s.sparsity(), before.Columns*maxSharedLines)
+	if s.dedicated() {
+		drawn = min(s.sparsity(), before.Columns)
+		out.Explanation += " Each row is a class."
+		out.noteCap(maxClasses, len(s.dictionaries), "classes")
+	}
+	out.noteCap(drawn, s.sparsity(), "atoms")
+	for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
+		count := min(drawn, len(d.Selection.Atoms))
+		before.Rows = append(before.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Selected, 0, count), Signed: true})
+		after.Rows = append(after.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Atoms, 0, count), Signed: true})
+	}
+	features := s.model.ReadOptions().Features
+	switch side := int(math.Sqrt(float64(features))); {
+	case s.extractsFeatures():
+		out.note(fmt.Sprintf("The atoms live among the extracted features (%s), so they are not images.", s.config.Features))
+	case s.data.Width == 0 && side >= 3 && side*side == features:
+		out.note(fmt.Sprintf("If the rows are square images, add --image-size %dx%[1]d to see them as such.", side))
+	}
+	if !s.updated() {
+		return out.draw(before)
+	}
+	return out.draw(before, after)
+}
+
+func (s *subject) reconstructions(ctx context.Context, out *section) error {
+	gallery := s.gallery("Samples and their reconstructions")
+	gallery.Columns *= 2
+	rows := inTurns(stratify.Members(s.truth), gallery.Columns)
+	samples := linalg.Rows(s.data.X, rows)
+	predicted, err := s.model.Predict(ctx, samples)
+	if err != nil {
+		return err
+	}
+	atoms, caption := "the shared atoms", "sample"
+	if s.dedicated() {
+		atoms = "the atoms of its predicted class"
+	}
+	var rebuilt *mat.Dense
+	if s.extractsFeatures() {
+		caption = "features"
+		samples, rebuilt, err = s.rebuildSignals(ctx, samples, predicted)
+		out.note("The model extracts features, so it rebuilds those and not the samples.")
+	} else {
+		rebuilt, err = s.model.Reconstruct(ctx, samples)
+	}
+	if err != nil {
+		return err
+	}
+	out.Explanation = fmt.Sprintf("The first samples of the classes, each above its projection on %s. Under them are the true and the predicted class.", atoms)
+	if s.updated() {
+		out.note("An update that rewards only the separation of classes may give up reconstruction. A reconstruction term in --objective keeps it.")
+	}
+	gallery.Rows = []figure.GalleryRow{
+		{Caption: caption, Samples: samples, Labels: stratify.Pick(s.data.Labels, rows)},
+		{Caption: "rebuilt", Samples: rebuilt, Labels: predicted},
+	}
+	return out.draw(gallery)
+}
+
+// rebuildSignals returns the samples' signals, and their projections on the atoms that serve their classes.
+func (s *subject) rebuildSignals(ctx context.Context, samples *mat.Dense, classes []string) (signals, rebuilt *mat.Dense, err error) {
+	if signals, err = s.model.Signals(ctx, samples); err != nil {
+		return nil, nil, err
+	}
+	rebuilt = mat.DenseCopyOf(signals)
+	for i, class := range classes {
+		d := s.dictionaries[slices.IndexFunc(s.dictionaries, func(d train.Dictionary) bool { return !s.dedicated() || d.Class == class })]
+		rebuilt.SetRow(i, linalg.Mul(linalg.Mul(linalg.Slice(signals, i, i+1), d.Phi), d.Atoms).RawRowView(0))
+	}
+	return signals, rebuilt, nil
+}
+
+// inTurns takes the first row of each class, then the second, and so on, up to count rows.
+func inTurns(members [][]int, count int) (rows []int) {
+	for turn := range count {
+		for _, own := range members {
+			if turn < len(own) && len(rows) < count {
+				rows = append(rows, own[turn])
+			}
+		}
+	}
+	return rows
+}

@@ -1,0 +1,137 @@
+// Package report describes a model, and how it does on labelled data, in one self-contained HTML page.
+// The same model, data and options give the same bytes.
+package report
+
+import (
+	"context"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"strings"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/figure"
+	"github.com/itdl-go/itdl/internal/page"
+	"github.com/itdl-go/itdl/train"
+)
+
+// Options say what the model and the data cannot. All are plain text.
+type Options struct {
+	Title string
+	// Provenance says where the samples come from, and whether training saw them.
+	Provenance string
+	// Command repeats the training.
+	Command string
+}
+
+//go:embed report.html
+var layoutText string
+
+var layout = template.Must(template.New("report").Funcs(template.FuncMap{"printable": page.Printable, "percent": page.Percent}).Parse(layoutText))
+
+// subject is what the sections describe.
+type subject struct {
+	Options
+	model        *train.Model
+	config       train.Config
+	dictionaries []train.Dictionary
+	data         *dataset.Set
+	evaluation   *train.Evaluation
+	truth        []int // each sample's index in evaluation.Classes
+}
+
+// A section is a heading, a line that explains its figure, and what follows.
+type section struct {
+	Title, Explanation string
+	Figures, Tables    []template.HTML
+	Command            string
+	Notes              []string
+}
+
+// Build evaluates the model on the data, and returns the page and the evaluation.
+func Build(ctx context.Context, model *train.Model, data *dataset.Set, options Options) ([]byte, *train.Evaluation, error) {
+	evaluation, err := model.Evaluate(ctx, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	s := &subject{options, model, model.Config(), model.Dictionaries(), data, evaluation, classIndices(evaluation.Classes, data.Labels)}
+	content := struct {
+		Options
+		Summary, Verdict string
+		Scores           []figure.Bar
+		Sections         []section
+	}{Options: options, Summary: s.summary(), Verdict: s.verdict(), Scores: s.scores()}
+	for _, part := range []struct {
+		title string
+		fill  func(context.Context, *section) error
+	}{
+		{"Accuracy", s.accuracy}, {"Atoms", s.atoms}, {"Codes", s.codes}, {"Update", s.update}, {"Selection", s.selection},
+		{"Confusion", s.confusion}, {"Reconstructions", s.reconstructions}, {"Settings", s.settings},
+	} {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		next := section{Title: part.title}
+		if err := part.fill(ctx, &next); err != nil {
+			return nil, nil, fmt.Errorf("the report's section %q: %w", part.title, err)
+		}
+		content.Sections = append(content.Sections, next)
+	}
+	var body strings.Builder
+	if err := layout.Execute(&body, content); err != nil {
+		return nil, nil, err
+	}
+	return page.Document(options.Title, body.String()), evaluation, nil
+}
+
+// classIndices finds each label among the classes, under any spelling of its number.
+func classIndices(classes, labels []string) []int {
+	names, index := (&dataset.Set{Labels: append(classes[:len(classes):len(classes)], labels...)}).Classes()
+	places := make([]int, len(names))
+	for place, name := range index[:len(classes)] {
+		places[name] = place
+	}
+	truth := index[len(classes):]
+	for i, name := range truth {
+		truth[i] = places[name]
+	}
+	return truth
+}
+
+func (s *subject) dedicated() bool { return s.config.Mode == train.Dedicated }
+
+func (s *subject) updated() bool { return !s.config.Update.Skip }
+
+func (s *subject) extractsFeatures() bool { return s.config.Features.String() != "" }
+
+// sparsity is the number of atoms in a set, which a dictionary of low rank leaves below the setting.
+func (s *subject) sparsity() int { return len(s.dictionaries[0].Selection.Atoms) }
+
+// draw adds a figure of the charts, two to a row.
+func (s *section) draw(charts ...figure.Chart) error {
+	f, err := figure.Grid(2, charts...)
+	if err == nil {
+		s.Figures = append(s.Figures, template.HTML(f.SVG()))
+	}
+	return err
+}
+
+func (s *section) tabulate(table page.Table) {
+	s.Tables = append(s.Tables, template.HTML(table.HTML()))
+}
+
+func (s *section) note(text string) { s.Notes = append(s.Notes, text) }
+
+// noteCap says so if only the first few of some things are drawn.
+func (s *section) noteCap(drawn, total int, things string) {
+	if drawn < total {
+		s.note(fmt.Sprintf("The first %d of %d %s are drawn.", drawn, total, things))
+	}
+}
+
+func counted(count int, thing string) string {
+	if count == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", count, thing)
+}

@@ -1,0 +1,148 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/itdl-go/itdl/internal/figure"
+	"github.com/itdl-go/itdl/internal/page"
+	"github.com/itdl-go/itdl/train"
+)
+
+// smoothing is the number of mini-batches in a running mean.
+const smoothing = 10
+
+func (s *subject) update(_ context.Context, out *section) error {
+	if !s.updated() {
+		out.Explanation = "The update was skipped, so the model keeps its atoms as selected."
+		return nil
+	}
+	u := s.config.Update
+	out.Explanation = fmt.Sprintf("The objective, %s, on the training data at each step of the gradient ascent.", u.Objective.Name())
+	if s.dedicated() {
+		out.Explanation += " Each line is a class against the rest."
+		out.noteCap(maxClasses, len(s.dictionaries), "classes")
+	}
+	training := figure.Lines{Title: "Objective", XLabel: "step", YLabel: "value"}
+	validation := figure.Lines{Title: "On the samples kept for early stopping", XLabel: "step", YLabel: "value"}
+	for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
+		switch values := d.Trace.Values; {
+		case u.Optimizer != train.Adam:
+			training.Series = append(training.Series, figure.Series{Name: d.Class, Y: values})
+		case s.dedicated():
+			training.Series = append(training.Series, figure.Series{Name: d.Class, Y: runningMean(values)})
+		default:
+			training.Series = []figure.Series{{Name: "mini-batch", Y: values}, {Name: "running mean", Y: runningMean(values)}}
+		}
+		validation.Series = append(validation.Series, figure.Series{Name: d.Class, Y: d.Trace.Validation})
+	}
+	if u.Optimizer == train.Adam {
+		out.note(fmt.Sprintf("Adam measures each step on its own mini-batch, so values may fall as well as rise. They are drawn as a running mean over %d steps.", smoothing))
+	}
+	if u.Anneal {
+		out.note("Annealing narrows the kernel in phases. Values compare only within a phase.")
+	}
+	out.tabulate(s.stops())
+	if slices.ContainsFunc(validation.Series, func(line figure.Series) bool { return len(line.Y) > 0 }) {
+		return out.draw(training, validation)
+	}
+	return out.draw(training)
+}
+
+func runningMean(values []float64) []float64 {
+	means := make([]float64, len(values))
+	for i := range means {
+		means[i] = stat.Mean(values[max(0, i+1-smoothing):i+1], nil)
+	}
+	return means
+}
+
+func (s *subject) stops() page.Table {
+	kept := map[train.Stop][]int{}
+	for _, d := range s.dictionaries {
+		kept[d.Trace.Stop] = append(kept[d.Trace.Stop], d.Trace.Kept)
+	}
+	table := page.Table{{"Why the ascent ended", "Sets of atoms", "Step kept"}}
+	for _, stop := range slices.Sorted(maps.Keys(kept)) {
+		steps := strconv.Itoa(slices.Min(kept[stop]))
+		if last := slices.Max(kept[stop]); last > slices.Min(kept[stop]) {
+			steps += " to " + strconv.Itoa(last)
+		}
+		table.Add(string(stop), strconv.Itoa(len(kept[stop])), steps)
+	}
+	return table
+}
+
+func (s *subject) selection(_ context.Context, out *section) error {
+	out.Explanation = "What each chosen atom added to each term of the selection, before weighting."
+	if s.dedicated() {
+		out.Explanation += " The lines are means over the classes."
+	}
+	var charts []figure.Chart
+	weighted := figure.Lines{Title: "After weighting", XLabel: "atoms chosen", YLabel: "weight × gain"}
+	for t, term := range s.dictionaries[0].Selection.Terms {
+		steps, gains, shares := s.meanGains(t)
+		charts = append(charts, figure.Lines{Title: term.Name, XLabel: "atoms chosen", YLabel: "gain", Series: []figure.Series{{X: steps, Y: gains}}})
+		weighted.Series = append(weighted.Series, figure.Series{Name: term.Name, X: steps, Y: shares})
+	}
+	switch len(charts) {
+	case 0:
+		out.Explanation = "The model holds no record of its selection."
+		return nil
+	case 1:
+	default:
+		out.Explanation += " The last chart weights them, as they were summed to pick each atom."
+		charts = append(charts, weighted)
+	}
+	return out.draw(charts...)
+}
+
+// meanGains averages a term's gains, plain and weighted, over the sets of atoms that reached each step.
+func (s *subject) meanGains(term int) (steps, gains, weighted []float64) {
+	for step := range s.sparsity() {
+		var gain, share, sets float64
+		for _, d := range s.dictionaries {
+			if terms := d.Selection.Terms; term < len(terms) && step < len(terms[term].Gains) {
+				gain, share, sets = gain+terms[term].Gains[step], share+terms[term].Weight*terms[term].Gains[step], sets+1
+			}
+		}
+		steps, gains, weighted = append(steps, float64(step+1)), append(gains, gain/sets), append(weighted, share/sets)
+	}
+	return steps, gains, weighted
+}
+
+func (s *subject) settings(_ context.Context, out *section) error {
+	c := s.config
+	out.Explanation = "With the same training data, this command gives the same model at any number of threads."
+	out.Command = s.Command
+	table := page.Table{{"Stage", "Setting"}}
+	table.Add("Training data", fmt.Sprintf("%d samples in %d classes", sum(s.model.Counts()), len(s.model.Classes())))
+	if s.extractsFeatures() {
+		table.Add("Features", c.Features.String())
+	}
+	table.Add("Scaling", string(c.Scaling))
+	table.Add("Dictionary", fmt.Sprintf("%s, K = %d", c.Init, c.Atoms))
+	table.Add("Selection", fmt.Sprintf("%s, %s, T = %d", c.Selector.Name, c.Mode, s.sparsity()))
+	if u := c.Update; s.updated() {
+		table.Add("Update", fmt.Sprintf("%s by %s, %s Φ, at most %s", u.Objective.Name(), u.Optimizer, u.Constraint, counted(u.Iterations, "step")))
+	}
+	switch k := s.model.Classifier(); k.Kind {
+	case train.KNN:
+		table.Add("Classifier", fmt.Sprintf("nearest neighbours, k = %d", k.Neighbors))
+	case train.RBF:
+		table.Add("Classifier", fmt.Sprintf("Gaussian SVM, C = %.4g, γ = %.4g", k.C, k.Gamma))
+	default:
+		table.Add("Classifier", fmt.Sprintf("linear SVM, C = %.4g", k.C))
+	}
+	table.Add("Seed", strconv.FormatUint(c.Seed, 10))
+	out.tabulate(table)
+	for _, note := range s.model.Notes() {
+		out.note("Note from training: " + note)
+	}
+	return nil
+}
