@@ -48,8 +48,10 @@ func (k *Kernel) sweep(sums ...sum) {
 			}
 		}
 		blockPool.Put(values)
-		played[m.a].Store(int64(m.round) + 1)
-		played[m.b].Store(int64(m.round) + 1)
+		played[m.a].Add(1)
+		if m.b != m.a {
+			played[m.b].Add(1)
+		}
 	})
 }
 
