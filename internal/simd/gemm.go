@@ -85,12 +85,26 @@ func (s *gemmScratch) multiplyEdge(mode Mode, rows, columns, depth int, a Stride
 
 // Pack copies src into dst, and zeroes each row up to the next multiple of Lanes.
 func Pack(dst Rows, rows, columns int, src Strided) {
+	done := 0
+	if src.RowStep == 1 && src.ColumnStep != 1 { // Read a transpose along its memory, four lines at a time.
+		for ; done+4 <= columns; done += 4 {
+			line := func(j int) []float64 { return src.Data[(done+j)*src.ColumnStep:][:rows] }
+			l0, l1, l2, l3 := line(0), line(1), line(2), line(3)
+			for i := range l0 {
+				to := (*[4]float64)(dst.Data[i*dst.Stride+done:])
+				to[0], to[1], to[2], to[3] = l0[i], l1[i], l2[i], l3[i]
+			}
+		}
+	}
+	if done == Pad(columns) {
+		return
+	}
 	for i := range rows {
 		row, from := dst.Row(i, Pad(columns)), src.Data[i*src.RowStep:]
 		if src.ColumnStep == 1 {
 			copy(row, from[:columns])
 		} else {
-			for j := range row[:columns] {
+			for j := done; j < columns; j++ {
 				row[j] = from[j*src.ColumnStep]
 			}
 		}
