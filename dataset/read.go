@@ -186,6 +186,9 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 			return err
 		}
 		set.note("labels from %s", r.LabelsFile)
+		if r.outside.mayHaveHeader && r.outside.array.Len() == rows+1 {
+			set.note("its first entry, %s, is taken for a header", text.Quote(r.outside.array.Text()[0]))
+		}
 	} else if r.Label == "none" {
 		set.Labels = nil
 	}

@@ -31,7 +31,7 @@ func TestEveryShortDecimalIsRoundedCorrectly(t *testing.T) {
 
 func TestLabel(t *testing.T) {
 	for text, want := range map[string]string{
-		"+1": "1", "1.0": "1", " 1e0 ": "1", "-0": "0", "1000000": "1000000", "0x1": "0x1",
+		"+1": "1", "1.0": "1", "\t1e0\u00a0": "1", "-0": "0", "1000000": "1000000", "0x1": "0x1",
 		"9007199254740993": "9007199254740993", "e\u0301": "é",
 	} {
 		if got := Label(text); got != want {
@@ -42,7 +42,7 @@ func TestLabel(t *testing.T) {
 
 func TestEscape(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "@a": "'@a", "-1+1": "'-1+1", "\t=1": "'\t=1", " =1": "' =1", "'=1": "''=1",
+		"=1+1": "'=1+1", "@a": "'@a", "-1+1": "'-1+1", "\t=1": "'\t=1", "  =1": "'  =1", "'=1": "''=1",
 		"-1": "-1", "+1": "+1", "cat": "cat", "'tis": "'tis", "": "",
 	} {
 		if got := Escape(text); got != want || Unescape(got) != text {

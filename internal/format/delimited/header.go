@@ -93,6 +93,9 @@ func (p profile) classify(rows []record) rowKind {
 			return dataRow
 		}
 	}
+	if len(cells) == p.width && cells[0] == "" && kinds.numbers == 0 && misplaced == 0 {
+		return dataRow // A label beside empty cells.
+	}
 	fits := len(cells) >= p.width-1 && filled <= p.width+1 || filled == p.numeric
 	if !fits || 2*filled <= p.numeric || filled == 1 && p.width > 2 && p.numeric > 1 {
 		if kinds.words > 0 && (kinds.numbers <= kinds.words || misplaced > 1 && 2*kinds.numbers < p.numeric) {
@@ -100,19 +103,25 @@ func (p profile) classify(rows []record) rowKind {
 		}
 		return dataRow
 	}
-	named := slices.ContainsFunc(cells, cell.MayBeLabelName)
+	return p.classifyFull(cells, len(rows))
+}
+
+// classifyFull judges a row of about the table's width, which is the first of that many.
+func (p profile) classifyFull(cells []string, rows int) rowKind {
+	kinds, misplaced := count(cells), p.misplaced(cells)
+	filled, named := kinds.numbers+kinds.words, slices.ContainsFunc(cells, cell.MayBeLabelName)
 	switch run := countsUp(cells); {
 	case misplaced > 0 && (kinds.numbers < misplaced || named || run >= max(2, kinds.numbers)):
 		return headerRow
 	case misplaced > 0:
 		return doubtfulRow
-	case named && len(rows) > 1 && (run >= 2 || slices.ContainsFunc(cells, cell.IsLabelName)):
+	case named && rows > 1 && (run >= 2 || slices.ContainsFunc(cells, cell.IsLabelName)):
 		return headerRow
 	case run == filled && (run >= 6 || run >= 4 && p.fractions || run >= 2 && (cells[0] == "" || slices.Contains(p.isText, true))):
 		return headerRow // The names that pandas gives by default.
 	case run >= 4 && run >= kinds.numbers-1 && p.fractions, run >= 8, run == 3 && filled == 3 && cells[0] == "0" && p.fractions:
 		return doubtfulRow
-	case kinds.words > 0 && len(rows) >= 20 && increases(cells):
+	case kinds.words > 0 && rows >= 20 && increases(cells):
 		return doubtfulRow // Perhaps wavelengths or times under a name that is no class.
 	}
 	return dataRow
@@ -164,7 +173,7 @@ func (p profile) cutHeader(rows []record, choice string) (header *record, data [
 			header = &rows[0]
 		case header == nil && kind == doubtfulRow:
 			return nil, nil, 0, p.doubt(rows[0], cells)
-		case header != nil && kind != dataRow && count(cells).numbers == 0 || header != nil && kind == headerRow && rows[0].text == header.text:
+		case header != nil && kind != dataRow && (p.isSecondHeading(cells) || kind == headerRow && rows[0].text == header.text):
 			// Of two rows of words, one is a title, a group heading or units.
 			if skipped++; p.isBetterHeader(cells, split(nil, header.text, p.delimiter)) {
 				header = &rows[0]
@@ -180,6 +189,12 @@ func (p profile) cutHeader(rows []record, choice string) (header *record, data [
 }
 
 var errNoRows = errors.New("it has a header or other text, but no rows of numbers")
+
+// isSecondHeading reports whether a row under a header is words alone, and no sample with a bad cell.
+func (p profile) isSecondHeading(cells []string) bool {
+	kinds, misplaced := count(cells), p.misplaced(cells)
+	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || slices.ContainsFunc(cells, cell.MayBeLabelName))
+}
 
 // isBetterHeader prefers the row that names the labels, and then the one nearer the table's width.
 func (p profile) isBetterHeader(later, earlier []string) bool {

@@ -81,89 +81,6 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 	return t, t.parseRows(ctx)
 }
 
-// layOut sorts the records into comments, titles, the header and data.
-func (t *Table) layOut(records []record, p profile, choice string) error {
-	if p.numeric == 0 && len(records) > 2 {
-		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", errNoRows, delimiterName(t.delimiter))
-	}
-	rows := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.isComment() && !p.isData(r) })
-	comments := len(records) - len(rows)
-	if len(rows) == 0 || p.numeric == 0 {
-		return errNoRows
-	}
-	if at := slices.Index(records, rows[0]); at > 0 && choice != "no" && p.classify(rows) == dataRow {
-		if t.Names = p.commentedHeader(records[at-1]); t.Names != nil {
-			choice, comments = "no", comments-1
-		}
-	}
-	header, rows, titles, err := p.cutHeader(rows, choice)
-	if err != nil {
-		return err
-	}
-	t.Width, t.Notes = p.width, []string{"text separated by " + delimiterName(t.delimiter)}
-	repeats := len(rows)
-	if header != nil {
-		if rows = slices.DeleteFunc(rows, func(r record) bool { return r.text == header.text && p.classify([]record{r}) == headerRow }); len(rows) == 0 {
-			return errNoRows
-		}
-		if err := t.name(*header, rows); err != nil {
-			return err
-		}
-	}
-	t.records, t.Rows = rows, len(rows)
-	if t.Names == nil {
-		t.Notes[0] += ", no header"
-	} else {
-		t.Notes[0] += ", with a header"
-	}
-	t.noteSkipped("lines of titles or units", titles)
-	t.noteSkipped("comment lines", comments)
-	t.noteSkipped("repeats of the header", repeats-len(rows))
-	return nil
-}
-
-func (t *Table) noteSkipped(what string, count int) {
-	if count > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("skipped %s: %d", what, count))
-	}
-}
-
-// name takes the columns' names from the header.
-func (t *Table) name(header record, rows []record) error {
-	names := split(nil, header.text, t.delimiter)
-	for len(names) > t.Width && names[len(names)-1] == "" {
-		names = names[:len(names)-1]
-	}
-	if len(names) == t.Width-1 {
-		first, ends := map[string]bool{}, 0
-		var cells []string
-		for _, row := range rows {
-			cells = split(cells, row.text, t.delimiter)
-			if first[cells[0]] = true; cells[len(cells)-1] == "" {
-				ends++
-			}
-		}
-		if ends == len(rows) { // Each row ends with a delimiter.
-			names = append(names, "")
-		} else if len(first) == len(rows) && !hasFraction(rows[len(rows)-1], t.delimiter) { // R gives its row names no heading.
-			names = slices.Insert(names, 0, "")
-		}
-	}
-	if len(names) != t.Width {
-		return fmt.Errorf("the header on line %d has %d names, but the rows have %d cells", header.line, len(names), t.Width)
-	}
-	for _, name := range names {
-		t.Names = append(t.Names, strings.Clone(cell.Unescape(name)))
-	}
-	return nil
-}
-
-// hasFraction reports whether a row starts with a number that cannot be a row number.
-func hasFraction(row record, delimiter byte) bool {
-	first := split(nil, row.text, delimiter)[0]
-	return !IsWord(first) && strings.ContainsAny(first, ".,")
-}
-
 func (t *Table) parseRows(ctx context.Context) error {
 	if _, err := limit.Count(t.Rows, t.Width); err != nil {
 		return err
@@ -255,29 +172,4 @@ func (t *Table) Fault(content string, allowMissing bool) error {
 			text.Quote(content), t.notation.mark, t.notation.mark)
 	}
 	return cell.Fault(content, allowMissing)
-}
-
-// Cells cuts a small file that need have no numbers, such as a list of labels, into rows of cells.
-// Spaces separate cells only if all of those are numbers.
-func Cells(content string) ([][]string, error) {
-	records, _, err := cutRecords(content)
-	if records = slices.DeleteFunc(records, func(r record) bool { return strings.HasPrefix(r.text, "# ") }); len(records) == 0 {
-		return nil, cmp.Or(err, errors.New("it is empty"))
-	}
-	cut := func(delimiter byte) (rows [][]string, ok bool) {
-		ok = true
-		for _, r := range records {
-			cells := split(nil, r.text, delimiter)
-			rows = append(rows, cells)
-			ok = ok && len(cells) > 1 && len(cells) == len(rows[0]) && (delimiter != ' ' || count(cells).words == 0)
-		}
-		return rows, ok
-	}
-	for _, delimiter := range []byte(delimiters) {
-		if rows, ok := cut(delimiter); ok {
-			return rows, nil
-		}
-	}
-	rows, _ := cut(0) // No text has this byte, so each line is one cell.
-	return rows, nil
 }

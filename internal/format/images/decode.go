@@ -11,7 +11,7 @@ import (
 	"os"
 	"regexp"
 
-	_ "golang.org/x/image/bmp"
+	_ "golang.org/x/image/bmp" // So do these.
 	_ "golang.org/x/image/tiff"
 
 	"github.com/itdl-go/itdl/internal/format/limit"
