@@ -50,9 +50,9 @@ func Printable(text string) string {
 }
 
 // Percent writes a fraction as a percentage.
-func Percent(fraction float64) string { return fmt.Sprintf("%.1f%%", 100*fraction) }
+func Percent(fraction float64) string { return fmt.Sprintf("%.2f%%", 100*fraction) }
 
-// Versus completes "a is … b" for two accuracies, as in "1.5 points above".
+// Versus completes "a is … b" for two accuracies, as in "1.50 points above".
 func Versus(a, b float64) string {
 	points, side := 100*math.Abs(a-b), "above"
 	if a < b {
@@ -61,10 +61,10 @@ func Versus(a, b float64) string {
 	switch {
 	case a == b:
 		return "level with"
-	case points < 0.05:
-		return "less than 0.1 points " + side
+	case points < 0.005:
+		return "less than 0.01 points " + side
 	}
-	return fmt.Sprintf("%.1f points %s", points, side)
+	return fmt.Sprintf("%.2f points %s", points, side)
 }
 
 // Interval is the 95% Wilson interval of an accuracy that was measured on so many samples.

@@ -19,7 +19,7 @@ func TestTextStaysText(t *testing.T) {
 
 func TestVersus(t *testing.T) {
 	for want, pair := range map[string][2]float64{
-		"level with": {0.5, 0.5}, "2.5 points above": {0.925, 0.9}, "10.0 points below": {0.8, 0.9}, "less than 0.1 points below": {0.9, 0.9001},
+		"level with": {0.5, 0.5}, "2.50 points above": {0.925, 0.9}, "10.00 points below": {0.8, 0.9}, "less than 0.01 points below": {0.9, 0.90001},
 	} {
 		if got := Versus(pair[0], pair[1]); got != want {
 			t.Errorf("Versus%v = %q, want %q", pair, got, want)

@@ -36,7 +36,7 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 	case 2:
 		out.Explanation = "Each point is a sample's whole code."
 	default:
-		out.Explanation = fmt.Sprintf("Each point is a sample's code of %d numbers, seen along its two principal components. Classes that overlap here may part along the others.", width)
+		out.Explanation = fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. Classes that overlap here may part along the others.", width)
 	}
 	if err := out.draw(s.beforeAndAfter(scatter, "", sideBySide(before), sideBySide(after))...); err != nil {
 		return err

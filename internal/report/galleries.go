@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -47,6 +48,9 @@ func (s *subject) atoms(_ context.Context, out *section) error {
 		before.Rows = append(before.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Selected, 0, count), Signed: true})
 		after.Rows = append(after.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Atoms, 0, count), Signed: true})
 	}
+	if distinct, picks := s.distinctAtoms(); distinct < picks {
+		out.note(fmt.Sprintf("Classes may select the same atom: their %d picks hold %s.", picks, counted(distinct, "different atom")))
+	}
 	features := s.model.ReadOptions().Features
 	switch side := int(math.Sqrt(float64(features))); {
 	case s.extractsFeatures():
@@ -58,6 +62,15 @@ func (s *subject) atoms(_ context.Context, out *section) error {
 		return out.draw(before)
 	}
 	return out.draw(before, after)
+}
+
+func (s *subject) distinctAtoms() (distinct, picks int) {
+	var atoms []int
+	for _, d := range s.dictionaries {
+		atoms = append(atoms, d.Selection.Atoms...)
+	}
+	slices.Sort(atoms)
+	return len(slices.Compact(atoms)), len(atoms)
 }
 
 func (s *subject) reconstructions(ctx context.Context, out *section) error {
@@ -85,8 +98,8 @@ func (s *subject) reconstructions(ctx context.Context, out *section) error {
 		return err
 	}
 	out.Explanation = fmt.Sprintf("The first samples of the classes, each above its projection on %s. Under them are the true and the predicted class.", atoms)
-	if s.updated() {
-		out.note("An update that rewards only the separation of classes may give up reconstruction. A reconstruction term in --objective keeps it.")
+	if s.updated() && !strings.Contains(s.config.Update.Objective.Name(), "reconstruction") {
+		out.note("An update that only separates the classes may give up reconstruction. To keep it, add the term “reconstruction” to the objective.")
 	}
 	gallery.Rows = []figure.GalleryRow{
 		{Caption: caption, Samples: samples, Labels: stratify.Pick(s.data.Labels, rows)},

@@ -13,15 +13,15 @@ import (
 
 const (
 	maxListed   = 10  // rows of a table
-	maxConfused = 100 // classes in the confusion matrix
+	maxConfused = 200 // classes in the confusion matrix
 )
 
 func (s *subject) summary() string {
-	atoms := counted(s.sparsity(), "atom") + " shared by all"
+	atoms := counted(s.sparsity(), "atom") + " shared by"
 	if s.dedicated() {
-		atoms = counted(s.sparsity(), "atom") + " for each"
+		atoms = counted(s.sparsity(), "atom") + " for each of"
 	}
-	return fmt.Sprintf("A dictionary with %s of %d classes, scored on %s of %s.", atoms, len(s.model.Classes()),
+	return fmt.Sprintf("A dictionary with %s %d classes, scored on %s of %s.", atoms, len(s.model.Classes()),
 		counted(s.evaluation.Samples, "sample"), counted(s.model.ReadOptions().Features, "feature"))
 }
 
@@ -67,7 +67,8 @@ func (s *subject) accuracy(_ context.Context, out *section) error {
 		for _, row := range e.Confusion[len(counts):] {
 			samples += sum(row)
 		}
-		out.note(fmt.Sprintf("Training never saw %s, such as “%s”. That makes errors of %s.", counted(len(e.Unseen), "label"), e.Unseen[0], counted(samples, "sample")))
+		out.note(fmt.Sprintf("Labels that training never saw count as errors: %s on %s, starting with “%s”.",
+			counted(len(e.Unseen), "label"), counted(samples, "sample"), e.Unseen[0]))
 	}
 	if missing := len(missingEntries(s.data.X)); missing > 0 {
 		out.note(fmt.Sprintf("The data lacks %s. The model codes a sample from the values that it has; a plain SVM takes the others as zero after scaling.", counted(missing, "value")))

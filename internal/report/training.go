@@ -11,6 +11,8 @@ import (
 
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/page"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -81,7 +83,14 @@ func (s *subject) stops() page.Table {
 func (s *subject) selection(_ context.Context, out *section) error {
 	out.Explanation = "What each chosen atom added to each term of the selection, before weighting."
 	if s.dedicated() {
-		out.Explanation += " The lines are means over the classes."
+		out.Explanation += " The gains are means over the classes."
+	}
+	if len(s.dictionaries[0].Selection.Terms) == 0 {
+		out.Explanation = "The model holds no record of its selection."
+		return nil
+	}
+	if s.sparsity() == 1 {
+		return out.draw(s.onlyStep()...)
 	}
 	var charts []figure.Chart
 	weighted := figure.Lines{Title: "After weighting", XLabel: "atoms chosen", YLabel: "weight × gain"}
@@ -90,16 +99,22 @@ func (s *subject) selection(_ context.Context, out *section) error {
 		charts = append(charts, figure.Lines{Title: term.Name, XLabel: "atoms chosen", YLabel: "gain", Series: []figure.Series{{X: steps, Y: gains}}})
 		weighted.Series = append(weighted.Series, figure.Series{Name: term.Name, X: steps, Y: shares})
 	}
-	switch len(charts) {
-	case 0:
-		out.Explanation = "The model holds no record of its selection."
-		return nil
-	case 1:
-	default:
+	if len(charts) > 1 {
 		out.Explanation += " The last chart weights them, as they were summed to pick each atom."
 		charts = append(charts, weighted)
 	}
 	return out.draw(charts...)
+}
+
+// onlyStep draws the gains of a single atom, which make no line.
+func (s *subject) onlyStep() []figure.Chart {
+	plain, weighted := figure.Bars{Title: "Gain of the atom"}, figure.Bars{Title: "After weighting"}
+	for t, term := range s.dictionaries[0].Selection.Terms {
+		_, gains, shares := s.meanGains(t)
+		plain.Bars = append(plain.Bars, figure.Bar{Label: term.Name, Value: gains[0]})
+		weighted.Bars = append(weighted.Bars, figure.Bar{Label: term.Name, Value: shares[0]})
+	}
+	return []figure.Chart{plain, weighted}
 }
 
 // meanGains averages a term's gains, plain and weighted, over the sets of atoms that reached each step.
@@ -118,7 +133,7 @@ func (s *subject) meanGains(term int) (steps, gains, weighted []float64) {
 
 func (s *subject) settings(_ context.Context, out *section) error {
 	c := s.config
-	out.Explanation = "With the same training data, this command gives the same model at any number of threads."
+	out.Explanation = "With the same training data, read in the same way, this command gives the same model at any number of threads."
 	out.Command = s.Command
 	table := page.Table{{"Stage", "Setting"}}
 	table.Add("Training data", fmt.Sprintf("%d samples in %d classes", sum(s.model.Counts()), len(s.model.Classes())))
@@ -141,6 +156,9 @@ func (s *subject) settings(_ context.Context, out *section) error {
 	}
 	table.Add("Seed", strconv.FormatUint(c.Seed, 10))
 	out.tabulate(table)
+	if _, err := objectives.Parse(c.Update.Objective.Name()); err != nil || !slices.Contains(selection.Names(), c.Selector.Name) {
+		out.note("The objective or the selector is a program's own, and a model holds only its name. Repeat the run with that program.")
+	}
 	for _, note := range s.model.Notes() {
 		out.note("Note from training: " + note)
 	}
