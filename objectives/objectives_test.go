@@ -49,7 +49,7 @@ func TestValuesWorkedByHand(t *testing.T) {
 		"balanced-qmi":              ((2+2*k01)/4 + 1 - (k02 + k12)) / 8,
 		"cs-qmi":                    math.Log(joint * total * 5 / 9 / (cross * cross)),
 		"shannon":                   math.Log(posterior(k01, k02, 2)*1.5*posterior(k01, k12, 2)*1.5*lone(2)*3) / 3,
-		"nca":                       (posterior(k01, k02, 16) + posterior(k01, k12, 16) + lone(16)) / 3,
+		"nca":                       (posterior(k01, k02, 8) + posterior(k01, k12, 8) + lone(8)) / 3,
 		"fisher":                    25.0 / 28,
 		"reconstruction":            10.0 / 15,
 		"fisher - 3*reconstruction": 25.0/28 - 2,

@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -71,12 +72,18 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	if len(classes) < 2 {
 		return nil, fmt.Errorf("every sample has the label %q, and training needs two classes", classes[0])
 	}
+	if i := slices.IndexFunc(classes, func(name string) bool { return !utf8.ValidString(name) }); i >= 0 {
+		return nil, fmt.Errorf("the label %q is not UTF-8 text, so a saved model could not hold it", classes[i])
+	}
 	count, width := samples.Dims()
 	if len(classes) == count && count > 20 {
 		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
 	}
 	f := &fit{samples: samples, labels: labels, progress: reporter{callback: config.Progress}}
-	f.model = state{Classes: classes, Input: input{width, data.Width, data.Height, slices.Clone(data.Columns), data.LabelColumn}}
+	f.model = state{Classes: classes, Input: input{
+		Features: width, Width: data.Width, Height: data.Height, Columns: slices.Clone(data.Columns),
+		LabelColumn: data.LabelColumn, ZeroBased: data.ZeroBased, Magnitude: linalg.Magnitude(samples),
+	}}
 	if err := f.model.Input.validate(); err != nil {
 		return nil, err
 	}

@@ -32,13 +32,17 @@ func (m *Model) Counts() []int { return slices.Clone(m.state.Counts) }
 // Notes returns what training had to say, such as that it used a subset or met an iteration cap.
 func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }
 
+// Magnitude returns the largest absolute value in the training samples. Data on quite
+// another scale, such as pixels in [0, 1] for a model of [0, 255], is likely a mistake.
+func (m *Model) Magnitude() float64 { return m.state.Input.Magnitude }
+
 // ReadOptions returns the options that make [dataset.Read] give samples as the model
 // needs them: its width, its image shape, and its columns in their order.
 func (m *Model) ReadOptions() dataset.Options {
 	in := m.state.Input
 	return dataset.Options{
 		Features: in.Features, Width: in.Width, Height: in.Height,
-		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, AllowMissing: m.allowMissing,
+		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, AllowMissing: m.allowMissing,
 	}
 }
 

@@ -128,6 +128,9 @@ func (u *Update) resolve(data size) {
 		u.Iterations, u.Batch, u.Step = cmp.Or(u.Iterations, 150), cmp.Or(u.Batch, 1024), cmp.Or(u.Step, 0.1)
 	}
 	u.Iterations, u.Tolerance, u.Patience = cmp.Or(u.Iterations, 30), cmp.Or(u.Tolerance, 1e-5), cmp.Or(u.Patience, 10)
+	if strings.Contains(u.Objective.Name(), objectives.Incoherence().Name()) { // which is constant for an orthonormal Φ
+		u.Constraint = cmp.Or(u.Constraint, Free)
+	}
 	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, 0.4)
 }
 

@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/simd"
 )
 
 // prepareSignals fits the features and the scaling, and applies them.
@@ -34,8 +32,7 @@ func (f *fit) prepareSignals(ctx context.Context) error {
 	}); err != nil {
 		return err
 	}
-	entries := linalg.Entries(f.signals)
-	largest := math.Abs(entries[simd.MaxAbsIndex(entries)])
+	largest := linalg.Magnitude(f.signals)
 	if largest > 1e50 || largest > 0 && largest < 1e-50 {
 		return fmt.Errorf("the signals' largest entry is %g, too far from 1 to compute with; choose a --scale", largest)
 	}

@@ -32,6 +32,8 @@ type input struct {
 	Height      int      `json:"height,omitzero"`
 	Columns     []string `json:"columns,omitempty"`
 	LabelColumn string   `json:"label_column,omitempty"`
+	ZeroBased   bool     `json:"zero_based,omitzero"`
+	Magnitude   float64  `json:"magnitude"` // the largest |value|
 }
 
 // atomSet is a Dictionary as saved.

@@ -3,7 +3,7 @@ package train
 import (
 	"context"
 	"fmt"
-	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -52,6 +52,9 @@ func (f *fit) checkGradient(context.Context) error {
 	}
 	t := f.task(0)
 	t = t.pick(stratify.Sample(t.labels, checkedSamples, f.config.Seed))
+	// Jitter breaks the symmetries of toy data, under which a gradient is only rounding noise.
+	random := rand.New(rand.NewPCG(f.config.Seed, 0))
+	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
 	atoms, err := sparse.NoiseAtoms(f.config.Sparsity, t.signals.RawMatrix().Cols, f.config.Seed)
 	if err != nil {
 		return err
@@ -60,7 +63,7 @@ func (f *fit) checkGradient(context.Context) error {
 	if err == nil {
 		defer program.Close()
 		sigma := linalg.Spread(linalg.Mul(t.signals, atoms.T()))
-		err = program.CheckGradient(atoms.T(), math.Max(sigma, 1e-60))
+		err = program.CheckGradient(atoms.T(), max(sigma, 1e-60))
 	}
 	if err != nil {
 		return fmt.Errorf("objective %q: %w", update.Objective.Name(), err)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -41,7 +42,7 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
-	r.Features, r.Columns, r.LabelColumn = training.Features, training.Columns, training.LabelColumn
+	r.Features, r.Columns, r.LabelColumn, r.ZeroBased = training.Features, training.Columns, training.LabelColumn, training.ZeroBased
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
 }
@@ -86,7 +87,18 @@ func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath 
 		model = model.WithMissing()
 	}
 	data, err := r.like(model.ReadOptions()).read(ctx, c, dataPath)
+	if err == nil {
+		noteScale(c, dataPath, data, model.Magnitude())
+	}
 	return model, data, err
+}
+
+// noteScale warns of data that seems to be in other units than the training data.
+func noteScale(c *console, path string, data *dataset.Set, training float64) {
+	const suspicious = 10
+	if magnitude := linalg.Magnitude(data.X); magnitude > suspicious*training || magnitude < training/suspicious {
+		c.note(fmt.Sprintf("note: the values of %s reach %g, and those of the training data %g; are the units the same?", path, magnitude, training))
+	}
 }
 
 // inFile names the data file in an error about its samples.

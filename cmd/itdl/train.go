@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/train"
 )
@@ -118,12 +119,18 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 		return data, nil, nil
 	}
 	_, width := data.X.Dims()
-	reading := j.reading.like(dataset.Options{Features: width, Width: data.Width, Height: data.Height, Columns: data.Columns, LabelColumn: data.LabelColumn})
+	reading := j.reading.like(dataset.Options{
+		Features: width, Width: data.Width, Height: data.Height, Columns: data.Columns, LabelColumn: data.LabelColumn, ZeroBased: data.ZeroBased,
+	})
 	reading.LabelsFile = j.testLabels
-	if test, err = reading.read(ctx, c, j.test); err == nil && test.Labels == nil {
-		err = fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
+	if test, err = reading.read(ctx, c, j.test); err != nil {
+		return nil, nil, err
 	}
-	return data, test, err
+	if test.Labels == nil {
+		return nil, nil, fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
+	}
+	noteScale(c, j.test, test, linalg.Magnitude(data.X))
+	return data, test, nil
 }
 
 type trainResult struct {

@@ -115,6 +115,17 @@ func Spread(m *mat.Dense) float64 {
 	return math.Sqrt(sum / float64(rows))
 }
 
+// Magnitude returns the largest |entry| of a contiguous matrix, passing over NaN.
+func Magnitude(m *mat.Dense) float64 {
+	largest := 0.0
+	for _, v := range Entries(m) {
+		if math.Abs(v) > largest {
+			largest = math.Abs(v)
+		}
+	}
+	return largest
+}
+
 // Normalize scales x to unit length in place, unless it is zero, and returns its old length.
 func Normalize(x []float64) float64 {
 	length := math.Sqrt(simd.Dot(x, x))

@@ -67,7 +67,11 @@ func open(path string) (output, error) {
 		return output{}, errors.New("the name is empty")
 	}
 	mode := fs.FileMode(0o666)
-	if info, err := os.Stat(path); err == nil {
+	info, err := os.Stat(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return output{}, err
+	}
+	if err == nil {
 		if info.IsDir() {
 			return output{}, errors.New("it is a folder")
 		}

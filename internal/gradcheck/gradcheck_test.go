@@ -1,0 +1,34 @@
+package gradcheck
+
+import (
+	"testing"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+func TestOnlyARealMismatchFails(t *testing.T) {
+	faulty := objectives.New("faulty", func(g *graph.Graph) graph.Expr { return g.Codes().Square().AddConst(1).Apply(gorgonia.Log2).Mean() })
+	for _, c := range []struct {
+		objective objectives.Objective
+		sigma     float64
+		want      Verdict
+	}{{objectives.QMI(), 0, Agrees}, {faulty, 0, Mismatch}, {objectives.QMI(), 1e-4, Inconclusive}} {
+		data := dataset.Digits().Subset([]int{0, 1, 2, 10, 11, 20, 30, 36})
+		_, labels := data.Classes()
+		problem, err := Problem{Objective: c.objective, Signals: data.X, Labels: labels, Dims: 2, Sigma: c.sigma}.Complete()
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := Run(problem)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result.Comparisons[0].Verdict != c.want || result.OK != (c.want != Mismatch) {
+			t.Errorf("%s at σ = %v: got %+v, want %s", c.objective.Name(), c.sigma, result.Comparisons, c.want)
+		}
+	}
+}

@@ -1,0 +1,114 @@
+// Package test holds the black-box tests: gradient checks, peers' golden values and the command line.
+package test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+)
+
+var binaryFolder string
+
+func TestMain(m *testing.M) {
+	var err error
+	if binaryFolder, err = os.MkdirTemp("", "itdl-test"); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
+	_ = os.RemoveAll(binaryFolder)
+}
+
+// buildItdl builds the command once for all tests.
+var buildItdl = sync.OnceValues(func() (string, error) {
+	path := filepath.Join(binaryFolder, "itdl.exe")
+	if output, err := exec.Command("go", "build", "-o", path, "../cmd/itdl").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w: %s", err, output)
+	}
+	return path, nil
+})
+
+// shell runs itdl in a folder of its own.
+type shell struct {
+	*testing.T
+	folder string
+}
+
+func newShell(t *testing.T) shell { return shell{t, t.TempDir()} }
+
+func (s shell) command(args ...string) *exec.Cmd {
+	s.Helper()
+	binary, err := buildItdl()
+	if err != nil {
+		s.Fatal(err)
+	}
+	command := exec.CommandContext(s.Context(), binary, args...)
+	command.Dir = s.folder
+	return command
+}
+
+// exit runs a line of arguments that are separated by spaces, and requires its exit code.
+func (s shell) exit(code int, line string) (stdout, stderr string) {
+	s.Helper()
+	var out, errs bytes.Buffer
+	command := s.command(strings.Fields(line)...)
+	command.Stdout, command.Stderr = &out, &errs
+	if err := command.Run(); command.ProcessState.ExitCode() != code {
+		s.Fatalf("itdl %s: %v, want exit %d\n%s%s", line, err, code, &out, &errs)
+	}
+	return out.String(), errs.String()
+}
+
+func (s shell) run(line string) string {
+	s.Helper()
+	stdout, _ := s.exit(0, line)
+	return stdout
+}
+
+// answer holds the JSON keys that scripts rely on.
+type answer struct {
+	Accuracy, Std, Value float64
+	Samples, Features    int
+	Seconds              map[string]float64
+	Classes              json.RawMessage
+	OK                   bool
+	Gradient             [][]float64
+	Objectives           []string
+	Folds                []float64
+	Flags                string
+}
+
+func (s shell) ask(line string) (a answer) {
+	s.Helper()
+	if err := json.Unmarshal([]byte(s.run(line+" --json")), &a); err != nil {
+		s.Fatalf("itdl %s: %v", line, err)
+	}
+	return a
+}
+
+func (s shell) write(name, content string) {
+	s.Helper()
+	if err := os.WriteFile(filepath.Join(s.folder, name), []byte(content), 0o644); err != nil {
+		s.Fatal(err)
+	}
+}
+
+func (s shell) read(name string) string {
+	s.Helper()
+	content, err := os.ReadFile(filepath.Join(s.folder, name))
+	if err != nil {
+		s.Fatal(err)
+	}
+	return string(content)
+}
+
+func (s shell) exists(name string) bool {
+	_, err := os.Stat(filepath.Join(s.folder, name))
+	return err == nil
+}

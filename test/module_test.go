@@ -1,0 +1,45 @@
+package test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// TestTheReadmesObjectiveInAnotherModule builds the README's two Go files as a user's own
+// module, which checks an objective, trains with it and saves a model for the stock command.
+func TestTheReadmesObjectiveInAnotherModule(t *testing.T) {
+	root, err := filepath.Abs("..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	repository, s := shell{t, root}, withDigits(t)
+	blocks := regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(repository.read("README.md"), -1)
+	if len(blocks) != 2 || strings.Count(blocks[0][1], "\n") > 20 {
+		t.Fatalf("want an objective of at most 20 lines and then a program, got %q", blocks)
+	}
+	s.write("objective.go", blocks[0][1])
+	s.write("main.go", blocks[1][1])
+	// Starting from itdl's own requirements needs no network.
+	s.write("go.mod", strings.Replace(repository.read("go.mod"), "module github.com/itdl-go/itdl", "module example.com/mine", 1))
+	s.write("go.sum", repository.read("go.sum"))
+	for _, args := range [][]string{
+		{"mod", "edit", "-require=github.com/itdl-go/itdl@v0.0.0", "-replace=github.com/itdl-go/itdl=" + root},
+		{"run", "."},
+	} {
+		command := exec.CommandContext(t.Context(), "go", args...)
+		command.Dir, command.Env = s.folder, append(os.Environ(), "GOWORK=off")
+		if output, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("go %v: %v\n%s", args, err, output)
+		}
+	}
+	if got := s.ask("eval mine.itdl test.csv"); got.Accuracy < 0.9 || !strings.Contains(s.ask("inspect mine.itdl").Flags, "--objective purity") {
+		t.Errorf("got %+v", got)
+	}
+	if got := s.run("predict mine.itdl test.csv"); strings.Count(got, "\n") < 1000 {
+		t.Errorf("predict printed %.60q", got)
+	}
+}

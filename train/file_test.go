@@ -1,0 +1,182 @@
+package train_test
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/train"
+)
+
+var addGolden = flag.Bool("add-golden", false, "write the golden models that are missing; a released one never changes")
+
+// golden is what a saved model made of the digits when it was saved.
+type golden struct {
+	Predicted  string           `json:"predicted"` // a digit for each of the last 200 samples
+	Codes      []float64        `json:"codes"`     // of the first of them
+	Rebuilt    []float64        `json:"rebuilt"`
+	Baselines  *train.Baselines `json:"baselines"`
+	Classifier train.Classifier `json:"classifier"`
+}
+
+func digitRows(start, end int) *dataset.Set {
+	rows := make([]int, end-start)
+	for i := range rows {
+		rows[i] = start + i
+	}
+	return dataset.Digits().Subset(rows)
+}
+
+func observe(t *testing.T, model *train.Model) golden {
+	t.Helper()
+	test := digitRows(1597, 1797)
+	codes, codesErr := model.Encode(t.Context(), test.X)
+	rebuilt, rebuiltErr := model.Reconstruct(t.Context(), test.X)
+	if err := errors.Join(codesErr, rebuiltErr); err != nil {
+		t.Fatal(err)
+	}
+	return golden{strings.Join(predict(t, model, test.X), ""), codes.RawRowView(0), rebuilt.RawRowView(0), evaluate(t, model, test).Baselines, model.Classifier()}
+}
+
+// goldenConfigs use every part of the format between them.
+func goldenConfigs(t *testing.T) map[string]train.Config {
+	spec := func(text string) features.Spec {
+		parsed, err := features.Parse(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return parsed
+	}
+	return map[string]train.Config{
+		"v1-linear": {Sparsity: 1, Baselines: true, Update: train.Update{Iterations: 3, Validation: 0.2}, Classifier: train.Classifier{Residuals: true, Whiten: 0.1}},
+		"v1-rbf":    {Features: spec("deslant,log,hog:cells=2:bins=8,unit,pca:10"), Mode: train.Shared, Sparsity: 4, Classifier: train.Classifier{Kind: train.RBF}},
+		"v1-knn":    {Features: spec("random:12,whiten"), Mode: train.Shared, Sparsity: 5, Update: train.Update{Constraint: train.Free}, Classifier: train.Classifier{Kind: train.KNN}},
+	}
+}
+
+func TestGoldenModelsOpenWhole(t *testing.T) {
+	for name, config := range goldenConfigs(t) {
+		t.Run(name, func(t *testing.T) {
+			path := filepath.Join("testdata", name)
+			if _, err := os.Stat(path + ".itdl"); err != nil && *addGolden {
+				model := fit(t, digitRows(0, 100), config)
+				text, err := json.Marshal(observe(t, model))
+				if err := errors.Join(err, model.Save(path+".itdl"), os.WriteFile(path+".json", text, 0o644)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			model, loadErr := train.Load(path + ".itdl")
+			text, readErr := os.ReadFile(path + ".json")
+			var want golden
+			if err := errors.Join(loadErr, readErr, json.Unmarshal(text, &want)); err != nil {
+				t.Fatal(err)
+			}
+			got := observe(t, model)
+			if got.Predicted != want.Predicted || !floats.EqualApprox(got.Codes, want.Codes, 1e-9) || !floats.EqualApprox(got.Rebuilt, want.Rebuilt, 1e-9) ||
+				fmt.Sprint(got.Baselines) != fmt.Sprint(want.Baselines) || got.Classifier != want.Classifier {
+				t.Errorf("got %+v\nwant %+v", got, want)
+			}
+			if original, _ := os.ReadFile(path + ".itdl"); saved(t, model) != string(original) {
+				t.Error("loading and saving lost or changed something")
+			}
+		})
+	}
+}
+
+func load(t *testing.T, content string) (*train.Model, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "mine.itdl")
+	if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	return train.Load(path)
+}
+
+func sealed(body string) string {
+	return fmt.Sprintf("itdl-model 1 %d %x\n%s", len(body), sha256.Sum256([]byte(body)), body)
+}
+
+func TestASavedModelPredictsTheSame(t *testing.T) {
+	data := blobs(40, 4, "<b>", "=1+1", "é\nx", "猫")
+	model := fit(t, data, train.Config{})
+	loaded, err := load(t, saved(t, model))
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := model.Encode(t.Context(), data.X)
+	if got, _ := loaded.Encode(t.Context(), data.X); !mat.Equal(got, want) || !slices.Equal(predict(t, loaded, data.X), data.Labels) {
+		t.Error("the loaded model differs")
+	}
+	data.Labels[0] = "caf\xe9" // JSON would replace the byte
+	_, err = train.Fit(t.Context(), data, train.Config{})
+	wantError(t, err, "UTF-8")
+}
+
+func TestDamagedFilesAreRefusedByName(t *testing.T) {
+	whole := saved(t, fit(t, blobs(20, 2, "a", "b"), train.Config{Sparsity: 1, Update: train.Update{Iterations: 1}}))
+	header, body, _ := strings.Cut(whole, "\n")
+	for content, want := range map[string]string{
+		whole[:4]:                               "mine.itdl: the file is truncated",
+		header[:30]:                             "mine.itdl: the file is truncated",
+		whole[:len(whole)-1]:                    "mine.itdl: the file is truncated",
+		"itdl-model 1 999999999999999 0\n{":     "mine.itdl: the file is truncated",
+		whole + "\n":                            "mine.itdl: the file was altered",
+		strings.Replace(whole, `"a"`, `"c"`, 1): "mine.itdl: the file was altered",
+		strings.Replace(whole, "model 1", "model 2", 1):        "mine.itdl: format version 2 is newer",
+		sealed(strings.Replace(body, `["a","b"]`, `["a"]`, 1)): "mine.itdl: the model is inconsistent",
+		sealed("{}"): "mine.itdl: the model is inconsistent",
+		"1,2,a\n":    "mine.itdl: wrong kind of file",
+		"":           "mine.itdl: wrong kind of file",
+	} {
+		_, err := load(t, content)
+		wantError(t, err, want)
+	}
+	for at := range len(header) + 40 {
+		if _, err := load(t, whole[:at]+string(whole[at]^1)+whole[at+1:]); err == nil {
+			t.Errorf("a flipped bit in byte %d went unnoticed", at)
+		}
+	}
+}
+
+// FuzzLoad seals each body with a right checksum, to reach the checks behind it.
+func FuzzLoad(f *testing.F) {
+	paths, _ := filepath.Glob("testdata/*.itdl")
+	for _, path := range paths {
+		content, _ := os.ReadFile(path)
+		_, body, _ := strings.Cut(string(content), "\n")
+		f.Add(body)
+		for _, key := range regexp.MustCompile(`"\w+":`).FindAllString(body, 400) { // each key absent in turn
+			if seed := strings.Replace(body, key, `"other":`, 1); len(seed) < 12_000 {
+				f.Add(seed)
+			}
+		}
+	}
+	data := digitRows(0, 3)
+	f.Fuzz(func(t *testing.T, body string) {
+		for _, content := range []string{body, sealed(body)} {
+			model, err := load(t, content)
+			if err != nil {
+				wantError(t, err, "mine.itdl")
+				continue
+			}
+			if len(model.Dictionaries()) == 0 || model.Config().Update.Objective == nil {
+				t.Error("an incomplete model loaded")
+			}
+			_, _ = model.Evaluate(t.Context(), data)
+			_, _ = model.Reconstruct(t.Context(), data.X)
+		}
+	})
+}
