@@ -66,7 +66,7 @@ type Update struct {
 	Objective objectives.Objective `json:"-"`
 	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 samples.
 	Optimizer Optimizer `json:"optimizer"`
-	// Iterations [--iterations] is the most steps to take. Default: 30, and 150 for Adam.
+	// Iterations [--iterations] is the most steps to take. Default: 30 in Dedicated mode, 100 in Shared, and 150 for Adam.
 	Iterations int `json:"iterations"`
 	// Batch [--batch] is the size of Adam's stratified mini-batches. Default: 1024.
 	Batch int `json:"batch"`
@@ -80,7 +80,7 @@ type Update struct {
 	Constraint Constraint `json:"constraint"`
 	// Sigma [--sigma] fixes the kernel width. Default: Bandwidth times the root of the first codes' total variance.
 	Sigma float64 `json:"sigma"`
-	// Bandwidth [--bandwidth] defaults to 0.4.
+	// Bandwidth [--bandwidth] defaults to 0.4, or for T below 6 to 0.25 + T/40.
 	Bandwidth float64 `json:"bandwidth"`
 	// Anneal [--anneal] starts at a wider kernel and narrows it to σ in four phases. Default: false.
 	Anneal bool `json:"anneal"`
@@ -162,12 +162,13 @@ const (
 )
 
 // Paper returns the protocol of the paper's tables: dedicated atoms, K = 512, T = 30, selection by
-// ITDS with the weights of eq. 13, 30 full-batch steps on I_Q with a free Φ, and a linear SVM.
+// ITDS with the weights of eq. 13, 30 full-batch steps on I_Q, and a linear SVM. The paper
+// gives no σ, step or scale of Φ; those are the defaults, so Φ is orthonormal.
 func Paper() Config {
 	return Config{
 		Mode: Dedicated, Atoms: 512, Sparsity: 30,
 		Selector:   selection.Selector{Name: "itds", Weighting: selection.Paper},
-		Update:     Update{Objective: objectives.QMI(), Optimizer: LineSearch, Iterations: 30, Constraint: Free},
+		Update:     Update{Objective: objectives.QMI(), Optimizer: LineSearch, Iterations: 30},
 		Classifier: Classifier{Kind: Linear},
 	}
 }

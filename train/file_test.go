@@ -63,6 +63,7 @@ func goldenConfigs(t *testing.T) map[string]train.Config {
 	return map[string]train.Config{
 		"v1-linear": {Sparsity: 1, Baselines: true, Update: train.Update{Iterations: 3, Validation: 0.2}, Classifier: train.Classifier{Residuals: true, Whiten: 0.1}},
 		"v1-rbf":    {Features: spec("deslant,log,hog:cells=2:bins=8,unit,pca:10"), Mode: train.Shared, Sparsity: 4, Classifier: train.Classifier{Kind: train.RBF}},
+		"v1-sift":   {Features: spec("sift:2:levels=1,random:6"), Mode: train.Shared, Sparsity: 3},
 		"v1-knn":    {Features: spec("random:12,whiten"), Mode: train.Shared, Sparsity: 5, Update: train.Update{Constraint: train.Free}, Classifier: train.Classifier{Kind: train.KNN}},
 	}
 }

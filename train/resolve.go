@@ -78,7 +78,7 @@ func (c Config) resolve(data size) (Config, error) {
 	if err := c.resolveDictionary(data); err != nil {
 		return Config{}, configError(err)
 	}
-	c.Update.resolve(data)
+	c.Update.resolve(data, c.Mode, c.Sparsity)
 	learned := c.Init != Noise && c.Init != Given
 	err := cmp.Or(
 		refuse(c.Sparsity > data.features, "--sparsity %d is more than the %d features", c.Sparsity, data.features),
@@ -117,7 +117,7 @@ func (c *Config) resolveDictionary(data size) error {
 	return nil
 }
 
-func (u *Update) resolve(data size) {
+func (u *Update) resolve(data size, mode Mode, sparsity int) {
 	if u.Objective == nil {
 		u.Objective = objectives.QMI()
 	}
@@ -127,11 +127,14 @@ func (u *Update) resolve(data size) {
 	if u.Optimizer = cmp.Or(u.Optimizer, LineSearch); u.Optimizer == Adam {
 		u.Iterations, u.Batch, u.Step = cmp.Or(u.Iterations, 150), cmp.Or(u.Batch, 1024), cmp.Or(u.Step, 0.1)
 	}
+	if mode == Shared { // One set is cheap to improve, and has all the classes to arrange.
+		u.Iterations = cmp.Or(u.Iterations, 100)
+	}
 	u.Iterations, u.Tolerance, u.Patience = cmp.Or(u.Iterations, 30), cmp.Or(u.Tolerance, 1e-5), cmp.Or(u.Patience, 10)
 	if strings.Contains(u.Objective.Name(), objectives.Incoherence().Name()) { // which is constant for an orthonormal Φ
 		u.Constraint = cmp.Or(u.Constraint, Free)
 	}
-	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, 0.4)
+	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, float64(min(16, 10+sparsity))/40)
 }
 
 func configError(err error) error {

@@ -45,14 +45,14 @@ func (f *configFlags) register(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.Distinct, "distinct", false, "keep classes from selecting the same atoms")
 	flags.IntVar(&f.Probes, "probes", 0, "signals on which selection estimates discrimination (default: a few hundred)")
 	flags.StringVar(&f.objective, "objective", "", `one of 'itdl objectives', or a sum such as "qmi + 0.1*reconstruction" (default: qmi)`)
-	flags.IntVar(&u.Iterations, "iterations", 0, "most steps of the update; 0 skips it (default 30, and 150 for adam)")
+	flags.IntVar(&u.Iterations, "iterations", 0, "most steps of the update; 0 skips it (default: 30 dedicated, 100 shared, 150 for adam)")
 	flags.StringVar((*string)(&u.Optimizer), "optimizer", "", "fixed, line-search, lbfgs or adam (default: line-search; adam with --batch or over 10,000 samples)")
 	flags.IntVar(&u.Batch, "batch", 0, "samples in each of adam's stratified mini-batches (default 1024)")
 	flags.Float64Var(&u.Step, "step", 0, "the fixed step ν, or adam's rate (default: relative to Φ)")
 	flags.Float64Var(&u.Tolerance, "tolerance", 0, "stop once steps gain less than this share of the gain so far (default 1e-5)")
 	flags.StringVar((*string)(&u.Constraint), "constraint", "", "on Φ: orthonormal or free (default: orthonormal)")
 	flags.Float64Var(&u.Sigma, "sigma", 0, "kernel width σ (default: --bandwidth times the codes' spread)")
-	flags.Float64Var(&u.Bandwidth, "bandwidth", 0, "σ over the root of the codes' total variance (default 0.4)")
+	flags.Float64Var(&u.Bandwidth, "bandwidth", 0, "σ over the root of the codes' total variance (default 0.4, and less for T below 6)")
 	flags.BoolVar(&u.Anneal, "anneal", false, "start with a wider kernel and narrow it to σ")
 	flags.Float64Var(&u.Validation, "early-stop", 0, "hold this `share` of samples out of the update, and stop when their objective stops rising")
 	flags.IntVar(&u.Patience, "patience", 0, "steps that --early-stop waits for a better value (default 10)")
@@ -121,7 +121,7 @@ func (f *configFlags) applyPreset() error {
 	}
 	paper, u := train.Paper(), &f.Update
 	f.Mode, f.Sparsity = cmp.Or(f.Mode, paper.Mode), cmp.Or(f.Sparsity, paper.Sparsity)
-	u.Iterations, u.Constraint = cmp.Or(u.Iterations, paper.Update.Iterations), cmp.Or(u.Constraint, paper.Update.Constraint)
+	u.Iterations = cmp.Or(u.Iterations, paper.Update.Iterations)
 	if f.init == "" {
 		f.Atoms = cmp.Or(f.Atoms, paper.Atoms)
 	}
