@@ -4,5 +4,5 @@ import "github.com/spf13/cobra"
 
 var commands = []func(*console) *cobra.Command{
 	demoCommand, trainCommand, crossvalCommand, evalCommand, predictCommand, encodeCommand, reconstructCommand, exportCommand,
-	inspectCommand, reportCommand, convertCommand, splitCommand, gradcheckCommand, objectivesCommand,
+	inspectCommand, reportCommand, convertCommand, splitCommand, gradcheckCommand, objectivesCommand, reproduceCommand,
 }

@@ -1,0 +1,145 @@
+package paper
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/figure"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/train"
+)
+
+const (
+	shortUpdate  = 5
+	longUpdate   = 100
+	missingShare = 0.6
+	shownDigits  = 4 // of each class
+)
+
+// stages are the iterations before, during and after the update.
+var stages = []int{0, shortUpdate, longUpdate}
+
+func stageName(iterations int) string {
+	if iterations == 0 {
+		return "as selected"
+	}
+	return fmt.Sprintf("%d steps", iterations)
+}
+
+// drawUpdate is Figure 3 for shared atoms and Figure 4 for dedicated ones: the codes on two atoms, as the update proceeds.
+func drawUpdate(mode train.Mode) func(context.Context, []sample) (*figure.Figure, []Point, error) {
+	return func(ctx context.Context, samples []sample) (*figure.Figure, []Point, error) {
+		var (
+			readings []reading
+			points   []Point
+			charts   []figure.Chart
+		)
+		for _, iterations := range stages {
+			first, mean, err := fitAll(ctx, samples, stageName(iterations), func(s sample) train.Config { return s.config(mode, 2, iterations) })
+			if err != nil {
+				return nil, nil, err
+			}
+			readings, points = append(readings, first), append(points, mean)
+		}
+		for set, dictionary := range readings[0].model.Dictionaries() {
+			for _, r := range readings {
+				title := r.caption(r.Name)
+				if mode == train.Dedicated {
+					title = fmt.Sprintf("atoms of %s, %s", dictionary.Class, title)
+				}
+				charts = append(charts, samples[0].scatter(title, r.codes, 2*set))
+			}
+		}
+		drawn, err := figure.Grid(len(stages), charts...)
+		return drawn, points, err
+	}
+}
+
+// drawReconstructions is Figure 5: two atoms for each digit, and what they make of whole and of damaged images.
+func drawReconstructions(ctx context.Context, samples []sample) (*figure.Figure, []Point, error) {
+	s := samples[0]
+	shown, _ := stratify.Take(s.test.labels, s.seed, func(size int) int { return min(size, shownDigits) })
+	shown = groupByClass(shown, s.test.labels)
+	damaged := withMissing(s.test.x, s.seed)
+	gallery := func(title string, rows ...figure.GalleryRow) figure.Gallery {
+		return figure.Gallery{Title: title, Width: digitSide, Height: digitSide, Columns: len(shown), Rows: rows}
+	}
+	atoms := gallery("Atoms, two for each digit")
+	whole := gallery("Whole images", figure.GalleryRow{Caption: "test images", Samples: linalg.Rows(s.test.x, shown)})
+	filled := gallery("60% of the pixels missing", figure.GalleryRow{Caption: "test images", Samples: linalg.Rows(damaged, shown)})
+	var points []Point
+	for _, variant := range reconstructionVariants(s) {
+		r, err := s.fit(ctx, variant.name, variant.config)
+		if err != nil {
+			return nil, nil, err
+		}
+		missing, err := s.read(ctx, r.Point, r.model.WithMissing(), damaged)
+		if err != nil {
+			return nil, nil, err
+		}
+		missing.Name += ", pixels missing"
+		points = append(points, r.Point, missing.Point)
+		atoms.Rows = append(atoms.Rows, atomRow(r))
+		whole.Rows = append(whole.Rows, figure.GalleryRow{Caption: r.caption(r.Name), Samples: clipped(r.reconstruction, shown)})
+		filled.Rows = append(filled.Rows, figure.GalleryRow{Caption: missing.caption(r.Name), Samples: clipped(missing.reconstruction, shown)})
+	}
+	drawn, err := figure.Grid(1, atoms, whole, filled)
+	return drawn, points, err
+}
+
+// reconstructionVariants are the paper's stages, and an update that keeps its λ₃ term.
+func reconstructionVariants(s sample) []candidate {
+	var variants []candidate
+	for _, iterations := range []int{0, 30, longUpdate} {
+		variants = append(variants, candidate{stageName(iterations), s.config(train.Dedicated, 2, iterations)})
+	}
+	config := s.config(train.Dedicated, 2, longUpdate)
+	config.Update.Objective = plusReconstruction(objectives.QMI(), 1)
+	return append(variants, candidate{stageName(longUpdate) + " on " + config.Update.Objective.Name(), config})
+}
+
+func atomRow(r reading) figure.GalleryRow {
+	row := figure.GalleryRow{Caption: r.Name, Signed: true}
+	var entries []float64
+	for _, dictionary := range r.model.Dictionaries() {
+		entries = append(entries, linalg.Entries(dictionary.Atoms)...)
+		for range dictionary.Atoms.RawMatrix().Rows {
+			row.Labels = append(row.Labels, dictionary.Class)
+		}
+	}
+	row.Samples = mat.NewDense(len(row.Labels), digitSide*digitSide, entries)
+	return row
+}
+
+func groupByClass(rows, labels []int) []int {
+	var grouped []int
+	for _, members := range stratify.Members(stratify.Pick(labels, rows)) {
+		grouped = append(grouped, stratify.Pick(rows, members)...)
+	}
+	return grouped
+}
+
+// withMissing returns a copy of x with NaN in the same share of each row.
+func withMissing(x *mat.Dense, seed uint64) *mat.Dense {
+	random, damaged := rand.New(rand.NewPCG(seed, 5)), mat.DenseCopyOf(x)
+	rows, columns := x.Dims()
+	for i := range rows {
+		for _, j := range random.Perm(columns)[:int(math.Round(missingShare*float64(columns)))] {
+			damaged.Set(i, j, math.NaN())
+		}
+	}
+	return damaged
+}
+
+// clipped returns some rows of x, limited to the pixels' range so that one wild value cannot dim a gallery.
+func clipped(x *mat.Dense, rows []int) *mat.Dense {
+	picked := linalg.Rows(x, rows)
+	picked.Apply(func(_, _ int, value float64) float64 { return min(1, max(0, value)) }, picked)
+	return picked
+}
