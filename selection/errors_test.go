@@ -76,7 +76,7 @@ func TestBadSettingsAndCriteria(t *testing.T) {
 		"the bandwidth is -1":              {Selector: using(selection.Projection{Bandwidth: -1})},
 		"the bandwidth is NaN":             {Selector: using(selection.Discrimination{Bandwidth: math.NaN()})},
 		`"fixed", step 1: gains[1] is NaN`: {Selector: using(fixed{0, math.NaN()})},
-		"the weighted gains overflow":      {Selector: using(fixed{1}, fixed{1e300})},
+		"the weighted gains overflow":      {Selector: selection.Selector{Criteria: []selection.Criterion{fixed{1}, fixed{1e300}}, Weighting: selection.Paper}},
 		`"mine": broken`:                   {Selector: using(starter{err: failure})},
 		`"mine", step 1: broken`:           {Selector: using(starter{scorer: failing})},
 		"Start returned no scorer":         {Selector: using(starter{})},

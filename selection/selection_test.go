@@ -25,8 +25,8 @@ func TestWeights(t *testing.T) {
 		weights  []float64
 		atoms    []int
 	}{
-		{"paper", using(first, second), []float64{1, 0.25}, []int{0, 1, 2}},
-		{"balanced", selection.Selector{Criteria: using(first, second).Criteria, Weighting: selection.Balanced}, []float64{1, 4}, []int{1, 0, 2}},
+		{"paper", selection.Selector{Criteria: using(first, second).Criteria, Weighting: selection.Paper}, []float64{1, 0.25}, []int{0, 1, 2}},
+		{"balanced, the default", using(first, second), []float64{1, 4}, []int{1, 0, 2}},
 		{"explicit", selection.Selector{Criteria: using(first, second).Criteria, Weights: []float64{0, 3}}, []float64{0, 3}, []int{2, 1, 0}},
 		{"no positive gain", using(useless, second), []float64{1, 1}, []int{2, 1, 0}},
 	} {

@@ -34,7 +34,7 @@ type Selector struct {
 	// Criteria are the terms of the sum. Default: those of the named selector.
 	Criteria []Criterion
 	// Weighting sets the weights. Default: Explicit if Weights is given; otherwise
-	// the named selector's own, or Paper if Criteria is given.
+	// the named selector's own, or else Balanced.
 	Weighting Weighting
 	// Weights has a weight for each criterion, for Explicit alone.
 	Weights []float64
@@ -98,7 +98,7 @@ func (s Selector) resolved() (Selector, error) {
 	if len(s.Weights) > 0 {
 		s.Weighting = cmp.Or(s.Weighting, Explicit)
 	}
-	s.Weighting = cmp.Or(s.Weighting, Paper)
+	s.Weighting = cmp.Or(s.Weighting, Balanced)
 	return s, s.checkWeights()
 }
 

@@ -33,7 +33,7 @@ type Config struct {
 	Mode Mode `json:"mode"`
 	// Sparsity [--sparsity] is T, the atoms selected for each set. Default: at most 30, and fewer for few features or many classes.
 	Sparsity int `json:"sparsity"`
-	// Selector [--selector, --weights] scores the candidates. Default: "itds".
+	// Selector [--selector, --weights] scores the candidates. Default: "itds", with balanced weights.
 	Selector selection.Selector `json:"-"`
 	// Distinct [--distinct] keeps classes from selecting the same atoms. Default: they may.
 	Distinct bool `json:"distinct"`

@@ -11,6 +11,7 @@ import (
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/selection"
 )
 
 // ErrConfig is wrapped by the error of a setting that is wrong in itself, or impossible for the data.
@@ -72,9 +73,7 @@ func (c Config) resolve(data size) (Config, error) {
 		c.Scaling = features.Standard
 	}
 	c.Mode, c.Classifier.Kind = cmp.Or(c.Mode, Dedicated), cmp.Or(c.Classifier.Kind, Linear)
-	if c.Selector.Name == "" && c.Selector.Criteria == nil {
-		c.Selector.Name = "itds"
-	}
+	c.Selector = resolveSelector(c.Selector)
 	if err := c.resolveDictionary(data); err != nil {
 		return Config{}, configError(err)
 	}
@@ -89,6 +88,21 @@ func (c Config) resolve(data size) (Config, error) {
 		c.Validate(),
 	)
 	return c, configError(err)
+}
+
+// resolveSelector spells out a valid selector's name and weights, so that a model records them.
+func resolveSelector(s selection.Selector) selection.Selector {
+	if len(s.Criteria) == 0 {
+		named, _ := selection.Named(cmp.Or(s.Name, "itds"))
+		if s.Name = named.Name; s.Weighting == "" && len(s.Weights) == 0 {
+			s.Weights = named.Weights
+		}
+	}
+	if len(s.Weights) > 0 {
+		s.Weighting = selection.Explicit
+	}
+	s.Weighting = cmp.Or(s.Weighting, selection.Balanced)
+	return s
 }
 
 func (c *Config) resolveDictionary(data size) error {

@@ -41,7 +41,7 @@ func (f *configFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar((*string)(&f.Mode), "mode", "", "shared: one set of atoms; dedicated: one set a class (default: dedicated)")
 	flags.IntVar(&f.Sparsity, "sparsity", 0, "atoms `T` to select for each set (default: by the data's size, at most 30)")
 	flags.StringVar(&f.Selector.Name, "selector", "", strings.Join(selection.Names(), ", ")+" (default: itds)")
-	flags.StringVar(&f.weights, "weights", "", "of the selector's terms: paper, balanced, or numbers such as 1,2,0.5")
+	flags.StringVar(&f.weights, "weights", "", "of the selector's terms: paper, balanced, or numbers such as 1,2,0.5 (default: balanced)")
 	flags.BoolVar(&f.Distinct, "distinct", false, "keep classes from selecting the same atoms")
 	flags.IntVar(&f.Probes, "probes", 0, "signals on which selection estimates discrimination (default: a few hundred)")
 	flags.StringVar(&f.objective, "objective", "", `one of 'itdl objectives', or a sum such as "qmi + 0.1*reconstruction" (default: qmi)`)

@@ -14,6 +14,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/report"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -24,7 +25,7 @@ func demoCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "Run the whole method on built-in digits, and write a report",
-		Long: "demo trains on 70% of 1797 handwritten digits with the default settings, and scores the rest.\n" +
+		Long: "demo trains on 70% of 1797 handwritten digits, and scores the rest.\n" +
 			"It writes report.html, model.itdl, train.csv and test.csv, to try the other commands on.",
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return runDemo(command.Context(), c, folder) },
@@ -43,7 +44,9 @@ func runDemo(ctx context.Context, c *console, folder string) error {
 		return err
 	}
 	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out", len(training.Labels), len(test.Labels)))
-	model, err := train.Fit(ctx, training, train.Config{Baselines: true, Progress: c.training})
+	// The paper's λ₃ term keeps the atoms looking like digits.
+	objective := objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: 0.3, Objective: objectives.Reconstruction()})
+	model, err := train.Fit(ctx, training, train.Config{Update: train.Update{Objective: objective}, Baselines: true, Progress: c.training})
 	if err != nil {
 		return err
 	}
