@@ -34,7 +34,7 @@ var buildItdl = sync.OnceValues(func() (string, error) {
 	return path, nil
 })
 
-// shell runs itdl in a folder of its own.
+// shell runs programs in a folder of its own.
 type shell struct {
 	*testing.T
 	folder string
@@ -42,27 +42,37 @@ type shell struct {
 
 func newShell(t *testing.T) shell { return shell{t, t.TempDir()} }
 
-func (s shell) command(args ...string) *exec.Cmd {
+func (s shell) itdl() string {
 	s.Helper()
 	binary, err := buildItdl()
 	if err != nil {
 		s.Fatal(err)
 	}
-	command := exec.CommandContext(s.Context(), binary, args...)
+	return binary
+}
+
+func (s shell) command(program string, args ...string) *exec.Cmd {
+	command := exec.CommandContext(s.Context(), program, args...)
 	command.Dir = s.folder
 	return command
 }
 
-// exit runs a line of arguments that are separated by spaces, and requires its exit code.
-func (s shell) exit(code int, line string) (stdout, stderr string) {
+// call runs a program, and requires its exit code.
+func (s shell) call(code int, program string, args ...string) (stdout, stderr string) {
 	s.Helper()
 	var out, errs bytes.Buffer
-	command := s.command(strings.Fields(line)...)
+	command := s.command(program, args...)
 	command.Stdout, command.Stderr = &out, &errs
 	if err := command.Run(); command.ProcessState.ExitCode() != code {
-		s.Fatalf("itdl %s: %v, want exit %d\n%s%s", line, err, code, &out, &errs)
+		s.Fatalf("%s %q: %v, want exit %d\n%s%s", filepath.Base(program), args, err, code, &out, &errs)
 	}
 	return out.String(), errs.String()
+}
+
+// exit calls itdl with a line of arguments that are separated by spaces.
+func (s shell) exit(code int, line string) (stdout, stderr string) {
+	s.Helper()
+	return s.call(code, s.itdl(), strings.Fields(line)...)
 }
 
 func (s shell) run(line string) string {
@@ -105,7 +115,7 @@ func (s shell) read(name string) string {
 	if err != nil {
 		s.Fatal(err)
 	}
-	return string(content)
+	return strings.ReplaceAll(string(content), "\r\n", "\n") // as Git may check text out
 }
 
 func (s shell) exists(name string) bool {

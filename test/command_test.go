@@ -207,7 +207,7 @@ func TestInterruptAndResume(t *testing.T) {
 	}
 	s := withDigits(t)
 	const line = "train train.csv --sparsity 4 --iterations 150 --tolerance 1e-300 --baselines=false -o "
-	command := s.command(strings.Fields(line + "m.itdl")...)
+	command := s.command(s.itdl(), strings.Fields(line+"m.itdl")...)
 	stderr, err := command.StderrPipe()
 	if err == nil {
 		err = command.Start()

@@ -3,12 +3,10 @@ package test
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"image/png"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -32,40 +30,6 @@ type examplesNotebook struct {
 	}
 }
 
-// examplesBuild compiles the programs that match a pattern, and returns their folder.
-func examplesBuild(t *testing.T, pattern string) string {
-	t.Helper()
-	folder := t.TempDir()
-	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", folder, pattern).CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	return folder
-}
-
-// examplesRun runs a program in a folder, requires an exit code, and returns its output, or its errors if it failed.
-func examplesRun(t *testing.T, folder string, wantExit int, program string, args ...string) string {
-	t.Helper()
-	var stdout, stderr strings.Builder
-	command := exec.Command(program, args...)
-	command.Dir, command.Stdout, command.Stderr = folder, &stdout, &stderr
-	if err := command.Run(); command.ProcessState.ExitCode() != wantExit {
-		t.Fatalf("%s %q: %v, want exit %d\n%s", filepath.Base(program), args, err, wantExit, &stderr)
-	}
-	if wantExit != 0 {
-		return stderr.String()
-	}
-	return stdout.String()
-}
-
-func examplesRead(t *testing.T, path ...string) string {
-	t.Helper()
-	content, err := os.ReadFile(filepath.Join(path...))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return strings.ReplaceAll(string(content), "\r\n", "\n")
-}
-
 // examplesTable writes a small table that is not images, with labels that look like markup.
 func examplesTable(t *testing.T) string {
 	t.Helper()
@@ -86,11 +50,12 @@ func examplesTable(t *testing.T) string {
 // examplesCheck holds a rendered notebook and its page against the program's source.
 func examplesCheck(t *testing.T, folder, name string) {
 	t.Helper()
+	output := shell{t, folder}
 	var notebook examplesNotebook
-	if err := json.Unmarshal([]byte(examplesRead(t, folder, name+".ipynb")), &notebook); err != nil || notebook.Major != 4 || notebook.Minor != 5 {
+	if err := json.Unmarshal([]byte(output.read(name+".ipynb")), &notebook); err != nil || notebook.Major != 4 || notebook.Minor != 5 {
 		t.Fatalf("nbformat %d.%d: %v", notebook.Major, notebook.Minor, err)
 	}
-	source := strings.ReplaceAll(examplesRead(t, "..", "examples", name, "main.go"), "\t", "")
+	source := strings.ReplaceAll(shell{t, "../examples"}.read(name+"/main.go"), "\t", "")
 	ids, codeCells, figures := map[string]bool{"": true}, 0, 0
 	for _, cell := range notebook.Cells {
 		text := strings.Join(cell.Source, "")
@@ -115,7 +80,7 @@ func examplesCheck(t *testing.T, folder, name string) {
 			}
 		}
 	}
-	page := examplesRead(t, folder, name+".html")
+	page := output.read(name + ".html")
 	if figures < 2 || strings.Count(page, "<svg") != figures || strings.Count(page, `<pre class="source">`) != codeCells {
 		t.Errorf("the notebook has %d figures and %d code cells, which are too few or not those of the page", figures, codeCells)
 	}
@@ -123,7 +88,8 @@ func examplesCheck(t *testing.T, folder, name string) {
 }
 
 func TestExamples(t *testing.T) {
-	programs, table := examplesBuild(t, "../examples/..."), examplesTable(t)
+	programs, table := t.TempDir(), examplesTable(t)
+	shell{t, "."}.call(0, "go", "build", "-ldflags=-s -w", "-o", programs, "../examples/...")
 	sources, _ := filepath.Glob("../examples/*/main.go")
 	if len(sources) < 5 {
 		t.Fatalf("found only %q", sources)
@@ -134,31 +100,30 @@ func TestExamples(t *testing.T) {
 		t.Run(name+"/committed", func(t *testing.T) { examplesCheck(t, filepath.Dir(source), name) })
 		t.Run(name+"/digits", func(t *testing.T) {
 			t.Parallel()
-			folder := t.TempDir()
-			examplesRun(t, folder, 0, program)
-			examplesCheck(t, folder, name)
+			s := newShell(t)
+			s.call(0, program)
+			examplesCheck(t, s.folder, name)
 		})
 		t.Run(name+"/table", func(t *testing.T) {
 			t.Parallel()
-			folder := t.TempDir()
+			s := newShell(t)
 			for _, out := range []string{"first", "second"} {
-				examplesRun(t, folder, 0, program, "--data", table, "--label", "kind", "--out", out)
+				s.call(0, program, "--data", table, "--label", "kind", "--out", out)
 			}
-			examplesCheck(t, filepath.Join(folder, "first"), name)
+			examplesCheck(t, filepath.Join(s.folder, "first"), name)
 			for _, file := range []string{name + ".ipynb", name + ".html"} {
-				if examplesRead(t, folder, "first", file) != examplesRead(t, folder, "second", file) {
+				if s.read("first/"+file) != s.read("second/"+file) {
 					t.Errorf("two runs differ in %s", file)
 				}
 			}
 		})
 	}
 	t.Run("bad input", func(t *testing.T) {
-		folder, program := t.TempDir(), filepath.Join(programs, "quickstart")
-		if message := examplesRun(t, folder, 1, program, "--data", "absent.csv"); !strings.Contains(message, "absent.csv") {
+		s, program := newShell(t), filepath.Join(programs, "quickstart")
+		if _, message := s.call(1, program, "--data", "absent.csv"); !strings.Contains(message, "absent.csv") {
 			t.Error(message)
 		}
-		examplesRun(t, folder, 2, program, table)
-		if _, err := os.Stat(filepath.Join(folder, "quickstart.ipynb")); !errors.Is(err, os.ErrNotExist) {
+		if s.call(2, program, table); s.exists("quickstart.ipynb") {
 			t.Error("a failed run left a notebook")
 		}
 	})

@@ -1,8 +1,6 @@
 package test
 
 import (
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -17,7 +15,7 @@ func TestTheReadmesObjectiveInAnotherModule(t *testing.T) {
 		t.Fatal(err)
 	}
 	repository, s := shell{t, root}, withDigits(t)
-	blocks := regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(repository.read("README.md"), -1)
+	blocks := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(repository.read("README.md"), -1)
 	if len(blocks) != 2 || strings.Count(blocks[0][1], "\n") > 20 {
 		t.Fatalf("want an objective of at most 20 lines and then a program, got %q", blocks)
 	}
@@ -26,16 +24,8 @@ func TestTheReadmesObjectiveInAnotherModule(t *testing.T) {
 	// Starting from itdl's own requirements needs no network.
 	s.write("go.mod", strings.Replace(repository.read("go.mod"), "module github.com/itdl-go/itdl", "module example.com/mine", 1))
 	s.write("go.sum", repository.read("go.sum"))
-	for _, args := range [][]string{
-		{"mod", "edit", "-require=github.com/itdl-go/itdl@v0.0.0", "-replace=github.com/itdl-go/itdl=" + root},
-		{"run", "."},
-	} {
-		command := exec.CommandContext(t.Context(), "go", args...)
-		command.Dir, command.Env = s.folder, append(os.Environ(), "GOWORK=off")
-		if output, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("go %v: %v\n%s", args, err, output)
-		}
-	}
+	s.call(0, "go", "mod", "edit", "-require=github.com/itdl-go/itdl@v0.0.0", "-replace=github.com/itdl-go/itdl="+root)
+	s.call(0, "go", "run", ".")
 	if got := s.ask("eval mine.itdl test.csv"); got.Accuracy < 0.9 || !strings.Contains(s.ask("inspect mine.itdl").Flags, "--objective purity") {
 		t.Errorf("got %+v", got)
 	}

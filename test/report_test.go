@@ -1,11 +1,9 @@
 package test
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"html"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -29,68 +27,50 @@ func reportRequireInert(t *testing.T, page string) {
 	}
 }
 
-func reportAccuracy(t *testing.T, output string) float64 {
-	t.Helper()
-	var result struct{ Accuracy float64 }
-	if err := json.Unmarshal([]byte(output), &result); err != nil {
-		t.Fatal(err)
+func TestTheDemosCommandsWork(t *testing.T) {
+	s := newShell(t)
+	commands := regexp.MustCompile(`(?m)^  itdl (.*)$`).FindAllStringSubmatch(s.run("demo"), -1)
+	if len(commands) == 0 {
+		t.Fatal("the demo suggests nothing")
 	}
-	return result.Accuracy
+	for _, command := range commands {
+		s.run(command[1])
+	}
 }
 
-func TestReportCommands(t *testing.T) {
-	itdl := filepath.Join(examplesBuild(t, "../cmd/itdl"), "itdl")
+func TestTheDemosReportRepeatsItsModel(t *testing.T) {
+	s := newShell(t)
+	accuracy := s.ask("demo --out .").Accuracy
+	page, model := s.read("report.html"), s.read("model.itdl")
+	reportRequireInert(t, page)
+	if accuracy < 0.9 || !strings.Contains(page, fmt.Sprintf("<b>%.2f%%</b>this model", 100*accuracy)) {
+		t.Errorf("the accuracy %v is low, or not on the page", accuracy)
+	}
+	command := regexp.MustCompile(`(?s)<pre>itdl (.*?)</pre>`).FindStringSubmatch(page)[1]
+	var args []string
+	for _, word := range regexp.MustCompile(`'[^']*'|[^\s\\]+`).FindAllString(html.UnescapeString(command), -1) {
+		args = append(args, strings.Trim(word, "'"))
+	}
+	s.write("model.itdl", "")
+	if s.call(0, s.itdl(), args...); s.read("model.itdl") != model {
+		t.Errorf("%q gave another model", args)
+	}
+}
 
-	t.Run("the demo's commands work", func(t *testing.T) {
-		t.Parallel()
-		folder := t.TempDir()
-		commands := regexp.MustCompile(`(?m)^  itdl (.*)$`).FindAllStringSubmatch(examplesRun(t, folder, 0, itdl, "demo"), -1)
-		if len(commands) == 0 {
-			t.Fatal("the demo suggests nothing")
-		}
-		for _, command := range commands {
-			examplesRun(t, folder, 0, itdl, strings.Fields(command[1])...)
-		}
-	})
-
-	t.Run("the demo's report repeats its model", func(t *testing.T) {
-		t.Parallel()
-		folder := t.TempDir()
-		accuracy := reportAccuracy(t, examplesRun(t, folder, 0, itdl, "demo", "--out", ".", "--json"))
-		page := examplesRead(t, folder, "report.html")
-		reportRequireInert(t, page)
-		if accuracy < 0.9 || !strings.Contains(page, fmt.Sprintf("<b>%.2f%%</b>this model", 100*accuracy)) {
-			t.Errorf("the accuracy %v is low, or not on the page", accuracy)
-		}
-		command := regexp.MustCompile(`(?s)<pre>itdl (.*?)</pre>`).FindStringSubmatch(page)[1]
-		var args []string
-		for _, word := range regexp.MustCompile(`'[^']*'|[^\s\\]+`).FindAllString(html.UnescapeString(command), -1) {
-			args = append(args, strings.Trim(word, "'"))
-		}
-		examplesRun(t, folder, 0, itdl, "export", "model.itdl", "-o", "first.npy")
-		again := reportAccuracy(t, examplesRun(t, folder, 0, itdl, append(args, "--test", "test.csv", "--json")...))
-		examplesRun(t, folder, 0, itdl, "export", "model.itdl", "-o", "second.npy")
-		if again != accuracy || examplesRead(t, folder, "first.npy") != examplesRead(t, folder, "second.npy") {
-			t.Errorf("the command gave another model, with accuracy %v for %v", again, accuracy)
-		}
-	})
-
-	t.Run("a table", func(t *testing.T) {
-		folder, table := t.TempDir(), examplesTable(t)
-		examplesRun(t, folder, 0, itdl, "train", table, "-o", "m")
-		accuracy := reportAccuracy(t, examplesRun(t, folder, 0, itdl, "report", "m", table, "-o", "r.html", "--json"))
-		if want := reportAccuracy(t, examplesRun(t, folder, 0, itdl, "eval", "m", table, "--json")); accuracy != want {
-			t.Errorf("report gives %v, and eval %v", accuracy, want)
-		}
-		page := examplesRead(t, folder, "r.html")
-		reportRequireInert(t, page)
-		examplesRun(t, folder, 0, itdl, "report", "m", table, "-o", "r.html", "--image-size", "5x1")
-		if images := "Orange is positive"; strings.Contains(page, images) || !strings.Contains(examplesRead(t, folder, "r.html"), images) {
-			t.Error("--image-size does not decide whether atoms are images")
-		}
-		examplesRun(t, folder, 2, itdl, "report", "m", table, "-o", "m")
-		if message := examplesRun(t, folder, 1, itdl, "demo", "--out", filepath.Join("m", "sub")); strings.Contains(message, "dictionary") {
-			t.Errorf("the demo trained before it checked its output:\n%s", message)
-		}
-	})
+func TestReportOnATable(t *testing.T) {
+	s := withTable(t)
+	s.run("train table.csv -o m")
+	if got, want := s.ask("report m table.csv -o r.html").Accuracy, s.ask("eval m table.csv").Accuracy; got != want {
+		t.Errorf("report gives %v, and eval %v", got, want)
+	}
+	page := s.read("r.html")
+	reportRequireInert(t, page)
+	s.run("report m table.csv -o r.html --image-size 2x1")
+	if images := "Orange is positive"; strings.Contains(page, images) || !strings.Contains(s.read("r.html"), images) {
+		t.Error("--image-size does not decide whether atoms are images")
+	}
+	s.exit(2, "report m table.csv -o m")
+	if _, message := s.exit(1, "demo --out m/sub"); strings.Contains(message, "dictionary") {
+		t.Errorf("the demo trained before it checked its output:\n%s", message)
+	}
 }
