@@ -41,7 +41,7 @@ func TestTheDemosCommandsWork(t *testing.T) {
 func TestTheDemosReportRepeatsItsModel(t *testing.T) {
 	s := newShell(t)
 	accuracy := s.ask("demo --out .").Accuracy
-	page, model := s.read("report.html"), s.read("model.itdl")
+	page := s.read("report.html")
 	reportRequireInert(t, page)
 	if accuracy < 0.9 || !strings.Contains(page, fmt.Sprintf("<b>%.2f%%</b>this model", 100*accuracy)) {
 		t.Errorf("the accuracy %v is low, or not on the page", accuracy)
@@ -51,8 +51,11 @@ func TestTheDemosReportRepeatsItsModel(t *testing.T) {
 	for _, word := range regexp.MustCompile(`'[^']*'|[^\s\\]+`).FindAllString(html.UnescapeString(command), -1) {
 		args = append(args, strings.Trim(word, "'"))
 	}
+	s.run("export model.itdl -o first.npy")
 	s.write("model.itdl", "")
-	if s.call(0, s.itdl(), args...); s.read("model.itdl") != model {
+	s.call(0, s.itdl(), args...)
+	s.run("export model.itdl -o second.npy")
+	if s.ask("eval model.itdl test.csv").Accuracy != accuracy || s.read("first.npy") != s.read("second.npy") {
 		t.Errorf("%q gave another model", args)
 	}
 }
