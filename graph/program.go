@@ -36,7 +36,7 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	case formula == nil:
 		return nil, errors.New("the formula is nil")
 	case dims < 1:
-		return nil, fmt.Errorf("Φ needs at least one column, not %d", dims)
+		return nil, fmt.Errorf("the codes need at least one dimension, not %d", dims)
 	case engine != Fused && engine != Dense:
 		return nil, fmt.Errorf("engine %d is neither Fused nor Dense", engine)
 	}

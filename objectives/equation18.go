@@ -86,7 +86,7 @@ func checkClosedFormInput(data graph.Data, phi mat.Matrix, sigma float64) (y, ph
 	samples, features := y.Dims()
 	switch rows, _ := phiDense.Dims(); {
 	case rows != features:
-		err = fmt.Errorf("Φ has %d rows for signals of %d features", rows, features)
+		err = fmt.Errorf("the signals have %d features, and Φ has %d rows", features, rows)
 	case len(data.Labels) != samples:
 		err = fmt.Errorf("there are %d labels for %d signals", len(data.Labels), samples)
 	case slices.Min(data.Labels) < 0 || slices.Max(data.Labels) >= samples:

@@ -64,7 +64,10 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	samples, err := checkLabelled(data)
+	if err := checkLabels(data); err != nil {
+		return nil, err
+	}
+	samples, err := linalg.Checked("samples", data.X)
 	if err != nil {
 		return nil, err
 	}
@@ -106,14 +109,7 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	return f, nil
 }
 
-// checkLabelled returns the samples of a set that has a label for each.
-func checkLabelled(data *dataset.Set) (*mat.Dense, error) {
-	if err := checkLabels(data); err != nil {
-		return nil, err
-	}
-	return linalg.Checked("samples", data.X)
-}
-
+// checkLabels requires a label for each sample.
 func checkLabels(data *dataset.Set) error {
 	switch {
 	case data == nil || linalg.IsEmpty(data.X):

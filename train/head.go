@@ -8,6 +8,7 @@ import (
 
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/store"
 )
 
@@ -26,7 +27,7 @@ type baselines struct {
 	LinearSVM    *classify.Model `json:"linear_svm"`
 }
 
-func (f *fit) fitClassifier(ctx context.Context) (err error) {
+func (f *fit) fitClassifier(ctx context.Context) error {
 	f.progress.begin(StageClassifier)
 	if f.checkpoint.Head == nil {
 		fitted, err := f.fitHead(ctx, f.model.Sets, f.progress.set)
@@ -44,16 +45,20 @@ func (f *fit) fitClassifier(ctx context.Context) (err error) {
 	return nil
 }
 
-func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, total int)) (h head, err error) {
+func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, total int)) (head, error) {
 	c := f.config.Classifier
-	h.Residuals = c.Residuals
+	h := head{Residuals: c.Residuals}
 	x := newCoder(sets).inputs(f.signals, h.Residuals)
 	if c.Whiten > 0 && linalg.Spread(x) > 0 {
-		if h.Whitener.Dense, err = linalg.Whitener(x, c.Whiten); err != nil {
-			return head{}, fmt.Errorf("whitening the codes: %w; raise --whiten", err)
+		if err := parallel.Await(ctx, func() (err error) {
+			h.Whitener.Dense, err = linalg.Whitener(x, c.Whiten)
+			return err
+		}); err != nil {
+			return head{}, fmt.Errorf("whitening the codes with --whiten %g: %w", c.Whiten, err)
 		}
 		x = linalg.Mul(x, h.Whitener.Dense)
 	}
+	var err error
 	h.Classifier, err = f.classify(ctx, x, classify.Settings{Kind: string(c.Kind), C: c.C, Gamma: c.Gamma, Neighbors: c.Neighbors, Progress: progress})
 	return h, err
 }

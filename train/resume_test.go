@@ -11,6 +11,14 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
+func countSteps(steps map[train.Stage]int) func(train.Progress) {
+	return func(p train.Progress) {
+		if p.Total > 0 && p.Note == "" {
+			steps[p.Stage]++
+		}
+	}
+}
+
 func TestResumeEndsWithTheSameModel(t *testing.T) {
 	training, _ := digits(t)
 	spec, _ := features.Parse("hog,pca:30")
@@ -36,11 +44,7 @@ func TestResumeEndsWithTheSameModel(t *testing.T) {
 			}
 
 			steps := map[train.Stage]int{}
-			config.Resume, config.Progress = true, func(p train.Progress) {
-				if p.Total > 0 && p.Note == "" {
-					steps[p.Stage]++
-				}
-			}
+			config.Resume, config.Progress = true, countSteps(steps)
 			if saved(t, fit(t, training, config)) != want {
 				t.Error("the resumed model differs")
 			}

@@ -73,7 +73,7 @@ func (p Problem) Complete() (Problem, error) {
 	}
 	var rows int
 	if rows, p.Dims = p.Phi.Dims(); rows != features {
-		return p, fmt.Errorf("Φ is %d×%d, and needs a row for each of the %d features", rows, p.Dims, features)
+		return p, fmt.Errorf("the matrix is %d×%d, and Φ needs a row for each of the %d features", rows, p.Dims, features)
 	}
 	p.Sigma = cmp.Or(p.Sigma, 0.4*p.spread(), 1)
 	return p, nil

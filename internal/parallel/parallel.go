@@ -59,3 +59,16 @@ func Chunks(ctx context.Context, n, size int, body func(start, end int) error) e
 		return body(i*size, min(n, (i+1)*size))
 	})
 }
+
+// Await runs work that cannot be cancelled, but stops waiting for it when ctx is done.
+// The work then runs on to its end, so after an error the caller must not touch what it uses.
+func Await(ctx context.Context, work func() error) error {
+	result := make(chan error, 1)
+	go func() { result <- work() }()
+	select {
+	case err := <-result:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
@@ -110,8 +111,12 @@ func (c centred) decompose(ctx context.Context, axes *mat.Dense) ([]float64, err
 	if err != nil {
 		return nil, err
 	}
-	values, vectors, err := linalg.Eigen(scatter)
-	if err != nil {
+	var values []float64
+	var vectors *mat.Dense
+	if err := parallel.Await(ctx, func() (err error) {
+		values, vectors, err = linalg.Eigen(scatter)
+		return err
+	}); err != nil {
 		return nil, err
 	}
 	count, _ := axes.Dims()
