@@ -20,7 +20,9 @@ func drawCodes(ctx context.Context, samples []sample) (*figure.Figure, []Point, 
 	}{{"SOMP", "somp", 0}, {"MMI-1", "mmi1", 0}, {"MMI-2", "mmi2", 0}, {"ITDL", "itds", longUpdate}} {
 		first, mean, err := fitAll(ctx, samples, panel.name, func(s sample) train.Config {
 			config := s.config(train.Shared, 3, panel.iterations)
-			config.Selector = selection.Selector{Name: panel.selector}
+			if panel.selector != config.Selector.Name {
+				config.Selector = selection.Selector{Name: panel.selector}
+			}
 			return config
 		})
 		if err != nil {
@@ -75,6 +77,8 @@ func selectors() []labelledSelector {
 		case "itds":
 			all = append(all, labelledSelector{name, selection.Selector{Name: name, Weighting: selection.Paper}},
 				labelledSelector{"itds, balanced", selection.Selector{Name: name, Weighting: selection.Balanced}})
+		case "itds-projection":
+			all = append(all, labelledSelector{name + ", balanced", selection.Selector{Name: name, Weighting: selection.Balanced}})
 		default:
 			all = append(all, labelledSelector{name, selection.Selector{Name: name}})
 		}

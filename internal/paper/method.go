@@ -83,7 +83,8 @@ func (m method) score(ctx context.Context, data *lesson, unseen signals) (score,
 	return score{m.name, unseen.accuracy(predicted), p.dimensions, p.chosen, time.Since(began).Seconds()}, nil
 }
 
-const foldCount = 5
+// folds says to deal the rows into count folds, and to hold out the first few in turn.
+type folds struct{ count, used int }
 
 // validation is cross-validation inside a training part.
 type validation struct {
@@ -91,10 +92,9 @@ type validation struct {
 	held    []signals
 }
 
-// newValidation deals the signals into foldCount folds, and holds out the first few in turn.
-func newValidation(training signals, folds int, seed uint64) validation {
+func newValidation(training signals, f folds, seed uint64) validation {
 	var v validation
-	for _, held := range stratify.Folds(training.labels, foldCount, seed)[:folds] {
+	for _, held := range stratify.Folds(training.labels, f.count, seed)[:f.used] {
 		v.lessons = append(v.lessons, &lesson{signals: training.pick(stratify.Complement(held, len(training.labels))), seed: seed})
 		v.held = append(v.held, training.pick(held))
 	}

@@ -24,6 +24,10 @@ func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
 	}
 	change(rows[training:], labels[training:])
 	s.figures, s.splits = illustration{}, 1
+	if s.paperFeatures.steps == "sift" { // Tiny images have too few patches for the usual codebook.
+		s.paperFeatures.steps = "sift:2"
+		s.bestFeatures = []featureSet{s.paperFeatures}
+	}
 	s.read = func(context.Context, string, func(int)) (*corpus, error) {
 		return &corpus{pixels: rows, width: side, height: side, labels: labels, classes: []string{"a", "b", "c"}, standard: training}, nil
 	}
@@ -33,6 +37,7 @@ func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
 func TestTheTestPartChoosesNothing(t *testing.T) {
 	for _, s := range studies() {
 		t.Run(s.name, func(t *testing.T) {
+			t.Parallel()
 			honest := must(standIn(s, func(imageRows[uint8], []int) {}).run(t.Context(), Options{Out: t.TempDir()}))
 			spoilt := must(standIn(s, func(test imageRows[uint8], labels []int) {
 				for i, row := range test {
@@ -40,7 +45,7 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 					labels[i] = (labels[i] + 1) % 3
 				}
 			}).run(t.Context(), Options{Out: t.TempDir()}))
-			if !reflect.DeepEqual(honest.Validation, spoilt.Validation) || len(honest.Validation) < len(s.candidates) {
+			if !reflect.DeepEqual(honest.Validation, spoilt.Validation) || !reflect.DeepEqual(honest.Remedies, spoilt.Remedies) || len(honest.Validation) < len(s.candidates) {
 				t.Errorf("validation differs:\n%v\n%v", honest.Validation, spoilt.Validation)
 			}
 			gap := 0.0
@@ -70,7 +75,7 @@ func TestValidationChoosesTheFirstOfTheBest(t *testing.T) {
 			}}, nil
 		}}
 	}
-	check := newValidation(data, 2, 0)
+	check := newValidation(data, folds{5, 2}, 0)
 	winner := must(check.choose(t.Context(), []method{always("rare", 1), always("common", 0), always("late", 0)}))
 	if s := must(check.score(t.Context(), winner)); s.name != "common" || s.accuracy != 0.75 {
 		t.Errorf("got %+v", s)

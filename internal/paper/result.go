@@ -19,11 +19,13 @@ type Result struct {
 	Rows []Row `json:"rows"`
 	// Quoted is copied from the paper, and was not measured.
 	Quoted Quoted `json:"quoted"`
-	// Validation scores the candidates, and the plain classifiers beside them, inside the training part.
-	Validation []Trial  `json:"validation"`
-	Figures    []Figure `json:"figures"`
-	Notes      []string `json:"notes"`
-	Files      []string `json:"files"`
+	// Validation scores the candidates, and the plain classifier beside them, inside the training part.
+	Validation Trials `json:"validation"`
+	// Remedies scores single changes to the paper's protocol, inside the first split's training part.
+	Remedies Trials   `json:"remedies"`
+	Figures  []Figure `json:"figures"`
+	Notes    []string `json:"notes"`
+	Files    []string `json:"files"`
 	// Seconds is the whole run's.
 	Seconds float64 `json:"seconds"`
 }
@@ -62,6 +64,9 @@ type Trial struct {
 	Accuracy float64   `json:"accuracy"`
 	Splits   []float64 `json:"splits"`
 }
+
+// Trials are scored on the same held-out images.
+type Trials []Trial
 
 // Quoted is one of the paper's tables.
 type Quoted struct {
@@ -112,13 +117,13 @@ func (r *Result) addOutcome(name string, outcome Outcome) {
 	}
 }
 
-// addTrial adds a split's score to the trial of the same name and features.
-func (r *Result) addTrial(features string, s score) {
-	index := slices.IndexFunc(r.Validation, func(t Trial) bool { return t.Name == s.name && t.Features == features })
+// add adds a split's score to the trial of the same name and features.
+func (ts *Trials) add(features string, s score) {
+	index := slices.IndexFunc(*ts, func(t Trial) bool { return t.Name == s.name && t.Features == features })
 	if index < 0 {
-		index, r.Validation = len(r.Validation), append(r.Validation, Trial{Name: s.name, Features: features, Dimensions: s.dimensions})
+		index, *ts = len(*ts), append(*ts, Trial{Name: s.name, Features: features, Dimensions: s.dimensions})
 	}
-	trial := &r.Validation[index]
+	trial := &(*ts)[index]
 	trial.Splits = append(trial.Splits, s.accuracy)
 	trial.Accuracy = stat.Mean(trial.Splits, nil)
 }

@@ -14,7 +14,7 @@ func (e *experiment) fillTable(ctx context.Context) error {
 		s := &split{experiment: e, number: i + 1, seed: e.Seed + uint64(i), views: map[featureSet]*view{}}
 		s.training, s.test = e.corpus.split(e.perClass, s.seed)
 		e.result.Training, e.result.Test = len(s.training.labels), len(s.test.labels)
-		for _, step := range []func(context.Context) error{s.followPaper, s.improveOnPaper} {
+		for _, step := range []func(context.Context) error{s.followPaper, s.tryRemedies, s.improveOnPaper} {
 			if err := step(ctx); err != nil {
 				return fmt.Errorf("split %d: %w", s.number, err)
 			}
@@ -61,6 +61,26 @@ func (s *split) followPaper(ctx context.Context) error {
 	return s.hold(ctx, v, append(contests, baselines()...), 0)
 }
 
+// tryRemedies records what each remedy does to the paper's protocol, on the paper's features.
+// It learns from one half of the first split's training part, scores the other, and chooses nothing.
+func (s *split) tryRemedies(ctx context.Context) error {
+	if s.number > 1 {
+		return nil
+	}
+	s.begin("remedies")
+	v, trials := s.views[s.paperFeatures], remedyTrials()
+	check := newValidation(v.training, folds{2, 1}, s.seed)
+	for i, m := range trials {
+		result, err := check.score(ctx, m)
+		if err != nil {
+			return err
+		}
+		s.result.Remedies.add(v.name, result)
+		s.Progress(i+1, len(trials))
+	}
+	return nil
+}
+
 // improveOnPaper lets validation choose features and settings, and runs the baselines on the same features.
 func (s *split) improveOnPaper(ctx context.Context) error {
 	began := time.Now()
@@ -89,7 +109,7 @@ func (s *split) improveOnPaper(ctx context.Context) error {
 	return s.hold(ctx, v, contests, 0)
 }
 
-// chooseFeatures returns the first feature set on which a plain classifier validates best.
+// chooseFeatures returns the first feature set on which the plain yardstick validates best.
 func (s *split) chooseFeatures(ctx context.Context) (best *view, check validation, err error) {
 	highest := -1.0
 	for _, set := range s.bestFeatures {
@@ -98,16 +118,14 @@ func (s *split) chooseFeatures(ctx context.Context) (best *view, check validatio
 			return nil, check, err
 		}
 		s.begin("validation")
-		folds := newValidation(v.training, s.folds, s.seed)
-		for _, kind := range []train.Kind{train.Linear, train.RBF} {
-			result, err := folds.score(ctx, plain(kind))
-			if err != nil {
-				return nil, check, err
-			}
-			s.result.addTrial(v.name, result)
-			if result.accuracy > highest {
-				best, check, highest = v, folds, result.accuracy
-			}
+		dealt := newValidation(v.training, s.folds, s.seed)
+		result, err := dealt.score(ctx, plain(s.yardstick))
+		if err != nil {
+			return nil, check, err
+		}
+		s.result.Validation.add(v.name, result)
+		if result.accuracy > highest {
+			best, check, highest = v, dealt, result.accuracy
 		}
 	}
 	return best, check, nil
@@ -121,7 +139,7 @@ func (s *split) chooseCandidates(ctx context.Context, features string, check val
 		if err != nil {
 			return best, compact, err
 		}
-		s.result.addTrial(features, result)
+		s.result.Validation.add(features, result)
 		if result.accuracy > highest {
 			best, highest = c, result.accuracy
 		}
@@ -136,7 +154,7 @@ func (s *split) chooseCandidates(ctx context.Context, features string, check val
 // hold settles each contest by validation, fits its winner on the whole training part, and scores it.
 // No other step of a table sees the test signals. Searched is the time that choosing has taken already.
 func (s *split) hold(ctx context.Context, v *view, contests []contest, searched float64) error {
-	check := newValidation(v.training, 1, s.seed)
+	check := newValidation(v.training, folds{5, 1}, s.seed)
 	for i, c := range contests {
 		began := time.Now()
 		winner, err := check.choose(ctx, c.methods)

@@ -18,9 +18,10 @@ type study struct {
 	paperFeatures featureSet
 	gaussianRow   bool // also give the paper's protocol a Gaussian SVM
 
-	// Validation holds out so many of five folds, to choose among bestFeatures and then among candidates.
+	// Validation chooses among bestFeatures by the plain yardstick, and then among candidates.
 	// The earlier entry wins a tie. At least one candidate has shared atoms.
-	folds        int
+	folds        folds
+	yardstick    train.Kind
 	bestFeatures []featureSet
 	candidates   []candidate
 
@@ -38,7 +39,8 @@ func usps() study {
 		}},
 		paperFeatures: featureSet{steps: "none", scaling: features.RangeUnit},
 		gaussianRow:   true,
-		folds:         2,
+		folds:         folds{2, 2}, // With more to learn from, too few errors are left to rank by.
+		yardstick:     train.RBF,
 		bestFeatures:  []featureSet{{steps: "deslant,hog", scaling: features.Unit}, {steps: "hog", scaling: features.Unit}},
 		candidates:    digitCandidates(),
 		figures: illustration{featureSet{steps: "none", scaling: features.Range}, 64, []drawing{
@@ -55,7 +57,8 @@ func yaleB() study {
 			{"ITDL", 0.9539}, {"D-KSVD", 0.9410}, {"LC-KSVD", 0.9500}, {"K-SVD", 0.931}, {"SRC", 0.805}, {"LLC", 0.907},
 		}},
 		paperFeatures: featureSet{steps: "random:504,whiten", scaling: features.Unit},
-		folds:         1,
+		folds:         folds{5, 3},
+		yardstick:     train.Linear,
 		bestFeatures:  []featureSet{{steps: "hog", components: 504, scaling: features.Unit}},
 		candidates:    faceCandidates(),
 		figures: illustration{featureSet{steps: "random:504", scaling: features.Unit}, 128, []drawing{
@@ -75,7 +78,8 @@ func scenes() study {
 			{"ITDL", 0.8113}, {"ScSPM", 0.8028}, {"KSPM", 0.7673}, {"KC", 0.7667}, {"LSPM", 0.6532},
 		}},
 		paperFeatures: sift,
-		folds:         2,
+		folds:         folds{5, 5},
+		yardstick:     train.Linear,
 		bestFeatures:  []featureSet{sift},
 		candidates:    sceneCandidates(),
 	}

@@ -48,10 +48,8 @@ func (r *Result) markdown() []byte {
 	for _, row := range r.Quoted.Rows {
 		fmt.Fprintf(&b, "| %s | %.2f |\n", row.Name, 100*row.Accuracy)
 	}
-	b.WriteString("\n## Validation inside the training images\n\n| Candidate | Features | Dimensions | Accuracy, % |\n|---|---|--:|--:|\n")
-	for _, trial := range r.Validation {
-		fmt.Fprintf(&b, "| `%s` | `%s` | %d | %.2f |\n", trial.Name, trial.Features, trial.Dimensions, 100*trial.Accuracy)
-	}
+	r.Validation.markdown(&b, "Candidates, validated inside the training images")
+	r.Remedies.markdown(&b, "Remedies, validated on half of the first split's training images")
 	b.WriteString("\n## Settings\n\n| Method | Split | Accuracy, % | Settings |\n|---|--:|--:|---|\n")
 	for _, row := range r.Rows {
 		for i, outcome := range row.Splits {
@@ -59,6 +57,13 @@ func (r *Result) markdown() []byte {
 		}
 	}
 	return b.Bytes()
+}
+
+func (ts Trials) markdown(b *bytes.Buffer, heading string) {
+	fmt.Fprintf(b, "\n## %s\n\n| Setting | Features | Dimensions | Accuracy, %% |\n|---|---|--:|--:|\n", heading)
+	for _, trial := range ts {
+		fmt.Fprintf(b, "| `%s` | `%s` | %d | %.2f |\n", trial.Name, trial.Features, trial.Dimensions, 100*trial.Accuracy)
+	}
 }
 
 func (r *Result) csv() []byte {
