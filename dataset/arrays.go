@@ -62,6 +62,8 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		return fmt.Errorf("it is empty: its shape is %s", x)
 	case len(x.Shape) > 4:
 		return fmt.Errorf("its shape %s is not samples × features, nor a stack of images", x)
+	case len(x.Shape) < 2 && r.Label == "none" && r.expectedWidth() == 0:
+		x.Array = array.FromFloats(x.Len(), 1, x.Floats())
 	case len(x.Shape) < 2 && x.Len() != r.expectedWidth():
 		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, give it to --labels", x.Len())
 	case len(x.Shape) < 2:

@@ -79,6 +79,9 @@ var foreignFormats = []struct {
 	{0, "<!DOCTYPE", "a web page, not the data; the download may have failed"},
 	{0, "<!doctype", "a web page, not the data; the download may have failed"},
 	{0, "<html", "a web page, not the data; the download may have failed"},
+	{0, "itdl-model ", "a model, not a data set; check the order of the arguments"},
+	{0, "itdl-checkpoint ", "a checkpoint, not a data set; train --resume continues from it"},
+	{0, "[{\"", "JSON; convert it with pandas.read_json('in.json').to_csv('out.csv')"},
 	{0, "{\"", "JSON, not a data set; if it is a model, check the order of the arguments"},
 	{0, "{\n", "JSON, not a data set; if it is a model, check the order of the arguments"},
 }

@@ -99,3 +99,26 @@ func (t *table) innerColumns() (inner []summary) {
 	}
 	return inner
 }
+
+// oneHotWith returns the far end of a block of columns that starts at the first or the last,
+// and has a single 1 in each row. It returns noColumn if there is none.
+func (t *table) oneHotWith(end int) int {
+	columns := slices.Clone(t.features)
+	if end != columns[0] {
+		slices.Reverse(columns)
+	}
+	marked, count := make([]bool, t.rows), 0
+	for _, j := range columns {
+		for i, value := range t.column(j) {
+			if value == 1 && !marked[i] {
+				marked[i], count = true, count+1
+			} else if value != 0 {
+				return noColumn
+			}
+		}
+		if count == t.rows {
+			return j
+		}
+	}
+	return noColumn
+}

@@ -3,6 +3,7 @@ package dataset
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,8 +18,17 @@ var (
 	remarkNames     = []string{"note", "notes", "remark", "remarks", "comment", "comments"}
 )
 
+// endsInID fits names such as patient_id and PassengerId, but not acid or LIPID.
+var endsInID = regexp.MustCompile(`[ _.-](?i:id)$|\p{Ll}I[dD]$`)
+
+// pandasUnnamed starts the name of an index that pandas read as a column and wrote again.
+const pandasUnnamed = "Unnamed: 0"
+
+// fewRows is the number of rows below which values that never repeat may be chance.
+const fewRows = 10
+
 // dropNonData drops empty columns, and those that only number, name or remark on the rows.
-func (r *reader) dropNonData(set *Set, t *table) {
+func (r *reader) dropNonData(set *Set, t *table) (identifiers []int) {
 	// An empty column without a name is a margin, unless it lies among features that have no names either.
 	first := slices.IndexFunc(t.features, func(j int) bool { return !t.isMargin(j) })
 	end := t.width
@@ -27,24 +37,49 @@ func (r *reader) dropNonData(set *Set, t *table) {
 	}
 	t.features = slices.DeleteFunc(t.features, func(j int) bool { return j < first || j >= end || t.names != nil && t.isMargin(j) })
 	if len(t.features) < 2 {
-		return
+		return nil
 	}
 	if t.names == nil {
-		if j := t.features[0]; t.rows >= 10 && countsRows(t.column(j)) {
-			set.note("%s counts the rows, but has no header to say that it is an index, so it is read as data", t.describe(j))
-		}
-		return
+		r.dropCounter(set, t)
+		return nil
 	}
+	// pandas leaves each level of its index without a name.
+	levels := slices.IndexFunc(t.features, func(j int) bool { return t.names[j] != "" })
+	if levels < 0 || 2*levels >= len(t.features) {
+		levels = 1
+	}
+	index := slices.Clone(t.features[:max(1, levels)])
 	t.features = slices.DeleteFunc(t.features, func(j int) bool {
 		name := t.names[j]
 		isRemark := slices.Contains(remarkNames, cell.Key(name)) && summarize(t.column(j)).distinct == 0 && (len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
-		if !isRemark && !t.isIdentifier(j, j == first) || r.Label == strconv.Itoa(j+1) || name != "" && (strings.EqualFold(name, r.Label) || slices.Contains(r.Columns, name)) {
+		if !isRemark && !t.isIdentifier(j, slices.Contains(index, j)) || r.Label == strconv.Itoa(j+1) || name != "" && (strings.EqualFold(name, r.Label) || slices.Contains(r.Columns, name)) {
 			return false
 		}
-		delete(t.hasWords, j)
+		if delete(t.hasWords, j); !isRemark {
+			identifiers = append(identifiers, j)
+		}
 		set.note("skipped %s, which numbers, names or remarks on the rows", t.describe(j))
 		return true
 	})
+	return identifiers
+}
+
+// dropCounter drops the first column of a table without a header, if it counts the rows and is not needed.
+func (r *reader) dropCounter(set *Set, t *table) {
+	j := t.features[0]
+	if t.rows < fewRows || !countsRows(t.column(j)) || t.at(r.Label) == j {
+		return
+	}
+	expected := r.expectedWidth()
+	spare := len(t.features) - expected
+	switch {
+	case expected > 0 && spare == 1 && r.LabelColumn == "first": // One sample of each class.
+	case expected == 0 && r.Label == "none", spare < 1, expected > 0 && spare == 1 && (r.namesColumn() || len(t.hasWords) > 0):
+		set.note("%s counts the rows, but is read as data", t.describe(j))
+	default:
+		t.features = t.features[1:]
+		set.note("skipped %s, which counts the rows", t.describe(j))
+	}
 }
 
 func (t *table) isMargin(j int) bool {
@@ -59,16 +94,17 @@ func (t *table) isMargin(j int) bool {
 	return true
 }
 
-// isIdentifier reports whether column j is the index that pandas and R write, or is named as an identifier and never repeats.
+// isIdentifier reports whether column j is the index that pandas and R write, counts the rows, or is named as an identifier and never repeats.
 func (t *table) isIdentifier(j int, isFirst bool) bool {
 	name := t.names[j]
-	isIndex := isFirst && name == "" || strings.HasPrefix(name, "Unnamed: 0")
-	if !isIndex && name != "" && !slices.Contains(identifierNames, cell.Key(name)) {
+	isIndex := isFirst && name == "" || strings.HasPrefix(name, pandasUnnamed)
+	isLikely := t.rows >= fewRows && !cell.MayBeLabelName(name) && (endsInID.MatchString(name) || isFirst && countsRows(t.column(j)))
+	if !isIndex && !isLikely && name != "" && !slices.Contains(identifierNames, cell.Key(name)) {
 		return false
 	}
 	if t.hasWords[j] {
 		// Words that repeat may be labels, and so may a few that do not.
-		return distinct(t.source.Labels(j)) == t.rows && (isIndex || t.rows >= 10 || len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
+		return distinct(t.source.Labels(j)) == t.rows && (isIndex || t.rows >= fewRows || len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
 	}
 	values := summarize(t.column(j))
 	return values.integers && (isIndex || values.distinct == t.rows)

@@ -42,9 +42,11 @@ func (r *reader) findLabel(t *table, matched []int) (column int, reason string, 
 		return column, reason, nil
 	}
 	switch {
-	case matched != nil && len(candidates) == 1:
+	case matched != nil && len(candidates) == 1 && (t.hasWords[candidates[0]] || summarize(t.column(candidates[0])).integers):
 		return candidates[0], "the model does not know it as a feature", nil
-	case matched != nil || len(t.hasWords) > 0:
+	case matched != nil: // The features are known, so labels are not needed to predict.
+		return noColumn, "", nil
+	case len(t.hasWords) > 0:
 		return noColumn, "", t.askForLabel(candidates)
 	case expected > 0:
 		return r.findSpareColumn(t, expected)
@@ -52,7 +54,23 @@ func (r *reader) findLabel(t *table, matched []int) (column int, reason string, 
 	if column = t.byValues(); column == noColumn {
 		return noColumn, "", t.askForLabel(candidates)
 	}
+	if other := t.oneHotWith(column); other != noColumn {
+		return noColumn, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, move them to a file for --labels, and otherwise say --label", t.describe(min(column, other)), t.describe(max(column, other)))
+	}
 	return column, "its values look like classes (--label picks another)", nil
+}
+
+// dropReplacedLabels keeps a table's own labels out of the features when --labels gives others.
+func (r *reader) dropReplacedLabels(set *Set, t *table) {
+	if !t.labelled || t.names == nil || len(t.features) <= max(1, r.expectedWidth()) {
+		return
+	}
+	column, _ := t.byHeaderOrWords(t.features)
+	if column == noColumn || !cell.MayBeLabelName(t.names[column]) || slices.Contains(r.Columns, t.names[column]) {
+		return
+	}
+	t.features = without(t.features, []int{column})
+	set.note("skipped %s, whose labels --labels replaces", t.describe(column))
 }
 
 // lookUp finds the column that --label names. A name in the header comes before a position.

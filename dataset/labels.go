@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -65,12 +64,20 @@ func (s *labelSource) takeRows(rows [][]string) error {
 	values := make([]float64, len(cells))
 	for i, content := range cells {
 		value, ok := cell.Number(content)
-		if values[i] = value; !ok {
+		if values[i] = value; strings.EqualFold(content, "true") {
+			values[i] = 1
+		} else if !ok && !strings.EqualFold(content, "false") {
 			values[i] = math.NaN()
 		}
 	}
 	if s.array = array.FromFloats(len(rows), width, values); isOneHot(s.array) {
 		return nil
+	}
+	if len(rows) > 2 && distinct(rows[0]) == width && !slices.Contains(rows[0], "") {
+		if hot := hotColumns(array.FromFloats(len(rows)-1, width, values[width:])); hot != nil { // The header names the classes.
+			s.array = array.FromText([]int{len(hot)}, array.RowMajor, pick(rows[0], hot))
+			return nil
+		}
 	}
 	switch {
 	case len(rows) == 1 || width == 1:
@@ -87,7 +94,7 @@ func (s *labelSource) takeRows(rows [][]string) error {
 	}
 	if cell.IsLabelName(cells[0]) && !slices.Contains(cells[1:], cells[0]) || s.keys != nil && s.keys[0] == "" {
 		cells, s.keys = cells[1:], s.keys[min(1, len(s.keys)):]
-	} else if _, isNumber := cell.Number(cells[0]); !isNumber {
+	} else if _, isNumber := cell.Number(cells[0]); !isNumber || cells[0] == "0" && slices.ContainsFunc(cells, delimited.IsWord) {
 		s.mayHaveHeader = !slices.Contains(cells[1:], cells[0])
 	}
 	for i := range cells {
@@ -112,6 +119,8 @@ func (s *labelSource) labels(n int, names []string) ([]string, error) {
 	switch {
 	case s.keys != nil && names != nil:
 		return s.byName(names)
+	case !s.fits(n) && y.IsText() && y.Len() == n+1 && y.Text()[0] == "0":
+		return nil, fmt.Errorf("there are %d samples, but %s has %d labels; if its first line, 0, is the header that pandas writes, remove it or name it label", n, s.origin, n+1)
 	case !s.fits(n) && (y.IsVector() || y.Len() == 0):
 		return nil, fmt.Errorf("there are %d samples, but %s has %d labels", n, s.origin, y.Len())
 	case !s.fits(n):
@@ -165,38 +174,6 @@ func checkLabels(labels []string) (int, error) {
 		}
 	}
 	return 0, nil
-}
-
-// byName finds each image among the keys by its path, its name, or its name without the extension.
-func (s *labelSource) byName(names []string) ([]string, error) {
-	labelOf := map[string]string{}
-	for i, label := range s.array.Text() {
-		labelOf[strings.ReplaceAll(s.keys[i], `\`, "/")] = label
-	}
-	labels := make([]string, len(names))
-	for i, name := range names {
-		base := path.Base(name)
-		keys := []string{name, base, strings.TrimSuffix(base, path.Ext(base))}
-		at := slices.IndexFunc(keys, func(key string) bool { _, found := labelOf[key]; return found })
-		if at < 0 {
-			return nil, fmt.Errorf("%s has no line for %s", s.origin, name)
-		}
-		labels[i] = labelOf[keys[at]]
-	}
-	return s.clean(labels)
-}
-
-// compareNumbered orders names as a file manager does where they first differ: a longer number comes later.
-func compareNumbered(a, b string) int {
-	at := 0
-	for at < min(len(a), len(b)) && a[at] == b[at] {
-		at++
-	}
-	digits := func(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }
-	if m, n := digits(a[at:]), digits(b[at:]); m != n && (m > 0 && n > 0 || at > 0 && digits(a[at-1:]) > 0) {
-		return m - n
-	}
-	return strings.Compare(a, b)
 }
 
 // isOneHot reports whether each row, or each column, of a matrix marks one class.

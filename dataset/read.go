@@ -174,6 +174,9 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	set := &Set{X: mat.NewDense(rows, width, values), Labels: file.Labels, ZeroBased: file.ZeroBased, Notes: []string{"LIBSVM text"}}
 	if file.ZeroBased {
 		set.note("features are numbered from 0")
+	} else if last := file.Width(); last < width {
+		// scikit-learn counts from 0, and a file whose first feature is always zero does not show it.
+		set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; if they are numbered from 0, as scikit-learn's are, add the line \"# indices are zero-based\"", last, width)
 	}
 	return set, nil
 }
@@ -196,7 +199,11 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 		return err
 	}
 	if _, width := set.X.Dims(); r.Features > 0 && width != r.Features {
-		return r.wrongWidth(rows, width)
+		err := r.wrongWidth(rows, width)
+		if width == r.Features+1 && set.Labels == nil && r.Label == "" {
+			err = fmt.Errorf("%w; if one column has the labels, name it with --label", err)
+		}
+		return err
 	}
 	set.noteOddClasses()
 	return ctx.Err()

@@ -64,7 +64,10 @@ func (t *table) takeAll() {
 func (r *reader) fillFromTable(set *Set, t *table) error {
 	if t.isText {
 		t.findWords()
-		r.dropNonData(set, t)
+		if err := r.outside.align(set, t, r.dropNonData(set, t)); err != nil {
+			return err
+		}
+		r.dropReplacedLabels(set, t)
 	}
 	all := slices.Clone(t.features)
 	matched, err := r.matchColumns(set, t)

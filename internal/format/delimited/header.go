@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -103,11 +102,11 @@ func (p profile) classify(rows []record) rowKind {
 		}
 		return dataRow
 	}
-	return p.classifyFull(cells, len(rows))
+	return p.classifyFull(cells, rows)
 }
 
-// classifyFull judges a row of about the table's width, which is the first of that many.
-func (p profile) classifyFull(cells []string, rows int) rowKind {
+// classifyFull judges the cells of rows[0], which has about the table's width.
+func (p profile) classifyFull(cells []string, rows []record) rowKind {
 	kinds, misplaced := count(cells), p.misplaced(cells)
 	filled, named := kinds.numbers+kinds.words, slices.ContainsFunc(cells, cell.MayBeLabelName)
 	switch run := countsUp(cells); {
@@ -115,46 +114,18 @@ func (p profile) classifyFull(cells []string, rows int) rowKind {
 		return headerRow
 	case misplaced > 0:
 		return doubtfulRow
-	case named && rows > 1 && (run >= 2 || slices.ContainsFunc(cells, cell.IsLabelName)):
+	case named && len(rows) > 1 && (run >= 2 || slices.ContainsFunc(cells, cell.IsLabelName)):
 		return headerRow
 	case run == filled && (run >= 6 || run >= 4 && p.fractions || run >= 2 && (cells[0] == "" || slices.Contains(p.isText, true))):
 		return headerRow // The names that pandas gives by default.
 	case run >= 4 && run >= kinds.numbers-1 && p.fractions, run >= 8, run == 3 && filled == 3 && cells[0] == "0" && p.fractions:
 		return doubtfulRow
-	case kinds.words > 0 && rows >= 20 && increases(cells):
+	}
+	kind := p.classifyAxis(rows)
+	if kind == dataRow && kinds.words > 0 && len(rows) >= 20 && increases(cells) {
 		return doubtfulRow // Perhaps wavelengths or times under a name that is no class.
 	}
-	return dataRow
-}
-
-// countsUp returns how many of the row's first numbers are 0, 1, 2 and so on, or 1, 2, 3 if the row has words too.
-func countsUp(cells []string) int {
-	numbers := slices.DeleteFunc(slices.Clone(cells), func(content string) bool { return content == "" || IsWord(content) })
-	first, run := 0, 0
-	if len(numbers) > 0 && numbers[0] == "1" && (len(numbers) >= 8 || slices.ContainsFunc(cells, cell.MayBeLabelName)) {
-		first = 1
-	}
-	for run < len(numbers) && numbers[run] == strconv.Itoa(first+run) {
-		run++
-	}
-	return run
-}
-
-// increases reports whether the row has at least eight numbers, in strict order up or down.
-func increases(cells []string) bool {
-	var values []float64
-	for _, content := range cells {
-		if value, ok := cell.Number(strings.Replace(content, ",", ".", 1)); ok {
-			values = append(values, value)
-		}
-	}
-	if len(values) < 8 {
-		return false
-	}
-	if values[0] > values[1] {
-		slices.Reverse(values)
-	}
-	return slices.IsSorted(values) && len(slices.Compact(values)) == len(values)
+	return kind
 }
 
 // cutHeader returns the header, which may be nil, the rows of data, and how many other rows came before them.

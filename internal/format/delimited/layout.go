@@ -67,14 +67,14 @@ func (t *Table) name(header record, rows []record) error {
 		var cells []string
 		for i, row := range rows {
 			cells = split(cells, row.text, t.delimiter)
-			areNames = areNames && (row.text[0] == '"' && header.text[0] == '"' || cells[0] == strconv.Itoa(i+1) || IsWord(cells[0]))
+			areNames = areNames && (row.text[0] == '"' && header.text[0] == '"' || cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i) || IsWord(cells[0]))
 			if first[cells[0]] = true; cells[len(cells)-1] == "" {
 				ends++
 			}
 		}
 		if ends == len(rows) { // Each row ends with a delimiter.
 			names = append(names, "")
-		} else if len(first) == len(rows) && areNames { // R gives its row names no heading.
+		} else if len(first) == len(rows) && areNames { // R, and pandas' to_string, give the index no heading.
 			names = slices.Insert(names, 0, "")
 		}
 	}

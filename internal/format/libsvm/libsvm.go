@@ -134,17 +134,30 @@ func (r *row) parse(allowMissing bool) error {
 	return nil
 }
 
-// Dense returns the samples by rows. Their width is that of the last feature, or atLeast if that is more.
-func (f *File) Dense(atLeast int) (values []float64, rows, width int, err error) {
-	base, entries := 1, 0
+// base is the index of the first feature.
+func (f *File) base() int {
 	if f.ZeroBased {
-		base = 0
+		return 0
 	}
-	rows, width = len(f.rows), atLeast
+	return 1
+}
+
+// Width is the number of features up to the last that occurs.
+func (f *File) Width() (width int) {
 	for _, r := range f.rows {
-		if entries += len(r.entries); len(r.entries) > 0 {
-			width = max(width, r.entries[len(r.entries)-1].index-base+1)
+		if len(r.entries) > 0 {
+			width = max(width, r.entries[len(r.entries)-1].index-f.base()+1)
 		}
+	}
+	return width
+}
+
+// Dense returns the samples by rows. Their width is Width, or atLeast if that is more.
+func (f *File) Dense(atLeast int) (values []float64, rows, width int, err error) {
+	base, entries := f.base(), 0
+	rows, width = len(f.rows), max(f.Width(), atLeast)
+	for _, r := range f.rows {
+		entries += len(r.entries)
 	}
 	if width == 0 {
 		return nil, 0, 0, errors.New("it has no features")
