@@ -58,7 +58,7 @@ type Options struct {
 	// LabelColumn is the [Set.LabelColumn] of a model's training data. Unlike
 	// Label, it is used only if the table has a column to spare.
 	LabelColumn string
-	// ZeroBased is the [Set.ZeroBased] of a model's training data. By default a
+	// ZeroBased [--zero-based] is the [Set.ZeroBased] of a model's training data. By default a
 	// LIBSVM file numbers its features from 1, unless it has a feature 0.
 	ZeroBased bool
 

@@ -176,7 +176,7 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 		set.note("features are numbered from 0")
 	} else if last := file.Width(); last < width {
 		// scikit-learn counts from 0, and a file whose first feature is always zero does not show it.
-		set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; if they are numbered from 0, as scikit-learn's are, add the line \"# indices are zero-based\"", last, width)
+		set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; if they are numbered from 0, as scikit-learn's are, add --zero-based", last, width)
 	}
 	return set, nil
 }

@@ -108,7 +108,7 @@ func TestCrossValidation(t *testing.T) {
 	}
 }
 
-func TestMissingValuesAndOtherUnitsAreFlagged(t *testing.T) {
+func TestDoubtfulDataIsFlagged(t *testing.T) {
 	s := withTable(t)
 	s.run("train table.csv -o m.itdl")
 	s.write("holed.csv", "width,height\n1,11\n12,\n")
@@ -117,6 +117,9 @@ func TestMissingValuesAndOtherUnitsAreFlagged(t *testing.T) {
 	}
 	if got := s.run("predict m.itdl holed.csv --missing"); !strings.HasSuffix(got, "2,<script>\n") {
 		t.Errorf("got %q", got)
+	}
+	if _, stderr := s.exit(0, "train table.csv --test table.csv -o m.itdl"); !strings.Contains(stderr, "holds the training samples") {
+		t.Errorf("got %q", stderr)
 	}
 	s.write("large.csv", "width,height\n1000,11000\n")
 	if _, stderr := s.exit(0, "predict m.itdl large.csv"); !strings.Contains(stderr, "are the units the same?") {
@@ -130,6 +133,9 @@ func TestAZeroBasedTestFileMayLackFeatureZero(t *testing.T) {
 	s.write("test.svm", "1 1:5\n-1 2:5\n")
 	if s.ask("train train.svm --test test.svm -o m.itdl").Accuracy != 1 || s.ask("eval m.itdl test.svm").Accuracy != 1 {
 		t.Error("the test file's columns moved")
+	}
+	if s.ask("inspect test.svm --zero-based").Features != 3 {
+		t.Error("--zero-based did not add feature 0")
 	}
 }
 
@@ -157,6 +163,7 @@ func TestMistakesHaveTheirExitCodeAndCause(t *testing.T) {
 		{2, "train table.csv -o m.itdl --image-size 3", "32x32"},
 		{2, "train table.csv -o m.itdl --init kvsd", "not a file"},
 		{2, "train table.csv -o table.csv", "overwrite the input"},
+		{2, "split table.csv --train s.csv --test ../" + filepath.Base(s.folder) + "/s.csv", "one file"},
 		{1, "train table.csv -o absent/m.itdl", "cannot write absent/m.itdl"},
 		{1, "train table.csv -o m.itdl --test absent.csv", "absent.csv"},
 		{1, "train header.csv -o m.itdl", "header.csv"},

@@ -87,7 +87,7 @@ func TestAwkwardDataTrains(t *testing.T) {
 			}
 		})
 	}
-	if notes := fit(t, three, train.Config{Atoms: 8, Sparsity: 5}).Notes(); !strings.Contains(strings.Join(notes, ""), "spans only") {
+	if notes := fit(t, three, train.Config{Atoms: 8, Sparsity: 5}).Notes(); !strings.Contains(strings.Join(notes, ""), "has rank 2") {
 		t.Errorf("T above the rank gave the notes %q", notes)
 	}
 }

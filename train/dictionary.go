@@ -94,7 +94,7 @@ func (f *fit) selectAtoms(ctx context.Context) error {
 	}
 	f.model.Sets = f.checkpoint.Sets
 	if found := f.model.Sets[0].size(); found < f.config.Sparsity {
-		f.note(fmt.Sprintf("the dictionary spans only %d directions, so %d atoms were selected, not %d", found, found, f.config.Sparsity))
+		f.note(fmt.Sprintf("the dictionary has rank %d, so that many atoms were selected, not %d", found, f.config.Sparsity))
 	}
 	return nil
 }

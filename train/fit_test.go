@@ -122,6 +122,8 @@ func TestImpossibleSettingsAreRefusedBeforeAnyWork(t *testing.T) {
 		"--mode":                          {Mode: "both"},
 		"--sigma is NaN":                  {Update: train.Update{Sigma: math.NaN()}},
 		"--batch needs":                   {Update: train.Update{Batch: 10, Optimizer: train.LBFGS}},
+		"--sigma must lie":                {Update: train.Update{Sigma: 1e-300}},
+		"1e+300":                          {Classifier: train.Classifier{C: 1e300}},
 		"--early-stop":                    {Update: train.Update{Validation: 1}},
 		"--neighbors 41":                  {Classifier: train.Classifier{Kind: train.KNN, Neighbors: 41}},
 		"the atoms have 5 features":       {InitialAtoms: mat.NewDense(6, 5, nil)},

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
@@ -46,6 +47,9 @@ func (c Config) Validate() error {
 		notNegative("--tolerance", u.Tolerance), notNegative("--sigma", u.Sigma), notNegative("--bandwidth", u.Bandwidth),
 		notNegative("--early-stop", u.Validation), notNegative("--patience", u.Patience),
 		notNegative("--c", k.C), notNegative("--gamma", k.Gamma), notNegative("--neighbors", k.Neighbors), notNegative("--whiten", k.Whiten),
+		classify.Settings{C: k.C, Gamma: k.Gamma}.Check(),
+		refuse(u.Sigma > 1e100 || u.Sigma > 0 && u.Sigma < 1e-100, "--sigma must lie between 1e-100 and 1e100"),
+		refuse(u.Bandwidth > 1e6 || u.Bandwidth > 0 && u.Bandwidth < 1e-6, "--bandwidth must lie between 1e-6 and 1e6"),
 		refuse(c.Atoms > maxAtoms, "--atoms %d is above the limit of %d", c.Atoms, maxAtoms),
 		refuse(max(u.Iterations, c.KSVDIterations) > maxIterations, "the limit on iterations is %d", maxIterations),
 		refuse(c.Atoms > 0 && c.Sparsity > c.Atoms, "--sparsity %d is more than the %d atoms to select from; raise --atoms", c.Sparsity, c.Atoms),

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"io"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -56,7 +55,7 @@ func splitCommand(c *console) *cobra.Command {
 		Short: "Split the data in two, keeping the classes' proportions",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if filepath.Clean(paths[0]) == filepath.Clean(paths[1]) {
+			if sameFile(paths[0], paths[1]) {
 				return usageError{errors.New("--train and --test name one file")}
 			}
 			for _, path := range paths {

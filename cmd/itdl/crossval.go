@@ -47,7 +47,7 @@ func crossvalCommand(c *console) *cobra.Command {
 }
 
 type crossvalResult struct {
-	score           // the means over the folds
+	score           // over all samples, each tested once
 	Std   float64   `json:"std"`
 	Folds []float64 `json:"folds"`
 }
@@ -71,13 +71,15 @@ func crossValidate(ctx context.Context, c *console, data *dataset.Set, config tr
 			return nil, fmt.Errorf("fold %d: %w", i+1, err)
 		}
 		r.Folds = append(r.Folds, evaluation.Accuracy)
+		share := float64(evaluation.Samples) / float64(r.Samples)
+		r.Accuracy += share * evaluation.Accuracy
 		if b := evaluation.Baselines; b != nil {
-			mean.BeforeUpdate += b.BeforeUpdate / float64(k)
-			mean.LinearSVM += b.LinearSVM / float64(k)
+			mean.BeforeUpdate += share * b.BeforeUpdate
+			mean.LinearSVM += share * b.LinearSVM
 			r.Baselines = &mean
 		}
 	}
-	r.Accuracy, r.Std = stat.MeanStdDev(r.Folds, nil)
+	r.Accuracy, r.Std = min(1, r.Accuracy), stat.StdDev(r.Folds, nil)
 	return r, nil
 }
 

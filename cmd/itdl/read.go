@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -29,6 +30,7 @@ func (r *readFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat or .npz file")
 	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat or .npz file")
 	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
+	flags.BoolVar(&r.ZeroBased, "zero-based", false, "LIBSVM features count from 0, as scikit-learn writes them (default: only if feature 0 occurs)")
 	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
 	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
 	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
@@ -42,7 +44,7 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
-	r.Features, r.Columns, r.LabelColumn, r.ZeroBased = training.Features, training.Columns, training.LabelColumn, training.ZeroBased
+	r.Features, r.Columns, r.LabelColumn, r.ZeroBased = training.Features, training.Columns, training.LabelColumn, r.ZeroBased || training.ZeroBased
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
 }
@@ -111,14 +113,24 @@ func inFile(path string, err error) error {
 
 // checkOutput refuses, before any work, an output that is one of the inputs or that check refuses.
 func checkOutput(path string, check func(string) error, inputs ...string) error {
-	if output, err := os.Stat(path); err == nil {
-		for _, name := range inputs {
-			if input, err := os.Stat(name); err == nil && os.SameFile(input, output) && input.Mode().IsRegular() {
-				return usageError{fmt.Errorf("the output would overwrite the input %s", name)}
-			}
+	for _, name := range inputs {
+		if sameFile(path, name) {
+			return usageError{fmt.Errorf("the output would overwrite the input %s", name)}
 		}
 	}
 	return check(path)
+}
+
+// sameFile reports whether two paths name one regular file, which need not exist yet.
+func sameFile(a, b string) bool {
+	aInfo, aErr := os.Stat(a)
+	bInfo, bErr := os.Stat(b)
+	if aErr == nil && bErr == nil {
+		return os.SameFile(aInfo, bInfo) && aInfo.Mode().IsRegular()
+	}
+	aFolder, aErr := os.Stat(filepath.Dir(a))
+	bFolder, bErr := os.Stat(filepath.Dir(b))
+	return aErr == nil && bErr == nil && os.SameFile(aFolder, bFolder) && b != "" && filepath.Base(a) == filepath.Base(b)
 }
 
 // imageSize is the value of --image-size.

@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -20,6 +21,7 @@ type trainJob struct {
 	config                   configFlags
 	reading                  readFlags
 	output, test, testLabels string
+	testX, testY             string
 	holdout                  float64
 }
 
@@ -38,6 +40,8 @@ func trainCommand(c *console) *cobra.Command {
 	flags.StringVarP(&job.output, "output", "o", "", "`MODEL` file to write")
 	flags.StringVar(&job.test, "test", "", "`DATA` to score the finished model on; it chooses nothing")
 	flags.StringVar(&job.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
+	flags.StringVar(&job.testX, "test-x-var", "", "`NAME` of the samples in a .mat or .npz --test (default: --x-var)")
+	flags.StringVar(&job.testY, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
 	flags.Float64Var(&job.holdout, "holdout", 0, "set this `share` of each class aside, and score on it")
 	flags.BoolVar(&job.config.Resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
 	job.config.register(flags)
@@ -91,8 +95,8 @@ func (j *trainJob) check(path string) error {
 	if info, err := os.Stat(j.output); err != nil || info.Mode().IsRegular() { // no checkpoint beside a device
 		j.config.Checkpoint = j.output + ".checkpoint"
 	}
-	if j.testLabels != "" && j.test == "" {
-		return usageError{errors.New("--test-labels needs --test")}
+	if j.testLabels+j.testX+j.testY != "" && j.test == "" {
+		return usageError{errors.New("--test-labels, --test-x-var and --test-y-var need --test")}
 	}
 	if j.holdout >= 1 {
 		return usageError{errors.New("--holdout is a share of the samples, and must be below 1")}
@@ -112,8 +116,10 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 		return nil, nil, err
 	}
 	if j.holdout > 0 {
-		data, test, err = data.Split(j.holdout, j.config.Seed)
-		return data, test, inFile(path, err)
+		if data, test, err = data.Split(j.holdout, j.config.Seed); err != nil {
+			return nil, nil, usageError{inFile(path, err)}
+		}
+		return data, test, nil
 	}
 	if j.test == "" {
 		return data, nil, nil
@@ -122,12 +128,18 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	reading := j.reading.like(dataset.Options{
 		Features: width, Width: data.Width, Height: data.Height, Columns: data.Columns, LabelColumn: data.LabelColumn, ZeroBased: data.ZeroBased,
 	})
-	reading.LabelsFile = j.testLabels
+	reading.LabelsFile, reading.YVar = j.testLabels, cmp.Or(j.testY, reading.YVar)
+	if j.testX != "" {
+		reading.XVar, reading.YVar = j.testX, j.testY
+	}
 	if test, err = reading.read(ctx, c, j.test); err != nil {
 		return nil, nil, err
 	}
 	if test.Labels == nil {
 		return nil, nil, fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
+	}
+	if mat.Equal(test.X, data.X) {
+		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; --test-x-var names other samples in the same file")
 	}
 	noteScale(c, j.test, test, linalg.Magnitude(data.X))
 	return data, test, nil
