@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"fmt"
 	"math"
 
 	"gorgonia.org/gorgonia"
@@ -48,6 +49,9 @@ func (e Expr) InverseSqrt() Expr { return e.Sqrt().Apply(gorgonia.Inverse) }
 
 func (e Expr) elementwise(name string, operation func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr) Expr {
 	return e.then(func() Expr {
+		if e.isVector() || other.isVector() {
+			return e.withVector(name, operation, other)
+		}
 		eRows, eColumns := e.Dims()
 		rows, columns := other.Dims()
 		fits := func(m, n int) bool { return m == n || m == 1 || n == 1 }
@@ -58,6 +62,32 @@ func (e Expr) elementwise(name string, operation func(a, b *gorgonia.Node) (*gor
 		a, b := e.repeat(rows, columns), other.repeat(rows, columns)
 		return a.then(func() Expr { return e.g.Wrap(operation(a.node, b.node)) }, b)
 	}, other)
+}
+
+// withVector is elementwise for one of Gorgonia's vectors, which may hold a value for each row or for each column.
+func (e Expr) withVector(name string, operation func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr) Expr {
+	result := e.along(other).elementwise(name, operation, other.along(e))
+	if (e.isVector() || e.isSingle()) && (other.isVector() || other.isSingle()) { // still no axis
+		rows, _ := result.Dims()
+		return reshape(result, shape{rows})
+	}
+	return result
+}
+
+// along turns a vector into a row or a column of the other operand.
+func (e Expr) along(other Expr) Expr {
+	if !e.isVector() {
+		return e
+	}
+	length, _ := e.Dims()
+	switch rows, columns := other.Dims(); {
+	case length == columns && length == rows && length > 1:
+		return Expr{g: e.g, err: fmt.Errorf("a vector fits both axes of a %s matrix; Reshape it to a row or a column", other.shape())}
+	case length == columns:
+		return e.Reshape(1, length)
+	default:
+		return e.Reshape(length, 1)
+	}
 }
 
 // repeat broadcasts by products with ones. Gorgonia's own broadcasts alias their input.

@@ -72,6 +72,8 @@ func (e Expr) isSingle() bool {
 	return rows*columns == 1
 }
 
+func (e Expr) isVector() bool { return e.node.Shape().Dims() == 1 && !e.node.IsScalar() }
+
 // scalar turns a 1×1 matrix into a Gorgonia scalar, and leaves all else as it is.
 func (e Expr) scalar() Expr {
 	if e.Err() != nil || !e.isSingle() || e.node.IsScalar() {

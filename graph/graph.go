@@ -141,19 +141,19 @@ func (g *Graph) Identity(n int) Expr {
 }
 
 // Wrap makes an Expr of a Gorgonia call's results: g.Wrap(gorgonia.Tanh(x.Node())).
-// A vector becomes a column.
+// A vector counts as a column, except that an entrywise operation lays it along the axis that it fits.
 func (g *Graph) Wrap(node *gorgonia.Node, err error) Expr {
 	switch {
 	case err != nil:
 		return Expr{g: g, err: err}
 	case node == nil:
 		return Expr{g: g, err: errors.New("Wrap: the node is nil")}
-	case node.IsScalar() || node.IsMatrix():
-		return Expr{g: g, node: node}
 	case node.Shape().Dims() > 2:
 		return Expr{g: g, err: fmt.Errorf("Wrap: shape %v has more than two axes", node.Shape())}
-	default:
-		return Expr{g: g, node: node}.Reshape(max(1, node.Shape().TotalSize()), 1)
+	case node.IsScalar() || node.Shape().Dims() > 0:
+		return Expr{g: g, node: node}
+	default: // a tensor without axes
+		return reshape(Expr{g: g, node: node}, scalarShape)
 	}
 }
 

@@ -70,6 +70,10 @@ func TestEveryOperationHasTheRightGradient(t *testing.T) {
 		"plain Gorgonia": func(g *graph.Graph, x graph.Expr) graph.Expr {
 			return g.Wrap(gorgonia.Sum(x.Apply(gorgonia.Tanh).Node(), 1)).MulElem(x)
 		},
+		"vectors along both axes": func(g *graph.Graph, x graph.Expr) graph.Expr {
+			byColumn, byRow := g.Wrap(gorgonia.Mean(x.Node(), 0)), g.Wrap(gorgonia.Sum(x.Node(), 1))
+			return x.Sub(byColumn.Scale(2).Square()).MulElem(byRow.Add(byRow.Exp()))
+		},
 		"kernel by x": func(g *graph.Graph, x graph.Expr) graph.Expr { return graph.Gaussian(x, g.Sigma()).Mul(g.OneHot()) },
 		"kernel by v": func(g *graph.Graph, x graph.Expr) graph.Expr { return graph.Gaussian(g.Signals(), g.Sigma()).Mul(x) },
 		"kernel by sigma": func(g *graph.Graph, x graph.Expr) graph.Expr {
@@ -162,9 +166,13 @@ func TestMistakesAreErrors(t *testing.T) {
 		"Add: shapes 6×2 and 6×3":            func(g *graph.Graph) graph.Expr { return g.Codes().Add(g.OneHot()).Sum() },
 		"Kernel.Mul":                         func(g *graph.Graph) graph.Expr { return graph.Gaussian(g.Codes(), g.Sigma()).Mul(g.Phi()).Sum() },
 		"does not depend on Φ":               func(g *graph.Graph) graph.Expr { return g.Signals().Sum() },
-		"empty":                              func(*graph.Graph) graph.Expr { return graph.Expr{}.Scale(2).Sum() },
-		"panicked: oops":                     func(*graph.Graph) graph.Expr { panic("oops") },
-		"nil":                                nil,
+		"fits both axes": func(g *graph.Graph) graph.Expr {
+			gram := g.Phi().T().Mul(g.Phi())
+			return gram.Sub(g.Wrap(gorgonia.Mean(gram.Node(), 0)).Scale(2)).Sum()
+		},
+		"empty":          func(*graph.Graph) graph.Expr { return graph.Expr{}.Scale(2).Sum() },
+		"panicked: oops": func(*graph.Graph) graph.Expr { panic("oops") },
+		"nil":            nil,
 	} {
 		if _, err := graph.Compile(formula, smallData(6), 2, graph.Fused); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)

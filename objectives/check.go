@@ -23,7 +23,7 @@ import (
 //   - the order of the rows does not matter;
 //   - value and gradient are finite on degenerate data.
 //
-// It takes well under a second, on small seeded problems. In a test:
+// It takes about a second, on small seeded problems with n = 5 and T = 1, 2 and 3. In a test:
 //
 //	if err := objectives.Check(mine); err != nil {
 //		t.Fatal(err)
@@ -44,8 +44,8 @@ func Check(objective Objective) error {
 		{"row order", trial.checkRowOrder, regularTrials(objective)},
 		{"degenerate data", trial.checkFinite, degenerateTrials(objective)},
 	}
-	if err := regularTrials(objective)[0].checkFinite(); err != nil {
-		return fmt.Errorf("objective %q: %w", objective.Name(), err)
+	if err := checkTestable(regularTrials(objective)); err != nil {
+		return fmt.Errorf("objective %q %w", objective.Name(), err)
 	}
 	var breaches []error
 	for _, check := range checks {
@@ -57,6 +57,26 @@ func Check(objective Objective) error {
 		}
 	}
 	return errors.Join(breaches...)
+}
+
+// checkTestable requires a result in every trial, and in one of them a gradient that can be measured.
+func checkTestable(trials []trial) error {
+	measurable := false
+	for _, t := range trials {
+		result, err := t.evaluate(graph.Fused, 1)
+		if err != nil {
+			return fmt.Errorf("fails with %s: %w", t.name, err)
+		}
+		measurable = measurable || !t.isFlat(result.value, result.gradient)
+	}
+	if !measurable {
+		return errors.New("cannot be checked: its gradient is under 1e-9 of its value; remove the constant term")
+	}
+	return nil
+}
+
+func (t trial) isFlat(value float64, gradient *mat.Dense) bool {
+	return mat.Norm(gradient, 2)*mat.Norm(t.phi, 2) < 1e-9*math.Abs(value)
 }
 
 // outcome is a value and its gradient.
@@ -107,7 +127,7 @@ func (t trial) compareGradients(a outcome, b *mat.Dense, tolerance float64) erro
 	var difference mat.Dense
 	difference.Sub(a.gradient, b)
 	relative := graph.RelativeError(a.gradient, b)
-	flat := max(mat.Norm(a.gradient, 2), mat.Norm(b, 2))*mat.Norm(t.phi, 2) < 1e-9*math.Abs(a.value)
+	flat := t.isFlat(a.value, a.gradient) && t.isFlat(a.value, b)
 	if relative <= tolerance || flat && tolerance > 0 {
 		return nil
 	}

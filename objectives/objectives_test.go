@@ -127,7 +127,8 @@ func TestEachCheckCanFail(t *testing.T) {
 			}
 			return g.Codes().Square().Mean()
 		},
-		"not a scalar": (*graph.Graph).Codes,
+		"cannot be checked": func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean().AddConst(1e12) },
+		"not a scalar":      (*graph.Graph).Codes,
 	} {
 		if err := objectives.Check(objectives.New("faulty", formula)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("want a failure of %q, got %v", want, err)

@@ -4,6 +4,7 @@ package gradcheck
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -38,7 +39,7 @@ type Verdict string
 const (
 	Agrees       Verdict = "ok"
 	Mismatch     Verdict = "MISMATCH"
-	Inconclusive Verdict = "inconclusive" // the reference cannot resolve so small a gradient
+	Inconclusive Verdict = "inconclusive" // rounding hides so small a gradient
 	Misprint     Verdict = "differs, as expected"
 )
 
@@ -107,10 +108,6 @@ func Run(p Problem) (*Result, error) {
 	for i := range gradient.RawMatrix().Rows {
 		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
 	}
-	// Expanding ‖xᵢ − xⱼ‖² costs digits once the codes spread over many widths.
-	widths := p.spread() / p.Sigma
-	exact := 1e-10 * min(1e6, max(1, widths*widths/100))
-
 	small, err := p.reduced()
 	if err != nil {
 		return nil, err
@@ -119,7 +116,7 @@ func Run(p Problem) (*Result, error) {
 		samples, features := small.Signals.Dims()
 		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples in %d dimensions", samples, features))
 	}
-	if err := r.compareSlow(small, exact); err != nil {
+	if err := r.compareSlow(small); err != nil {
 		return nil, err
 	}
 	if p.Objective.Name() == objectives.QMI().Name() {
@@ -127,10 +124,34 @@ func Run(p Problem) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
+		exact, err := p.tolerance(gradient)
+		if err != nil {
+			return nil, err
+		}
 		r.add("eq. 18, corrected", gradient, form.Gradient, exact, Mismatch)
 		r.add("eq. 18, as printed", gradient, form.Printed, exact, Misprint)
+		if r.Comparisons[len(r.Comparisons)-1].Verdict == Agrees {
+			r.Notes = append(r.Notes, "the misprint in eq. 18 cancels here, as it does whenever all classes are equally large")
+		}
 	}
 	return r, nil
+}
+
+// tolerance is 1e-10, or more where rounding is worse, as for data very far from the origin.
+// Reversing the samples and the features changes nothing but the rounding, and so measures it.
+func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
+	reversed := func(m *mat.Dense) *mat.Dense {
+		m = mat.DenseCopyOf(m)
+		slices.Reverse(linalg.Entries(m))
+		return m
+	}
+	p.Signals, p.Phi, p.Labels = reversed(p.Signals), reversed(p.Phi), slices.Clone(p.Labels)
+	slices.Reverse(p.Labels)
+	_, again, err := p.gradient(graph.Fused)
+	if err != nil {
+		return 0, err
+	}
+	return max(1e-10, 100*graph.RelativeError(gradient, reversed(again))), nil
 }
 
 // reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
@@ -152,8 +173,7 @@ func (p Problem) reduced() (Problem, error) {
 	return p, nil
 }
 
-func (r *Result) compareSlow(p Problem, exact float64) error {
-	const tolerance = 1e-6
+func (r *Result) compareSlow(p Problem) error {
 	program, err := p.Compile(graph.Fused)
 	if err != nil {
 		return err
@@ -167,7 +187,11 @@ func (r *Result) compareSlow(p Problem, exact float64) error {
 	if err != nil {
 		return err
 	}
-	otherwise := Mismatch
+	exact, err := p.tolerance(gradient)
+	if err != nil {
+		return err
+	}
+	tolerance, otherwise := max(1e-6, exact), Mismatch
 	if off := graph.RelativeError(gradient, differences); off > tolerance {
 		// Differences that disagree as much among themselves prove nothing.
 		shorter, err := program.FiniteDifferences(p.Phi, p.Sigma, 3e-4)
@@ -191,7 +215,7 @@ func (r *Result) compareSlow(p Problem, exact float64) error {
 func (r *Result) add(reference string, gradient, want *mat.Dense, tolerance float64, otherwise Verdict) {
 	c := Comparison{reference, graph.RelativeError(gradient, want), tolerance, otherwise}
 	switch {
-	case mat.Norm(gradient, 2) == 0 && c.RelativeError == 0:
+	case tolerance > 1e-2, mat.Norm(gradient, 2) == 0 && mat.Norm(want, 2) < 1e-12:
 		c.Verdict = Inconclusive
 	case c.RelativeError <= tolerance:
 		c.Verdict = Agrees

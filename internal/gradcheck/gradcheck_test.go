@@ -3,6 +3,7 @@ package gradcheck
 import (
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/dataset"
@@ -13,11 +14,12 @@ import (
 func TestOnlyARealMismatchFails(t *testing.T) {
 	faulty := objectives.New("faulty", func(g *graph.Graph) graph.Expr { return g.Codes().Square().AddConst(1).Apply(gorgonia.Log2).Mean() })
 	for _, c := range []struct {
-		objective objectives.Objective
-		sigma     float64
-		want      Verdict
-	}{{objectives.QMI(), 0, Agrees}, {faulty, 0, Mismatch}, {objectives.QMI(), 1e-4, Inconclusive}} {
+		objective     objectives.Objective
+		sigma, offset float64
+		want          Verdict
+	}{{objectives.QMI(), 0, 0, Agrees}, {objectives.QMI(), 0, 1e6, Agrees}, {faulty, 0, 0, Mismatch}, {objectives.QMI(), 1e-4, 0, Inconclusive}} {
 		data := dataset.Digits().Subset([]int{0, 1, 2, 10, 11, 20, 30, 36})
+		floats.AddConst(c.offset, data.X.RawMatrix().Data)
 		_, labels := data.Classes()
 		problem, err := Problem{Objective: c.objective, Signals: data.X, Labels: labels, Dims: 2, Sigma: c.sigma}.Complete()
 		if err != nil {
