@@ -114,7 +114,7 @@ func TestAModelIgnoresExtraColumns(t *testing.T) {
 }
 
 func TestPaddingLIBSVMIsNoted(t *testing.T) {
-	wantNote(t, mustRead(t, "1 1:5\n", Options{Features: 2}), "# indices are zero-based")
+	wantNote(t, mustRead(t, "1 1:5\n", Options{Features: 2}), "--zero-based")
 	wantSet(t, mustRead(t, "# indices are zero-based\n1 1:5\n", Options{Features: 2}), 1, []float64{0, 5}, "1")
 }
 
