@@ -61,6 +61,17 @@ type reproduceAnswer struct {
 	Notes []string
 }
 
+// figureNumbers lists the figures, and requires each to be a PNG file.
+func (a reproduceAnswer) figureNumbers(s shell) (numbers string) {
+	for _, f := range a.Figures {
+		if _, err := png.Decode(strings.NewReader(s.read(f.File))); err != nil {
+			s.Errorf("%s: %v", f.File, err)
+		}
+		numbers += fmt.Sprint(f.Number)
+	}
+	return numbers
+}
+
 func TestReproduceWritesTablesAndFigures(t *testing.T) {
 	for _, c := range []struct {
 		name, figures string
@@ -90,14 +101,7 @@ func TestReproduceWritesTablesAndFigures(t *testing.T) {
 			if records, err := csv.NewReader(strings.NewReader(s.read("out/" + c.name + ".csv"))).ReadAll(); err != nil || len(records) != 1+len(got.Rows)+6 {
 				t.Errorf("the CSV has %d records: %v", len(records), err)
 			}
-			figures := ""
-			for _, f := range got.Figures {
-				if _, err := png.Decode(strings.NewReader(s.read(f.File))); err != nil {
-					t.Errorf("%s: %v", f.File, err)
-				}
-				figures += fmt.Sprint(f.Number)
-			}
-			if figures != c.figures {
+			if figures := got.figureNumbers(s); figures != c.figures {
 				t.Errorf("drew figures %s, want %s", figures, c.figures)
 			}
 		})

@@ -101,7 +101,7 @@ func reconstructionVariants(s sample) []candidate {
 	}
 	config := s.config(train.Dedicated, 2, longUpdate)
 	config.Update.Objective = plusReconstruction(objectives.QMI(), 1)
-	return append(variants, candidate{stageName(longUpdate) + " on " + config.Update.Objective.Name(), config})
+	return append(variants, candidate{"with λ3", config})
 }
 
 func atomRow(r reading) figure.GalleryRow {

@@ -32,6 +32,8 @@ type Options struct {
 	Splits int
 	// Seed is that of the first split, and rises by one with each. Default: 0.
 	Seed uint64
+	// Remedies also validates single changes to the paper's protocol, which takes a minute or two. Default: false.
+	Remedies bool
 	// Stage, if not nil, is told the name of each stage as it begins.
 	Stage func(name string)
 	// Progress, if not nil, is told how far the stage has come.

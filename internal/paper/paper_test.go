@@ -38,15 +38,19 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 	for _, s := range studies() {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			honest := must(standIn(s, func(imageRows[uint8], []int) {}).run(t.Context(), Options{Out: t.TempDir()}))
+			options := Options{Out: t.TempDir(), Remedies: s.name == "scenes15"}
+			honest := must(standIn(s, func(imageRows[uint8], []int) {}).run(t.Context(), options))
 			spoilt := must(standIn(s, func(test imageRows[uint8], labels []int) {
 				for i, row := range test {
 					clear(row[:16])
 					labels[i] = (labels[i] + 1) % 3
 				}
-			}).run(t.Context(), Options{Out: t.TempDir()}))
+			}).run(t.Context(), options))
 			if !reflect.DeepEqual(honest.Validation, spoilt.Validation) || !reflect.DeepEqual(honest.Remedies, spoilt.Remedies) || len(honest.Validation) < len(s.candidates) {
 				t.Errorf("validation differs:\n%v\n%v", honest.Validation, spoilt.Validation)
+			}
+			if options.Remedies && len(honest.Remedies) != len(remedyTrials()) {
+				t.Errorf("tried the remedies %v", honest.Remedies)
 			}
 			gap := 0.0
 			for i, row := range honest.Rows {

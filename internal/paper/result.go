@@ -22,7 +22,7 @@ type Result struct {
 	// Validation scores the candidates, and the plain classifier beside them, inside the training part.
 	Validation Trials `json:"validation"`
 	// Remedies scores single changes to the paper's protocol, inside the first split's training part.
-	Remedies Trials   `json:"remedies"`
+	Remedies Trials   `json:"remedies,omitempty"`
 	Figures  []Figure `json:"figures"`
 	Notes    []string `json:"notes"`
 	Files    []string `json:"files"`

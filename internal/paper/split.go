@@ -14,7 +14,7 @@ func (e *experiment) fillTable(ctx context.Context) error {
 		s := &split{experiment: e, number: i + 1, seed: e.Seed + uint64(i), views: map[featureSet]*view{}}
 		s.training, s.test = e.corpus.split(e.perClass, s.seed)
 		e.result.Training, e.result.Test = len(s.training.labels), len(s.test.labels)
-		for _, step := range []func(context.Context) error{s.followPaper, s.tryRemedies, s.improveOnPaper} {
+		for _, step := range []func(context.Context) error{s.followPaper, s.evenBrightness, s.tryRemedies, s.improveOnPaper} {
 			if err := step(ctx); err != nil {
 				return fmt.Errorf("split %d: %w", s.number, err)
 			}
@@ -49,7 +49,7 @@ func (s *split) followPaper(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	paper := candidate{"paper preset", train.Paper()}
+	paper := paperPreset()
 	contests := []contest{{"itdl-paper", []method{paper.method()}}}
 	if s.gaussianRow {
 		gaussian := candidate{"paper preset, rbf", train.Paper()}
@@ -61,10 +61,25 @@ func (s *split) followPaper(ctx context.Context) error {
 	return s.hold(ctx, v, append(contests, baselines()...), 0)
 }
 
+// evenBrightness repeats the paper's protocol and the linear SVM on the study's unitFeatures.
+func (s *split) evenBrightness(ctx context.Context) error {
+	if s.unitFeatures == (featureSet{}) {
+		return nil
+	}
+	v, err := s.view(ctx, s.unitFeatures)
+	if err != nil {
+		return err
+	}
+	s.begin("paper")
+	return s.hold(ctx, v, []contest{{"itdl-paper-unit", []method{paperPreset().method()}}, {"linear-svm-unit", []method{plain(train.Linear)}}}, 0)
+}
+
+func paperPreset() candidate { return candidate{"paper preset", train.Paper()} }
+
 // tryRemedies records what each remedy does to the paper's protocol, on the paper's features.
 // It learns from one half of the first split's training part, scores the other, and chooses nothing.
 func (s *split) tryRemedies(ctx context.Context) error {
-	if s.number > 1 {
+	if !s.Remedies || s.number > 1 {
 		return nil
 	}
 	s.begin("remedies")

@@ -17,6 +17,8 @@ type study struct {
 
 	paperFeatures featureSet
 	gaussianRow   bool // also give the paper's protocol a Gaussian SVM
+	// unitFeatures, if set, are paperFeatures with each image's brightness taken out first.
+	unitFeatures featureSet
 
 	// Validation chooses among bestFeatures by the plain yardstick, and then among candidates.
 	// The earlier entry wins a tie. At least one candidate has shared atoms.
@@ -57,6 +59,7 @@ func yaleB() study {
 			{"ITDL", 0.9539}, {"D-KSVD", 0.9410}, {"LC-KSVD", 0.9500}, {"K-SVD", 0.931}, {"SRC", 0.805}, {"LLC", 0.907},
 		}},
 		paperFeatures: featureSet{steps: "random:504,whiten", scaling: features.Unit},
+		unitFeatures:  featureSet{steps: "random:504,unit,whiten", scaling: features.Unit},
 		folds:         folds{5, 3},
 		yardstick:     train.Linear,
 		bestFeatures:  []featureSet{{steps: "hog", components: 504, scaling: features.Unit}},

@@ -49,7 +49,9 @@ func (r *Result) markdown() []byte {
 		fmt.Fprintf(&b, "| %s | %.2f |\n", row.Name, 100*row.Accuracy)
 	}
 	r.Validation.markdown(&b, "Candidates, validated inside the training images")
-	r.Remedies.markdown(&b, "Remedies, validated on half of the first split's training images")
+	if len(r.Remedies) > 0 {
+		r.Remedies.markdown(&b, "Remedies, validated on half of the first split's training images")
+	}
 	b.WriteString("\n## Settings\n\n| Method | Split | Accuracy, % | Settings |\n|---|--:|--:|---|\n")
 	for _, row := range r.Rows {
 		for i, outcome := range row.Splits {
