@@ -1,6 +1,7 @@
 package test
 
 import (
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
@@ -64,7 +65,11 @@ type reproduceAnswer struct {
 // figureNumbers lists the figures, and requires each to be a PNG file.
 func (a reproduceAnswer) figureNumbers(s shell) (numbers string) {
 	for _, f := range a.Figures {
-		if _, err := png.Decode(strings.NewReader(s.read(f.File))); err != nil {
+		content, err := os.ReadFile(filepath.Join(s.folder, f.File))
+		if err == nil {
+			_, err = png.Decode(bytes.NewReader(content))
+		}
+		if err != nil {
 			s.Errorf("%s: %v", f.File, err)
 		}
 		numbers += fmt.Sprint(f.Number)
