@@ -70,7 +70,8 @@ func TestDigitLabelsAreFoundWithoutAFlag(t *testing.T) {
 func BenchmarkReadText(b *testing.B) {
 	content := []byte(strings.Repeat(digitsText(Digits(), true, true), 16))
 	b.SetBytes(int64(len(content)))
-	for b.Loop() {
+	b.ResetTimer()
+	for range b.N {
 		if _, err := decode(b.Context(), content, Options{}); err != nil {
 			b.Fatal(err)
 		}

@@ -240,7 +240,8 @@ func BenchmarkTransform(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			for b.Loop() {
+			b.ResetTimer()
+			for range b.N {
 				transform(b, p, x)
 			}
 			b.ReportMetric(16*float64(b.N)/b.Elapsed().Seconds(), "images/s")

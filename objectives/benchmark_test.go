@@ -38,7 +38,8 @@ func benchmarkGradient(b *testing.B, objective objectives.Objective) {
 		b.Fatal(err)
 	}
 	defer program.Close()
-	for b.Loop() {
+	b.ResetTimer()
+	for range b.N { // Under -cpu 1,2, b.Loop times its first row on two threads.
 		if _, _, err := program.Gradient(phi, 0.5); err != nil {
 			b.Fatal(err)
 		}

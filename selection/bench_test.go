@@ -14,7 +14,8 @@ func BenchmarkDedicatedUSPS(b *testing.B) {
 	problem.Codes = must(sparse.OMP(b.Context(), problem.Signals, problem.Atoms, 30))
 	for _, name := range []string{"itds", "itds-projection", "somp"} {
 		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
+			b.ResetTimer()
+			for range b.N {
 				must(selection.Dedicated(b.Context(), problem, selection.Settings{Selector: selection.Selector{Name: name}}))
 			}
 		})

@@ -30,7 +30,8 @@ func BenchmarkOMPUSPS(b *testing.B) {
 	}
 	b.ReportAllocs()
 	var codes *sparse.Codes
-	for b.Loop() {
+	b.ResetTimer()
+	for range b.N {
 		codes = must(sparse.OMP(b.Context(), signals, atoms, 30))
 	}
 	for i := range 7291 {
@@ -43,7 +44,8 @@ func BenchmarkOMPUSPS(b *testing.B) {
 // BenchmarkKSVDUSPS runs ten iterations at the same size.
 func BenchmarkKSVDUSPS(b *testing.B) {
 	signals := uspsLike()
-	for b.Loop() {
+	b.ResetTimer()
+	for range b.N {
 		must(sparse.KSVD(b.Context(), signals, sparse.Settings{Atoms: 512, Sparsity: 30}))
 	}
 }

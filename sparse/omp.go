@@ -15,7 +15,7 @@ import (
 
 const (
 	maxAtoms     = 1 << 15 // the Gram matrix then takes 8 GiB
-	chunkSignals = 128     // signals that one thread takes at a time
+	chunkSignals = 48      // that one thread takes at a time: few, so that their correlations stay in the cache
 )
 
 // OMP codes each signal with at most sparsity atoms, by orthogonal matching pursuit:

@@ -67,10 +67,7 @@ func (p *pursuit) solve(correlations []float64, size float64, picked []int, valu
 		p.inverses[t] = 1 / squaredLength
 		picked[t], values[t] = k, correlations[k]/squaredLength
 		if t+1 < len(picked) {
-			products := p.products.Row(t, len(gram))
-			copy(products, gram)
-			simd.AddRows(products, weights, p.products.Data, p.products.Stride)
-			simd.Axpy(-values[t], products, correlations)
+			p.advance(t, gram, correlations, values[t])
 			correlations[k] = 0
 		}
 	}
@@ -79,6 +76,23 @@ func (p *pursuit) solve(correlations []float64, size float64, picked []int, valu
 		simd.Axpy(values[s], p.factor.Row(s, s), values)
 	}
 	return t
+}
+
+// advance fills U_t and takes value·U_t from the correlations. U outgrows the first-level
+// cache, so each step runs through its strips the other way, and starts on those still there.
+func (p *pursuit) advance(t int, gram, correlations []float64, value float64) {
+	const strip = 256
+	strips := (len(gram) + strip - 1) / strip
+	for i := range strips {
+		start := i * strip
+		if t%2 == 1 {
+			start = (strips - 1 - i) * strip
+		}
+		products := p.products.From(t, start).Row(0, min(strip, len(gram)-start))
+		copy(products, gram[start:])
+		simd.AddRows(products, p.factor.Row(t, t), p.products.Data[start:], p.products.Stride)
+		simd.Axpy(-value, products, correlations[start:])
+	}
 }
 
 // alignedDense returns a zero matrix whose rows start on cache lines. They lie

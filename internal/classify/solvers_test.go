@@ -141,7 +141,8 @@ func BenchmarkFit(b *testing.B) {
 	x, labels := blobs(7291, 300, 10, 0.2)
 	for _, kind := range kinds {
 		b.Run(kind, func(b *testing.B) {
-			for b.Loop() {
+			b.ResetTimer()
+			for range b.N {
 				mustFit(b, x, labels, Settings{Kind: kind})
 			}
 		})

@@ -129,7 +129,8 @@ func TestGemmMatchesLoops(t *testing.T) {
 func BenchmarkGemm(b *testing.B) {
 	const n = 2000
 	x, c := Rows{noise(n*n, 1), n}.Strided(), Rows{make([]float64, n*n), n}
-	for b.Loop() {
+	b.ResetTimer()
+	for range b.N {
 		Gemm(n, n, n, x, x, c)
 	}
 }

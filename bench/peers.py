@@ -1,0 +1,116 @@
+#!/usr/bin/env python3
+"""Time itdl's benchmarks and their Python peers in one sitting, in float64, and print the ratios.
+
+    python3 bench/peers.py [--quick]
+
+It needs NumPy on OpenBLAS; scikit-learn, PyTorch and SPAMS are timed if they are installed.
+The data is random, of the size of USPS. --quick leaves out the peers that take seconds.
+"""
+import argparse
+import importlib.util
+import os
+import re
+import subprocess
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+# One thread, and OpenBLAS's best kernel: older builds do not recognise newer processors.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+os.environ.pop("OPENBLAS_L2_SIZE", None)
+CPU = Path("/proc/cpuinfo")
+if CPU.exists() and "avx2" in CPU.read_text():
+    os.environ["OPENBLAS_CORETYPE"] = "SkylakeX" if "avx512f" in CPU.read_text() else "Haswell"
+
+import numpy as np  # noqa: E402
+
+SAMPLES, FEATURES, ATOMS, SPARSITY = 7291, 256, 512, 30
+RANDOM = np.random.default_rng(0)
+
+
+def unit_rows(matrix: np.ndarray) -> np.ndarray:
+    return matrix / np.linalg.norm(matrix, axis=1)[:, None]
+
+
+SIGNALS = unit_rows(np.clip(RANDOM.standard_normal((SAMPLES, FEATURES)) - 0.2, 0, 1))
+DICTIONARY = unit_rows(SIGNALS[:ATOMS] + RANDOM.normal(0, 0.01, (ATOMS, FEATURES)))
+PHI, _ = np.linalg.qr(SIGNALS[:SPARSITY].T)
+MEMBER = RANDOM.random(SAMPLES) < 1 / 6
+Z = np.outer(MEMBER - MEMBER.mean(), [1, -1])  # one-hot labels less their means
+SQUARE = RANDOM.random((2000, 2000))
+
+
+def dgemm() -> None:
+    np.dot(SQUARE, SQUARE)
+
+
+def qmi_numpy() -> None:
+    """I_Q and its closed-form gradient at σ = ½, in strips that fit the cache."""
+    codes = SIGNALS @ PHI
+    squares = np.einsum("ij,ij->i", codes, codes)
+    left = np.column_stack([2 * codes, -squares, np.ones(SAMPLES)])
+    right = np.column_stack([codes, np.ones(SAMPLES), -squares])
+    moments = np.empty((SAMPLES, SPARSITY + 2))
+    for strip in np.array_split(np.arange(SAMPLES), SAMPLES // 32):
+        weights = left[strip] @ right.T
+        np.exp(weights, out=weights)
+        weights *= Z[strip] @ Z.T
+        moments[strip] = weights @ right
+    totals = moments[:, SPARSITY]
+    _value = totals.sum() / SAMPLES**2
+    _gradient = SIGNALS.T @ (moments[:, :SPARSITY] - totals[:, None] * codes) * (4 / SAMPLES**2)
+
+
+def qmi_torch() -> None:
+    import torch
+
+    torch.set_num_threads(1)
+    phi, z = torch.from_numpy(PHI).requires_grad_(), torch.from_numpy(Z)
+    codes = torch.from_numpy(SIGNALS) @ phi
+    squares = codes.square().sum(dim=1, keepdim=True)
+    kernel = torch.addmm(-squares - squares.T, codes, codes.T, alpha=2).exp()
+    torch.autograd.grad(torch.sum(z * (kernel @ z)) / SAMPLES**2, phi)
+
+
+def omp_sklearn() -> None:
+    from sklearn.decomposition import sparse_encode
+
+    sparse_encode(SIGNALS, DICTIONARY, algorithm="omp", n_nonzero_coefs=SPARSITY)
+
+
+def omp_spams() -> None:
+    import spams
+
+    spams.omp(SIGNALS.T, DICTIONARY.T, L=SPARSITY, numThreads=1)
+
+
+def fastest(work: Callable[[], None], repeats: int) -> float:
+    return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def go_benchmark(package: str, name: str, threads: int) -> float:
+    command = ["go", "test", package, "-run=^$", f"-bench={name}$", f"-cpu={threads}", "-benchtime=5x", "-count=5"]
+    output = subprocess.run(command, cwd=Path(__file__).parent.parent, check=True, capture_output=True, text=True).stdout
+    return min(map(float, re.findall(r"([\d.]+) ns/op", output))) / 1e9
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--quick", action="store_true")
+    quick = parser.parse_args().quick
+    for package, name, fast_peers, slow_peers in [
+        ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy"}, {qmi_torch: "torch"}),
+        ("./sparse", "BenchmarkOMPUSPS", {dgemm: "numpy", omp_spams: "spams"}, {omp_sklearn: "sklearn"}),
+    ]:
+        ours, on_two = go_benchmark(package, name, 1), go_benchmark(package, name, 2)
+        print(f"{name:26}{ours:8.4f} s   two threads {on_two:.4f} s, {ours / on_two:.2f} times as fast")
+        for peer, module in (fast_peers if quick else fast_peers | slow_peers).items():
+            if importlib.util.find_spec(module) is None:
+                print(f"  {peer.__name__:24}{module} is not installed")
+                continue
+            seconds = fastest(peer, 7 if peer in fast_peers else 2)
+            print(f"  {peer.__name__:24}{seconds:8.4f} s   {seconds / ours:.2f} times itdl's time")
+
+
+if __name__ == "__main__":
+    main()
