@@ -75,7 +75,7 @@ func TestAwkwardDataTrains(t *testing.T) {
 		"a class of one, held out":     {lone, train.Config{Update: train.Update{Validation: 0.3, Batch: 8}}},
 		"8 atoms from 3 distinct rows": {three, train.Config{Atoms: 8, Sparsity: 2}},
 		"T above the rank":             {three, train.Config{Atoms: 8, Sparsity: 5}},
-		"T above the rank, from noise": {three, train.Config{Sparsity: 6, Init: train.Noise, Update: train.Update{Constraint: train.Free}}},
+		"T above the rank, from noise": {three, train.Config{Sparsity: 6, Init: train.InitNoise, Update: train.Update{Constraint: train.Free}}},
 		"two samples":                  {data: blobs(2, 3, "a", "b")},
 		"one feature":                  {data: altered(blobs(20, 1, "a", "b"), func(i, _ int, v float64) float64 { return v + float64(i%2*20) })},
 		"labels 7 and -1":              {data: blobs(30, 3, "7", "-1")},
@@ -146,9 +146,9 @@ func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
 		objective, _ := objectives.Parse(rapid.SampledFrom(objectives.Names()).Draw(r, "objective"))
 		model, err := train.Fit(t.Context(), data, train.Config{
 			Mode:       rapid.SampledFrom([]train.Mode{train.Shared, train.Dedicated}).Draw(r, "mode"),
-			Init:       rapid.SampledFrom([]train.Init{train.KSVD, train.Noise, train.Samples, train.DKSVD}).Draw(r, "init"),
+			Init:       rapid.SampledFrom([]train.Init{train.InitKSVD, train.InitNoise, train.InitSamples, train.InitDKSVD}).Draw(r, "init"),
 			Selector:   selection.Selector{Name: rapid.SampledFrom(selection.Names()).Draw(r, "selector")},
-			Classifier: train.Classifier{Kind: rapid.SampledFrom([]train.Kind{train.Linear, train.RBF, train.KNN}).Draw(r, "classifier")},
+			Classifier: train.Classifier{Kind: rapid.SampledFrom([]train.ClassifierKind{train.Linear, train.RBF, train.KNN}).Draw(r, "classifier")},
 			Update: train.Update{
 				Objective: objective, Iterations: 4, Optimizer: rapid.SampledFrom(optimizers).Draw(r, "optimizer"),
 				Constraint: rapid.SampledFrom([]train.Constraint{train.Orthonormal, train.Free}).Draw(r, "constraint"),

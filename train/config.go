@@ -20,7 +20,7 @@ type Config struct {
 	// RangeUnit for 32 or more columns, and Standard for fewer.
 	Scaling features.Scaling `json:"scaling"`
 
-	// Init [--init] makes the dictionary to select from. Default: KSVD, or Given if InitialAtoms is set.
+	// Init [--init] makes the dictionary to select from. Default: InitKSVD, or InitGiven if InitialAtoms is set.
 	Init Init `json:"init"`
 	// InitialAtoms [--init FILE] is the user's dictionary, as rows in the space of the scaled signals.
 	InitialAtoms mat.Matrix `json:"-"`
@@ -95,7 +95,7 @@ type Update struct {
 // are chosen by validation on the training data if left at zero.
 type Classifier struct {
 	// Kind [--classifier] defaults to Linear.
-	Kind Kind `json:"kind"`
+	Kind ClassifierKind `json:"kind"`
 	// C [--c] is an SVM's cost of error.
 	C float64 `json:"c"`
 	// Gamma [--gamma] is γ in RBF's kernel exp(−γ‖x − x′‖²).
@@ -123,12 +123,12 @@ type Init string
 
 // The sources.
 const (
-	KSVD    Init = "ksvd"
-	DKSVD   Init = "dksvd"  // discriminative K-SVD
-	LCKSVD  Init = "lcksvd" // label-consistent K-SVD
-	Samples Init = "samples"
-	Noise   Init = "noise"
-	Given   Init = "given" // Config.InitialAtoms
+	InitKSVD    Init = "ksvd"
+	InitDKSVD   Init = "dksvd"  // discriminative K-SVD
+	InitLCKSVD  Init = "lcksvd" // label-consistent K-SVD
+	InitSamples Init = "samples"
+	InitNoise   Init = "noise"
+	InitGiven   Init = "given" // Config.InitialAtoms
 )
 
 // Optimizer is a way to climb the objective.
@@ -151,14 +151,14 @@ const (
 	Free        Constraint = "free"        // as in the paper
 )
 
-// Kind is a family of classifiers.
-type Kind string
+// ClassifierKind is a family of classifiers.
+type ClassifierKind string
 
 // The classifiers.
 const (
-	Linear Kind = classify.Linear // L2-loss SVM, one versus rest
-	RBF    Kind = classify.RBF    // Gaussian SVM, one versus one
-	KNN    Kind = classify.KNN    // nearest neighbours
+	Linear ClassifierKind = classify.Linear // L2-loss SVM, one versus rest
+	RBF    ClassifierKind = classify.RBF    // Gaussian SVM, one versus one
+	KNN    ClassifierKind = classify.KNN    // nearest neighbours
 )
 
 // Paper returns the protocol of the paper's tables: dedicated atoms, K = 512, T = 30, selection by

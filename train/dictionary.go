@@ -45,7 +45,7 @@ func (f *fit) initialAtoms(ctx context.Context) (*mat.Dense, error) {
 	signals, labels := f.subset(f.dictionarySamples())
 	settings := sparse.Settings{Atoms: c.Atoms, Sparsity: c.Sparsity, Iterations: c.KSVDIterations, Seed: c.Seed, Progress: f.progress.set}
 	switch c.Init {
-	case Given:
+	case InitGiven:
 		atoms := mat.DenseCopyOf(c.InitialAtoms)
 		for i := range c.Atoms {
 			if linalg.Normalize(atoms.RawRowView(i)) == 0 {
@@ -53,18 +53,18 @@ func (f *fit) initialAtoms(ctx context.Context) (*mat.Dense, error) {
 			}
 		}
 		return atoms, nil
-	case Samples:
+	case InitSamples:
 		return sparse.SampleAtoms(signals, c.Atoms, c.Seed)
-	case Noise:
+	case InitNoise:
 		return sparse.NoiseAtoms(c.Atoms, signals.RawMatrix().Cols, c.Seed)
-	case KSVD:
+	case InitKSVD:
 		result, err := sparse.KSVD(ctx, signals, settings)
 		if err != nil {
 			return nil, err
 		}
 		return result.Atoms, nil
 	default:
-		method := map[Init]sparse.LabelMethod{DKSVD: sparse.DKSVD, LCKSVD: sparse.LCKSVD}[c.Init]
+		method := map[Init]sparse.LabelMethod{InitDKSVD: sparse.DKSVD, InitLCKSVD: sparse.LCKSVD}[c.Init]
 		result, err := sparse.LabelKSVD(ctx, signals, labels, sparse.LabelSettings{Settings: settings, Method: method})
 		if err != nil {
 			return nil, err

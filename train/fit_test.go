@@ -33,10 +33,10 @@ func TestEverySettingLearnsTheDigits(t *testing.T) {
 	for name, config := range map[string]train.Config{
 		"defaults":   {},
 		"shared":     {Mode: train.Shared},
-		"samples":    {Init: train.Samples, Sparsity: 4, Distinct: true},
-		"noise":      {Init: train.Noise, Sparsity: 4},
-		"dksvd":      {Init: train.DKSVD, Sparsity: 4},
-		"lcksvd":     {Init: train.LCKSVD, Sparsity: 4},
+		"samples":    {Init: train.InitSamples, Sparsity: 4, Distinct: true},
+		"noise":      {Init: train.InitNoise, Sparsity: 4},
+		"dksvd":      {Init: train.InitDKSVD, Sparsity: 4},
+		"lcksvd":     {Init: train.InitLCKSVD, Sparsity: 4},
 		"given":      {InitialAtoms: atoms, Sparsity: 4},
 		"rbf":        {Mode: train.Shared, Classifier: train.Classifier{Kind: train.RBF}},
 		"knn":        {Mode: train.Shared, Classifier: train.Classifier{Kind: train.KNN}},
@@ -172,7 +172,7 @@ func TestAThousandFitsLeakNothing(t *testing.T) {
 		t.Skip("takes several seconds")
 	}
 	data := blobs(12, 3, "a", "b")
-	config := train.Config{Mode: train.Shared, Init: train.Samples, Sparsity: 2, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}}
+	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Sparsity: 2, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}}
 	usage := func(fits int) (heap int64, goroutines int) {
 		for range fits {
 			fit(t, data, config)

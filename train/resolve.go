@@ -35,7 +35,7 @@ func (c Config) Validate() error {
 	u, k := c.Update, c.Classifier
 	err := cmp.Or(
 		oneOf("--mode", c.Mode, Shared, Dedicated),
-		oneOf("--init", c.Init, KSVD, DKSVD, LCKSVD, Samples, Noise, Given),
+		oneOf("--init", c.Init, InitKSVD, InitDKSVD, InitLCKSVD, InitSamples, InitNoise, InitGiven),
 		oneOf("--optimizer", u.Optimizer, FixedStep, LineSearch, LBFGS, Adam),
 		oneOf("--constraint", u.Constraint, Orthonormal, Free),
 		oneOf("--classifier", k.Kind, Linear, RBF, KNN),
@@ -59,7 +59,7 @@ func (c Config) Validate() error {
 		refuse(k.Gamma > 0 && k.Kind != RBF, "--gamma needs --classifier rbf"),
 		refuse(k.Neighbors > 0 && k.Kind != KNN, "--neighbors needs --classifier knn"),
 		refuse(k.C > 0 && k.Kind == KNN, "--c needs --classifier linear or rbf"),
-		refuse(c.Init != "" && (c.Init == Given) != (c.InitialAtoms != nil), "--init given, and no other, goes with initial atoms"),
+		refuse(c.Init != "" && (c.Init == InitGiven) != (c.InitialAtoms != nil), "--init given, and no other, goes with initial atoms"),
 		refuse(c.Resume && c.Checkpoint == "", "--resume needs a checkpoint file"),
 	)
 	return configError(err)
@@ -82,12 +82,12 @@ func (c Config) resolve(data size) (Config, error) {
 		return Config{}, configError(err)
 	}
 	c.Update.resolve(data, c.Mode, c.Sparsity)
-	learned := c.Init != Noise && c.Init != Given
+	learned := c.Init != InitNoise && c.Init != InitGiven
 	err := cmp.Or(
 		refuse(c.Sparsity > data.features, "--sparsity %d is more than the %d features", c.Sparsity, data.features),
 		refuse(learned && c.Sparsity > data.samples, "--sparsity %d is more than the %d samples", c.Sparsity, data.samples),
 		refuse(learned && c.Atoms > data.samples, "--atoms %d is more than the %d samples to learn them from", c.Atoms, data.samples),
-		refuse(c.Init == LCKSVD && c.Atoms < data.classes, "--init lcksvd needs an atom for each of the %d classes; raise --atoms", data.classes),
+		refuse(c.Init == InitLCKSVD && c.Atoms < data.classes, "--init lcksvd needs an atom for each of the %d classes; raise --atoms", data.classes),
 		refuse(c.Classifier.Neighbors > data.samples, "--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.samples),
 		c.Validate(),
 	)
@@ -122,9 +122,9 @@ func (c *Config) resolveDictionary(data size) error {
 		); err != nil {
 			return err
 		}
-		c.Init, c.InitialAtoms, c.Atoms = Given, atoms, count
+		c.Init, c.InitialAtoms, c.Atoms = InitGiven, atoms, count
 	}
-	c.Init, c.KSVDIterations = cmp.Or(c.Init, KSVD), cmp.Or(c.KSVDIterations, 10)
+	c.Init, c.KSVDIterations = cmp.Or(c.Init, InitKSVD), cmp.Or(c.KSVDIterations, 10)
 	atoms := cmp.Or(c.Atoms, min(512, 4*data.features, max(2, data.samples/2)))
 	sparsity := min(30, data.features, atoms)
 	if c.Mode == Dedicated { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.

@@ -17,7 +17,7 @@ var optimizers = []train.Optimizer{train.FixedStep, train.LineSearch, train.LBFG
 
 func updated(t *testing.T, data *dataset.Set, update train.Update) train.Dictionary {
 	t.Helper()
-	config := train.Config{Mode: train.Shared, Init: train.Samples, Atoms: 20, Sparsity: 3, Update: update, Classifier: train.Classifier{C: 1}}
+	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Atoms: 20, Sparsity: 3, Update: update, Classifier: train.Classifier{C: 1}}
 	return fit(t, data, config).Dictionaries()[0]
 }
 

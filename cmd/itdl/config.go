@@ -26,7 +26,7 @@ type configFlags struct {
 	preset, features, init, objective, weights string
 }
 
-var builtInInits = []train.Init{train.KSVD, train.DKSVD, train.LCKSVD, train.Samples, train.Noise}
+var builtInInits = []train.Init{train.InitKSVD, train.InitDKSVD, train.InitLCKSVD, train.InitSamples, train.InitNoise}
 
 func (f *configFlags) register(flags *pflag.FlagSet) {
 	f.flags, flags.SortFlags = flags, false

@@ -19,7 +19,7 @@ func repeatFlags(model *train.Model) []string {
 	f.register(pflag.NewFlagSet("", pflag.ContinueOnError))
 	f.Config = model.Config()
 	f.features, f.init, f.objective = f.Features.String(), string(f.Init), f.Update.Objective.Name()
-	if f.Init == train.Given {
+	if f.Init == train.InitGiven {
 		f.init = "FILE"
 	}
 	if f.weights = string(f.Selector.Weighting); f.Selector.Weights != nil {

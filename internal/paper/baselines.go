@@ -40,7 +40,7 @@ func baselines() []contest {
 type encoder func(ctx context.Context, x *mat.Dense) (*mat.Dense, error)
 
 // classifyCodes fits a classifier on the encoded signals. It validates its own settings.
-func classifyCodes(ctx context.Context, data *lesson, kind train.Kind, encode encoder) (*predictor, error) {
+func classifyCodes(ctx context.Context, data *lesson, kind train.ClassifierKind, encode encoder) (*predictor, error) {
 	codes, err := encode(ctx, data.x)
 	if err != nil {
 		return nil, err
@@ -71,14 +71,14 @@ func describeClassifier(c train.Classifier) string {
 }
 
 // plain is a classifier on the signals themselves.
-func plain(kind train.Kind) method {
+func plain(kind train.ClassifierKind) method {
 	return method{"plain " + string(kind), func(ctx context.Context, data *lesson) (*predictor, error) {
 		return classifyCodes(ctx, data, kind, func(_ context.Context, x *mat.Dense) (*mat.Dense, error) { return x, nil })
 	}}
 }
 
 // principal is a classifier on the leading principal components.
-func principal(components int, kind train.Kind) method {
+func principal(components int, kind train.ClassifierKind) method {
 	return method{fmt.Sprintf("pca:%d %s", components, kind), func(ctx context.Context, data *lesson) (*predictor, error) {
 		spec, err := features.Parse(fmt.Sprintf("pca:%d", min(components, len(data.labels)-1, data.width())))
 		if err != nil {

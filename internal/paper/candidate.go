@@ -24,7 +24,7 @@ func (c candidate) method() method {
 		config := c.config
 		config.Scaling, config.Seed = features.Unscaled, data.seed
 		config.Atoms, config.Sparsity = data.limits(config.Atoms, config.Sparsity)
-		if config.Init == train.Given {
+		if config.Init == train.InitGiven {
 			if config.InitialAtoms, err = data.dictionary(ctx); err != nil {
 				return nil, err
 			}

@@ -38,7 +38,7 @@ func sceneCandidates() []candidate {
 func remedyTrials() []method {
 	trials := []method{plain(train.Linear), dedicated(paperSparsity).method()}
 	for _, r := range []remedy{
-		balanced, distinct, projected, startFrom(train.LCKSVD), startFrom(train.DKSVD),
+		balanced, distinct, projected, startFrom(train.InitLCKSVD), startFrom(train.InitDKSVD),
 		free, reconstructing(0.1), whitened(0.01), residuals,
 	} {
 		trials = append(trials, dedicated(paperSparsity, r).method())
@@ -60,7 +60,7 @@ func shared(sparsity int, remedies ...remedy) candidate {
 // newCandidate spells its settings out, so that the library's defaults cannot move a result.
 func newCandidate(mode train.Mode, sparsity int, remedies []remedy) candidate {
 	c := candidate{fmt.Sprintf("%s T=%d", mode, sparsity), train.Config{
-		Init: train.Given, Atoms: paperAtoms, KSVDIterations: ksvdIterations,
+		Init: train.InitGiven, Atoms: paperAtoms, KSVDIterations: ksvdIterations,
 		Mode: mode, Sparsity: sparsity, Selector: selection.Selector{Name: "itds", Weighting: selection.Paper},
 		Update: train.Update{
 			Objective: objectives.QMI(), Optimizer: train.LineSearch, Iterations: 30, Tolerance: 1e-5,

@@ -23,7 +23,7 @@ type study struct {
 	// Validation chooses among bestFeatures by the plain yardstick, and then among candidates.
 	// The earlier entry wins a tie. At least one candidate has shared atoms.
 	folds        folds
-	yardstick    train.Kind
+	yardstick    train.ClassifierKind
 	bestFeatures []featureSet
 	candidates   []candidate
 
