@@ -81,7 +81,7 @@ func (e Expr) along(other Expr) Expr {
 	}
 	length, _ := e.Dims()
 	switch rows, columns := other.Dims(); {
-	case length == columns && length == rows && length > 1:
+	case length > 1 && [2]int{rows, columns} == [2]int{length, length}:
 		return Expr{g: e.g, err: fmt.Errorf("a vector fits both axes of a %s matrix; Reshape it to a row or a column", other.shape())}
 	case length == columns:
 		return e.Reshape(1, length)
