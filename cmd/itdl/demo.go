@@ -44,7 +44,7 @@ func runDemo(ctx context.Context, c *console, folder string) error {
 		return err
 	}
 	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out", len(training.Labels), len(test.Labels)))
-	// The paper's λ₃ term keeps the atoms looking like digits.
+	// The paper's λ₃ term keeps the atoms able to rebuild the digits.
 	objective := objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: 0.3, Objective: objectives.Reconstruction()})
 	model, err := train.Fit(ctx, training, train.Config{Update: train.Update{Objective: objective}, Baselines: true, Progress: c.training})
 	if err != nil {
