@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/sparse"
 )
 
@@ -61,8 +59,7 @@ func checkedMatrix(name string, m mat.Matrix) (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries := linalg.Entries(dense)
-	if largest := math.Abs(entries[simd.MaxAbsIndex(entries)]); largest < 1e-60 || largest > 1e60 {
+	if largest := linalg.Magnitude(dense); largest < 1e-60 || largest > 1e60 {
 		return nil, fmt.Errorf("%s: the largest magnitude is %g; it must be from 1e-60 to 1e60", name, largest)
 	}
 	return dense, nil

@@ -3,12 +3,10 @@ package sparse
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/simd"
 )
 
 // Settings controls KSVD. The zero value works.
@@ -71,8 +69,7 @@ func trainingSignals(signals mat.Matrix) (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries := linalg.Entries(y)
-	if largest := math.Abs(entries[simd.MaxAbsIndex(entries)]); largest < 1e-100 || largest > 1e100 {
+	if largest := linalg.Magnitude(y); largest < 1e-100 || largest > 1e100 {
 		return nil, fmt.Errorf("sparse: signals: the largest magnitude is %g; it must be from 1e-100 to 1e100", largest)
 	}
 	return y, nil

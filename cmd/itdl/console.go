@@ -111,5 +111,3 @@ func printable(text string) string {
 	}
 	return text
 }
-
-func percent(fraction float64) string { return fmt.Sprintf("%.2f%%", 100*fraction) }

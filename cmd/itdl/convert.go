@@ -1,9 +1,6 @@
 package main
 
 import (
-	"errors"
-	"io"
-
 	"github.com/spf13/cobra"
 
 	"github.com/itdl-go/itdl/dataset"
@@ -27,7 +24,11 @@ func convertCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return writeAndShow(c, path, asOutput(c, path, data))
+			file, err := writeSet(c, path, data)
+			if err != nil {
+				return err
+			}
+			return c.show(file)
 		},
 	}
 	registerMatrixOutput(command, &path)
@@ -36,68 +37,10 @@ func convertCommand(c *console) *cobra.Command {
 	return command
 }
 
-func asOutput(c *console, path string, data *dataset.Set) output.Data {
+func writeSet(c *console, path string, data *dataset.Set) (written, error) {
 	if data.Labels != nil && !output.HoldsLabels(path) {
 		c.note("note: " + path + " has no place for the labels; .npz and .csv keep them")
 	}
-	return output.Data{X: data.X, Labels: data.Labels, Names: data.Names, Columns: data.Columns, Width: data.Width, Height: data.Height}
-}
-
-func splitCommand(c *console) *cobra.Command {
-	var (
-		reading  readFlags
-		paths    [2]string
-		fraction float64
-		seed     uint64
-	)
-	command := &cobra.Command{
-		Use:   "split DATA --train FILE --test FILE",
-		Short: "Split the data in two, keeping the classes' proportions",
-		Args:  cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			if sameFile(paths[0], paths[1]) {
-				return usageError{errors.New("--train and --test name one file")}
-			}
-			for _, path := range paths {
-				if err := checkOutput(path, output.Check, args[0], reading.LabelsFile); err != nil {
-					return err
-				}
-			}
-			data, err := reading.readLabelled(command.Context(), c, args[0])
-			if err != nil {
-				return err
-			}
-			var parts [2]*dataset.Set
-			if parts[0], parts[1], err = data.Split(fraction, seed); err != nil {
-				return usageError{inFile(args[0], err)}
-			}
-			var r splitResult
-			for i, file := range []*written{&r.Train, &r.Test} {
-				if *file, err = writeMatrix(paths[i], asOutput(c, paths[i], parts[i])); err != nil {
-					return err
-				}
-			}
-			return c.show(r)
-		},
-	}
-	flags := command.Flags()
-	flags.StringVar(&paths[0], "train", "", "`FILE` for the samples kept: .npz or .csv")
-	flags.StringVar(&paths[1], "test", "", "`FILE` for the samples set aside")
-	flags.Float64Var(&fraction, "holdout", 0.2, "`share` of each class to set aside")
-	flags.Uint64Var(&seed, "seed", 0, "seed of the draw")
-	_ = command.MarkFlagRequired("train")
-	_ = command.MarkFlagRequired("test")
-	reading.register(flags)
-	reading.registerMissing(flags)
-	return command
-}
-
-type splitResult struct {
-	Train written `json:"train"`
-	Test  written `json:"test"`
-}
-
-func (r splitResult) print(w io.Writer) {
-	r.Train.print(w)
-	r.Test.print(w)
+	rows, columns := data.X.Dims()
+	return written{path, rows, columns}, dataset.Write(path, data)
 }

@@ -73,17 +73,12 @@ func registerMatrixOutput(command *cobra.Command, path *string) {
 	_ = command.MarkFlagRequired("output")
 }
 
-func writeMatrix(path string, data output.Data) (written, error) {
-	rows, columns := data.X.Dims()
-	return written{path, rows, columns}, output.Write(path, data)
-}
-
 func writeAndShow(c *console, path string, data output.Data) error {
-	file, err := writeMatrix(path, data)
-	if err != nil {
+	if err := output.Write(path, data); err != nil {
 		return err
 	}
-	return c.show(file)
+	rows, columns := data.X.Dims()
+	return c.show(written{path, rows, columns})
 }
 
 type written struct {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itdl-go/itdl/internal/page"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -49,9 +50,9 @@ func newScore(c *console, e *train.Evaluation) *score {
 }
 
 func (s *score) print(w io.Writer) {
-	fmt.Fprintf(w, "accuracy\t%s of %d samples\n", percent(s.Accuracy), s.Samples)
+	fmt.Fprintf(w, "accuracy\t%s of %d samples\n", page.Percent(s.Accuracy), s.Samples)
 	if s.Baselines != nil {
-		fmt.Fprintf(w, "  before the update\t%s\n  plain linear SVM\t%s\n", percent(s.Baselines.BeforeUpdate), percent(s.Baselines.LinearSVM))
+		fmt.Fprintf(w, "  before the update\t%s\n  plain linear SVM\t%s\n", page.Percent(s.Baselines.BeforeUpdate), page.Percent(s.Baselines.LinearSVM))
 	}
 }
 
@@ -91,7 +92,7 @@ func (r evalResult) print(w io.Writer) {
 		if r.counts[i] == 0 {
 			continue
 		}
-		fmt.Fprintf(w, "\n%s\t%d\t%s\t", printable(class), r.counts[i], percent(r.ByClass[class]))
+		fmt.Fprintf(w, "\n%s\t%d\t%s\t", printable(class), r.counts[i], page.Percent(r.ByClass[class]))
 		row := slices.Clone(r.Confusion[i])
 		if len(row) <= widestConfusion {
 			for _, count := range row {

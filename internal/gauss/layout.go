@@ -3,6 +3,7 @@ package gauss
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 )
@@ -25,10 +26,6 @@ func newPadded(rows, columns int) simd.Rows {
 	return simd.Rows{Data: make([]float64, rows*stride), Stride: stride}
 }
 
-func view(m *mat.Dense) simd.Strided {
-	return simd.Strided{Data: m.RawMatrix().Data, RowStep: m.RawMatrix().Stride, ColumnStep: 1}
-}
-
 // tiled is a matrix whose rows are stored transposed, Tile of them at a time.
 type tiled struct {
 	data    []float64
@@ -43,7 +40,7 @@ func tiledCopy(m *mat.Dense) tiled {
 	rows, columns := m.Dims()
 	t := newTiled(rows, columns)
 	eachTile(rows, func(tile, start, end int) {
-		simd.Pack(t.tile(tile), columns, end-start, view(m).From(start, 0).T())
+		simd.Pack(t.tile(tile), columns, end-start, linalg.Strided(m).From(start, 0).T())
 	})
 	return t
 }

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
@@ -18,7 +19,7 @@ type productSum struct {
 func (k *Kernel) newProductSum(v *mat.Dense) *productSum {
 	_, width := v.Dims()
 	p := &productSum{k.n, width, newPadded(k.n, width), newPadded(k.n, width), newTiled(k.n, width)}
-	simd.Pack(p.v, k.n, width, view(v))
+	simd.Pack(p.v, k.n, width, linalg.Strided(v))
 	return p
 }
 
@@ -52,7 +53,7 @@ type gradientSum struct {
 }
 
 func (k *Kernel) newGradientSum(a, b *mat.Dense) *gradientSum {
-	return &gradientSum{k, view(a), tiledCopy(b), newPadded(k.n, k.dims+1)}
+	return &gradientSum{k, linalg.Strided(a), tiledCopy(b), newPadded(k.n, k.dims+1)}
 }
 
 func (g *gradientSum) add(b block) {

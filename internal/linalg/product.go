@@ -23,17 +23,18 @@ func MulTo(dst *mat.Dense, a, b mat.Matrix) {
 	if depth != bRows || c.Rows != rows || c.Cols != columns {
 		panic(mat.ErrShape)
 	}
-	simd.Gemm(rows, columns, depth, strided(a), strided(b), simd.Rows{Data: c.Data, Stride: c.Stride})
+	simd.Gemm(rows, columns, depth, Strided(a), Strided(b), simd.Rows{Data: c.Data, Stride: c.Stride})
 }
 
-func strided(m mat.Matrix) simd.Strided {
+// Strided views m as an operand of the kernels. It copies only what is not a Dense or its transpose.
+func Strided(m mat.Matrix) simd.Strided {
 	switch m := m.(type) {
 	case mat.Transpose:
-		return strided(m.Matrix).T()
+		return Strided(m.Matrix).T()
 	case mat.RawMatrixer:
 		return simd.Strided{Data: m.RawMatrix().Data, RowStep: m.RawMatrix().Stride, ColumnStep: 1}
 	default:
-		return strided(mat.DenseCopyOf(m))
+		return Strided(mat.DenseCopyOf(m))
 	}
 }
 

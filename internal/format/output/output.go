@@ -35,8 +35,6 @@ type Data struct {
 	Labels, Names, Columns []string
 	// Width and Height are the shape of a row as an image.
 	Width, Height int
-	// Extra arrays go into a .npz file only.
-	Extra []npy.Member
 }
 
 // Check reports whether Write could start on path, and changes nothing.
@@ -105,7 +103,7 @@ func (d Data) writeArchive(w io.Writer) error {
 	if d.Names != nil {
 		members = append(members, npy.Member{Name: NamesKey, Encode: npy.Strings(d.Names)})
 	}
-	return npy.WriteArchive(w, append(members, d.Extra...)...)
+	return npy.WriteArchive(w, members...)
 }
 
 // labelEncoder writes integers if every label is one that a float64 holds too, and otherwise text.
