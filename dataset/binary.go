@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 
+	"github.com/itdl-go/itdl/dataset/internal/idx"
+	"github.com/itdl-go/itdl/dataset/internal/matfile"
 	"github.com/itdl-go/itdl/internal/format/array"
-	"github.com/itdl-go/itdl/internal/format/idx"
-	"github.com/itdl-go/itdl/internal/format/matfile"
 	"github.com/itdl-go/itdl/internal/format/npy"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/itdl-go/itdl/internal/format/delimited"
+	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
-	"github.com/itdl-go/itdl/internal/format/delimited"
 	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/format/unpack"
 )

@@ -13,9 +13,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/dataset/internal/libsvm"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/images"
-	"github.com/itdl-go/itdl/internal/format/libsvm"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/format/cell"
-	"github.com/itdl-go/itdl/internal/format/delimited"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/linalg"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/itdl-go/itdl/internal/vision"
+	"github.com/itdl-go/itdl/features/internal/vision"
 )
 
 func (s shape) image(pixels []float64) vision.Image {

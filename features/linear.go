@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/vision"
 )
 
 const defaultSize = 256

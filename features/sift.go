@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/vision"
 )
 
 // A codebook is learned from about this many descriptors, drawn from at least this many images if there are so many.

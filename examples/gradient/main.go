@@ -16,7 +16,7 @@ import (
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/figure"
-	"github.com/itdl-go/itdl/internal/notebook"
+	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/sparse"
 )

@@ -7,7 +7,7 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/figure"
-	"github.com/itdl-go/itdl/internal/notebook"
+	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/train"
 )
 

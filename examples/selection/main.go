@@ -14,7 +14,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/figure"
-	"github.com/itdl-go/itdl/internal/notebook"
+	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
 	"github.com/itdl-go/itdl/train"

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itdl-go/itdl/cli/internal/report"
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/report"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/train"
 )

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itdl-go/itdl/cli/internal/report"
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/report"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"

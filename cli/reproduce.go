@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/itdl-go/itdl/internal/paper"
+	"github.com/itdl-go/itdl/cli/internal/paper"
 )
 
 func reproduceCommand(c *console) *cobra.Command {

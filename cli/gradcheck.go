@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itdl-go/itdl/cli/internal/gradcheck"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/gradcheck"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/objectives"
 )

@@ -1,0 +1,99 @@
+// Package cli is the itdl command line, for a main function to call.
+//
+// Results go to standard output, and progress and notes to standard error.
+// It exits with 0 on success, 1 on failure and 2 on bad usage.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/itdl-go/itdl/train"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// Main runs the command in os.Args, and exits.
+func Main() {
+	if os.Getenv("GOGC") == "" { // The heap is a few large matrices, so collecting often is cheap.
+		debug.SetGCPercent(40)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+var commands = []func(*console) *cobra.Command{
+	demoCommand, trainCommand, crossvalCommand, evalCommand, predictCommand, encodeCommand, reconstructCommand, exportCommand,
+	inspectCommand, reportCommand, convertCommand, splitCommand, gradcheckCommand, objectivesCommand, reproduceCommand,
+}
+
+// usageError is a mistake in the command line.
+type usageError struct{ error }
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	c := &console{stdout: stdout, stderr: stderr}
+	parsed := false
+	root := newRoot(c, func() { parsed = true })
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	c.endStage()
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	fmt.Fprintln(stderr, "itdl:", err)
+	if _, usage := errors.AsType[usageError](err); usage || !parsed || errors.Is(err, train.ErrConfig) {
+		fmt.Fprintf(stderr, "See '%s --help'.\n", command.CommandPath())
+		return exitUsage
+	}
+	return exitFailure
+}
+
+// newRoot calls parsed once cobra has accepted the command line.
+func newRoot(c *console, parsed func()) *cobra.Command {
+	var threads int
+	root := &cobra.Command{
+		Use:   "itdl",
+		Short: "Information-theoretic dictionary learning",
+		Long: "itdl learns a K-SVD dictionary, selects compact, discriminative and reconstructive atoms from it,\n" +
+			"improves them by gradient ascent on mutual information, and classifies the codes.",
+		Example:       "  itdl demo\n  itdl train data.csv -o model.itdl\n  itdl predict model.itdl new.csv",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			if err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups(), requirePositive(command.Flags(), "threads")); err != nil {
+				return err
+			}
+			runtime.GOMAXPROCS(min(threads, maxThreads))
+			parsed()
+			return nil
+		},
+	}
+	flags := root.PersistentFlags()
+	flags.BoolVar(&c.json, "json", false, "print the result as one JSON object")
+	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress or notes")
+	flags.IntVar(&threads, "threads", 0, "threads to use, which never change a result (default: all cores)")
+	for _, command := range commands {
+		root.AddCommand(command(c))
+	}
+	return root
+}
+
+const maxThreads = 1024
