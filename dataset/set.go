@@ -25,6 +25,9 @@ type Set struct {
 	Columns []string
 	// Names has each image's path within its folder, or is nil.
 	Names []string
+	// Groups says which samples belong together, such as those of one subject, or is nil.
+	// No split or fold, in training either, has a group on both sides.
+	Groups []string
 	// Width and Height are the shape of a sample as an image, with pixels by
 	// rows. They are 0 if the samples are not known to be images.
 	Width, Height int
@@ -71,7 +74,7 @@ func (s *Set) Subset(rows []int) *Set {
 	if len(rows) > 0 {
 		subset.X = linalg.Rows(s.X, rows)
 	}
-	subset.Labels, subset.Names = pick(s.Labels, rows), pick(s.Names, rows)
+	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
 	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)
 	return &subset
 }

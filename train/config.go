@@ -76,7 +76,7 @@ type Update struct {
 	// Tolerance [--tolerance] ends a full-batch ascent once three steps in a row each gain
 	// less than this share of the gain so far. Default: 1e-5.
 	Tolerance float64 `json:"tolerance"`
-	// Constraint [--constraint] limits Φ. Default: Orthonormal, or Free if the objective has an incoherence term.
+	// Constraint [--constraint] limits Φ. Default: Orthonormal, or Free if the objective needs it (see [objectives.Needs]).
 	Constraint Constraint `json:"constraint"`
 	// Sigma [--sigma] fixes the kernel width. Default: Bandwidth times the root of the first codes' total variance.
 	Sigma float64 `json:"sigma"`

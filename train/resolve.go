@@ -149,7 +149,7 @@ func (u *Update) resolve(data size, mode Mode, sparsity int) {
 		u.Iterations = cmp.Or(u.Iterations, 100)
 	}
 	u.Iterations, u.Tolerance, u.Patience = cmp.Or(u.Iterations, 30), cmp.Or(u.Tolerance, 1e-5), cmp.Or(u.Patience, 10)
-	if strings.Contains(u.Objective.Name(), objectives.Incoherence().Name()) { // which is constant for an orthonormal Φ
+	if objectives.NeedsOf(u.Objective).FreePhi {
 		u.Constraint = cmp.Or(u.Constraint, Free)
 	}
 	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, float64(min(16, 10+sparsity))/40)

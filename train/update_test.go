@@ -130,3 +130,19 @@ func TestARunawayStepIsAnError(t *testing.T) {
 	_, err := train.Fit(t.Context(), blobs(40, 5, "a", "b"), train.Config{Update: update})
 	wantError(t, err, "smaller --step")
 }
+
+func TestAnObjectivesNeedsCountAndItsNameDoesNot(t *testing.T) {
+	for _, c := range []struct {
+		objective objectives.Objective
+		want      train.Constraint
+	}{
+		{objectives.New("mine-without-incoherence", objectives.QMI().Build), train.Orthonormal},
+		{objectives.Declare(objectives.New("mine", objectives.QMI().Build), objectives.Needs{FreePhi: true}), train.Free},
+		{objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: 1, Objective: objectives.Incoherence()}), train.Free},
+	} {
+		config := train.Config{Sparsity: 2, Update: train.Update{Objective: c.objective, Iterations: 1}}
+		if got := fit(t, blobs(30, 4, "a", "b"), config).Config().Update.Constraint; got != c.want {
+			t.Errorf("%s got a %s Φ", c.objective.Name(), got)
+		}
+	}
+}

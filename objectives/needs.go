@@ -1,0 +1,28 @@
+package objectives
+
+// Needs is what an objective asks of training, where the user's settings leave it open.
+type Needs struct {
+	// FreePhi makes an unconstrained Φ the default. It suits an objective that is constant for an orthonormal one.
+	FreePhi bool
+}
+
+// Declare returns the objective with these needs.
+func Declare(objective Objective, needs Needs) Objective { return declared{objective, needs} }
+
+type declared struct {
+	Objective
+	needs Needs
+}
+
+// NeedsOf returns what was declared for the objective, or for any term of a sum.
+func NeedsOf(objective Objective) (needs Needs) {
+	switch o := objective.(type) {
+	case declared:
+		return o.needs
+	case sum:
+		for _, term := range o {
+			needs.FreePhi = needs.FreePhi || NeedsOf(term.Objective).FreePhi
+		}
+	}
+	return needs
+}
