@@ -15,6 +15,7 @@ type Fold struct {
 
 // Split holds out the given fraction of each class, rounded to the nearest sample.
 // Every class keeps at least one sample. Both parts keep the order of the rows.
+// With [Set.Groups], whole groups take the place of samples.
 func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) {
 	strata, err := s.strata()
 	if err != nil {
@@ -23,7 +24,10 @@ func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) 
 	if !(fraction > 0 && fraction < 1) {
 		return nil, nil, fmt.Errorf("the fraction to hold out must be between 0 and 1, not %v", fraction)
 	}
-	keptRows, heldRows := stratify.Split(strata, fraction, seed)
+	keptRows, heldRows := stratify.SplitGroups(strata, stratify.Number(s.Groups), fraction, seed)
+	if len(heldRows) == 0 && s.Groups != nil {
+		return nil, nil, fmt.Errorf("holding out %v of each class's groups holds out none: there are too few groups", fraction)
+	}
 	if len(heldRows) == 0 {
 		return nil, nil, fmt.Errorf("holding out %v of each class holds out none of the %d samples: the classes are too small", fraction, len(strata))
 	}
@@ -32,16 +36,22 @@ func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) 
 
 // Folds deals the samples into k folds for cross-validation. Each sample is tested
 // once, and the test sets' sizes differ by at most one, in each class and overall.
+// With [Set.Groups], whole groups take the place of samples.
 func (s *Set) Folds(k int, seed uint64) ([]Fold, error) {
 	strata, err := s.strata()
 	if err != nil {
 		return nil, err
 	}
-	if k < 2 || k > len(strata) {
-		return nil, fmt.Errorf("the number of folds must be from 2 to the number of samples, %d, not %d", len(strata), k)
+	groups, unit := stratify.Group(strata, stratify.Number(s.Groups)), "samples"
+	if s.Groups != nil {
+		unit = "groups"
+	}
+	if k < 2 || k > len(groups.Strata) {
+		return nil, fmt.Errorf("the number of folds must be from 2 to the number of %s, %d, not %d", unit, len(groups.Strata), k)
 	}
 	folds := make([]Fold, k)
-	for i, test := range stratify.Folds(strata, k, seed) {
+	for i, dealt := range stratify.Folds(groups.Strata, k, seed) {
+		test := groups.Rows(dealt)
 		folds[i] = Fold{Train: stratify.Complement(test, len(strata)), Test: test}
 	}
 	return folds, nil
@@ -55,6 +65,9 @@ func (s *Set) strata() ([]int, error) {
 	rows, _ := s.X.Dims()
 	if s.Names != nil && len(s.Names) != rows {
 		return nil, fmt.Errorf("the set has %d samples but %d names", rows, len(s.Names))
+	}
+	if s.Groups != nil && len(s.Groups) != rows {
+		return nil, fmt.Errorf("the set has %d samples but %d group names", rows, len(s.Groups))
 	}
 	if s.Labels == nil {
 		return make([]int, rows), nil
