@@ -35,7 +35,7 @@ func ExampleShared() {
 		fmt.Printf("%s: atom %d gains %.2f\n", name, result.Atoms[0], result.Terms[0].Gains[0])
 	}
 	// Output:
-	// reconstruction: atom 0 gains 0.47
+	// reconstruction: atom 0 gains 8.52
 	// projection: atom 2 gains 0.69
 }
 

@@ -102,7 +102,9 @@ func residuals(task *selection.Task, set []int) *mat.Dense {
 
 func bruteReconstruction(task *selection.Task, chosen []int, atom int) float64 {
 	energy := func(set []int) float64 { return floats.Sum(linalg.SquaredNorms(residuals(task, set))) }
-	return (energy(chosen) - energy(with(chosen, atom))) / (2 * energy(nil))
+	rows, features := residuals(task, nil).Dims()
+	variance := energy(nil) / float64(rows*features)
+	return (energy(chosen) - energy(with(chosen, atom))) / (2 * variance)
 }
 
 func bruteCorrelation(task *selection.Task, chosen []int, atom int) float64 {

@@ -16,7 +16,8 @@ const chunkSignals = 256
 
 // Reconstruction is I(signals; chosen atoms) for Gaussian residuals (eq. 11–12).
 // The gain of an atom is the fall in the least-squares residual energy, over 2σᵣ².
-// Here σᵣ² is the signals' whole energy, so the gains sum to at most ½ at any scale.
+// σᵣ² is the variance of one entry of the residual before any atom is chosen: the mean
+// square of the signals' entries. So the gains are the same at any scale.
 type Reconstruction struct{}
 
 // Name returns "reconstruction".
@@ -28,6 +29,7 @@ func (Reconstruction) Start(task *Task) (Scorer, error) {
 	for _, i := range task.Rows {
 		total += simd.Dot(task.Signals.RawRowView(i), task.Signals.RawRowView(i))
 	}
+	variance := cmp.Or(total/float64(len(task.Rows)*task.Signals.RawMatrix().Cols), 1)
 	var energies []float64 // ‖Y·r‖² for the rest r of each atom
 	return func(ctx context.Context, chosen []int, gains []float64) error {
 		var err error
@@ -44,7 +46,7 @@ func (Reconstruction) Start(task *Task) (Scorer, error) {
 			return err
 		}
 		for _, k := range task.span.outside() {
-			gains[k] = max(0, energies[k]) / task.span.squares[k] / (2 * cmp.Or(total, 1))
+			gains[k] = max(0, energies[k]) / task.span.squares[k] / (2 * variance)
 		}
 		return nil
 	}, nil
