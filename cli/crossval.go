@@ -43,6 +43,7 @@ func crossvalCommand(c *console) *cobra.Command {
 	command.Flags().IntVar(&folds, "folds", 5, "number of folds")
 	config.register(command.Flags())
 	reading.register(command.Flags())
+	reading.registerGroup(command.Flags())
 	return command
 }
 

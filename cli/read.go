@@ -42,9 +42,15 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 	flags.BoolVar(&r.AllowMissing, "missing", false, "read NaN and empty cells as missing values")
 }
 
+// registerGroup adds --group, for the commands that split the samples.
+func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
+	flags.StringVar(&r.Group, "group", "", "`COLUMN` whose equal values, such as a subject's, are never split; it is no feature")
+}
+
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
 	r.Features, r.Columns, r.LabelColumn, r.ZeroBased = training.Features, training.Columns, training.LabelColumn, r.ZeroBased || training.ZeroBased
+	r.Layout, r.Group = training.Layout, ""
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
 }

@@ -55,6 +55,7 @@ func splitCommand(c *console) *cobra.Command {
 	_ = command.MarkFlagRequired("train")
 	_ = command.MarkFlagRequired("test")
 	reading.register(flags)
+	reading.registerGroup(flags)
 	reading.registerMissing(flags)
 	return command
 }

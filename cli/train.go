@@ -46,6 +46,7 @@ func trainCommand(c *console) *cobra.Command {
 	flags.BoolVar(&job.config.Resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
 	job.config.register(flags)
 	job.reading.register(flags)
+	job.reading.registerGroup(flags)
 	_ = command.MarkFlagRequired("output")
 	command.MarkFlagsMutuallyExclusive("test", "holdout")
 	return command
@@ -124,10 +125,7 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	if j.test == "" {
 		return data, nil, nil
 	}
-	_, width := data.X.Dims()
-	reading := j.reading.like(dataset.Options{
-		Features: width, Width: data.Width, Height: data.Height, Columns: data.Columns, LabelColumn: data.LabelColumn, ZeroBased: data.ZeroBased,
-	})
+	reading := j.reading.like(data.ReadOptions())
 	reading.LabelsFile, reading.YVar = j.testLabels, cmp.Or(j.testY, reading.YVar)
 	if j.testX != "" {
 		reading.XVar, reading.YVar = j.testX, j.testY

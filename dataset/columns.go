@@ -104,7 +104,7 @@ func (t *table) isIdentifier(j int, isFirst bool) bool {
 	}
 	if t.hasWords[j] {
 		// Words that repeat may be labels, and so may a few that do not.
-		return distinct(t.source.Labels(j)) == t.rows && (isIndex || t.rows >= fewRows || len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
+		return distinct(t.source.Labels(j)) == t.rows && (isIndex || cell.Key(name) == "id" || t.rows >= fewRows || len(t.hasWords) > 1 || slices.ContainsFunc(t.names, cell.MayBeLabelName))
 	}
 	values := summarize(t.column(j))
 	return values.integers && (isIndex || values.distinct == t.rows)

@@ -18,6 +18,7 @@ import (
 )
 
 func (r *reader) checkImageOptions() error {
+	r.isImages = true
 	if r.namesColumn() || r.Transpose {
 		return errors.New("images are not a table, so --label can only be none, and --transpose does not apply")
 	}

@@ -15,6 +15,8 @@ type Options struct {
 	// its number from 1, or "none", which also drops the labels of any other
 	// format. By default the column is found if there is no doubt about it.
 	Label string
+	// Group [--group] picks the column of [Set.Groups] as Label picks its own. By default there are no groups.
+	Group string
 	// LabelsFile [--labels] holds one label a sample, as text, IDX, NumPy or
 	// MATLAB. By default the labels come from the data.
 	LabelsFile string
@@ -61,6 +63,8 @@ type Options struct {
 	// ZeroBased [--zero-based] is the [Set.ZeroBased] of a model's training data. By default a
 	// LIBSVM file numbers its features from 1, unless it has a feature 0.
 	ZeroBased bool
+	// Layout is the [Set.Layout] of a model's training data.
+	Layout Layout
 
 	// Progress, if not nil, is called as a folder's images are read, one call at a time.
 	Progress func(done, total int)

@@ -57,8 +57,9 @@ func Write(path string, set *Set) error {
 // reader is one call of Read.
 type reader struct {
 	Options
-	name    string       // The file's name without its folder.
-	outside *labelSource // The content of LabelsFile, or nil.
+	name     string       // The file's name without its folder.
+	outside  *labelSource // The content of LabelsFile, or nil.
+	isImages bool         // Whether the samples are image files.
 }
 
 // decode is Read for a file that is in memory and needs no other.
@@ -185,7 +186,11 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	rows, _ := set.X.Dims()
 	if r.outside != nil {
-		if set.Labels, err = r.outside.labels(rows, set.Names); err != nil {
+		var files []string
+		if r.isImages {
+			files = set.Names
+		}
+		if set.Labels, err = r.outside.labels(rows, files); err != nil {
 			return err
 		}
 		set.note("labels from %s", r.LabelsFile)

@@ -23,7 +23,7 @@ type Set struct {
 	Labels []string
 	// Columns has the features' names from a header, or is nil.
 	Columns []string
-	// Names has each image's path within its folder, or is nil.
+	// Names has each image's path within its folder, or each row's identifier, or is nil.
 	Names []string
 	// Groups says which samples belong together, such as those of one subject, or is nil.
 	// No split or fold, in training either, has a group on both sides.
@@ -36,6 +36,8 @@ type Set struct {
 	LabelColumn string
 	// ZeroBased says that a LIBSVM file numbered its features from 0. See [Options.ZeroBased].
 	ZeroBased bool
+	// Layout says how the file was laid out. See [Options.Layout].
+	Layout Layout
 	// Notes say how the data was read: the format, the choice of labels, what was skipped.
 	Notes []string
 }

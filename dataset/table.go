@@ -62,10 +62,17 @@ func (t *table) takeAll() {
 
 // fillFromTable gives the set its features, their names, and the labels if a column has them.
 func (r *reader) fillFromTable(set *Set, t *table) error {
+	if err := r.takeGroups(set, t); err != nil {
+		return err
+	}
 	if t.isText {
 		t.findWords()
-		if err := r.outside.align(set, t, r.dropNonData(set, t)); err != nil {
+		identifiers := r.dropNonData(set, t)
+		if err := r.outside.align(set, t, identifiers); err != nil {
 			return err
+		}
+		if len(identifiers) > 0 {
+			set.Names = t.source.Labels(identifiers[len(identifiers)-1])
 		}
 		r.dropReplacedLabels(set, t)
 	}
@@ -106,6 +113,32 @@ func (r *reader) fillFromTable(set *Set, t *table) error {
 		set.takePixelNames()
 	}
 	set.X = t.compact()
+	return nil
+}
+
+// takeGroups takes the column of --group, or the model's, out of the features.
+func (r *reader) takeGroups(set *Set, t *table) error {
+	for _, known := range r.Layout.Columns {
+		t.features = slices.DeleteFunc(t.features, func(j int) bool {
+			if t.names != nil && known.Name != "" {
+				return t.names[j] == known.Name
+			}
+			return t.width == r.Layout.Width && j == known.Number-1
+		})
+	}
+	if r.Group == "" {
+		return nil
+	}
+	j, err := t.lookUp(r.Group)
+	if err != nil {
+		return errors.New(strings.Replace(err.Error(), "--label", "--group", 1))
+	}
+	set.Groups, t.features = t.source.Labels(j), without(t.features, []int{j})
+	set.Layout = Layout{Width: t.width, Columns: []Column{{Number: j + 1, Role: RoleGroup}}}
+	if t.names != nil {
+		set.Layout.Columns[0].Name = t.names[j]
+	}
+	set.note("%d groups from %s", distinct(set.Groups), t.describe(j))
 	return nil
 }
 
@@ -154,7 +187,7 @@ func (t *table) findWords() {
 		}
 	}
 	for j, count := range words {
-		if count == sampled || count > 1 && 5*count >= sampled {
+		if (count == sampled || count > 1 && 5*count >= sampled) && slices.Contains(t.features, j) {
 			t.hasWords[j] = true
 		}
 	}

@@ -83,10 +83,7 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
 	}
 	f := &fit{samples: samples, labels: labels, progress: reporter{callback: config.Progress}}
-	f.model = state{Classes: classes, Input: input{
-		Features: width, Width: data.Width, Height: data.Height, Columns: slices.Clone(data.Columns),
-		LabelColumn: data.LabelColumn, ZeroBased: data.ZeroBased, Magnitude: linalg.Magnitude(samples),
-	}}
+	f.model = state{Classes: classes, Input: newInput(data, linalg.Magnitude(samples))}
 	if err := f.model.Input.validate(); err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/selection"
 )
 
@@ -35,16 +34,6 @@ func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }
 // Magnitude returns the largest absolute value in the training samples. Data on quite
 // another scale, such as pixels in [0, 1] for a model of [0, 255], is likely a mistake.
 func (m *Model) Magnitude() float64 { return m.state.Input.Magnitude }
-
-// ReadOptions returns the options that make [dataset.Read] give samples as the model
-// needs them: its width, its image shape, and its columns in their order.
-func (m *Model) ReadOptions() dataset.Options {
-	in := m.state.Input
-	return dataset.Options{
-		Features: in.Features, Width: in.Width, Height: in.Height,
-		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, AllowMissing: m.allowMissing,
-	}
-}
 
 // Config returns the settings of training, with the defaults filled in, which repeat it. Code and
 // data are not saved: a user's own objective, criteria or initial atoms must be set again.

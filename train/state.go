@@ -25,17 +25,6 @@ type state struct {
 	Baselines *baselines         `json:"baselines,omitempty"`
 }
 
-// input describes the raw samples.
-type input struct {
-	Features    int      `json:"features"`
-	Width       int      `json:"width,omitzero"`
-	Height      int      `json:"height,omitzero"`
-	Columns     []string `json:"columns,omitempty"`
-	LabelColumn string   `json:"label_column,omitempty"`
-	ZeroBased   bool     `json:"zero_based,omitzero"`
-	Magnitude   float64  `json:"magnitude"` // the largest |value|
-}
-
 // atomSet is a Dictionary as saved.
 type atomSet struct {
 	Atoms     store.Matrix     `json:"atoms"`
@@ -60,16 +49,6 @@ func beforeUpdate(sets []atomSet) (selected []atomSet, err error) {
 		selected[i], err = sets[i].beforeUpdate()
 	}
 	return selected, err
-}
-
-func (in input) validate() error {
-	if (in.Width != 0 || in.Height != 0) && (min(in.Width, in.Height) < 1 || max(in.Width, in.Height) > in.Features || in.Width*in.Height != in.Features) {
-		return fmt.Errorf("images of %d×%d do not have %d features", in.Width, in.Height, in.Features)
-	}
-	if in.Columns != nil && len(in.Columns) != in.Features {
-		return fmt.Errorf("there are %d column names for %d features", len(in.Columns), in.Features)
-	}
-	return nil
 }
 
 // validate makes sure that the parts fit each other, so that using them cannot panic.

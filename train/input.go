@@ -1,0 +1,48 @@
+package train
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/dataset"
+)
+
+// input describes the raw samples.
+type input struct {
+	Features    int            `json:"features"`
+	Width       int            `json:"width,omitzero"`
+	Height      int            `json:"height,omitzero"`
+	Columns     []string       `json:"columns,omitempty"`
+	LabelColumn string         `json:"label_column,omitempty"`
+	ZeroBased   bool           `json:"zero_based,omitzero"`
+	Layout      dataset.Layout `json:"layout,omitzero"`
+	Magnitude   float64        `json:"magnitude"` // the largest |value|
+}
+
+func newInput(data *dataset.Set, magnitude float64) input {
+	o := data.ReadOptions()
+	return input{
+		Features: o.Features, Width: o.Width, Height: o.Height,
+		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout, Magnitude: magnitude,
+	}
+}
+
+// ReadOptions returns the options that make [dataset.Read] give samples as the model
+// needs them: its width, its image shape, and its columns in their order.
+func (m *Model) ReadOptions() dataset.Options {
+	in := m.state.Input
+	return dataset.Options{
+		Features: in.Features, Width: in.Width, Height: in.Height,
+		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, Layout: in.Layout.Clone(), AllowMissing: m.allowMissing,
+	}
+}
+
+func (in input) validate() error {
+	if (in.Width != 0 || in.Height != 0) && (min(in.Width, in.Height) < 1 || max(in.Width, in.Height) > in.Features || in.Width*in.Height != in.Features) {
+		return fmt.Errorf("images of %d×%d do not have %d features", in.Width, in.Height, in.Features)
+	}
+	if in.Columns != nil && len(in.Columns) != in.Features {
+		return fmt.Errorf("there are %d column names for %d features", len(in.Columns), in.Features)
+	}
+	return nil
+}
