@@ -29,7 +29,7 @@ type job struct {
 func newJob(ctx context.Context, problem Problem, settings Settings) (*job, error) {
 	j := &job{Settings: settings, codes: problem.Codes, labels: problem.Labels}
 	var err error
-	if j.Selector, err = settings.Selector.resolved(); err != nil {
+	if j.Selector, err = settings.Selector.WithDefaults(); err != nil {
 		return nil, err
 	}
 	if j.signals, err = checkedMatrix("selection: signals", problem.Signals); err != nil {

@@ -76,18 +76,18 @@ func Named(name string) (Selector, error) {
 
 // Validate returns the error that Shared and Dedicated would give for s, so that it can be refused before other work.
 func (s Selector) Validate() error {
-	_, err := s.resolved()
+	_, err := s.WithDefaults()
 	return err
 }
 
-// resolved checks s and fills in its defaults.
-func (s Selector) resolved() (Selector, error) {
+// WithDefaults checks s, and returns it as Shared and Dedicated would use it, with its criteria and weighting spelt out.
+func (s Selector) WithDefaults() (Selector, error) {
 	if len(s.Criteria) == 0 {
 		named, err := Named(cmp.Or(s.Name, "itds"))
 		if err != nil {
 			return s, err
 		}
-		s.Criteria = named.Criteria
+		s.Name, s.Criteria = named.Name, named.Criteria
 		if s.Weighting == "" && len(s.Weights) == 0 {
 			s.Weighting, s.Weights = named.Weighting, named.Weights
 		}

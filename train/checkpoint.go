@@ -26,11 +26,13 @@ const checkpointInterval = 2 * time.Second
 // checkpoint holds the results of finished stages, in memory and, given a path, on disk.
 type checkpoint struct {
 	// Fingerprint is a hash of the data, the settings and the kernels' path.
-	Fingerprint string             `json:"fingerprint"`
-	Features    *features.Pipeline `json:"features,omitempty"`
-	Dictionary  store.Matrix       `json:"dictionary"`
-	Sets        []atomSet          `json:"dictionaries"`
-	Head        *head              `json:"head,omitempty"`
+	Fingerprint string `json:"fingerprint"`
+	// Probes stand for the code, which has no hash: see matchProbes.
+	Probes     probes             `json:"probes"`
+	Features   *features.Pipeline `json:"features,omitempty"`
+	Dictionary store.Matrix       `json:"dictionary"`
+	Sets       []atomSet          `json:"dictionaries"`
+	Head       *head              `json:"head,omitempty"`
 
 	path    string
 	mutex   sync.Mutex

@@ -58,37 +58,24 @@ type Config struct {
 	Resume bool `json:"-"`
 }
 
-// Update configures ITDU, the gradient ascent on Φ.
+// Update configures ITDU, the gradient ascent on Φ. It is the part of
+// [update.Settings] that a model saves: see there for each field's meaning, flag and default.
 type Update struct {
-	// Skip [--iterations 0] keeps the atoms as selected. Default: false.
+	// Skip [--iterations 0] keeps the atoms as selected, with an empty Trace. Default: false.
 	Skip bool `json:"skip"`
-	// Objective [--objective] is maximised. Default: objectives.QMI().
-	Objective objectives.Objective `json:"-"`
-	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 samples.
-	Optimizer Optimizer `json:"optimizer"`
-	// Iterations [--iterations] is the most steps to take. Default: 30 in Dedicated mode, 100 in Shared, and 150 for Adam.
-	Iterations int `json:"iterations"`
-	// Batch [--batch] is the size of Adam's stratified mini-batches. Default: 1024.
-	Batch int `json:"batch"`
-	// Step [--step] is FixedStep's ν, or Adam's rate relative to a typical entry of Φ.
-	// Default: the ν whose first step moves Φ by a twentieth, and a rate of 0.1.
-	Step float64 `json:"step"`
-	// Tolerance [--tolerance] ends a full-batch ascent once three steps in a row each gain
-	// less than this share of the gain so far. Default: 1e-5.
-	Tolerance float64 `json:"tolerance"`
-	// Constraint [--constraint] limits Φ. Default: Orthonormal, or Free if the objective needs it (see [objectives.Needs]).
-	Constraint Constraint `json:"constraint"`
-	// Sigma [--sigma] fixes the kernel width. Default: Bandwidth times the root of the first codes' total variance.
-	Sigma float64 `json:"sigma"`
-	// Bandwidth [--bandwidth] defaults to 0.4, or for T below 6 to 0.25 + T/40.
-	Bandwidth float64 `json:"bandwidth"`
-	// Anneal [--anneal] starts at a wider kernel and narrows it to σ in four phases. Default: false.
-	Anneal bool `json:"anneal"`
-	// Validation [--early-stop] is the share of samples held out of the update. The ascent keeps the Φ
-	// with the best objective on them, and stops after Patience steps without a better one. Default: 0, no early stop.
-	Validation float64 `json:"validation"`
-	// Patience [--patience] defaults to 10.
-	Patience int `json:"patience"`
+
+	Objective  objectives.Objective `json:"-"`
+	Optimizer  Optimizer            `json:"optimizer"`
+	Iterations int                  `json:"iterations"`
+	Batch      int                  `json:"batch"`
+	Step       float64              `json:"step"`
+	Tolerance  float64              `json:"tolerance"`
+	Constraint Constraint           `json:"constraint"`
+	Sigma      float64              `json:"sigma"`
+	Bandwidth  float64              `json:"bandwidth"`
+	Anneal     bool                 `json:"anneal"`
+	Validation float64              `json:"validation"`
+	Patience   int                  `json:"patience"`
 }
 
 // Classifier configures what turns codes into classes. C, Gamma and Neighbors
@@ -129,26 +116,6 @@ const (
 	InitSamples Init = "samples"
 	InitNoise   Init = "noise"
 	InitGiven   Init = "given" // Config.InitialAtoms
-)
-
-// Optimizer is a way to climb the objective.
-type Optimizer string
-
-// The optimisers.
-const (
-	FixedStep  Optimizer = "fixed"       // the paper's Φ + ν·gradient
-	LineSearch Optimizer = "line-search" // gradient steps, shortened until the objective rises
-	LBFGS      Optimizer = "lbfgs"
-	Adam       Optimizer = "adam" // on mini-batches
-)
-
-// Constraint limits Φ.
-type Constraint string
-
-// The constraints.
-const (
-	Orthonormal Constraint = "orthonormal" // ΦᵀΦ = I, so the atoms are Φ's columns
-	Free        Constraint = "free"        // as in the paper
 )
 
 // ClassifierKind is a family of classifiers.

@@ -104,7 +104,11 @@ func (f *fit) runSelection(ctx context.Context) ([]*selection.Result, error) {
 	signals, labels := f.subset(f.dictionarySamples())
 	problem := selection.Problem{Signals: signals, Atoms: f.checkpoint.Dictionary.Dense, Labels: labels}
 	settings := selection.Settings{Count: c.Sparsity, Selector: c.Selector, Probes: c.Probes, Distinct: c.Distinct, Seed: c.Seed, Progress: f.progress.set}
-	if c.Mode == Dedicated {
+	return c.Mode.choose(ctx, problem, settings)
+}
+
+func (m Mode) choose(ctx context.Context, problem selection.Problem, settings selection.Settings) ([]*selection.Result, error) {
+	if m == Dedicated {
 		return selection.Dedicated(ctx, problem, settings)
 	}
 	result, err := selection.Shared(ctx, problem, settings)

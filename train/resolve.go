@@ -11,15 +11,13 @@ import (
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/objectives"
-	"github.com/itdl-go/itdl/selection"
 )
 
 // ErrConfig is wrapped by the error of a setting that is wrong in itself, or impossible for the data.
 var ErrConfig = errors.New("bad setting")
 
 const (
-	// largeSamples is the size above which the dictionary comes from a subset, and the update defaults to mini-batches.
+	// largeSamples is the size above which the dictionary comes from a subset.
 	largeSamples = 10_000
 	// maxAtoms bounds the K×K matrices of coding and selection.
 	maxAtoms = 16_384
@@ -32,30 +30,21 @@ type size struct{ samples, features, classes int }
 
 // Validate refuses settings that suit no data. [Fit] also checks them against the data, before any work.
 func (c Config) Validate() error {
-	u, k := c.Update, c.Classifier
+	k := c.Classifier
 	err := cmp.Or(
 		oneOf("--mode", c.Mode, Shared, Dedicated),
 		oneOf("--init", c.Init, InitKSVD, InitDKSVD, InitLCKSVD, InitSamples, InitNoise, InitGiven),
-		oneOf("--optimizer", u.Optimizer, FixedStep, LineSearch, LBFGS, Adam),
-		oneOf("--constraint", u.Constraint, Orthonormal, Free),
 		oneOf("--classifier", k.Kind, Linear, RBF, KNN),
 		cmp.Or(c.Scaling, features.Unscaled).Validate(),
 		c.Selector.Validate(),
 		notNegative("--shifts", c.Shifts), notNegative("--atoms", c.Atoms), notNegative("--sparsity", c.Sparsity),
 		notNegative("--ksvd-iterations", c.KSVDIterations), notNegative("--probes", c.Probes),
-		notNegative("--iterations", u.Iterations), notNegative("--batch", u.Batch), notNegative("--step", u.Step),
-		notNegative("--tolerance", u.Tolerance), notNegative("--sigma", u.Sigma), notNegative("--bandwidth", u.Bandwidth),
-		notNegative("--early-stop", u.Validation), notNegative("--patience", u.Patience),
+		c.Update.settings().Validate(),
 		notNegative("--c", k.C), notNegative("--gamma", k.Gamma), notNegative("--neighbors", k.Neighbors), notNegative("--whiten", k.Whiten),
 		classify.Settings{C: k.C, Gamma: k.Gamma}.Check(),
-		refuse(u.Sigma > 1e100 || u.Sigma > 0 && u.Sigma < 1e-100, "--sigma must lie between 1e-100 and 1e100"),
-		refuse(u.Bandwidth > 1e6 || u.Bandwidth > 0 && u.Bandwidth < 1e-6, "--bandwidth must lie between 1e-6 and 1e6"),
 		refuse(c.Atoms > maxAtoms, "--atoms %d is above the limit of %d", c.Atoms, maxAtoms),
-		refuse(max(u.Iterations, c.KSVDIterations) > maxIterations, "the limit on iterations is %d", maxIterations),
+		refuse(c.KSVDIterations > maxIterations, "the limit on iterations is %d", maxIterations),
 		refuse(c.Atoms > 0 && c.Sparsity > c.Atoms, "--sparsity %d is more than the %d atoms to select from; raise --atoms", c.Sparsity, c.Atoms),
-		refuse(u.Validation >= 1, "--early-stop is a share of the samples, and must be below 1"),
-		refuse(u.Batch > 0 && cmp.Or(u.Optimizer, Adam) != Adam, "--batch needs --optimizer adam; the others use every sample"),
-		refuse(u.Step > 0 && (u.Optimizer == LineSearch || u.Optimizer == LBFGS), "--step needs --optimizer fixed or adam; the others find their own"),
 		refuse(k.Gamma > 0 && k.Kind != RBF, "--gamma needs --classifier rbf"),
 		refuse(k.Neighbors > 0 && k.Kind != KNN, "--neighbors needs --classifier knn"),
 		refuse(k.C > 0 && k.Kind == KNN, "--c needs --classifier linear or rbf"),
@@ -77,11 +66,12 @@ func (c Config) resolve(data size) (Config, error) {
 		c.Scaling = features.Standard
 	}
 	c.Mode, c.Classifier.Kind = cmp.Or(c.Mode, Dedicated), cmp.Or(c.Classifier.Kind, Linear)
-	c.Selector = resolveSelector(c.Selector)
+	selector, _ := c.Selector.WithDefaults() // Validate has passed it
+	c.Selector.Name, c.Selector.Weighting, c.Selector.Weights = selector.Name, selector.Weighting, selector.Weights
 	if err := c.resolveDictionary(data); err != nil {
 		return Config{}, configError(err)
 	}
-	c.Update.resolve(data, c.Mode, c.Sparsity)
+	c.Update = c.Update.withDefaults(data.samples, c.Sparsity, c.Mode)
 	learned := c.Init != InitNoise && c.Init != InitGiven
 	err := cmp.Or(
 		refuse(c.Sparsity > data.features, "--sparsity %d is more than the %d features", c.Sparsity, data.features),
@@ -92,21 +82,6 @@ func (c Config) resolve(data size) (Config, error) {
 		c.Validate(),
 	)
 	return c, configError(err)
-}
-
-// resolveSelector spells out a valid selector's name and weights, so that a model records them.
-func resolveSelector(s selection.Selector) selection.Selector {
-	if len(s.Criteria) == 0 {
-		named, _ := selection.Named(cmp.Or(s.Name, "itds"))
-		if s.Name = named.Name; s.Weighting == "" && len(s.Weights) == 0 {
-			s.Weights = named.Weights
-		}
-	}
-	if len(s.Weights) > 0 {
-		s.Weighting = selection.Explicit
-	}
-	s.Weighting = cmp.Or(s.Weighting, selection.Balanced)
-	return s
 }
 
 func (c *Config) resolveDictionary(data size) error {
@@ -133,26 +108,6 @@ func (c *Config) resolveDictionary(data size) error {
 	c.Sparsity = cmp.Or(c.Sparsity, sparsity)
 	c.Atoms = cmp.Or(c.Atoms, max(atoms, c.Sparsity))
 	return nil
-}
-
-func (u *Update) resolve(data size, mode Mode, sparsity int) {
-	if u.Objective == nil {
-		u.Objective = objectives.QMI()
-	}
-	if u.Batch > 0 || data.samples > largeSamples {
-		u.Optimizer = cmp.Or(u.Optimizer, Adam)
-	}
-	if u.Optimizer = cmp.Or(u.Optimizer, LineSearch); u.Optimizer == Adam {
-		u.Iterations, u.Batch, u.Step = cmp.Or(u.Iterations, 150), cmp.Or(u.Batch, 1024), cmp.Or(u.Step, 0.1)
-	}
-	if mode == Shared { // One set is cheap to improve, and has all the classes to arrange.
-		u.Iterations = cmp.Or(u.Iterations, 100)
-	}
-	u.Iterations, u.Tolerance, u.Patience = cmp.Or(u.Iterations, 30), cmp.Or(u.Tolerance, 1e-5), cmp.Or(u.Patience, 10)
-	if objectives.NeedsOf(u.Objective).FreePhi {
-		u.Constraint = cmp.Or(u.Constraint, Free)
-	}
-	u.Constraint, u.Bandwidth = cmp.Or(u.Constraint, Orthonormal), cmp.Or(u.Bandwidth, float64(min(16, 10+sparsity))/40)
 }
 
 func configError(err error) error {

@@ -8,6 +8,9 @@ import (
 	"testing"
 
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -79,4 +82,53 @@ func TestResumeRefusesAnotherRunsCheckpoint(t *testing.T) {
 	data.X.Set(3, 3, 0)
 	_, err = train.Fit(t.Context(), data, config)
 	wantError(t, err, "other data, other settings")
+}
+
+// favour is a user's criterion that prefers one atom.
+type favour int
+
+func (favour) Name() string { return "favour" }
+
+func (f favour) Start(*selection.Task) (selection.Scorer, error) {
+	return func(_ context.Context, _ []int, gains []float64) error {
+		gains[f] = 1
+		return nil
+	}, nil
+}
+
+func TestResumeRefusesChangedCodeThatKeptItsName(t *testing.T) {
+	data, path := blobs(40, 4, "a", "b"), filepath.Join(t.TempDir(), "checkpoint")
+	with := func(formula graph.Formula, criterion favour) train.Config {
+		return train.Config{
+			Checkpoint: path, Resume: true, Update: train.Update{Objective: objectives.New("mine", formula)},
+			Selector: selection.Selector{Criteria: []selection.Criterion{criterion}},
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	first := with(objectives.QMI().Build, 1)
+	first.Progress = func(p train.Progress) {
+		if p.Stage == train.StageClassifier {
+			cancel()
+		}
+	}
+	if _, err := train.Fit(ctx, data, first); !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v", err)
+	}
+	_, err := train.Fit(t.Context(), data, with(objectives.NCA().Build, 1))
+	wantError(t, err, `the formula of "mine" has changed`)
+	_, err = train.Fit(t.Context(), data, with(objectives.QMI().Build, 2))
+	wantError(t, err, "a criterion of the selector has changed")
+	fit(t, data, with(objectives.QMI().Build, 1))
+}
+
+func TestAModelsConfigAsksForTheUsersCriteria(t *testing.T) {
+	data, criteria := blobs(40, 4, "a", "b"), []selection.Criterion{favour(1)}
+	model := fit(t, data, train.Config{Selector: selection.Selector{Criteria: criteria}})
+	config := model.Config()
+	_, err := train.Fit(t.Context(), data, config)
+	wantError(t, err, `only the name of "favour"; set Selector.Criteria again`)
+	if config.Selector.Criteria = criteria; saved(t, fit(t, data, config)) != saved(t, model) {
+		t.Error("with the criteria set again, the model differs")
+	}
 }

@@ -39,6 +39,9 @@ func (s settings) config() Config {
 	c := s.Config
 	c.Features, _ = features.Parse(s.FeatureSpec) // validate has parsed it once
 	c.Selector = selection.Selector{Name: s.SelectorName, Weighting: s.Weighting, Weights: slices.Clone(s.Weights)}
+	for _, name := range s.CriteriaNames {
+		c.Selector.Criteria = append(c.Selector.Criteria, unsavedCriterion(name))
+	}
 	var err error
 	if c.Update.Objective, err = objectives.Parse(s.ObjectiveName); err != nil {
 		c.Update.Objective = objectives.New(s.ObjectiveName, func(g *graph.Graph) graph.Expr {
@@ -46,4 +49,13 @@ func (s settings) config() Config {
 		})
 	}
 	return c
+}
+
+// unsavedCriterion stands for a user's criterion, so that training with it fails rather than take another.
+type unsavedCriterion string
+
+func (c unsavedCriterion) Name() string { return string(c) }
+
+func (c unsavedCriterion) Start(*selection.Task) (selection.Scorer, error) {
+	return nil, fmt.Errorf("the model holds only the name of %q; set Selector.Criteria again", c)
 }

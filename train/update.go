@@ -3,96 +3,102 @@ package train
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/stratify"
-	"github.com/itdl-go/itdl/sparse"
+	"github.com/itdl-go/itdl/update"
 )
 
-// task is the data of the update of one set of atoms.
-func (f *fit) task(set int) task {
-	t := task{signals: f.signals, labels: f.labels, dedicated: f.config.Mode == Dedicated}
-	if t.dedicated {
-		t.labels = make([]int, len(f.labels))
-		for i, class := range f.labels {
-			if class == set {
-				t.labels[i] = 1
+// These types are package update's.
+type (
+	Optimizer  = update.Optimizer
+	Constraint = update.Constraint
+	Trace      = update.Trace
+	Stop       = update.Stop
+)
+
+// The optimisers, the constraints and the reasons to stop, as package update describes them.
+const (
+	FixedStep  = update.FixedStep
+	LineSearch = update.LineSearch
+	LBFGS      = update.LBFGS
+	Adam       = update.Adam
+
+	Orthonormal = update.Orthonormal
+	Free        = update.Free
+
+	IterationLimit = update.IterationLimit
+	Converged      = update.Converged
+	Stalled        = update.Stalled
+	StoppedEarly   = update.StoppedEarly
+)
+
+func (u Update) settings() update.Settings {
+	return update.Settings{
+		Objective: u.Objective, Optimizer: u.Optimizer, Iterations: u.Iterations, Batch: u.Batch, Step: u.Step, Tolerance: u.Tolerance,
+		Constraint: u.Constraint, Sigma: u.Sigma, Bandwidth: u.Bandwidth, Anneal: u.Anneal, Validation: u.Validation, Patience: u.Patience,
+	}
+}
+
+func (u Update) withDefaults(samples, sparsity int, mode Mode) Update {
+	s := u.settings().WithDefaults(samples, sparsity, mode == Dedicated)
+	return Update{
+		u.Skip, s.Objective, s.Optimizer, s.Iterations, s.Batch, s.Step, s.Tolerance,
+		s.Constraint, s.Sigma, s.Bandwidth, s.Anneal, s.Validation, s.Patience,
+	}
+}
+
+// checkGradient refuses a wrong gradient before the long stages, and a checkpoint that other code made.
+func (f *fit) checkGradient(ctx context.Context) error {
+	c := f.config
+	var value float64
+	if !c.Update.Skip {
+		data := graph.Data{Signals: f.signals, Labels: f.labels, Dedicated: c.Mode == Dedicated}
+		if data.Dedicated { // the first class against the rest
+			data.Labels = make([]int, len(f.labels))
+			for i, class := range f.labels {
+				data.Labels[i] = 1 - min(class, 1)
 			}
 		}
+		var err error
+		if value, err = update.CheckGradient(c.Update.Objective.Build, data, c.Sparsity, c.Seed); err != nil {
+			return fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
+		}
 	}
-	return t
-}
-
-// task is graph.Data with signals whose rows can be picked.
-type task struct {
-	signals   *mat.Dense
-	labels    []int
-	dedicated bool
-}
-
-func (t task) pick(rows []int) task {
-	return task{linalg.Rows(t.signals, rows), stratify.Pick(t.labels, rows), t.dedicated}
-}
-
-func (t task) compile(formula graph.Formula, dims int) (*graph.Program, error) {
-	return graph.Compile(formula, graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated}, dims, graph.Fused)
-}
-
-// checkGradient refuses an objective whose gradient is wrong, on a few signals at a random Φ.
-func (f *fit) checkGradient(context.Context) error {
-	const checkedSamples = 128
-	update := f.config.Update
-	if update.Skip {
-		return nil
-	}
-	t := f.task(0)
-	t = t.pick(stratify.Sample(t.labels, checkedSamples, f.config.Seed))
-	// Jitter breaks the symmetries of toy data, under which a gradient is only rounding noise.
-	random := rand.New(rand.NewPCG(f.config.Seed, 0))
-	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
-	atoms, err := sparse.NoiseAtoms(f.config.Sparsity, t.signals.RawMatrix().Cols, f.config.Seed)
-	if err != nil {
-		return err
-	}
-	program, err := t.compile(update.Objective.Build, f.config.Sparsity)
-	if err == nil {
-		defer program.Close()
-		sigma := linalg.Spread(linalg.Mul(t.signals, atoms.T()))
-		err = program.CheckGradient(atoms.T(), max(sigma, 1e-60))
-	}
-	if err != nil {
-		return fmt.Errorf("objective %q: %w", update.Objective.Name(), err)
-	}
-	return nil
+	return f.matchProbes(ctx, value)
 }
 
 // updateAtoms runs ITDU (Algorithm 3) on each set of atoms.
 func (f *fit) updateAtoms(ctx context.Context) error {
-	update, sets := f.config.Update, f.model.Sets
-	if update.Skip {
+	u, sets := f.config.Update, f.model.Sets
+	if u.Skip {
 		return nil
 	}
 	f.progress.begin(StageUpdate)
-	if update.Optimizer == Adam && update.Batch < len(f.labels) {
-		f.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once", update.Batch, len(f.labels)))
+	if u.Optimizer == Adam && u.Batch < len(f.labels) {
+		f.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once", u.Batch, len(f.labels)))
 	}
-	advance := func(steps int) { f.progress.advance(steps, len(sets)*update.Iterations) }
-	err := parallel.Try(ctx, len(sets), func(i int) error {
+	advance := func(steps int) { f.progress.advance(steps, len(sets)*u.Iterations) }
+	settings := u.settings()
+	settings.SkipCheck, settings.Seed, settings.Progress = true, f.config.Seed, func(int, int) { advance(1) }
+	err := parallel.Try(ctx, len(sets), func(i int) (err error) {
 		set := sets[i]
 		if set.Trace.Stop != "" { // finished before a resume
-			advance(update.Iterations)
+			advance(u.Iterations)
 			return nil
 		}
-		a := ascent{Update: update, seed: f.config.Seed, stream: uint64(i), stepped: func() { advance(1) }}
-		if err := a.improve(ctx, &set, f.task(i)); err != nil {
-			return fmt.Errorf("updating the atoms by %q: %w", update.Objective.Name(), err)
+		var result *update.Result
+		problem := update.Problem{Signals: f.signals, Atoms: set.Selected.Dense, Labels: f.labels, Groups: f.origins}
+		if f.config.Mode == Dedicated {
+			result, err = update.Dedicated(ctx, problem, i, settings)
+		} else {
+			result, err = update.Shared(ctx, problem, settings)
 		}
-		advance(update.Iterations - a.steps)
+		if err != nil {
+			return err
+		}
+		set.Atoms.Dense, set.Phi.Dense, set.Trace = result.Atoms, result.Phi, result.Trace
+		advance(u.Iterations + 1 - len(set.Trace.Values))
 		return f.checkpoint.record(func() { sets[i] = set })
 	})
 	if err == nil {

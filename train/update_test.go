@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"testing"
@@ -144,5 +145,59 @@ func TestAnObjectivesNeedsCountAndItsNameDoesNot(t *testing.T) {
 		if got := fit(t, blobs(30, 4, "a", "b"), config).Config().Update.Constraint; got != c.want {
 			t.Errorf("%s got a %s Φ", c.objective.Name(), got)
 		}
+	}
+}
+
+// The line search meets a saddle here, at an I_Q of 0.032.
+func TestTheLineSearchPassesASaddle(t *testing.T) {
+	training, _, err := dataset.Digits().Split(0.5, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	config := train.Config{Mode: train.Shared, Sparsity: 5, Atoms: 64, KSVDIterations: 2, Update: train.Update{Iterations: 30}, Classifier: train.Classifier{C: 1}}
+	if values := fit(t, training, config).Dictionaries()[0].Trace.Values; slices.Max(values) < 0.049 {
+		t.Errorf("I_Q ran %.4f", values)
+	}
+}
+
+func TestEarlyStoppingHoldsOutAnImageWithItsCopies(t *testing.T) {
+	data := blobs(40, 64, "a", "b")
+	data.Width, data.Height = 8, 8
+	var judged int
+	spy := objectives.New("spy", func(g *graph.Graph) graph.Expr {
+		if rows := g.Samples(); judged == 0 || rows < judged {
+			judged = rows
+		}
+		return objectives.QMI().Build(g)
+	})
+	fit(t, data, train.Config{Mode: train.Shared, Shifts: 1, Sparsity: 2, Update: train.Update{Objective: spy, Validation: 0.12, Iterations: 1}})
+	if judged != 4*9 {
+		t.Errorf("%d rows were held out, which is not four images with their copies", judged)
+	}
+}
+
+func TestEverySettingOfTheUpdateIsKept(t *testing.T) {
+	want := train.Update{
+		Optimizer: train.Adam, Iterations: 4, Batch: 20, Step: 0.2, Tolerance: 0.3, Constraint: train.Free,
+		Sigma: 0.4, Bandwidth: 0.5, Anneal: true, Validation: 0.25, Patience: 7,
+	}
+	got := fit(t, blobs(40, 4, "a", "b"), train.Config{Update: want}).Config().Update
+	if got.Objective = nil; got != want {
+		t.Errorf("got %+v", got)
+	}
+}
+
+// apidiff does not follow an alias into another package, so this holds the moved names to the release.
+func TestMovedNamesAreAsReleased(t *testing.T) {
+	got := fmt.Sprint(
+		[]train.Optimizer{train.FixedStep, train.LineSearch, train.LBFGS, train.Adam}, []train.Constraint{train.Orthonormal, train.Free},
+		[]train.Stop{train.IterationLimit, train.Converged, train.StoppedEarly},
+	)
+	if got != "[fixed line-search lbfgs adam] [orthonormal free] [iteration limit converged stopped early]" {
+		t.Errorf("the constants are %s", got)
+	}
+	trace, err := json.Marshal(train.Trace{Values: []float64{1}, Sigmas: []float64{2}, Validation: []float64{3}, Kept: int(4), Stop: train.Converged})
+	if string(trace) != `{"values":[1],"sigmas":[2],"validation":[3],"kept":4,"stop":"converged"}` {
+		t.Errorf("a trace is %s, %v", trace, err)
 	}
 }

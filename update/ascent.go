@@ -1,0 +1,198 @@
+package update
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/update/internal/climb"
+)
+
+// ascent follows an optimiser's steps: it records them, and decides when to restart and when to stop.
+type ascent struct {
+	Settings
+	surface surface
+	holdout *earlyStop // nil without early stopping
+	point   climb.Point
+	steps   int
+	trace   Trace
+}
+
+func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (*Result, error) {
+	checked, err := checkedAtoms(atoms, t.signals.RawMatrix().Cols)
+	if err != nil {
+		return nil, err
+	}
+	dims, _ := checked.Dims()
+	settings = settings.WithDefaults(len(t.labels), dims, t.dedicated)
+	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	if !settings.SkipCheck {
+		_, err = CheckGradient(settings.Objective.Build, t.data(), dims, settings.Seed)
+	}
+	var result *Result
+	if err == nil {
+		result, err = (&ascent{Settings: settings}).run(ctx, t, checked)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("updating the atoms by %q: %w", settings.Objective.Name(), err)
+	}
+	return result, nil
+}
+
+func checkedAtoms(atoms mat.Matrix, features int) (*mat.Dense, error) {
+	checked, err := linalg.Checked("atoms", atoms)
+	if err != nil {
+		return nil, err
+	}
+	count, width := checked.Dims()
+	if width != features {
+		return nil, fmt.Errorf("the signals have %d features but the atoms have %d; both are rows", features, width)
+	}
+	if _, _, err := linalg.PositiveEigen(linalg.Mul(checked, checked.T())); err != nil || count > width {
+		return nil, fmt.Errorf("the %d atoms are not linearly independent; package selection picks some that are", count)
+	}
+	return checked, nil
+}
+
+func (a *ascent) run(ctx context.Context, t task, atoms *mat.Dense) (_ *Result, err error) {
+	dims, features := atoms.Dims()
+	a.surface = surface{features: features, dims: dims, constraint: a.Constraint}
+	var start *mat.Dense
+	formula := graph.Formula(a.Objective.Build)
+	if a.Constraint == Orthonormal {
+		formula = graph.Orthonormal(formula)
+		start, err = linalg.Polar(linalg.Dense(atoms.T()))
+	} else {
+		start, err = linalg.Pinv(atoms)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// Codes without spread have no gradient at any σ, so any will do.
+	sigma := cmp.Or(a.Sigma, a.Bandwidth*linalg.Spread(linalg.Mul(t.signals, start)), 1)
+
+	if kept, held, ok := t.split(a.Validation, a.Seed); ok {
+		t, a.holdout = kept, &earlyStop{surface: surface{features: features, dims: dims, sigma: sigma}}
+		if a.holdout.program, err = graph.Compile(formula, held.data(), dims, graph.Fused); err != nil {
+			return nil, err
+		}
+		defer a.holdout.program.Close()
+	}
+	if a.Optimizer == Adam {
+		a.surface.batches, t = newBatches(t, a.Batch, a.Seed)
+	}
+	if a.surface.program, err = graph.Compile(formula, t.data(), dims, graph.Fused); err != nil {
+		return nil, err
+	}
+	defer a.surface.program.Close()
+
+	a.point.X = linalg.Entries(start)
+	if err := a.anneal(ctx, sigma); err != nil {
+		return nil, err
+	}
+	return a.result()
+}
+
+func (a *ascent) result() (*Result, error) {
+	x := a.point.X
+	if a.trace.Kept = a.steps; a.holdout != nil {
+		x, a.trace.Kept = a.holdout.best, a.holdout.bestStep
+	}
+	x, err := a.surface.Constrain(x)
+	if err != nil {
+		return nil, err
+	}
+	atoms, err := linalg.Pinv(a.surface.phi(x))
+	return &Result{atoms, a.surface.phi(x), a.trace}, err
+}
+
+// anneal climbs at σ, or if asked to at 2√2, 2, √2 and 1 times σ.
+func (a *ascent) anneal(ctx context.Context, sigma float64) (err error) {
+	optimizer := map[Optimizer]climb.Optimizer{
+		FixedStep: climb.FixedStep(a.Step), LineSearch: climb.LineSearch, LBFGS: climb.LBFGS, Adam: climb.Adam(a.Step, a.Iterations),
+	}[a.Optimizer]
+	phases := 1
+	if a.Anneal {
+		phases = min(4, a.Iterations)
+	}
+	for phase := 1; phase <= phases && err == nil; phase++ {
+		a.surface.sigma = sigma * math.Pow(math.Sqrt2, float64(phases-phase))
+		if a.point, err = a.surface.At(a.point.X); err == nil && phase == 1 {
+			err = a.record(ctx)
+		}
+		if err == nil {
+			a.trace.Stop, err = a.phase(ctx, optimizer, a.Iterations*phase/phases)
+		}
+	}
+	return err
+}
+
+// phase climbs at one σ, at most until lastStep. An optimiser that slows down where the gradient
+// is not small has been misled by what it remembers, so it starts afresh for as long as that pays.
+func (a *ascent) phase(ctx context.Context, optimizer climb.Optimizer, lastStep int) (Stop, error) {
+	const (
+		slowSteps = 3     // in a row
+		noise     = 1e-13 // a slope below this share of the value is rounding
+		unusable  = 1e-7  // and below this one, the gain of the best step is
+	)
+	firstStep, firstValue := a.steps, a.point.Value
+	gain := func() float64 { return math.Abs(a.point.Value - firstValue) }
+	isFlat := func(share float64) bool { return a.point.Slope() <= share*math.Abs(a.point.Value) }
+	isSlow := func(since float64) bool { return math.Abs(a.point.Value-since) <= a.Tolerance*gain() }
+	// Near a maximum the gain that remains goes as the square of the slope.
+	isNearTop := func() bool { return a.point.Slope() <= math.Sqrt(a.Tolerance)*gain() || isFlat(unusable) }
+	for restartAfter := slowSteps; !isFlat(noise); restartAfter *= 4 { // memory needs time to pay
+		restartValue, slow := a.point.Value, 0
+		for next, err := range optimizer(ctx, a.surface, a.point) {
+			if err != nil {
+				return "", fmt.Errorf("step %d: %w", a.steps+1, err)
+			}
+			previous := a.point.Value
+			a.point, a.steps = next, a.steps+1
+			if err := a.record(ctx); err != nil {
+				return "", err
+			}
+			switch {
+			case a.holdout != nil && a.steps-max(firstStep, a.holdout.bestStep) >= a.Patience:
+				return StoppedEarly, nil
+			case a.steps >= lastStep:
+				return IterationLimit, nil
+			case a.surface.batches == nil && isSlow(previous):
+				slow++
+			default:
+				slow = 0
+			}
+			if slow == restartAfter || slow >= slowSteps && isNearTop() {
+				break
+			}
+		}
+		if isNearTop() {
+			break
+		}
+		if isSlow(restartValue) {
+			return Stalled, nil
+		}
+	}
+	return Converged, nil
+}
+
+func (a *ascent) record(ctx context.Context) error {
+	a.trace.Values, a.trace.Sigmas = append(a.trace.Values, a.point.Value), append(a.trace.Sigmas, a.surface.sigma)
+	if a.Progress != nil && a.steps > 0 {
+		a.Progress(a.steps, a.Iterations)
+	}
+	if a.holdout == nil {
+		return ctx.Err()
+	}
+	value, err := a.holdout.judge(a.point.X, a.steps)
+	a.trace.Validation = append(a.trace.Validation, value)
+	return errors.Join(ctx.Err(), err)
+}

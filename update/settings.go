@@ -1,0 +1,140 @@
+package update
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+// Settings controls an update. The zero value works.
+// Errors name a field by its command-line flag, given here in brackets.
+type Settings struct {
+	// Objective [--objective] is maximised. Default: objectives.QMI().
+	Objective objectives.Objective
+	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 signals.
+	Optimizer Optimizer
+	// Iterations [--iterations] is the most steps to take. Default: 30 in Dedicated, 100 in Shared, and 150 for Adam.
+	Iterations int
+	// Batch [--batch] is the size of Adam's stratified mini-batches. Default: 1024.
+	Batch int
+	// Step [--step] is FixedStep's ν, or Adam's rate relative to a typical entry of Φ.
+	// Default: the ν whose first step moves Φ by a twentieth, and a rate of 0.1.
+	Step float64
+	// Tolerance [--tolerance] ends a full-batch ascent once three steps in a row each gain less than this
+	// share of the gain so far, and ‖gradient‖·‖Φ‖ is less than √Tolerance of it. Default: 1e-5.
+	Tolerance float64
+	// Constraint [--constraint] limits Φ. Default: Orthonormal, or Free if the objective needs it (see [objectives.Needs]).
+	Constraint Constraint
+	// Sigma [--sigma] fixes the kernel width. Default: Bandwidth times the root of the first codes' total variance.
+	Sigma float64
+	// Bandwidth [--bandwidth] defaults to min(0.4, 0.25 + T/40).
+	Bandwidth float64
+	// Anneal [--anneal] starts at a wider kernel and narrows it to σ in four phases. Default: false.
+	Anneal bool
+	// Validation [--early-stop] is the share of signals held out of the ascent.
+	// The result is the Φ with the best objective on them. Default: 0, no early stop.
+	Validation float64
+	// Patience [--patience] ends a phase after so many of its steps without a better held-out objective. Default: 10.
+	Patience int
+
+	// SkipCheck leaves out [CheckGradient], for a caller who has run it. Default: a wrong gradient is refused.
+	SkipCheck bool
+	// Seed fixes every random draw. Default: 0, a seed like any other.
+	Seed uint64
+	// Progress is called after each step, one call at a time. Default: none.
+	Progress func(done, total int)
+}
+
+// Optimizer is a way to climb the objective.
+type Optimizer string
+
+// The optimisers.
+const (
+	FixedStep  Optimizer = "fixed"       // the paper's Φ + ν·gradient
+	LineSearch Optimizer = "line-search" // gradient steps, shortened until the objective rises
+	LBFGS      Optimizer = "lbfgs"
+	Adam       Optimizer = "adam" // on mini-batches
+)
+
+// Constraint limits Φ.
+type Constraint string
+
+// The constraints.
+const (
+	Orthonormal Constraint = "orthonormal" // ΦᵀΦ = I, so the atoms are Φ's columns
+	Free        Constraint = "free"        // as in the paper
+)
+
+const (
+	// fullBatchSignals is the size above which mini-batches are the default.
+	fullBatchSignals = 10_000
+	// maxIterations bounds a trace.
+	maxIterations = 10_000_000
+)
+
+// WithDefaults returns the settings that Shared, or Dedicated, would use on so many signals and atoms.
+func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
+	if s.Objective == nil {
+		s.Objective = objectives.QMI()
+	}
+	if s.Batch > 0 || signals > fullBatchSignals {
+		s.Optimizer = cmp.Or(s.Optimizer, Adam)
+	}
+	if s.Optimizer = cmp.Or(s.Optimizer, LineSearch); s.Optimizer == Adam {
+		s.Iterations, s.Batch, s.Step = cmp.Or(s.Iterations, 150), cmp.Or(s.Batch, 1024), cmp.Or(s.Step, 0.1)
+	}
+	if !dedicated { // One set is cheap to improve, and has all the classes to arrange.
+		s.Iterations = cmp.Or(s.Iterations, 100)
+	}
+	s.Iterations, s.Tolerance, s.Patience = cmp.Or(s.Iterations, 30), cmp.Or(s.Tolerance, 1e-5), cmp.Or(s.Patience, 10)
+	if objectives.NeedsOf(s.Objective).FreePhi {
+		s.Constraint = cmp.Or(s.Constraint, Free)
+	}
+	s.Constraint, s.Bandwidth = cmp.Or(s.Constraint, Orthonormal), cmp.Or(s.Bandwidth, min(0.4, 0.25+float64(atoms)/40))
+	return s
+}
+
+// Validate refuses settings that suit no problem, so that it can be done before other work.
+func (s Settings) Validate() error {
+	if err := cmp.Or(
+		oneOf("--optimizer", s.Optimizer, FixedStep, LineSearch, LBFGS, Adam), oneOf("--constraint", s.Constraint, Orthonormal, Free),
+		notNegative("--iterations", s.Iterations), notNegative("--batch", s.Batch), notNegative("--step", s.Step),
+		notNegative("--tolerance", s.Tolerance), notNegative("--sigma", s.Sigma), notNegative("--bandwidth", s.Bandwidth),
+		notNegative("--early-stop", s.Validation), notNegative("--patience", s.Patience),
+	); err != nil {
+		return err
+	}
+	switch {
+	case s.Sigma > 1e100 || s.Sigma > 0 && s.Sigma < 1e-100:
+		return errors.New("--sigma must lie between 1e-100 and 1e100")
+	case s.Bandwidth > 1e6 || s.Bandwidth > 0 && s.Bandwidth < 1e-6:
+		return errors.New("--bandwidth must lie between 1e-6 and 1e6")
+	case s.Iterations > maxIterations:
+		return fmt.Errorf("the limit on iterations is %d", maxIterations)
+	case s.Validation >= 1:
+		return errors.New("--early-stop is a share of the samples, and must be below 1")
+	case s.Batch > 0 && cmp.Or(s.Optimizer, Adam) != Adam:
+		return errors.New("--batch needs --optimizer adam; the others use every sample")
+	case s.Step > 0 && (s.Optimizer == LineSearch || s.Optimizer == LBFGS):
+		return errors.New("--step needs --optimizer fixed or adam; the others find their own")
+	}
+	return nil
+}
+
+func oneOf[T ~string](flag string, value T, known ...T) error {
+	if value == "" || slices.Contains(known, value) {
+		return nil
+	}
+	return fmt.Errorf("%s is %q; choose from %v", flag, value, known)
+}
+
+func notNegative[T int | float64](flag string, value T) error {
+	if value >= 0 && linalg.IsFinite(float64(value)) {
+		return nil
+	}
+	return fmt.Errorf("%s is %v; it must be finite and not negative", flag, value)
+}

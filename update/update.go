@@ -1,0 +1,80 @@
+// Package update improves a set of atoms by gradient ascent on an objective of their codes.
+//
+// This is the information-theoretic dictionary update (ITDU), Algorithm 3 of Qiu, Patel and
+// Chellappa, "Information-theoretic Dictionary Learning for Image Classification". The atoms may
+// come from anywhere. The variable is their pseudo-inverse Φ, and a signal y has the code y·Φ.
+//
+// Signals and atoms are rows. Inputs are never changed, and results do not
+// depend on the number of threads.
+package update
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Problem is a set of atoms to improve, and the data to judge it on.
+type Problem struct {
+	// Signals is N×n. Atoms is T×n, and its rows must be linearly independent.
+	Signals, Atoms mat.Matrix
+	// Labels gives each signal's class, numbered from 0 without gaps.
+	Labels []int
+	// Groups gives the same number to signals that early stopping must hold out together or not
+	// at all, such as copies of one image. A group may hold several classes. Default: no groups.
+	Groups []int
+}
+
+// Result is the improved atoms.
+type Result struct {
+	// Atoms is T×n, and Phi is its pseudo-inverse, n×T.
+	Atoms, Phi *mat.Dense
+	Trace      Trace
+}
+
+// Trace records the update of one set of atoms.
+type Trace struct {
+	// Values is the objective at the start and after each step; for Adam, on that step's mini-batch.
+	Values []float64 `json:"values,omitempty"`
+	// Sigmas is the kernel width behind each value.
+	Sigmas []float64 `json:"sigmas,omitempty"`
+	// Validation is the objective on the held-out signals beside each value. It is
+	// nil without early stopping, or if there were too few signals to hold any out.
+	Validation []float64 `json:"validation,omitempty"`
+	// Kept is the step whose Φ is the result: the last, unless early stopping chose another.
+	Kept int `json:"kept"`
+	// Stop says why the ascent ended; with annealing, why its last phase did.
+	Stop Stop `json:"stop,omitempty"`
+}
+
+// Stop is a reason for an ascent to end.
+type Stop string
+
+// The reasons.
+const (
+	IterationLimit Stop = "iteration limit" // more iterations may raise the objective further
+	Converged      Stop = "converged"       // the gradient along the constraint is small: see Settings.Tolerance
+	Stalled        Stop = "stalled"         // it is not small, yet even a fresh start gains next to nothing, as at a kink
+	StoppedEarly   Stop = "stopped early"   // the held-out objective stopped rising
+)
+
+// Shared improves atoms that serve all the classes.
+func Shared(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	t, err := newTask(problem)
+	if err != nil {
+		return nil, err
+	}
+	return improve(ctx, t, problem.Atoms, settings)
+}
+
+// Dedicated improves the atoms of one class, against all the rest.
+func Dedicated(ctx context.Context, problem Problem, class int, settings Settings) (*Result, error) {
+	t, err := newTask(problem)
+	if err == nil {
+		t, err = t.oneVersusRest(class)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return improve(ctx, t, problem.Atoms, settings)
+}
