@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/itdl-go/itdl/features/internal/vision"
+	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 func (s shape) image(pixels []float64) vision.Image {
@@ -26,11 +27,11 @@ const maxBlur = 100
 var hogKind = kind{
 	name:       "hog",
 	needsImage: true,
-	parameters: []parameter{
-		{name: "cells", low: 1, high: 1024},
-		{name: "bins", low: 2, high: 360},
-		{name: "signed", words: []string{"no", "yes"}},
-		{name: "blur", high: maxBlur, fractional: true},
+	parameters: []parameter.Spec{
+		{Name: "cells", Low: 1, High: 1024},
+		{Name: "bins", Low: 2, High: 360},
+		{Name: "signed", Words: []string{"no", "yes"}},
+		{Name: "blur", High: maxBlur, Fractional: true},
 	},
 	outline: func(s *step, _ int) (shape, error) {
 		side := min(s.in.width, s.in.height)
@@ -57,7 +58,7 @@ func hogOf(s *step) vision.HOG {
 }
 
 func checkedWidth(features int) (shape, error) {
-	if limit := int(sizeParameter.high); features > limit {
+	if limit := int(sizeParameter.High); features > limit {
 		return shape{}, fmt.Errorf("these settings give %d features, and the limit is %d", features, limit)
 	}
 	return shape{features: features}, nil

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // unitKind scales each row to length 1. A zero row stays zero.
@@ -26,7 +27,7 @@ var unitKind = kind{
 // Values below the least count as the least.
 var logKind = kind{
 	name:       "log",
-	parameters: []parameter{{name: "floor", low: 1e-9, high: 1000, fractional: true}},
+	parameters: []parameter.Spec{{Name: "floor", Low: 1e-9, High: 1000, Fractional: true}},
 	outline: func(s *step, _ int) (shape, error) {
 		settle(s, "floor", 0.004) // about one grey level in 255
 		return s.in, nil

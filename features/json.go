@@ -61,8 +61,8 @@ func (p *Pipeline) restore(saved stepJSON) error {
 		return err
 	}
 	for _, parameter := range s.parameters {
-		if _, given := s.values[parameter.name]; !given {
-			return fmt.Errorf("%s: %s is missing", s.name, parameter.name)
+		if _, given := s.values[parameter.Name]; !given {
+			return fmt.Errorf("%s: %s is missing", s.name, parameter.Name)
 		}
 	}
 	if err := s.plan(p.out, math.MaxInt, p.steps); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // A codebook is learned from about this many descriptors, drawn from at least this many images if there are so many.
@@ -29,12 +30,12 @@ const (
 var siftKind = kind{
 	name:       "sift",
 	needsImage: true,
-	parameters: []parameter{
-		{name: "words", low: 1, high: 16384},
-		{name: "coding", words: []string{countsCoding: "counts", fisherCoding: "fisher"}},
-		{name: "levels", low: 1, high: 5},
-		{name: "patch", low: 4, high: 4096},
-		{name: "scales", low: 1, high: 8},
+	parameters: []parameter.Spec{
+		{Name: "words", Low: 1, High: 16384},
+		{Name: "coding", Words: []string{countsCoding: "counts", fisherCoding: "fisher"}},
+		{Name: "levels", Low: 1, High: 5},
+		{Name: "patch", Low: 4, High: 4096},
+		{Name: "scales", Low: 1, High: 8},
 	},
 	outline: outlineSIFT,
 	learn:   learnSIFT,

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // maxEntries bounds a matrix whose size comes from settings rather than from data: 4 GiB.
@@ -116,13 +118,11 @@ func parseStep(text string) (*step, error) {
 	if at < 0 {
 		return nil, fmt.Errorf("unknown step %q: the steps are %s", name, list(kinds, func(k *kind) string { return k.name }))
 	}
-	s := &step{kind: kinds[at], values: map[string]float64{}}
-	for i, field := range fields[1:] {
-		if err := s.set(field, i == 0); err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
-		}
+	values, err := parameter.Read(kinds[at].parameters, fields[1:])
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return s, nil
+	return &step{kind: kinds[at], values: values}, nil
 }
 
 func list[T any](items []T, name func(T) string) string {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/internal/store"
 )
 
@@ -15,7 +16,7 @@ var kinds = []*kind{&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &de
 // kind defines a sort of step.
 type kind struct {
 	name       string
-	parameters []parameter
+	parameters []parameter.Spec
 	needsImage bool
 	// needsAllRows says that learn holds every row at once, so the earlier steps' results are worth keeping.
 	needsAllRows bool
