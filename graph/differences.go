@@ -72,9 +72,9 @@ func (p *Program) slope(phi mat.Matrix, direction *mat.Dense, sigma, h float64) 
 	return (8*(f[0]-f[1]) - (f[2] - f[3])) / (12 * h), nil
 }
 
-// CheckGradient is the quick check, from some fifty values: along the gradient and along a random
-// direction, the slope that the gradient predicts must match central differences to 1e-6 of the
-// gradient's length, beyond their own uncertainty. The scale of the value does not matter.
+// CheckGradient is the quick check, from at most some fifty values: along the gradient and along a
+// random direction, the slope that the gradient predicts must match central differences to 1e-6 of the
+// gradient's length, beyond the uncertainty of both. The scale of the value does not matter.
 func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 	value, gradient, err := p.Gradient(phi, sigma)
 	if err != nil {
@@ -83,16 +83,22 @@ func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 	features, dims := gradient.Dims()
 	random, noise := rand.New(rand.NewPCG(1, 2)), mat.NewDense(features, dims, nil)
 	noise.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, noise)
+	rounding, err := p.rounding(phi, sigma, gradient, noise)
+	if err != nil {
+		return err
+	}
+	tolerance := 1e-6*mat.Norm(gradient, 2) + 10*rounding
 	for _, direction := range []*mat.Dense{mat.DenseCopyOf(gradient), noise} {
 		if linalg.Normalize(linalg.Entries(direction)) == 0 {
 			continue
 		}
 		predicted := simd.Dot(linalg.Entries(gradient), linalg.Entries(direction))
-		measured, uncertainty, err := p.steadiestSlope(phi, direction, sigma, value)
+		agrees := func(slope, uncertainty float64) bool { return math.Abs(predicted-slope) <= tolerance+10*uncertainty }
+		measured, uncertainty, err := p.steadiestSlope(phi, direction, sigma, value, agrees)
 		if err != nil {
 			return err
 		}
-		if math.Abs(predicted-measured) > 1e-6*mat.Norm(gradient, 2)+10*uncertainty {
+		if !agrees(measured, uncertainty) {
 			return fmt.Errorf("%w: autodiff gives a slope of %.6g where finite differences give %.6g. %s",
 				ErrWrongGradient, predicted, measured, knownTraps)
 		}
@@ -100,14 +106,33 @@ func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 	return nil
 }
 
-// steadiestSlope tries falling steps, and returns the slope that moved least from the one before.
-// Its uncertainty is that move, plus the rounding of the value.
-func (p *Program) steadiestSlope(phi mat.Matrix, direction *mat.Dense, sigma, value float64) (best, uncertainty float64, err error) {
+// rounding is how far the gradient moves when the last digits of Φ do. Where a formula
+// is flat, as one of unit rows is at T = 1, that is all there is to its gradient.
+func (p *Program) rounding(phi mat.Matrix, sigma float64, gradient, noise *mat.Dense) (largest float64, err error) {
+	for _, nudge := range [...]float64{1e-14, -1e-14, 3e-14} {
+		var moved mat.Dense
+		moved.Apply(func(i, j int, v float64) float64 { return v * (1 + nudge*noise.At(i, j)) }, phi)
+		_, again, err := p.Gradient(&moved, sigma)
+		if err != nil {
+			return 0, err
+		}
+		again.Sub(again, gradient)
+		largest = max(largest, mat.Norm(again, 2))
+	}
+	return largest, nil
+}
+
+// steadiestSlope tries falling steps, since a long one may cross a kink. It returns the first slope that agrees
+// outright, or else the one that moved least from the one before. Its uncertainty is that move, plus the rounding of the value.
+func (p *Program) steadiestSlope(phi mat.Matrix, direction *mat.Dense, sigma, value float64, agrees func(slope, uncertainty float64) bool) (best, uncertainty float64, err error) {
 	previous, uncertainty := math.NaN(), math.Inf(1)
 	for h, tries := 1e-2*typicalEntry(phi), 0; tries < 6; h, tries = h/10, tries+1 {
 		var slope float64
 		if slope, err = p.slope(phi, direction, sigma, h); err != nil {
 			continue // a long step may leave the formula's domain
+		}
+		if agrees(slope, 0) {
+			return slope, 0, nil
 		}
 		if doubt := math.Abs(slope-previous) + 0x1p-50*math.Abs(value)/h; doubt < uncertainty {
 			best, uncertainty = slope, doubt

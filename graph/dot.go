@@ -1,12 +1,9 @@
 package graph
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	gonumgraph "gonum.org/v1/gonum/graph"
 	"gorgonia.org/gorgonia"
 )
 
@@ -27,10 +24,8 @@ func (t *tape) dot() string {
 		}
 		name, _, _ = strings.Cut(name, " #")
 		fmt.Fprintf(&text, "\tn%d [label=%q, style=%s];\n", number, name+"\n"+Expr{node: node}.shape(), style)
-		operands := gonumgraph.NodesOf(t.g.nodes.From(node.ID()))
-		slices.SortFunc(operands, func(a, b gonumgraph.Node) int { return cmp.Compare(a.ID(), b.ID()) })
-		for _, operand := range operands {
-			fmt.Fprintf(&text, "\tn%d -> n%d;\n", visit(operand.(*gorgonia.Node)), number)
+		for _, operand := range operands(node) {
+			fmt.Fprintf(&text, "\tn%d -> n%d;\n", visit(operand), number)
 		}
 		return number
 	}

@@ -55,10 +55,11 @@ type Graph struct {
 	labels                     []int
 	dedicated                  bool
 	signals, phi, sigma, codes Expr
-	variable                   Expr  // phi, unless Orthonormal came between
-	squaredNorms               Expr  // built on demand
-	named                      int   // inputs and primitives so far
-	failure                    error // of a primitive in this run; the machine hides it from errors.Is
+	variable                   Expr   // phi, unless Orthonormal came between
+	squaredNorms               Expr   // built on demand
+	named                      int    // inputs and primitives so far
+	differentiating            string // the primitive whose backward step is being built
+	failure                    error  // of a primitive in this run; the machine hides it from errors.Is
 }
 
 func newGraph(data Data, dims int, engine Engine) *Graph {

@@ -214,3 +214,18 @@ func TestDOTIsRepeatable(t *testing.T) {
 		t.Errorf("got\n%s\nand\n%s", text, texts[1].String())
 	}
 }
+
+func TestNaNErrorsNameTheOperation(t *testing.T) {
+	for want, formula := range map[string]graph.Formula{
+		"Gorgonia's ln gave NaN": func(g *graph.Graph) graph.Expr { return g.Codes().Apply(gorgonia.Log).Exp().Sum() },
+		"product gave +Inf": func(g *graph.Graph) graph.Expr {
+			huge := g.Codes().Square().Scale(1e200)
+			return huge.T().Mul(huge).Sum()
+		},
+	} {
+		_, _, err := compile(t, formula, smallData(40), 2, graph.Fused).Gradient(noise(4, 2, 1), 1)
+		if !errors.Is(err, graph.ErrNotFinite) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

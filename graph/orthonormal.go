@@ -11,8 +11,10 @@ import (
 
 // Orthonormal makes the formula see Φ(ΦᵀΦ)^(−1/2), the nearest matrix with orthonormal
 // columns, in place of Φ. Any optimiser then keeps the constraint without knowing of it.
+// Other terms of the same graph still see Φ itself.
 func Orthonormal(formula Formula) Formula {
 	return func(g *Graph) Expr {
+		defer func(phi, codes Expr) { g.phi, g.codes = phi, codes }(g.phi, g.codes)
 		g.phi = g.phi.Mul(inverseRoot(g.phi.T().Mul(g.phi)))
 		g.codes = g.signals.Mul(g.phi)
 		return formula(g)

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"hash"
 	"hash/fnv"
@@ -39,12 +40,13 @@ type primitive struct {
 func (p primitive) apply(inputs ...Expr) Expr {
 	g := inputs[0].g
 	return inputs[0].then(func() Expr {
+		blame := cmp.Or(g.differentiating, p.name)
 		p.name = g.uniqueName(p.name)
 		nodes := make([]*gorgonia.Node, len(inputs))
 		for i, input := range inputs {
 			nodes[i] = input.node
 		}
-		node, err := gorgonia.ApplyOp(&op{p, inputs}, nodes...)
+		node, err := gorgonia.ApplyOp(&op{p, inputs, blame}, nodes...)
 		return Expr{g, node, err}
 	}, inputs[1:]...)
 }
@@ -53,6 +55,7 @@ func (p primitive) apply(inputs ...Expr) Expr {
 type op struct {
 	primitive
 	inputs []Expr
+	blame  string // what an error calls it
 }
 
 func (o *op) Arity() int            { return len(o.inputs) }
@@ -110,6 +113,8 @@ func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgoni
 		return gradients, nil
 	}
 	g := o.inputs[0].g
+	g.differentiating = "the gradient of " + o.blame
+	defer func() { g.differentiating = "" }()
 	for i, gradient := range o.backward(Expr{g: g, node: output}, Expr{g: g, node: upstream}.like(output)) {
 		if gradient = gradient.like(o.inputs[i].node); gradient.Err() != nil {
 			return nil, gradient.Err()

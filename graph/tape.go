@@ -72,7 +72,7 @@ func (t *tape) evaluate(phi *mat.Dense, sigma float64) (_ []*mat.Dense, err erro
 			return nil, err
 		}
 		if at := linalg.FirstNonFinite(linalg.Entries(outputs[i])); at >= 0 {
-			return nil, fmt.Errorf("%w: the %s is %v", ErrNotFinite, outputNames[i], linalg.Entries(outputs[i])[at])
+			return nil, fmt.Errorf("%w: the %s is %v: %s", ErrNotFinite, outputNames[i], linalg.Entries(outputs[i])[at], replay{}.blame(t.outputs[i].node))
 		}
 	}
 	return outputs, nil

@@ -20,6 +20,7 @@ import (
 //   - the Fused and Dense engines agree to 1e-9;
 //   - a second run, and a second compilation, give the same bits;
 //   - the signals and Φ are left as they were;
+//   - the other terms of a sum are left as they were;
 //   - the order of the rows does not matter;
 //   - value and gradient are finite on degenerate data.
 //
@@ -32,20 +33,22 @@ func Check(objective Objective) error {
 	if objective == nil {
 		return errors.New("the objective is nil")
 	}
+	regular := regularTrials(objective)
+	if err := measure(regular); err != nil {
+		return fmt.Errorf("objective %q %w", objective.Name(), err)
+	}
 	checks := []struct {
 		name  string
 		run   func(trial) error
 		cases []trial
 	}{
 		{"inputs unchanged", trial.checkInputs, regularTrials(objective)},
-		{"repeatability", trial.checkRepeats, regularTrials(objective)},
-		{"finite differences", trial.checkDifferences, regularTrials(objective)},
-		{"fused against dense", trial.checkEngines, regularTrials(objective)},
-		{"row order", trial.checkRowOrder, regularTrials(objective)},
+		{"other terms unchanged", trial.checkOtherTerms, regular},
+		{"repeatability", trial.checkRepeats, regular},
+		{"finite differences", trial.checkDifferences, regular},
+		{"fused against dense", trial.checkEngines, regular},
+		{"row order", trial.checkRowOrder, regular},
 		{"degenerate data", trial.checkFinite, degenerateTrials(objective)},
-	}
-	if err := checkTestable(regularTrials(objective)); err != nil {
-		return fmt.Errorf("objective %q %w", objective.Name(), err)
 	}
 	var breaches []error
 	for _, check := range checks {
@@ -59,24 +62,30 @@ func Check(objective Objective) error {
 	return errors.Join(breaches...)
 }
 
-// checkTestable requires a result in every trial, and in one of them a gradient that can be measured.
-func checkTestable(trials []trial) error {
-	measurable := false
+// measure requires a result in every trial, and in one of them a gradient that can be measured. It sets their reach.
+func measure(trials []trial) error {
+	reach := 0.0
 	for _, t := range trials {
 		result, err := t.evaluate(graph.Fused, 1)
 		if err != nil {
 			return fmt.Errorf("fails with %s: %w", t.name, err)
 		}
-		measurable = measurable || !t.isFlat(result.value, result.gradient)
+		if !t.isFlat(result.value, result.gradient) {
+			reach = max(reach, mat.Norm(result.gradient, 2)*mat.Norm(t.phi, 2))
+		}
 	}
-	if !measurable {
+	if reach == 0 {
 		return errors.New("cannot be checked: its gradient is under 1e-9 of its value; remove the constant term")
+	}
+	for i := range trials {
+		trials[i].reach = reach
 	}
 	return nil
 }
 
+// isFlat says that a gradient is nothing beside the value, or beside the gradients of the other trials.
 func (t trial) isFlat(value float64, gradient *mat.Dense) bool {
-	return mat.Norm(gradient, 2)*mat.Norm(t.phi, 2) < 1e-9*math.Abs(value)
+	return mat.Norm(gradient, 2)*mat.Norm(t.phi, 2) < 1e-9*max(math.Abs(value), t.reach)
 }
 
 // outcome is a value and its gradient.
@@ -115,7 +124,7 @@ func (t trial) agrees(other trial, engine graph.Engine, runs int, tolerance floa
 	}
 	// A value near zero is judged against how far Φ can move it.
 	reach := mat.Norm(a.gradient, 2) * mat.Norm(t.phi, 2)
-	if math.Abs(a.value-b.value) > tolerance*(math.Abs(a.value)+reach) {
+	if math.Abs(a.value-b.value) > tolerance*(math.Abs(a.value)+max(reach, t.reach)) {
 		return fmt.Errorf("the values are %v and %v", a.value, b.value)
 	}
 	return t.compareGradients(a, b.gradient, tolerance)
@@ -149,6 +158,22 @@ func (t trial) checkInputs() error {
 	return nil
 }
 
+// checkOtherTerms gives the objective no weight, before and after a term that reads every input.
+func (t trial) checkOtherTerms() error {
+	witness := Term{1, New("witness", func(g *graph.Graph) graph.Expr {
+		fit := g.Codes().Add(g.Signals().Mul(g.Phi())).Square().RowSums().Add(g.SquaredNorms())
+		return fit.MulElem(g.Sigma()).Mean()
+	})}
+	alone, silent := t, Term{0, t.objective}
+	alone.objective, alone.reach = witness.Objective, 0
+	for _, t.objective = range []Objective{Sum(silent, witness), Sum(witness, silent)} {
+		if err := alone.agrees(t, graph.Fused, 1, 1e-9); err != nil {
+			return fmt.Errorf("it alters the graph that the terms of a sum share: %w", err)
+		}
+	}
+	return nil
+}
+
 func (t trial) checkRepeats() error { return t.agrees(t, graph.Fused, 3, 0) }
 
 func (t trial) checkEngines() error { return t.agrees(t, graph.Dense, 1, 1e-9) }
@@ -175,7 +200,7 @@ func (t trial) checkDifferences() error {
 		return err
 	}
 	var mismatch error
-	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6} { // long steps suit a large offset, and short ones kinks
+	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6, 1e-7} { // long steps suit a large offset, and short ones kinks
 		differences, err := program.FiniteDifferences(t.phi, t.sigma, step)
 		if err != nil {
 			return err

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"hash"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -69,7 +71,12 @@ func TestValuesWorkedByHand(t *testing.T) {
 
 func valueOf(t *testing.T, name string, data graph.Data, phi *mat.Dense) float64 {
 	t.Helper()
-	program, err := graph.Compile(parse(t, name).Build, data, phi.RawMatrix().Cols, graph.Fused)
+	return evaluate(t, parse(t, name), data, phi)
+}
+
+func evaluate(t *testing.T, objective objectives.Objective, data graph.Data, phi *mat.Dense) float64 {
+	t.Helper()
+	program, err := graph.Compile(objective.Build, data, phi.RawMatrix().Cols, graph.Fused)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -127,11 +134,58 @@ func TestEachCheckCanFail(t *testing.T) {
 			}
 			return g.Codes().Square().Mean()
 		},
+		"other terms unchanged": func(g *graph.Graph) graph.Expr {
+			_, _ = gorgonia.Grad(g.Codes().Sum().Node(), g.Phi().Node()) // leaves its derivatives on the shared nodes
+			return g.Codes().Sum()
+		},
 		"cannot be checked": func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean().AddConst(1e12) },
 		"not a scalar":      (*graph.Graph).Codes,
 	} {
 		if err := objectives.Check(objectives.New("faulty", formula)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("want a failure of %q, got %v", want, err)
+		}
+	}
+}
+
+func TestOrthonormalLeavesTheOtherTermsAlone(t *testing.T) {
+	o := objectives.Term{Weight: 1, Objective: objectives.New("o", graph.Orthonormal(objectives.Fisher().Build))}
+	qmi := objectives.Term{Weight: 1, Objective: objectives.QMI()}
+	data := graph.Data{Signals: mat.NewDense(3, 2, []float64{0, 1, 1, 0, 3, 2}), Labels: []int{0, 0, 1}}
+	phi := mat.NewDense(2, 1, []float64{2, 0})
+	if a, b := evaluate(t, objectives.Sum(o, qmi), data, phi), evaluate(t, objectives.Sum(qmi, o), data, phi); a != b {
+		t.Errorf("o + qmi = %v, and qmi + o = %v", a, b)
+	}
+	if err := objectives.Check(o.Objective); err != nil {
+		t.Error(err)
+	}
+}
+
+// At T = 1 a code of unit length is ±1, so the gradient is rounding noise, and the value may be too.
+func TestAnObjectiveMayBeFlatInOneDimension(t *testing.T) {
+	unit := func(g *graph.Graph, epsilon float64) graph.Expr {
+		return g.Codes().DivElem(g.Codes().Square().RowSums().AddConst(epsilon).Sqrt())
+	}
+	for name, formula := range map[string]graph.Formula{
+		"class means": func(g *graph.Graph) graph.Expr { return g.OneHot().T().Mul(unit(g, 0)).Square().Mean() },
+		"epsilon":     func(g *graph.Graph) graph.Expr { return g.OneHot().T().Mul(unit(g, 1e-12)).Square().Mean() },
+		"zero value":  func(g *graph.Graph) graph.Expr { return unit(g, 0).Square().Square().RowSums().AddConst(-1).Mean() },
+		"logarithm":   func(g *graph.Graph) graph.Expr { return unit(g, 0).Square().Square().RowSums().AddConst(1e-30).Log().Mean() },
+	} {
+		if err := objectives.Check(objectives.New(name, formula)); err != nil {
+			t.Error(err)
+		}
+		random := rand.New(rand.NewPCG(1, 2))
+		for range 20 {
+			signals, labels := mat.NewDense(128, 3, nil), slices.Repeat([]int{0, 1}, 64)
+			signals.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, signals)
+			program, err := graph.Compile(formula, graph.Data{Signals: signals, Labels: labels}, 1, graph.Fused)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if err := program.CheckGradient(mat.NewDense(3, 1, []float64{0.3, -0.5, 0.8}), 1); err != nil {
+				t.Errorf("%s: %v", name, err)
+			}
+			program.Close()
 		}
 	}
 }

@@ -14,6 +14,7 @@ type trial struct {
 	labels       []int
 	dedicated    bool
 	sigma        float64
+	reach        float64 // the largest ‖gradient‖·‖Φ‖ of any regular trial
 }
 
 // newTrial draws overlapping classes of the given sizes, with signals of 5 features.
