@@ -2,6 +2,7 @@ package store
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -9,11 +10,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 // WriteFile replaces path with what write produces. The content goes to a
 // sibling file that is synced and then renamed, so a failure or a kill leaves
-// the old file whole. A device or a pipe is written in place.
+// the old file whole. The new file has the old one's mode. A device, a pipe
+// or an open descriptor, such as /dev/stdout, is written in place.
 func WriteFile(path string, write func(io.Writer) error) error {
 	out, err := open(path)
 	if err != nil {
@@ -66,27 +69,63 @@ func open(path string) (output, error) {
 	if path == "" {
 		return output{}, errors.New("the name is empty")
 	}
-	mode := fs.FileMode(0o666)
 	info, err := os.Stat(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return output{}, err
 	}
-	if err == nil {
-		if info.IsDir() {
-			return output{}, errors.New("it is a folder")
-		}
-		if isStream(info) {
-			file, err := os.OpenFile(path, os.O_WRONLY, 0)
-			return output{file: file}, err
-		}
+	if info != nil && info.IsDir() {
+		return output{}, errors.New("it is a folder")
+	}
+	target, err := followLinks(path)
+	if descriptor, ok := descriptorAt(target); ok {
+		file, err := duplicate(descriptor)
+		return output{file: file}, err
+	}
+	if info != nil && isStream(info) {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		return output{file: file}, err
+	}
+	if err != nil {
+		return output{}, err
+	}
+	mode := fs.FileMode(0o666)
+	if info != nil {
 		mode = info.Mode().Perm()
-		if path, err = filepath.EvalSymlinks(path); err != nil {
-			return output{}, err
+	}
+	sibling := filepath.Join(filepath.Dir(target), ".itdl-"+rand.Text()+".tmp")
+	file, err := os.OpenFile(sibling, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err == nil && info != nil {
+		copyOwner(file, info)
+		_ = file.Chmod(mode) // undoes the umask; some file systems have no modes
+	}
+	return output{file, target}, err
+}
+
+// followLinks stops at a descriptor, which Linux shows as a link to its file. The path must hold no loop.
+func followLinks(path string) (string, error) {
+	for {
+		folder, name := filepath.Split(path)
+		folder, err := filepath.EvalSymlinks(cmp.Or(folder, "."))
+		if err != nil {
+			return "", err
+		}
+		path = filepath.Join(folder, name)
+		target, notLink := os.Readlink(path)
+		if _, ok := descriptorAt(path); ok || notLink != nil {
+			return path, nil
+		}
+		if path = target; !filepath.IsAbs(target) {
+			path = folder + string(filepath.Separator) + target // Join would drop a link before ".."
 		}
 	}
-	sibling := filepath.Join(filepath.Dir(path), ".itdl-"+rand.Text()+".tmp")
-	file, err := os.OpenFile(sibling, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	return output{file, path}, err
+}
+
+// descriptorAt returns the number of the descriptor of this process that a path with no linked folders names.
+func descriptorAt(path string) (int, bool) {
+	descriptors, absent := filepath.EvalSymlinks("/dev/fd")
+	path, _ = filepath.Abs(path)
+	number, notNumber := strconv.Atoi(filepath.Base(path))
+	return number, absent == nil && notNumber == nil && filepath.Dir(path) == descriptors
 }
 
 func (o output) commit() error {
