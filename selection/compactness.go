@@ -31,7 +31,11 @@ type Compactness struct{}
 func (Compactness) Name() string { return "compactness" }
 
 // Start implements Criterion.
-func (Compactness) Start(task *Task) (Scorer, error) {
+func (c Compactness) Start(task *Task) (Scorer, error) {
+	return task.start(needs{codes: true}, c.begin)
+}
+
+func (Compactness) begin(task *Task) (Scorer, error) {
 	process, err := task.job.process()
 	if err != nil {
 		return nil, err

@@ -25,6 +25,9 @@ type Criterion interface {
 type Scorer func(ctx context.Context, chosen []int, gains []float64) error
 
 // Task is what Shared and Dedicated give a criterion to work on. It is read only.
+//
+// The built-in criteria also take one made by hand, or a changed copy. It needs Signals and Atoms,
+// and Codes and Labels if the criterion reads them. Empty Rows mean all.
 type Task struct {
 	Signals, Atoms *mat.Dense
 	Codes          *sparse.Codes
@@ -35,6 +38,7 @@ type Task struct {
 	// Seed derives from Settings.Seed, and differs from class to class.
 	Seed uint64
 
+	original  *Task // itself, if the greedy loop keeps its span
 	job       *job
 	span      *span
 	dedicated bool

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/itdl-go/itdl/internal/gauss"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -96,11 +97,7 @@ func (b block) information(own, others []float64) float64 {
 	return b.weight * (sum + math.Log(product))
 }
 
-// lifted writes the log of the weighted kernel between probe i and reference j
-// as one product, Σ_s probes[s][i]·references[s][j], which is
-//
-//	(2xᵢ, −‖xᵢ‖², 1) · (xⱼ, 1, log wⱼ − ‖xⱼ‖²).
-//
+// lifted holds the two factors of the weighted kernel between probes and references: see gauss.Left.
 // Both have a column for each row of the sample, and room to read a whole vector from any of them.
 type lifted struct {
 	depth              int
@@ -109,32 +106,22 @@ type lifted struct {
 
 // lift takes a list of coordinates, each with a value for every row of the sample, and the factor 1/(σ√2).
 func (s *sample) lift(coordinates [][]float64, scale float64) lifted {
-	n, t := len(s.rows), len(coordinates)
-	rows := func() simd.Rows {
-		stride := simd.Pad(n) + simd.Lanes
-		return simd.Rows{Data: make([]float64, (t+2)*stride), Stride: stride}
-	}
-	l := lifted{t + 2, rows(), rows()}
-	squares := l.probes.Row(t, n)
+	n, depth := len(s.rows), len(coordinates)+gauss.Extra
+	stride := simd.Pad(n) + simd.Lanes
+	rows := func() simd.Rows { return simd.Rows{Data: make([]float64, depth*stride), Stride: stride} }
+	l := lifted{depth, rows(), rows()}
+	means, u := make([]float64, len(coordinates)), make([]float64, len(coordinates))
 	for c, values := range coordinates {
-		mean := floats.Sum(values) / float64(n) // centring keeps the product from cancelling
-		probes, references := l.probes.Row(c, n), l.references.Row(c, n)
-		for j, v := range values {
-			x := scale * (v - mean)
-			probes[j], references[j] = 2*x, x
-			squares[j] -= x * x
-		}
+		means[c] = floats.Sum(values) / float64(n)
 	}
-	floats.AddConst(1, l.references.Row(t, n))
-	floats.AddConst(1, l.probes.Row(t+1, n))
-	floats.AddTo(l.references.Row(t+1, n), s.logWeights, squares)
+	for j, logWeight := range s.logWeights {
+		for c, values := range coordinates {
+			u[c] = scale * (values[j] - means[c])
+		}
+		gauss.Left(l.probes.Data[j:], stride, u)
+		gauss.Right(l.references.Data[j:], stride, u, logWeight)
+	}
 	return l
-}
-
-// expProduct sets dst to exp(aᵀb), for a of depth × rows and b of depth × dst.Stride.
-func expProduct(dst simd.Rows, rows, depth int, a, b simd.Rows) {
-	simd.Product(simd.Set, rows, dst.Stride, depth, a.Strided().T(), b, dst)
-	simd.ExpCapped(dst.Data[:rows*dst.Stride], 0)
 }
 
 // kernelScale returns 1/(σ√2) for σ = bandwidth·spread. Without spread, all points count as one.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/itdl-go/itdl/internal/gauss"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/sparse"
 )
@@ -22,6 +23,10 @@ func (Discrimination) Name() string { return "discrimination" }
 
 // Start implements Criterion.
 func (d Discrimination) Start(task *Task) (Scorer, error) {
+	return task.start(needs{codes: true, labels: true}, d.begin)
+}
+
+func (d Discrimination) begin(task *Task) (Scorer, error) {
 	bandwidth, err := checkedBandwidth(d.Bandwidth)
 	if err != nil {
 		return nil, err
@@ -113,7 +118,7 @@ func newSparseTile(b block, points lifted, references int, scratch *arena) *spar
 	width := t.kernel.Stride
 	t.ownTotals, t.otherTotals = make([]float64, width), make([]float64, width)
 	t.own, t.others = scratch.take(width), scratch.take(width)
-	expProduct(t.kernel, references, points.depth, points.references, points.probes.From(0, b.start))
+	gauss.Block(t.kernel, references, points.depth, points.references.Strided().T(), points.probes.From(0, b.start))
 	for i := range b.size() {
 		t.kernel.Row(b.start+i, width)[i] = 0
 	}

@@ -27,6 +27,15 @@ type job struct {
 }
 
 func newJob(ctx context.Context, problem Problem, settings Settings) (*job, error) {
+	j, err := checkedJob(problem, settings)
+	if err == nil && j.codes == nil {
+		j.codes, err = sparse.OMP(ctx, j.signals, j.atoms, j.Count)
+	}
+	return j, cmp.Or(err, ctx.Err())
+}
+
+// checkedJob is newJob without the default codes.
+func checkedJob(problem Problem, settings Settings) (*job, error) {
 	j := &job{Settings: settings, codes: problem.Codes, labels: problem.Labels}
 	var err error
 	if j.Selector, err = settings.Selector.WithDefaults(); err != nil {
@@ -43,14 +52,9 @@ func newJob(ctx context.Context, problem Problem, settings Settings) (*job, erro
 	}
 	atoms, features := j.atoms.Dims()
 	j.Count = min(cmp.Or(j.Count, 30), atoms, features)
-	if j.codes == nil {
-		if j.codes, err = sparse.OMP(ctx, j.signals, j.atoms, j.Count); err != nil {
-			return nil, err
-		}
-	}
 	j.process = sync.OnceValues(func() (gaussianProcess, error) { return newGaussianProcess(j.codes) })
 	j.codeSpread = sync.OnceValue(func() float64 { return spreadOf(j.codes) })
-	return j, ctx.Err()
+	return j, nil
 }
 
 // checkedMatrix also refuses a matrix of zeros, and one so large or small that sums of squared codes could leave float64.
@@ -93,6 +97,7 @@ func (j *job) task(class int) *Task {
 		Signals: j.signals, Atoms: j.atoms, Codes: j.codes, Labels: slices.Clone(j.labels),
 		Seed: substream(j.Seed, class), job: j, span: newSpan(j.atoms), dedicated: class != allClasses,
 	}
+	task.original = task
 	for i, label := range j.labels {
 		switch class {
 		case allClasses:

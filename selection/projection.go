@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/gauss"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 )
@@ -27,6 +28,10 @@ func (Projection) Name() string { return "projection" }
 
 // Start implements Criterion.
 func (p Projection) Start(task *Task) (Scorer, error) {
+	return task.start(needs{labels: true}, p.begin)
+}
+
+func (p Projection) begin(task *Task) (Scorer, error) {
 	bandwidth, err := checkedBandwidth(p.Bandwidth)
 	if err != nil {
 		return nil, err
@@ -98,7 +103,7 @@ func newDenseTile(b block, points lifted, references int, scratch *arena) *dense
 		block: b, kernel: scratch.matrix(b.size(), references), powers: scratch.matrix(3, references),
 		factors: scratch.take(simd.Pad(references)), own: scratch.take(b.size()), others: scratch.take(b.size()),
 	}
-	expProduct(t.kernel, b.size(), points.depth, points.probes.From(0, b.start), points.references)
+	gauss.Block(t.kernel, b.size(), points.depth, points.probes.From(0, b.start).Strided().T(), points.references)
 	for i := range b.size() {
 		row := t.kernel.Row(i, t.kernel.Stride)
 		row[b.start+i] = 0
@@ -122,7 +127,7 @@ func (t *denseTile) informationWith(coordinate []float64, scale float64) float64
 	var weights [3]float64
 	for i := range t.size() {
 		weights = [3]float64{-squares[t.start+i], 2 * xs[t.start+i], -1}
-		expProduct(simd.Rows{Data: t.factors, Stride: len(t.factors)}, 1, 3, simd.Rows{Data: weights[:], Stride: 1}, t.powers)
+		gauss.Block(simd.Rows{Data: t.factors, Stride: len(t.factors)}, 1, 3, simd.Rows{Data: weights[:], Stride: 3}.Strided(), t.powers)
 		kernel := t.kernel.Row(i, len(t.factors))
 		t.own[i] = simd.Dot(kernel[t.classStart:t.classEnd], t.factors[t.classStart:])
 		t.others[i] = simd.Dot(kernel, t.factors) - t.own[i]

@@ -24,7 +24,9 @@ type Reconstruction struct{}
 func (Reconstruction) Name() string { return "reconstruction" }
 
 // Start implements Criterion.
-func (Reconstruction) Start(task *Task) (Scorer, error) {
+func (r Reconstruction) Start(task *Task) (Scorer, error) { return task.start(needs{}, r.begin) }
+
+func (Reconstruction) begin(task *Task) (Scorer, error) {
 	total := 0.0
 	for _, i := range task.Rows {
 		total += simd.Dot(task.Signals.RawRowView(i), task.Signals.RawRowView(i))

@@ -16,7 +16,9 @@ type correlation struct{}
 
 func (correlation) Name() string { return "correlation" }
 
-func (correlation) Start(task *Task) (Scorer, error) {
+func (c correlation) Start(task *Task) (Scorer, error) { return task.start(needs{}, c.begin) }
+
+func (correlation) begin(task *Task) (Scorer, error) {
 	total := 0.0
 	for _, i := range task.Rows {
 		total += floats.Norm(task.Signals.RawRowView(i), 2)
@@ -44,7 +46,11 @@ type classEntropy struct{}
 
 func (classEntropy) Name() string { return "class-entropy" }
 
-func (classEntropy) Start(task *Task) (Scorer, error) {
+func (c classEntropy) Start(task *Task) (Scorer, error) {
+	return task.start(needs{codes: true, labels: true}, c.begin)
+}
+
+func (classEntropy) begin(task *Task) (Scorer, error) {
 	shares := classShares(task)
 	count, classes := shares.Dims()
 	mean := func(sum float64, size int) float64 {
@@ -99,7 +105,9 @@ type chance struct{}
 
 func (chance) Name() string { return "random" }
 
-func (chance) Start(task *Task) (Scorer, error) {
+func (c chance) Start(task *Task) (Scorer, error) { return task.start(needs{}, c.begin) }
+
+func (chance) begin(task *Task) (Scorer, error) {
 	random := rand.New(rand.NewPCG(task.Seed, 0xc4a9ce))
 	return func(_ context.Context, _ []int, gains []float64) error {
 		for k := range gains {

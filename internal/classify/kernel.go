@@ -2,11 +2,13 @@ package classify
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/gauss"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 )
@@ -21,9 +23,8 @@ const (
 // together, by a matrix product, and drops those that were used longest ago.
 type kernelCache struct {
 	n, depth int
-	gamma    float64
-	tiles    []float64 // (x, ‖x‖², 1) as columns, in contiguous tiles of depth × tileWidth
-	left     []float64 // γ·(2x, −1, −‖x‖²) for the missing rows, so that products are exponents
+	tiles    []float64 // gauss.Right of each √γ·x as a column, in contiguous tiles of depth × tileWidth
+	left     []float64 // gauss.Left of the missing rows
 	entries  []float64 // n for each slot
 	slots    []cacheSlot
 	slotOf   []int // by row; −1 if absent
@@ -37,17 +38,13 @@ func resized(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
 // load points the cache at the given rows of x less center, reusing its memory.
 func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
 	features := len(center)
-	k.n, k.depth, k.gamma, k.clock = len(rows), features+2, gamma, 0
+	k.n, k.depth, k.clock = len(rows), features+gauss.Extra, 0
 	k.tiles = resized(k.tiles, (k.n+tileWidth-1)/tileWidth*tileWidth*k.depth)
 	clear(k.tiles)
-	extended := make([]float64, k.depth)
+	u := make([]float64, features)
 	for i, row := range rows {
-		centered := floats.SubTo(extended[:features], x.RawRowView(row), center)
-		extended[features], extended[features+1] = simd.Dot(centered, centered), 1
-		column := k.column(i)
-		for j, v := range extended {
-			column[j*tileWidth] = v
-		}
+		floats.Scale(math.Sqrt(gamma), floats.SubTo(u, x.RawRowView(row), center))
+		gauss.Right(k.column(i), tileWidth, u, 0)
 	}
 	k.slots = make([]cacheSlot, min(k.n, max(workingSetSize, maxEntries/k.n)))
 	for i := range k.slots {
@@ -94,22 +91,20 @@ func (k *kernelCache) fetch(rows []int) {
 }
 
 func (k *kernelCache) compute(rows []int) {
-	features := k.depth - 2
 	k.left = resized(k.left, len(rows)*k.depth)
-	left := simd.Rows{Data: k.left, Stride: k.depth}
+	left, u := simd.Rows{Data: k.left, Stride: k.depth}, make([]float64, k.depth-gauss.Extra)
 	for i, row := range rows {
-		from, to := k.column(row), left.Row(i, k.depth)
-		for j := range features {
-			to[j] = 2 * k.gamma * from[j*tileWidth]
+		doubled := k.column(row)
+		for j := range u {
+			u[j] = doubled[j*tileWidth] / 2
 		}
-		to[features], to[features+1] = -k.gamma, -k.gamma*from[features*tileWidth]
+		gauss.Left(left.Row(i, k.depth), 1, u)
 	}
 	const span = tilesPerTask * tileWidth
 	parallel.For((k.n+span-1)/span, func(task int) {
 		block := simd.Rows{Data: make([]float64, len(rows)*tileWidth), Stride: tileWidth}
 		for j := task * span; j < min(k.n, (task+1)*span); j += tileWidth {
-			simd.Product(simd.Set, len(rows), tileWidth, k.depth, left.Strided(), simd.Rows{Data: k.column(j), Stride: tileWidth}, block)
-			simd.ExpCapped(block.Data, 0)
+			gauss.Block(block, len(rows), k.depth, left.Strided(), simd.Rows{Data: k.column(j), Stride: tileWidth})
 			for i, row := range rows {
 				copy(k.row(row)[j:], block.Row(i, tileWidth))
 			}

@@ -1,4 +1,5 @@
-// Package gauss multiplies by a Gaussian kernel matrix without storing it.
+// Package gauss multiplies by a Gaussian kernel matrix without storing it, and holds
+// the expansion from which every Gaussian kernel here is computed.
 //
 // For the rows xᵢ of X, K has the entries exp(−‖xᵢ − xⱼ‖²/4σ²). It is computed one
 // tile at a time, and each tile above the diagonal also serves as its mirror
@@ -19,8 +20,7 @@ const Tile = 96
 type Kernel struct {
 	n, dims int
 	sigma   float64
-	// With u = (x − mean)/2σ, one product of left = [u, 1, ‖u‖²] and
-	// right = [2u, −‖u‖², −1] gives the exponents −‖uᵢ − uⱼ‖².
+	// The factors of u = (x − mean)/2σ: see Left and Right.
 	left  simd.Rows
 	right tiled
 }
@@ -28,19 +28,16 @@ type Kernel struct {
 // New prepares the kernel of x's rows. Centring them keeps the digits of data far from the origin.
 func New(x *mat.Dense, sigma float64) *Kernel {
 	n, dims := x.Dims()
-	k := &Kernel{n: n, dims: dims, sigma: sigma, left: newPadded(n, dims+2), right: newTiled(n, dims+2)}
+	k := &Kernel{n: n, dims: dims, sigma: sigma, left: newPadded(n, dims+Extra), right: newTiled(n, dims+Extra)}
 	mean, scale := linalg.ColumnMeans(x), 1/(2*sigma)
 	eachTile(n, func(tile, start, end int) {
-		right := k.right.tile(tile)
+		right, u := k.right.tile(tile), make([]float64, dims)
 		for i := start; i < end; i++ {
-			left, column := k.left.Row(i, dims+2), right.Data[i-start:]
 			for d, v := range x.RawRowView(i) {
-				left[d] = (v - mean[d]) * scale
-				column[d*Tile] = 2 * left[d]
+				u[d] = (v - mean[d]) * scale
 			}
-			norm := simd.Dot(left[:dims], left)
-			left[dims], left[dims+1] = 1, norm
-			column[dims*Tile], column[(dims+1)*Tile] = -norm, -1
+			Left(k.left.Row(i, dims+Extra), 1, u)
+			Right(right.Data[i-start:], Tile, u, 0)
 		}
 	})
 	return k

@@ -73,8 +73,7 @@ func roundRobin(bands int) []match {
 func (k *Kernel) block(i, j int, values []float64) block {
 	b := block{i: i, j: j, rows: min(Tile, k.n-i*Tile), columns: min(Tile, k.n-j*Tile)}
 	b.values = simd.Rows{Data: values, Stride: simd.Pad(b.columns)}
-	simd.Product(simd.Set, b.rows, b.values.Stride, k.dims+2, k.left.From(i*Tile, 0).Strided(), k.right.tile(j), b.values)
-	simd.ExpCapped(values[:b.rows*b.values.Stride], 0) // rounding can lift an exponent above zero
+	Block(b.values, b.rows, k.dims+Extra, k.left.From(i*Tile, 0).Strided(), k.right.tile(j))
 	if i == j {
 		for r := range b.rows {
 			values[r*b.values.Stride+r] = 0
