@@ -62,14 +62,19 @@ def qmi_numpy() -> None:
 
 
 def qmi_torch() -> None:
+    """The same by autodiff. In strips that is ten times as fast as on N×N tensors."""
     import torch
 
     torch.set_num_threads(1)
     phi, z = torch.from_numpy(PHI).requires_grad_(), torch.from_numpy(Z)
     codes = torch.from_numpy(SIGNALS) @ phi
-    squares = codes.square().sum(dim=1, keepdim=True)
-    kernel = torch.addmm(-squares - squares.T, codes, codes.T, alpha=2).exp()
-    torch.autograd.grad(torch.sum(z * (kernel @ z)) / SAMPLES**2, phi)
+    x = codes.detach().requires_grad_()
+    for first in range(0, SAMPLES, 64):
+        strip = slice(first, first + 64)
+        squares = (x * x).sum(dim=1)
+        kernel = torch.addmm(-squares[strip, None] - squares, x[strip], x.T, alpha=2).exp()
+        (torch.sum(z[strip] * (kernel @ z)) / SAMPLES**2).backward()
+    torch.autograd.grad(codes, phi, x.grad)
 
 
 def omp_sklearn() -> None:
@@ -99,7 +104,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true")
     quick = parser.parse_args().quick
     for package, name, fast_peers, slow_peers in [
-        ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy"}, {qmi_torch: "torch"}),
+        ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy", qmi_torch: "torch"}, {}),
         ("./sparse", "BenchmarkOMPUSPS", {dgemm: "numpy", omp_spams: "spams"}, {omp_sklearn: "sklearn"}),
     ]:
         ours, on_two = go_benchmark(package, name, 1), go_benchmark(package, name, 2)
