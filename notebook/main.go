@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -26,8 +27,8 @@ type job struct {
 	reading               dataset.Options
 }
 
-// Main reads the command line, runs the lesson of the example examples/NAME,
-// and writes NAME.ipynb and NAME.html. It exits with 1 on failure, and 2 on bad usage.
+// Main reads the command line, runs the lesson, and writes NAME.ipynb and NAME.html. The
+// source is the text of the file that holds the lesson. It exits with 1 on failure, and 2 on bad usage.
 func Main(name, source string, lesson Lesson) {
 	j := job{name: name, source: source, lesson: lesson}
 	flags := flag.NewFlagSet(name, flag.ExitOnError)
@@ -35,7 +36,7 @@ func Main(name, source string, lesson Lesson) {
 	flags.StringVar(&j.reading.Label, "label", "", "label column: its `NAME` or number, first or last (default: found)")
 	flags.StringVar(&j.reading.LabelsFile, "labels", "", "`FILE` with one label a sample")
 	flags.Func("image-size", "resize images to `WxH`, or declare that a table's rows are such images", j.setImageSize)
-	flags.StringVar(&j.folder, "out", "", "`DIR` to write into (default: examples/"+name+" from the repository's root, else the current folder)")
+	flags.StringVar(&j.folder, "out", "", "`DIR` to write into (default: "+home()+" from the module's root, else the current folder)")
 	flags.StringVar(&j.picture, "picture", "", "also write the first figure to this PNG `FILE`")
 	_ = flags.Parse(os.Args[1:]) // exits on an error
 	if flags.NArg() > 0 || j.data == "" && (j.reading.Label+j.reading.LabelsFile != "" || j.reading.Width > 0) {
@@ -46,6 +47,16 @@ func Main(name, source string, lesson Lesson) {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 		os.Exit(1)
 	}
+}
+
+// home is the program's folder, as "go run" names it from the root of its module.
+func home() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Path != "" {
+		if folder, within := strings.CutPrefix(build.Path, build.Main.Path); within {
+			return "." + folder
+		}
+	}
+	return "."
 }
 
 func (j *job) setImageSize(text string) error {
@@ -96,9 +107,9 @@ type outputFile struct {
 
 // prepare lists the outputs, and makes sure that they can be written.
 func (j *job) prepare(n *Notebook) ([]outputFile, error) {
-	folder, home := j.folder, filepath.Join("examples", j.name)
-	if _, err := os.Stat(filepath.Join(home, "main.go")); folder == "" && err == nil {
-		folder = home
+	folder := j.folder
+	if _, err := os.Stat(filepath.Join(home(), "main.go")); folder == "" && err == nil {
+		folder = home()
 	}
 	if err := os.MkdirAll(cmp.Or(folder, "."), 0o777); err != nil {
 		return nil, err
@@ -133,9 +144,9 @@ func (j *job) read(ctx context.Context) (data *dataset.Set, origin string, err e
 func (j *job) preface(data *dataset.Set, origin string) string {
 	samples, features := data.X.Dims()
 	classes, _ := data.Classes()
-	return fmt.Sprintf("`go run ./examples/%s` wrote this page, and the cells are the code that ran. Add `--data FILE` to use your own samples. "+
-		"Here `data` is %s: %d samples of %d features in %d classes. `nb`, `notebook` and `figure` only lay out the page.",
-		j.name, origin, samples, features, len(classes))
+	return fmt.Sprintf("`go run %s` wrote this page, and the cells are the code that ran. Add `--data FILE` to use your own samples. "+
+		"Here `data` is %s: %d samples of %d features in %d classes. `nb` and `notebook` only lay out the page.",
+		home(), origin, samples, features, len(classes))
 }
 
 func (n *Notebook) firstFigure() ([]byte, error) {

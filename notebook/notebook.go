@@ -4,6 +4,17 @@
 // between statements becomes Markdown, a call of [Notebook.Say] becomes the prose that it
 // computes, and the other statements become code cells, with the tables and figures that they
 // showed. The program's other functions follow at the end.
+//
+//	//go:embed main.go
+//	var source string
+//
+//	func main() { notebook.Main("mine", source, lesson) }
+//
+//	func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
+//		// # The title
+//		nb.Plot(notebook.Lines{Series: []notebook.Series{{Y: data.X.RawRowView(0)}}})
+//		nb.Say("The first of %d samples is a %s.", len(data.Labels), data.Labels[0])
+//	}
 package notebook
 
 import (
@@ -32,11 +43,14 @@ type cell struct {
 // An output is a figure, or else a table.
 type output struct {
 	figure *figure.Figure
-	table  Table
+	table  page.Table
 }
 
 // Table is rows of text, of which the first names the columns.
-type Table = page.Table
+type Table [][]string
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { *t = append(*t, cells) }
 
 // Markdown is prose of the program's own, which [Notebook.Say] does not quote.
 type Markdown string
@@ -70,8 +84,15 @@ func (n *Notebook) Say(format string, args ...any) {
 }
 
 // Plot shows charts, two to a row.
-func (n *Notebook) Plot(charts ...figure.Chart) {
-	f, err := figure.Grid(2, charts...)
+func (n *Notebook) Plot(charts ...Chart) {
+	drawn := make([]figure.Chart, len(charts))
+	for i, chart := range charts {
+		if chart == nil {
+			n.Check(fmt.Errorf("chart %d is nil", i+1))
+		}
+		drawn[i] = chart.chart()
+	}
+	f, err := figure.Grid(2, drawn...)
 	n.Check(err)
 	c := n.current(true)
 	c.outputs = append(c.outputs, output{figure: f})
@@ -80,7 +101,7 @@ func (n *Notebook) Plot(charts ...figure.Chart) {
 // Show shows a table.
 func (n *Notebook) Show(table Table) {
 	c := n.current(true)
-	c.outputs = append(c.outputs, output{table: slices.Clone(table)})
+	c.outputs = append(c.outputs, output{table: page.Table(slices.Clone(table))})
 }
 
 // current finds, on the call stack, the cell that the lesson is running.

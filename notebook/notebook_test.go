@@ -62,6 +62,9 @@ func TestFailures(t *testing.T) {
 	if n.record(func() { n.Say("outside") }) == nil {
 		t.Error("Say outside the lesson was accepted")
 	}
+	if n.record(func() { n.Plot(nil) }) == nil {
+		t.Error("a nil chart was accepted")
+	}
 	if _, err := parse("package main\nfunc lesson() { println() }"); err == nil {
 		t.Error("a lesson with no title was accepted")
 	}

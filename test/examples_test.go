@@ -128,3 +128,14 @@ func TestExamples(t *testing.T) {
 		}
 	})
 }
+
+func TestACopiedExampleRunsInAnotherModule(t *testing.T) {
+	s := newShell(t)
+	s.write("main.go", shell{t, "../examples"}.read("objective/main.go"))
+	s.becomeModule()
+	s.call(0, "go", "run", ".", "--data", examplesTable(t), "--label", "kind")
+	examplesCheck(t, s.folder, "objective")
+	if !strings.Contains(s.read("objective.html"), "<code>go run .</code> wrote this page") {
+		t.Error("the page does not name the command that wrote it")
+	}
+}

@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
@@ -59,7 +58,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	//
 	// `Reconstruct` predicts a sample's class, projects the sample on that class's atoms, and undoes the scaling.
 	table := notebook.Table{{"Objective", "Test accuracy", "Error of a rebuilt value (RMS)"}}
-	shown := []figure.GalleryRow{{Caption: "test sample", Samples: preview(test.X, data, 1)}}
+	shown := []notebook.GalleryRow{{Caption: "test sample", Samples: preview(test.X, data, 1)}}
 	var accuracies, misses []float64
 	for i, model := range models {
 		score, err := model.Evaluate(ctx, test)
@@ -68,9 +67,9 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		nb.Check(err)
 		accuracies, misses = append(accuracies, score.Accuracy), append(misses, rmsError(test.X, rebuilt, nil))
 		table.Add(formulas[i], notebook.Percent(accuracies[i]), fmt.Sprintf("%.3g", misses[i]))
-		shown = append(shown, figure.GalleryRow{Caption: formulas[i], Samples: preview(rebuilt, data, 1)})
+		shown = append(shown, notebook.GalleryRow{Caption: formulas[i], Samples: preview(rebuilt, data, 1)})
 	}
-	nb.Plot(figure.Gallery{Title: "Reconstructions", Width: data.Width, Height: data.Height, Rows: shown})
+	nb.Plot(notebook.Gallery{Title: "Reconstructions", Width: data.Width, Height: data.Height, Rows: shown})
 	nb.Show(table)
 	nb.Say("The reconstruction term takes the error from %.3g to %.3g. Its accuracy is %s that of `qmi` alone, on %d test samples.",
 		misses[0], misses[1], notebook.Versus(accuracies[1], accuracies[0]), len(test.Labels))
@@ -83,12 +82,12 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	damaged := erase(test.X, 0.4)
 	restored, err := tolerant.Reconstruct(ctx, damaged)
 	nb.Check(err)
-	stages := []figure.GalleryRow{
+	stages := []notebook.GalleryRow{
 		{Caption: "test sample", Samples: preview(test.X, data, 1)},
 		{Caption: "40% erased", Samples: preview(damaged, data, 1)},
 		{Caption: "restored", Samples: preview(restored, data, 1)},
 	}
-	nb.Plot(figure.Gallery{Title: "Filling the gaps", Width: data.Width, Height: data.Height, Rows: stages})
+	nb.Plot(notebook.Gallery{Title: "Filling the gaps", Width: data.Width, Height: data.Height, Rows: stages})
 	nb.Say("The restored values miss the erased ones by %.3g (RMS). The training means would miss them by %.3g.",
 		rmsError(test.X, restored, damaged), rmsError(test.X, withMeans(damaged, training.X), damaged))
 
@@ -110,7 +109,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		means = append(means, accuracy(tolerant, withMeans(x, training.X)))
 		residuals = append(residuals, accuracy(withResiduals, x))
 	}
-	nb.Plot(figure.Lines{Title: "Test accuracy", XLabel: "share erased", Series: []figure.Series{
+	nb.Plot(notebook.Lines{Title: "Test accuracy", XLabel: "share erased", Series: []notebook.Series{
 		{Name: "least squares", X: shares, Y: codes},
 		{Name: "means in the gaps", X: shares, Y: means},
 		{Name: "least squares and residuals", X: shares, Y: residuals},
@@ -162,11 +161,11 @@ func rmsError(truth, estimate, damaged *mat.Dense) float64 {
 }
 
 // atoms draws a row of atoms for each of the first classes.
-func atoms(title string, model *train.Model, like *dataset.Set) figure.Gallery {
-	gallery := figure.Gallery{Title: title, Width: like.Width, Height: like.Height}
+func atoms(title string, model *train.Model, like *dataset.Set) notebook.Gallery {
+	gallery := notebook.Gallery{Title: title, Width: like.Width, Height: like.Height}
 	dictionaries := model.Dictionaries()
 	for _, d := range dictionaries[:min(6, len(dictionaries))] {
-		row := figure.GalleryRow{Caption: d.Class, Samples: preview(d.Atoms, like, 0.5), Signed: true}
+		row := notebook.GalleryRow{Caption: d.Class, Samples: preview(d.Atoms, like, 0.5), Signed: true}
 		gallery.Rows = append(gallery.Rows, row)
 	}
 	return gallery

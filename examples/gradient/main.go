@@ -15,7 +15,6 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/sparse"
@@ -97,7 +96,7 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	// step of the differences varies. Against a true gradient the error falls with the fourth power of the
 	// step, until rounding takes over. Against a wrong one, no step helps.
 	steps := []float64{1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1}
-	right, wrong := figure.Series{Name: names[0], X: steps}, figure.Series{Name: names[2], X: steps}
+	right, wrong := notebook.Series{Name: names[0], X: steps}, notebook.Series{Name: names[2], X: steps}
 	for _, step := range steps {
 		estimate, err := program.FiniteDifferences(phi, sigma, step)
 		nb.Check(err)
@@ -106,9 +105,9 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	}
 	nb.Plot(
 		entries(differences, []string{names[0], names[2]}, autodiff, closed.Printed),
-		figure.Lines{
+		notebook.Lines{
 			Title: "Error by step", XLabel: "step", YLabel: "relative error",
-			LogX: true, LogY: true, Series: []figure.Series{right, wrong},
+			LogX: true, LogY: true, Series: []notebook.Series{right, wrong},
 		},
 	)
 
@@ -116,16 +115,16 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	//
 	// If the classes are equally large, *all* and *between* are the same number, and swapping their
 	// factors changes nothing. A check on balanced data passes the printed equation.
-	var misprint figure.Series
+	var misprint notebook.Series
 	for count := 1; count <= size; count++ {
 		form, err := objectives.Equation18(oneAgainstRest(signals, own[:count], rest), phi, sigma)
 		nb.Check(err)
 		misprint.X = append(misprint.X, float64(count)/float64(count+size))
 		misprint.Y = append(misprint.Y, graph.RelativeError(form.Printed, form.Gradient))
 	}
-	nb.Plot(figure.Lines{
+	nb.Plot(notebook.Lines{
 		Title: "Error of eq. 18 as printed", XLabel: "share of the first class", YLabel: "relative error",
-		Series: []figure.Series{misprint},
+		Series: []notebook.Series{misprint},
 	})
 	nb.Say("The error is %.2g with one sample against %d, and %.2g with equal classes. `itdl gradcheck DATA` checks any built-in objective on your data.",
 		misprint.Y[0], size, misprint.Y[size-1])
@@ -158,8 +157,8 @@ func spread(signals, phi mat.Matrix) float64 {
 }
 
 // entries plots each gradient's entries against those of the reference.
-func entries(reference *mat.Dense, names []string, gradients ...*mat.Dense) figure.Scatter {
-	chart := figure.Scatter{Title: "Entries", XLabel: "finite differences", YLabel: "gradient", Classes: names}
+func entries(reference *mat.Dense, names []string, gradients ...*mat.Dense) notebook.Scatter {
+	chart := notebook.Scatter{Title: "Entries", XLabel: "finite differences", YLabel: "gradient", Classes: names}
 	var points []float64
 	for which, gradient := range gradients {
 		for i, entry := range gradient.RawMatrix().Data {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
@@ -75,22 +74,22 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	}
 	_, start := race(train.Update{Skip: true})
 	var accuracies []float64
-	var climbs []figure.Series
+	var climbs []notebook.Series
 	for _, objective := range runners {
 		model, accuracy := race(train.Update{Objective: objective, Iterations: 40})
 		accuracies = append(accuracies, accuracy)
 		trace := model.Dictionaries()[0].Trace
-		climbs = append(climbs, figure.Series{Name: objective.Name(), Y: shareOfRise(trace.Values)})
+		climbs = append(climbs, notebook.Series{Name: objective.Name(), Y: shareOfRise(trace.Values)})
 	}
 
 	// ## The result
-	var bars []figure.Bar
+	var bars []notebook.Bar
 	for i, objective := range runners {
-		bars = append(bars, figure.Bar{Label: objective.Name(), Value: accuracies[i], Group: "built in"})
+		bars = append(bars, notebook.Bar{Label: objective.Name(), Value: accuracies[i], Group: "built in"})
 	}
 	bars[0].Group, bars[1].Group = "ours", "ours"
-	bars = append(bars, figure.Bar{Label: "as selected", Value: start, Group: "no update"})
-	nb.Plot(figure.Bars{Title: "Test accuracy", Bars: bars, Format: notebook.Percent})
+	bars = append(bars, notebook.Bar{Label: "as selected", Value: start, Group: "no update"})
+	nb.Plot(notebook.Bars{Title: "Test accuracy", Bars: bars, Format: notebook.Percent})
 	best := 2 + floats.MaxIdx(accuracies[2:]) // of the built-in ones
 	nb.Say("With T = %d, `centroid` ends %s the atoms as selected, and %s the best built-in objective of this run, %s. "+
 		"That is one split with %d test samples. To *choose* an objective, compare on folds of the training data (`Set.Folds`) and leave the test samples alone.",
@@ -98,7 +97,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// The objectives have different units, so each climb is drawn as a share of its own rise.
 	// A line that is still steep at its end would gain from more steps.
-	nb.Plot(figure.Lines{Title: "How fast each one climbs", XLabel: "step", YLabel: "share of the rise", Series: climbs})
+	nb.Plot(notebook.Lines{Title: "How fast each one climbs", XLabel: "step", YLabel: "share of the rise", Series: climbs})
 }
 
 // shareOfRise maps a trace so that it starts at 0 and peaks at 1. A flat one stays at 0.

@@ -6,7 +6,6 @@ import (
 	_ "embed"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/train"
 )
@@ -49,13 +48,13 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	updated, err := train.Fit(ctx, fewTraining, config)
 	nb.Check(err)
 
-	scatter := func(title string, model *train.Model) figure.Scatter {
+	scatter := func(title string, model *train.Model) notebook.Scatter {
 		codes, err := model.Encode(ctx, fewTest.X)
 		nb.Check(err)
 		score, err := model.Evaluate(ctx, fewTest)
 		nb.Check(err)
 		classes, classOf := fewTest.Classes()
-		return figure.Scatter{
+		return notebook.Scatter{
 			Title:  title + ": " + notebook.Percent(score.Accuracy) + " right",
 			XLabel: "atom 1", YLabel: "atom 2", Points: codes, Labels: classOf, Classes: classes,
 		}
@@ -65,8 +64,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	// A model keeps its atoms from before and after the update, and the objective at each step.
 	d := updated.Dictionaries()[0]
 	nb.Plot(
-		figure.Lines{Title: "Objective", XLabel: "step", Series: []figure.Series{{Y: d.Trace.Values}}},
-		figure.Gallery{Title: "Atoms", Width: data.Width, Height: data.Height, Rows: []figure.GalleryRow{
+		notebook.Lines{Title: "Objective", XLabel: "step", Series: []notebook.Series{{Y: d.Trace.Values}}},
+		notebook.Gallery{Title: "Atoms", Width: data.Width, Height: data.Height, Rows: []notebook.GalleryRow{
 			{Caption: "selected", Samples: d.Selected, Signed: true},
 			{Caption: "updated", Samples: d.Atoms, Signed: true},
 		}},
@@ -81,7 +80,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	score, err := model.Evaluate(ctx, test)
 	nb.Check(err)
 
-	nb.Plot(figure.Bars{Title: "Test accuracy", Format: notebook.Percent, Bars: []figure.Bar{
+	nb.Plot(notebook.Bars{Title: "Test accuracy", Format: notebook.Percent, Bars: []notebook.Bar{
 		{Label: "after the update", Value: score.Accuracy},
 		{Label: "before the update", Value: score.Baselines.BeforeUpdate},
 		{Label: "plain linear SVM", Value: score.Baselines.LinearSVM},
@@ -92,7 +91,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// Codes are linear in the scaled samples, so a linear SVM on the codes alone can draw no boundary that
 	// the plain one cannot. What the method offers is a *short* code, like the two numbers in the picture above.
-	nb.Plot(figure.Confusion{Title: "Confusion on the test samples", Counts: score.Confusion, Classes: score.Classes})
+	nb.Plot(notebook.Confusion{Title: "Confusion on the test samples", Counts: score.Confusion, Classes: score.Classes})
 
 	// From here, `model.Predict` labels new samples, and `model.Save` writes a file that `train.Load`
 	// and the `itdl` command read.

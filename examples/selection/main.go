@@ -13,7 +13,6 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
-	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
@@ -64,13 +63,13 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	problem := selection.Problem{Signals: training.X, Atoms: dictionary.Atoms, Labels: classOf}
 
 	var results []*selection.Result
-	gallery := figure.Gallery{Title: "Atoms in the order chosen", Width: data.Width, Height: data.Height}
+	gallery := notebook.Gallery{Title: "Atoms in the order chosen", Width: data.Width, Height: data.Height}
 	for _, selector := range selectors {
 		result, err := selection.Shared(ctx, problem, selection.Settings{Count: count, Selector: selector})
 		nb.Check(err)
 		results = append(results, result)
 		chosen := rows(dictionary.Atoms, result.Atoms)
-		gallery.Rows = append(gallery.Rows, figure.GalleryRow{Caption: label(selector), Samples: chosen, Signed: true})
+		gallery.Rows = append(gallery.Rows, notebook.GalleryRow{Caption: label(selector), Samples: chosen, Signed: true})
 	}
 	nb.Plot(gallery)
 
@@ -92,8 +91,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		return score.Accuracy, lostEnergy(test.X, rebuilt)
 	}
 
-	accuracy := figure.Lines{Title: "Test accuracy", XLabel: "atoms", YLabel: "share of the samples"}
-	loss := figure.Lines{Title: "Not reconstructed", XLabel: "atoms", YLabel: "share of the energy"}
+	accuracy := notebook.Lines{Title: "Test accuracy", XLabel: "atoms", YLabel: "share of the samples"}
+	loss := notebook.Lines{Title: "Not reconstructed", XLabel: "atoms", YLabel: "share of the energy"}
 	right, lost := make([]float64, len(results)), make([]float64, len(results)) // end as the scores of all the atoms
 	for i, result := range results {
 		var sizes, rights, losses []float64
@@ -101,8 +100,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 			right[i], lost[i] = judge(rows(dictionary.Atoms, result.Atoms[:size]))
 			sizes, rights, losses = append(sizes, float64(size)), append(rights, right[i]), append(losses, lost[i])
 		}
-		accuracy.Series = append(accuracy.Series, figure.Series{Name: label(selectors[i]), X: sizes, Y: rights})
-		loss.Series = append(loss.Series, figure.Series{Name: label(selectors[i]), X: sizes, Y: losses})
+		accuracy.Series = append(accuracy.Series, notebook.Series{Name: label(selectors[i]), X: sizes, Y: rights})
+		loss.Series = append(loss.Series, notebook.Series{Name: label(selectors[i]), X: sizes, Y: losses})
 	}
 	nb.Plot(accuracy, loss)
 	nb.Say("With all their atoms, none classifies better than %s (%.2f%%), and none loses less than %s (%.2f%%).",
@@ -156,10 +155,10 @@ func lostEnergy(signals, rebuilt *mat.Dense) float64 {
 }
 
 // weightedGains draws each term's part in the score of the atom chosen at each step.
-func weightedGains(title string, result *selection.Result) figure.Lines {
-	chart := figure.Lines{Title: title, XLabel: "atom", YLabel: "weight × gain"}
+func weightedGains(title string, result *selection.Result) notebook.Lines {
+	chart := notebook.Lines{Title: title, XLabel: "atom", YLabel: "weight × gain"}
 	for _, term := range result.Terms {
-		line := figure.Series{Name: term.Name}
+		line := notebook.Series{Name: term.Name}
 		for step, gain := range term.Gains {
 			line.X, line.Y = append(line.X, float64(step+1)), append(line.Y, term.Weight*gain)
 		}
