@@ -3,6 +3,7 @@ package graph
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
@@ -65,6 +66,13 @@ func (r replay) blame(node *gorgonia.Node) string {
 	case nil:
 		return fmt.Sprintf("a constant is %v", value)
 	case *op:
+		if o.explain != nil {
+			inputs := make([]*mat.Dense, len(o.inputs))
+			for i, input := range o.inputs {
+				inputs[i], _ = toMatrix(r.value(input.node), input)
+			}
+			return o.explain(inputs)
+		}
 		return fmt.Sprintf("%s gave %v", o.blame, value)
 	default:
 		return fmt.Sprintf("Gorgonia's %v gave %v", o, value)

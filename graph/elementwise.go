@@ -1,106 +1,164 @@
 package graph
 
 import (
-	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/graph/internal/strip"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
 )
 
+// smallest keeps a root or a logarithm of zero differentiable.
+const smallest = 1e-300
+
+// entrywise is the primitive that runs a vector kernel on operands of one shape.
+func entrywise(name string, m simd.Map, like Expr, backward func(output, upstream Expr) []Expr) primitive {
+	rows, columns := like.Dims()
+	return primitive{
+		name: name, shape: shapeOf(like.node), backward: backward,
+		forward: func(in []*mat.Dense) (*mat.Dense, error) {
+			output, entries := mat.NewDense(rows, columns, nil), make([][]float64, len(in))
+			for i, operand := range in {
+				entries[i] = linalg.Entries(operand)
+			}
+			m.Apply(linalg.Entries(output), entries...)
+			return output, nil
+		},
+		lower: func(in []*strip.Value) *strip.Value { return strip.Map(m, in...) },
+	}
+}
+
+// unary applies a vector kernel, or Gorgonia's own operation in the Dense engine if it has a sound one.
+// The gradient is a function of the output y and the upstream gradient.
+func (e Expr) unary(name string, op simd.Op, stock func(*gorgonia.Node) (*gorgonia.Node, error), gradient func(y, upstream Expr) Expr) Expr {
+	return e.then(func() Expr {
+		if e.g.engine == Dense && stock != nil {
+			return e.scalar().Apply(stock)
+		}
+		return entrywise(name, simd.Map{Op: op, Scale: 1}, e, func(y, upstream Expr) []Expr { return []Expr{gradient(y, upstream)} }).apply(e)
+	})
+}
+
+// binary is unary for two operands, which are repeated to one shape. Without a gradient, the result is a constant.
+func (e Expr) binary(name string, op simd.Op, stock func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr, gradients func(a, b, y, upstream Expr) []Expr) Expr {
+	return e.broadcast(name, other, func(a, b Expr) Expr {
+		if a.g.engine == Dense && stock != nil {
+			return a.g.Wrap(stock(a.node, b.node))
+		}
+		p := entrywise(name, simd.Map{Op: op, Scale: 1}, a, nil)
+		if gradients != nil {
+			p.backward = func(y, upstream Expr) []Expr { return gradients(a, b, y, upstream) }
+		}
+		return p.apply(a, b)
+	})
+}
+
 // Add is e + b. As in NumPy, a scalar, a row or a column is repeated to fit the other operand.
-func (e Expr) Add(b Expr) Expr { return e.elementwise("Add", gorgonia.Add, b) }
+func (e Expr) Add(b Expr) Expr {
+	return e.binary("Add", simd.Plus, gorgonia.Add, b, func(_, _, _, g Expr) []Expr { return []Expr{g, g} })
+}
 
 // Sub is e − b, repeated to fit as in [Expr.Add].
-func (e Expr) Sub(b Expr) Expr { return e.elementwise("Sub", gorgonia.Sub, b) }
+func (e Expr) Sub(b Expr) Expr {
+	return e.binary("Sub", simd.Minus, gorgonia.Sub, b, func(_, _, _, g Expr) []Expr { return []Expr{g, g.Scale(-1)} })
+}
 
 // MulElem is the entrywise product e ∘ b, repeated to fit as in [Expr.Add].
-func (e Expr) MulElem(b Expr) Expr { return e.elementwise("MulElem", gorgonia.HadamardProd, b) }
+func (e Expr) MulElem(b Expr) Expr {
+	return e.binary("MulElem", simd.Times, gorgonia.HadamardProd, b, func(a, b, _, g Expr) []Expr { return []Expr{g.MulElem(b), g.MulElem(a)} })
+}
 
 // DivElem is the entrywise quotient e / b, repeated to fit as in [Expr.Add].
-func (e Expr) DivElem(b Expr) Expr { return e.elementwise("DivElem", gorgonia.HadamardDiv, b) }
+func (e Expr) DivElem(b Expr) Expr {
+	return e.binary("DivElem", simd.Over, gorgonia.HadamardDiv, b, func(_, b, y, g Expr) []Expr {
+		byA := g.DivElem(b)
+		return []Expr{byA, byA.MulElem(y).Scale(-1)}
+	})
+}
 
 // Scale is c·e.
 func (e Expr) Scale(c float64) Expr {
-	return e.then(func() Expr { return e.MulElem(e.g.Scalar(c)) })
+	return e.then(func() Expr {
+		if e.g.engine == Dense {
+			return e.MulElem(e.g.Scalar(c))
+		}
+		return entrywise("Scale", simd.Map{Op: simd.Copy, Scale: c}, e, func(_, g Expr) []Expr { return []Expr{g.Scale(c)} }).apply(e)
+	})
 }
 
 // AddConst is e + c.
 func (e Expr) AddConst(c float64) Expr {
-	return e.then(func() Expr { return e.Add(e.g.Scalar(c)) })
+	return e.then(func() Expr {
+		if e.g.engine == Dense {
+			return e.Add(e.g.Scalar(c))
+		}
+		return entrywise("AddConst", simd.Map{Op: simd.Copy, Scale: 1, Shift: c}, e, func(_, g Expr) []Expr { return []Expr{g} }).apply(e)
+	})
 }
 
 // Square is each entry squared.
-func (e Expr) Square() Expr { return e.scalar().Apply(gorgonia.Square) }
+func (e Expr) Square() Expr {
+	return e.binary("Square", simd.Times, gorgonia.HadamardProd, e, func(a, _, _, g Expr) []Expr {
+		half := g.MulElem(a)
+		return []Expr{half, half}
+	})
+}
 
 // Exp is the exponential of each entry.
-func (e Expr) Exp() Expr { return e.scalar().Apply(gorgonia.Exp) }
+func (e Expr) Exp() Expr {
+	return e.unary("Exp", simd.Exponential, gorgonia.Exp, func(y, g Expr) Expr { return g.MulElem(y) })
+}
 
 // Log is the natural logarithm of each entry.
-func (e Expr) Log() Expr { return e.scalar().Apply(gorgonia.Log) }
+func (e Expr) Log() Expr {
+	return e.unary("Log", simd.Log, gorgonia.Log, func(_, g Expr) Expr { return g.DivElem(e) })
+}
 
 // Log2 is the binary logarithm of each entry. The gradient of gorgonia.Log2 is wrong.
 func (e Expr) Log2() Expr { return e.Log().Scale(math.Log2E) }
 
 // Sqrt is √(e + 10⁻³⁰⁰) for each entry, whose gradient is finite at zero.
-func (e Expr) Sqrt() Expr { return e.AddConst(1e-300).Apply(gorgonia.Sqrt) }
+func (e Expr) Sqrt() Expr {
+	return e.AddConst(smallest).unary("Sqrt", simd.Sqrt, gorgonia.Sqrt, func(y, g Expr) Expr { return g.DivElem(y).Scale(0.5) })
+}
 
 // InverseSqrt is 1/√e for each entry. The gradient of gorgonia.InverseSqrt is wrong.
-func (e Expr) InverseSqrt() Expr { return e.Sqrt().Apply(gorgonia.Inverse) }
+func (e Expr) InverseSqrt() Expr { return e.Sqrt().Pow(-1) }
 
-func (e Expr) elementwise(name string, operation func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr) Expr {
-	return e.then(func() Expr {
-		if e.isVector() || other.isVector() {
-			return e.withVector(name, operation, other)
-		}
-		eRows, eColumns := e.Dims()
-		rows, columns := other.Dims()
-		fits := func(m, n int) bool { return m == n || m == 1 || n == 1 }
-		if !fits(eRows, rows) || !fits(eColumns, columns) {
-			return e.misfit(name, other)
-		}
-		rows, columns = max(eRows, rows), max(eColumns, columns)
-		a, b := e.repeat(rows, columns), other.repeat(rows, columns)
-		return a.then(func() Expr { return e.g.Wrap(operation(a.node, b.node)) }, b)
-	}, other)
-}
-
-// withVector is elementwise for one of Gorgonia's vectors, which may hold a value for each row or for each column.
-func (e Expr) withVector(name string, operation func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr) Expr {
-	result := e.along(other).elementwise(name, operation, other.along(e))
-	if (e.isVector() || e.isSingle()) && (other.isVector() || other.isSingle()) { // still no axis
-		rows, _ := result.Dims()
-		return reshape(result, shape{rows})
-	}
-	return result
-}
-
-// along turns a vector into a row or a column of the other operand.
-func (e Expr) along(other Expr) Expr {
-	if !e.isVector() {
+// Pow is each entry to the power p. Unless p is whole, the entries must not be negative, and 10⁻³⁰⁰ is added as in [Expr.Sqrt].
+func (e Expr) Pow(p float64) Expr {
+	switch {
+	case p != math.Trunc(p) || math.Abs(p) > 1<<20:
+		return e.AddConst(smallest).Log().Scale(p).Exp()
+	case p < 0:
+		return e.Pow(-p).unary("Pow", simd.Inverse, gorgonia.Inverse, func(y, g Expr) Expr { return g.MulElem(y).MulElem(y).Scale(-1) })
+	case p == 0:
+		return e.Scale(0).AddConst(1)
+	case p == 1:
 		return e
-	}
-	length, _ := e.Dims()
-	switch rows, columns := other.Dims(); {
-	case length > 1 && [2]int{rows, columns} == [2]int{length, length}:
-		return Expr{g: e.g, err: fmt.Errorf("a vector fits both axes of a %s matrix; Reshape it to a row or a column", other.shape())}
-	case length == columns:
-		return e.Reshape(1, length)
+	case int(p)%2 == 0:
+		return e.Pow(p / 2).Square()
 	default:
-		return e.Reshape(length, 1)
+		return e.Pow(p - 1).MulElem(e)
 	}
 }
 
-// repeat broadcasts by products with ones. Gorgonia's own broadcasts alias their input.
-func (e Expr) repeat(rows, columns int) Expr {
-	if rows*columns == 1 {
-		return e.scalar()
-	}
-	eRows, eColumns := e.Dims()
-	if eColumns < columns {
-		e = e.Mul(e.g.ones(1, columns))
-	}
-	if eRows < rows {
-		e = e.g.ones(rows, 1).Mul(e)
-	}
-	return e
+// ReLU is max(0, e) for each entry. Its slope at 0 is 0.
+func (e Expr) ReLU() Expr {
+	return e.unary("ReLU", simd.AtLeast, nil, func(y, g Expr) Expr { return g.Where(y, 0) })
+}
+
+// Abs is the magnitude of each entry. Its slope at 0 is 0.
+func (e Expr) Abs() Expr { return e.ReLU().Add(e.Scale(-1).ReLU()) }
+
+// Softplus is log(1 + exp(e)) for each entry, without overflow.
+func (e Expr) Softplus() Expr {
+	positive := e.ReLU()
+	u := e.Sub(positive.Scale(2)).Exp() // exp(−|e|)
+	w := u.AddConst(1)
+	lost := u.Sub(w.AddConst(-1)) // what rounding took from u
+	return positive.Add(w.Log().Add(lost.DivElem(w)))
 }

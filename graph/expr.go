@@ -52,10 +52,17 @@ func (e Expr) then(next func() Expr, operands ...Expr) Expr {
 			return Expr{g: e.g, err: err}
 		}
 		if operand.g != e.g {
-			return Expr{g: e.g, err: errors.New("an expression was kept from another call of the formula")}
+			return Expr{g: e.g, err: e.stranger(operand)}
 		}
 	}
 	return next()
+}
+
+func (e Expr) stranger(operand Expr) error {
+	if e.isInStripOf(operand.g) || operand.isInStripOf(e.g) {
+		return errors.New("an expression of a strip is used where all rows are needed")
+	}
+	return errors.New("an expression was kept from another call of the formula, or from another strip")
 }
 
 func (e Expr) shape() string {

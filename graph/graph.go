@@ -10,7 +10,10 @@
 //		return z.MulElem(kz).Sum()
 //	}
 //
-// [Compile] has Gorgonia differentiate it. The methods of Expr avoid the operations
+// [Strips] does for any pairwise formula what the kernel product does here: it keeps the memory linear in N.
+//
+// [Compile] has Gorgonia differentiate the formula: each primitive operation has a hand-written
+// backward step, and Gorgonia composes them. The methods of Expr avoid the operations
 // that Gorgonia v0.9.18 gets wrong; [Expr.Apply] and [Graph.Wrap] mix in any other.
 package graph
 
@@ -23,6 +26,7 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
 )
 
 // Formula builds a scalar expression. It is called more than once, and must build the same one each time.
@@ -58,6 +62,8 @@ type Graph struct {
 	variable                   Expr   // phi, unless Orthonormal came between
 	squaredNorms               Expr   // built on demand
 	named                      int    // inputs and primitives so far
+	strip                      *Strip // set if this is the graph of a strip
+	open                       *Graph // that of the strip whose formula is running
 	differentiating            string // the primitive whose backward step is being built
 	failure                    error  // of a primitive in this run; the machine hides it from errors.Is
 }
@@ -138,12 +144,18 @@ func (g *Graph) Identity(n int) Expr {
 	if n < 1 {
 		return Expr{g: g, err: fmt.Errorf("Identity: the size is %d", n)}
 	}
-	return g.Constant(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+	if err := memory.Check(fmt.Sprintf("Identity(%d)", n), memory.Floats(n, n)); err != nil {
+		return Expr{g: g, err: fmt.Errorf("%w; %s", err, useStrips)}
+	}
+	return g.constant("identity", mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))))
 }
 
 // Wrap makes an Expr of a Gorgonia call's results: g.Wrap(gorgonia.Tanh(x.Node())).
 // A vector counts as a column, except that an entrywise operation lays it along the axis that it fits.
 func (g *Graph) Wrap(node *gorgonia.Node, err error) Expr {
+	if g.open != nil && node != nil && node.Graph() == g.open.nodes {
+		g = g.open
+	}
 	switch {
 	case err != nil:
 		return Expr{g: g, err: err}

@@ -64,6 +64,23 @@ func TestEveryOperationHasTheRightGradient(t *testing.T) {
 		},
 		"RowMax":       func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.RowMax() },
 		"tied RowMax":  func(g *graph.Graph, x graph.Expr) graph.Expr { return x.RowSums().Add(g.OneHot().Scale(0)).RowMax() },
+		"RowMin":       func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.RowMin() },
+		"ReLU and Abs": func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.ReLU().Add(x.AddConst(0.3).Abs()) },
+		"Softplus":     func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.Scale(3).Softplus() },
+		"Pow": func(_ *graph.Graph, x graph.Expr) graph.Expr {
+			return x.Pow(5).Add(x.Exp().Pow(-2)).Add(x.Exp().Pow(1.7)).Add(x.Pow(0))
+		},
+		"Where":     func(g *graph.Graph, x graph.Expr) graph.Expr { return x.Where(x.Greater(g.Scalar(0.1)), 2) },
+		"Trace":     func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Trace() },
+		"UnitRows":  func(g *graph.Graph, x graph.Expr) graph.Expr { return x.Mul(g.Phi().T()).Exp().UnitRows() },
+		"PickRows":  func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.PickRows([]int{3, 0, 3}) },
+		"distances": func(g *graph.Graph, x graph.Expr) graph.Expr { return x.Distances(x).Mul(x.SquaredDistances(g.Phi())) },
+		"ranks": func(_ *graph.Graph, x graph.Expr) graph.Expr {
+			return x.T().RowSmallest(3).Add(x.T().RowLargest(2).Column(1))
+		},
+		"other kernels": func(g *graph.Graph, x graph.Expr) graph.Expr {
+			return graph.Laplacian(x, g.Sigma()).Mul(graph.StudentT(x, x.Square().Mean()).OffDiagonal().Mul(x))
+		},
 		"RowLogSumExp": func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.AddConst(800).RowLogSumExp() },
 		"Solve":        func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Solve(x.T()) },
 		"LogDet":       func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).LogDet() },
@@ -120,9 +137,23 @@ func TestValues(t *testing.T) {
 	data := graph.Data{Signals: mat.NewDense(2, 2, []float64{1, 2, 3, 5}), Labels: []int{0, 1}}
 	for want, formula := range map[float64]graph.Formula{
 		math.Log2(30): func(g *graph.Graph) graph.Expr { return g.Codes().Log2().Sum() },
-		7:             func(g *graph.Graph) graph.Expr { return g.Codes().RowMax().Sum() },
-		-1:            func(g *graph.Graph) graph.Expr { return g.Codes().Solve(g.Identity(2)).Sum() },
-		math.Log(4):   func(g *graph.Graph) graph.Expr { return g.Codes().Scale(2).LogDet() },
+		4:             func(g *graph.Graph) graph.Expr { return g.Codes().RowMin().Sum() },
+		6:             func(g *graph.Graph) graph.Expr { return g.Codes().Trace() },
+		5:             func(g *graph.Graph) graph.Expr { return g.Codes().AddConst(-3).Abs().Sum() },
+		2:             func(g *graph.Graph) graph.Expr { return g.Codes().AddConst(-3).ReLU().Sum() },
+		-5: func(g *graph.Graph) graph.Expr {
+			return g.Codes().Scale(-1).RowSmallest(2).PickRows([]int{1}).Column(0)
+		},
+		3:                                func(g *graph.Graph) graph.Expr { return g.Codes().Reshape(1, 4).RowLargest(3).Column(1) },
+		26:                               func(g *graph.Graph) graph.Expr { return g.Codes().SquaredDistances(g.Codes()).Sum() },
+		2 * math.Sqrt(13):                func(g *graph.Graph) graph.Expr { return g.Codes().Distances(g.Codes()).Sum() },
+		3/math.Sqrt(5) + 8/math.Sqrt(34): func(g *graph.Graph) graph.Expr { return g.Codes().UnitRows().Sum() },
+		-9:                               func(g *graph.Graph) graph.Expr { return g.Codes().Scale(-1).Pow(3).PickRows([]int{0}).Sum() },
+		11:                               func(g *graph.Graph) graph.Expr { return g.Codes().Scale(1000).Softplus().Sum().Scale(1e-3) },
+		-50:                              func(g *graph.Graph) graph.Expr { return g.Codes().Scale(-50).Softplus().Sum().Log() },
+		7:                                func(g *graph.Graph) graph.Expr { return g.Codes().RowMax().Sum() },
+		-1:                               func(g *graph.Graph) graph.Expr { return g.Codes().Solve(g.Identity(2)).Sum() },
+		math.Log(4):                      func(g *graph.Graph) graph.Expr { return g.Codes().Scale(2).LogDet() },
 		math.Log((math.E + math.Exp(2)) * (math.Exp(3) + math.Exp(5))): func(g *graph.Graph) graph.Expr {
 			return g.Codes().RowLogSumExp().Sum()
 		},
@@ -217,8 +248,19 @@ func TestDOTIsRepeatable(t *testing.T) {
 
 func TestNaNErrorsNameTheOperation(t *testing.T) {
 	for want, formula := range map[string]graph.Formula{
-		"Gorgonia's ln gave NaN": func(g *graph.Graph) graph.Expr { return g.Codes().Apply(gorgonia.Log).Exp().Sum() },
-		"product gave +Inf": func(g *graph.Graph) graph.Expr {
+		"Gorgonia's ln gave NaN":     func(g *graph.Graph) graph.Expr { return g.Codes().Apply(gorgonia.Log).Exp().Sum() },
+		"value is NaN: Log gave NaN": func(g *graph.Graph) graph.Expr { return g.Codes().Log().Exp().Sum() },
+		"Exp gave +Inf":              func(g *graph.Graph) graph.Expr { return g.Codes().AddConst(800).Exp().Log().Sum() },
+		"the gradient of Log gave":   func(g *graph.Graph) graph.Expr { return g.Codes().Scale(0).Log().Exp().Sum() },
+		"in Strips, Sqrt gave NaN": func(g *graph.Graph) graph.Expr {
+			return graph.Strips(g.Codes(), g.Codes(), func(s *graph.Strip) graph.Expr { return s.InnerProducts().Sqrt().RowMax() }).Sum()
+		},
+		"in Strips, the gradient of Log gave": func(g *graph.Graph) graph.Expr {
+			return graph.Strips(g.Codes(), g.Codes(), func(s *graph.Strip) graph.Expr {
+				return s.SquaredDistances().MulElem(s.NotItself()).Log().Where(s.NotItself(), 0).RowSums()
+			}).Sum()
+		},
+		"Mul gave +Inf": func(g *graph.Graph) graph.Expr {
 			huge := g.Codes().Square().Scale(1e200)
 			return huge.T().Mul(huge).Sum()
 		},

@@ -2,7 +2,9 @@ package graph
 
 import (
 	"fmt"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
@@ -12,6 +14,12 @@ import (
 // Mul is the matrix product e·b. A column times a row is the outer product,
 // whose gradient gorgonia.OuterProd gets wrong.
 func (e Expr) Mul(b Expr) Expr {
+	switch {
+	case e.isInStripOf(b.g):
+		b = e.g.strip.take(b, true)
+	case b.Err() == nil && e.Err() == nil && b.g.strip != nil:
+		return Expr{g: e.g, err: mixesRows("a sum or product down the columns")}
+	}
 	return e.then(func() Expr {
 		rows, depth := e.Dims()
 		bRows, columns := b.Dims()
@@ -60,7 +68,7 @@ func product(a, b factor) Expr {
 	rows, _ := a.dims()
 	_, columns := b.dims()
 	return primitive{
-		name: "product", shape: shape{rows, columns},
+		name: "Mul", shape: shape{rows, columns}, factors: []factor{a, b},
 		forward: func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Mul(a.of(in[0]), b.of(in[1])), nil },
 		backward: func(_, upstream Expr) []Expr {
 			g := factor{upstream, false}
@@ -73,10 +81,43 @@ func product(a, b factor) Expr {
 func (e Expr) T() Expr {
 	rows, columns := e.Dims()
 	return primitive{
-		name: "transpose", shape: shape{columns, rows},
+		name: "T", shape: shape{columns, rows},
 		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return mat.DenseCopyOf(in[0].T()), nil },
 		backward: func(_, upstream Expr) []Expr { return []Expr{upstream.T()} },
 	}.apply(e)
+}
+
+// Trace is the scalar sum of the diagonal of a square e.
+func (e Expr) Trace() Expr {
+	return e.then(func() Expr {
+		rows, columns := e.Dims()
+		if rows != columns {
+			return Expr{g: e.g, err: fmt.Errorf("Trace: %s is not square", e.shape())}
+		}
+		return e.Where(e.g.Identity(rows), 0).Sum()
+	})
+}
+
+// PickRows is the listed rows of e, such as those of one class. A row may be listed more than once.
+func (e Expr) PickRows(rows []int) Expr {
+	return e.then(func() Expr {
+		all, columns := e.Dims()
+		if rows = slices.Clone(rows); len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= all {
+			return Expr{g: e.g, err: fmt.Errorf("PickRows: it needs at least one row, and all from 0 to %d", all-1)}
+		}
+		putBack := primitive{name: "PickRows by e", shape: shape{all, columns}, forward: func(in []*mat.Dense) (*mat.Dense, error) {
+			gradient := mat.NewDense(all, columns, nil)
+			for i, row := range rows {
+				floats.Add(gradient.RawRowView(row), in[0].RawRowView(i))
+			}
+			return gradient, nil
+		}}
+		return primitive{
+			name: "PickRows", shape: shape{len(rows), columns},
+			forward:  func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Rows(in[0], rows), nil },
+			backward: func(_, upstream Expr) []Expr { return []Expr{putBack.apply(upstream)} },
+		}.apply(e)
+	})
 }
 
 // Reshape is a copy of e's entries, by rows, in another shape. gorgonia.Reshape
@@ -92,7 +133,7 @@ func (e Expr) Reshape(rows, columns int) Expr {
 
 func reshape(e Expr, to shape) Expr {
 	return primitive{
-		name: "reshape", shape: to,
+		name: "Reshape", shape: to,
 		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return mat.DenseCopyOf(in[0]), nil },
 		backward: func(_, upstream Expr) []Expr { return []Expr{reshape(upstream, shapeOf(e.node))} },
 	}.apply(e)

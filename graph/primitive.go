@@ -12,6 +12,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/itdl-go/itdl/graph/internal/strip"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -35,11 +36,22 @@ type primitive struct {
 	forward func(inputs []*mat.Dense) (*mat.Dense, error)
 	// backward builds the gradient by each input. If it is nil, the output counts as a constant.
 	backward func(output, upstream Expr) []Expr
+	// constants lists the inputs that get no gradient.
+	constants []int
+	// lower is the forward step within a strip. It is nil if the operation mixes rows.
+	lower func(inputs []*strip.Value) *strip.Value
+	// factors are those of a matrix product, which is lowered by their roles.
+	factors []factor
+	// explain, if it is set, says what within the operation made a result that is not finite.
+	explain func(inputs []*mat.Dense) string
 }
 
 func (p primitive) apply(inputs ...Expr) Expr {
 	g := inputs[0].g
 	return inputs[0].then(func() Expr {
+		if g.strip != nil && p.lower == nil && p.factors == nil {
+			return Expr{g: g, err: mixesRows(p.name)}
+		}
 		blame := cmp.Or(g.differentiating, p.name)
 		p.name = g.uniqueName(p.name)
 		nodes := make([]*gorgonia.Node, len(inputs))
@@ -105,7 +117,13 @@ func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
 	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output))), nil
 }
 
-func (o *op) DiffWRT(inputs int) []bool { return slices.Repeat([]bool{o.backward != nil}, inputs) }
+func (o *op) DiffWRT(inputs int) []bool {
+	flows := slices.Repeat([]bool{o.backward != nil}, inputs)
+	for _, i := range o.constants {
+		flows[i] = false
+	}
+	return flows
+}
 
 func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgonia.Nodes, error) {
 	gradients := make(gorgonia.Nodes, len(o.inputs))
@@ -116,6 +134,9 @@ func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgoni
 	g.differentiating = "the gradient of " + o.blame
 	defer func() { g.differentiating = "" }()
 	for i, gradient := range o.backward(Expr{g: g, node: output}, Expr{g: g, node: upstream}.like(output)) {
+		if slices.Contains(o.constants, i) {
+			continue
+		}
 		if gradient = gradient.like(o.inputs[i].node); gradient.Err() != nil {
 			return nil, gradient.Err()
 		}

@@ -22,6 +22,7 @@ type Program struct {
 	signals         *mat.Dense
 	dims            int
 	value, gradient *tape
+	note            string
 }
 
 // Compile builds and differentiates the formula, for a Φ of dims columns.
@@ -46,7 +47,7 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	p := &Program{signals: signals, dims: dims}
 	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
 		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
-			err = p.SetSignals(signals)
+			err = errors.Join(p.checkSquares(), p.SetSignals(signals))
 		}
 	}
 	if err != nil {

@@ -4,13 +4,25 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph/internal/strip"
+	"github.com/itdl-go/itdl/internal/simd"
 )
 
 // RowSums is the column of each row's sum.
 func (e Expr) RowSums() Expr {
-	_, columns := e.Dims()
-	return e.then(func() Expr { return e.Mul(e.g.ones(columns, 1)) })
+	return e.then(func() Expr {
+		rows, columns := e.Dims()
+		if e.g.engine == Dense {
+			return e.Mul(e.g.ones(columns, 1))
+		}
+		return primitive{
+			name: "RowSums", shape: shape{rows, 1},
+			forward:  eachRow(1, func(out []float64, in ...[]float64) { out[0] = floats.Sum(in[0]) }),
+			backward: func(_, upstream Expr) []Expr { return []Expr{upstream.repeat(rows, columns)} },
+			lower:    func(in []*strip.Value) *strip.Value { return strip.RowSums(in[0], columns) },
+		}.apply(e)
+	})
 }
 
 // ColumnSums is the row of each column's sum.
@@ -40,26 +52,29 @@ func (e Expr) Mean() Expr {
 // RowMax is the column of each row's largest entry. Ties share the gradient,
 // where gorgonia.Max gives each of them all of it.
 func (e Expr) RowMax() Expr {
-	rows, columns := e.Dims()
-	winners := primitive{name: "winners", shape: shape{rows, columns}, forward: func(in []*mat.Dense) (*mat.Dense, error) {
-		shares := mat.NewDense(rows, columns, nil)
-		for i := range rows {
-			row, share := in[0].RawRowView(i), shares.RawRowView(i)
-			largest := slices.Max(row)
-			for j, v := range row {
-				if v == largest {
-					share[j] = 1
-				}
-			}
-			floats.Scale(1/floats.Sum(share), share)
-		}
-		return shares, nil
-	}}
-	return e.MulElem(winners.apply(e)).RowSums()
+	p := rowMax(e)
+	p.backward = func(largest, upstream Expr) []Expr {
+		winners := e.binary("RowMax", simd.Equal, nil, largest, nil)
+		return []Expr{winners.MulElem(upstream.DivElem(winners.RowSums()))}
+	}
+	return p.apply(e)
 }
+
+// rowMax has no backward step, and so counts as a constant.
+func rowMax(e Expr) primitive {
+	rows, columns := e.Dims()
+	return primitive{
+		name: "RowMax", shape: shape{rows, 1},
+		forward: eachRow(1, func(out []float64, in ...[]float64) { out[0] = slices.Max(in[0]) }),
+		lower:   func(in []*strip.Value) *strip.Value { return strip.RowMax(in[0], columns) },
+	}
+}
+
+// RowMin is the column of each row's smallest entry. Ties share the gradient.
+func (e Expr) RowMin() Expr { return e.Scale(-1).RowMax().Scale(-1) }
 
 // RowLogSumExp is the column of log Σⱼ exp(eᵢⱼ), without overflow. The value of gorgonia.LogSumExp is wrong.
 func (e Expr) RowLogSumExp() Expr {
-	largest := e.RowMax()
+	largest := rowMax(e).apply(e) // It cancels, so it needs no gradient.
 	return e.Sub(largest).Exp().RowSums().Log().Add(largest)
 }

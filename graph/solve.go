@@ -16,7 +16,7 @@ func (e Expr) Solve(b Expr) Expr {
 			return e.misfit("Solve", b)
 		}
 		return primitive{
-			name: "solve", shape: shape{rows, columns},
+			name: "Solve", shape: shape{rows, columns},
 			forward: func(in []*mat.Dense) (*mat.Dense, error) {
 				var solution mat.Dense
 				if solution.Solve(in[0], in[1]) != nil {
@@ -40,7 +40,7 @@ func (e Expr) LogDet() Expr {
 			return Expr{g: e.g, err: fmt.Errorf("LogDet: %s is not square", e.shape())}
 		}
 		return primitive{
-			name: "logDet", shape: scalarShape,
+			name: "LogDet", shape: scalarShape,
 			forward: func(in []*mat.Dense) (*mat.Dense, error) {
 				value, _ := mat.LogDet(in[0])
 				if math.IsInf(value, 0) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"gonum.org/v1/gonum/graph/topo"
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
@@ -19,6 +18,7 @@ type tape struct {
 	g       *Graph
 	outputs []Expr           // the value, and then any gradient
 	values  []gorgonia.Value // where the machine puts the outputs
+	nodes   gorgonia.Nodes   // that the machine computes or reads
 	machine gorgonia.VM
 }
 
@@ -33,7 +33,7 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	if !value.isSingle() {
 		return nil, fmt.Errorf("the formula gives a %s matrix, not a scalar: end it with Sum or Mean", value.shape())
 	}
-	if !topo.PathExistsIn(g.nodes, value.node, g.variable.node) {
+	if !g.varies(value) {
 		return nil, errors.New("the formula does not depend on Φ")
 	}
 	t := &tape{g: g, outputs: []Expr{value}}
@@ -50,7 +50,8 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 		roots[i] = gorgonia.Read(output.node, &t.values[i])
 	}
 	// The subgraph leaves out the gradients that nothing reads, such as the N×n one by Y.
-	t.machine = gorgonia.NewTapeMachine(g.nodes.ExactSubgraphRoots(roots...))
+	needed := g.nodes.ExactSubgraphRoots(roots...)
+	t.nodes, t.machine = needed.AllNodes(), gorgonia.NewTapeMachine(needed)
 	return t, nil
 }
 

@@ -11,9 +11,9 @@ import (
 	"github.com/itdl-go/itdl/objectives"
 )
 
-// uspsSized is 7291 non-negative unit-length signals of 256 features, one class in six
-// against the rest, and an orthonormal Φ that spans the first 30 of them.
-func uspsSized() (graph.Data, *mat.Dense) {
+// uspsSized is 7291 non-negative unit-length signals of 256 features, and an orthonormal Φ that spans the
+// first 30 of them. Two classes are one in six against the rest.
+func uspsSized(classes int) (graph.Data, *mat.Dense) {
 	const samples, features, dims = 7291, 256, 30
 	random := rand.New(rand.NewPCG(1, 2))
 	signals, labels := mat.NewDense(samples, features, nil), make([]int, samples)
@@ -23,21 +23,26 @@ func uspsSized() (graph.Data, *mat.Dense) {
 			row[j] = min(1, max(0, random.NormFloat64()-0.2))
 		}
 		linalg.Normalize(row)
-		if random.IntN(6) == 0 {
+		if classes > 2 {
+			labels[i] = random.IntN(classes)
+		} else if random.IntN(6) == 0 {
 			labels[i] = 1
 		}
 	}
 	phi := linalg.Dense(linalg.Orthonormalize(linalg.Slice(signals, 0, dims)).T())
-	return graph.Data{Signals: signals, Labels: labels, Dedicated: true}, phi
+	return graph.Data{Signals: signals, Labels: labels, Dedicated: classes == 2}, phi
 }
 
-func benchmarkGradient(b *testing.B, objective objectives.Objective) {
-	data, phi := uspsSized()
+func benchmarkGradient(b *testing.B, objective objectives.Objective, classes int) {
+	data, phi := uspsSized(classes)
 	program, err := graph.Compile(objective.Build, data, phi.RawMatrix().Cols, graph.Fused)
 	if err != nil {
 		b.Fatal(err)
 	}
 	defer program.Close()
+	if _, _, err := program.Gradient(phi, 0.5); err != nil { // The first run learns whether one pass will do.
+		b.Fatal(err)
+	}
 	b.ResetTimer()
 	for range b.N { // Under -cpu 1,2, b.Loop times its first row on two threads.
 		if _, _, err := program.Gradient(phi, 0.5); err != nil {
@@ -47,7 +52,18 @@ func benchmarkGradient(b *testing.B, objective objectives.Objective) {
 }
 
 // BenchmarkQMIGradientUSPS is the value and gradient of I_Q through the graph, in one pass over the kernel.
-func BenchmarkQMIGradientUSPS(b *testing.B) { benchmarkGradient(b, objectives.QMI()) }
+func BenchmarkQMIGradientUSPS(b *testing.B) { benchmarkGradient(b, objectives.QMI(), 2) }
 
 // BenchmarkNCAGradientUSPS is the same for an objective that needs two passes.
-func BenchmarkNCAGradientUSPS(b *testing.B) { benchmarkGradient(b, objectives.NCA()) }
+func BenchmarkNCAGradientUSPS(b *testing.B) { benchmarkGradient(b, objectives.NCA(), 2) }
+
+// BenchmarkStudentGradientUSPS is the value and gradient of the mean of log p(own class)
+// under the kernel 1/(1 + d²), for ten classes, written as any user would write it.
+func BenchmarkStudentGradientUSPS(b *testing.B) {
+	benchmarkGradient(b, objectives.New("student", func(g *graph.Graph) graph.Expr {
+		return graph.Strips(g.Codes(), g.Codes(), func(s *graph.Strip) graph.Expr {
+			k := s.SquaredDistances().AddConst(1).Pow(-1).MulElem(s.NotItself())
+			return k.MulElem(s.SameClass()).RowSums().DivElem(k.RowSums()).Log()
+		}).Mean()
+	}), 10)
+}

@@ -169,7 +169,9 @@ func TestAnObjectiveMayBeFlatInOneDimension(t *testing.T) {
 		"class means": func(g *graph.Graph) graph.Expr { return g.OneHot().T().Mul(unit(g, 0)).Square().Mean() },
 		"epsilon":     func(g *graph.Graph) graph.Expr { return g.OneHot().T().Mul(unit(g, 1e-12)).Square().Mean() },
 		"zero value":  func(g *graph.Graph) graph.Expr { return unit(g, 0).Square().Square().RowSums().AddConst(-1).Mean() },
-		"logarithm":   func(g *graph.Graph) graph.Expr { return unit(g, 0).Square().Square().RowSums().AddConst(1e-30).Log().Mean() },
+		"logarithm": func(g *graph.Graph) graph.Expr {
+			return unit(g, 0).Square().Square().RowSums().AddConst(1e-30).Log().Mean()
+		},
 	} {
 		if err := objectives.Check(objectives.New(name, formula)); err != nil {
 			t.Error(err)

@@ -35,6 +35,60 @@ func axpyAVX2(alpha float64, x *float64, y *float64, n int)
 func maxAbsIndexAVX2(x *float64, n int) int
 
 //go:noescape
+func mapCopyAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapAtLeastAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapInverseAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapSqrtAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapLogAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapPlusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapMinusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapOverAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapLessAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapEqualAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapWhereAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesPlusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesTimesAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func foldSumAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func foldSumOfProductsAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func foldMaxAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func matchAVX2(dst *float64, line *float64, keys *float64, lines int)
+
+//go:noescape
 func tileAVX512r6v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
@@ -81,6 +135,60 @@ func axpyAVX512(alpha float64, x *float64, y *float64, n int)
 
 //go:noescape
 func maxAbsIndexAVX512(x *float64, n int) int
+
+//go:noescape
+func mapCopyAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapAtLeastAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapInverseAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapSqrtAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapLogAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapPlusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapMinusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapOverAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapLessAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapEqualAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapWhereAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesPlusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func mapTimesTimesAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+
+//go:noescape
+func foldSumAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func foldSumOfProductsAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func foldMaxAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+
+//go:noescape
+func matchAVX512(dst *float64, line *float64, keys *float64, lines int)
 
 //go:noescape
 func expAVX2(x *float64, n int, ceiling float64)

@@ -831,6 +831,1467 @@ found:
 	VZEROUPPER
 	RET
 
+DATA entrywiseOne<>+0(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+8(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+16(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+24(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+32(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+40(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+48(SB)/8, $0x3ff0000000000000
+DATA entrywiseOne<>+56(SB)/8, $0x3ff0000000000000
+GLOBL entrywiseOne<>(SB), RODATA|NOPTR, $64
+
+// func mapCopyAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapCopyAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapAtLeastAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapAtLeastAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, (AX)
+	VMOVUPD     32(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 32(AX)
+	VMOVUPD     64(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 64(AX)
+	VMOVUPD     96(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     128(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 128(AX)
+	VMOVUPD     160(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 160(AX)
+	VMOVUPD     192(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 192(AX)
+	VMOVUPD     224(CX), Y3
+	VMAXPD      Y3, Y2, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapInverseAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapInverseAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VMOVUPD     entrywiseOne<>+0(SB), Y3
+	VDIVPD      Y2, Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapSqrtAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapSqrtAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VSQRTPD     Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapLogAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapLogAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Y2, Y3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Y2, Y4
+	VORPD       Y4, Y3, Y3
+	VPADDQ      entrywiseCarry<>+0(SB), Y2, Y2
+	VPSRLQ      $0x34, Y2, Y4
+	VORPD       entrywiseWhole<>+0(SB), Y4, Y4
+	VSUBPD      entrywiseBias<>+0(SB), Y4, Y4
+	VANDPD      entrywiseFraction<>+0(SB), Y2, Y2
+	VPADDQ      entrywiseRoot<>+0(SB), Y2, Y2
+	VSUBPD      entrywiseOne<>+0(SB), Y2, Y5
+	VADDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VDIVPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Y2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Y6, Y2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VFMADD231PD entrywiseLn2<>+0(SB), Y4, Y2
+	VORPD       Y3, Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+DATA entrywiseSmallest<>+0(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+8(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+16(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+24(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+32(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+40(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+48(SB)/8, $0x0010000000000000
+DATA entrywiseSmallest<>+56(SB)/8, $0x0010000000000000
+GLOBL entrywiseSmallest<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseInfinity<>+0(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+8(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+16(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+24(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+32(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+40(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+48(SB)/8, $0x7ff0000000000000
+DATA entrywiseInfinity<>+56(SB)/8, $0x7ff0000000000000
+GLOBL entrywiseInfinity<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseCarry<>+0(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+8(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+16(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+24(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+32(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+40(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+48(SB)/8, $0x00095f619980c433
+DATA entrywiseCarry<>+56(SB)/8, $0x00095f619980c433
+GLOBL entrywiseCarry<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseWhole<>+0(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+8(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+16(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+24(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+32(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+40(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+48(SB)/8, $0x4330000000000000
+DATA entrywiseWhole<>+56(SB)/8, $0x4330000000000000
+GLOBL entrywiseWhole<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseBias<>+0(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+8(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+16(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+24(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+32(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+40(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+48(SB)/8, $0x43300000000003ff
+DATA entrywiseBias<>+56(SB)/8, $0x43300000000003ff
+GLOBL entrywiseBias<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseFraction<>+0(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+8(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+16(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+24(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+32(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+40(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+48(SB)/8, $0x000fffffffffffff
+DATA entrywiseFraction<>+56(SB)/8, $0x000fffffffffffff
+GLOBL entrywiseFraction<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseRoot<>+0(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+24(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+32(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+40(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA entrywiseRoot<>+56(SB)/8, $0x3fe6a09e667f3bcd
+GLOBL entrywiseRoot<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries10<>+0(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+8(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+16(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+24(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+32(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+40(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+48(SB)/8, $0x3fb8618618618618
+DATA entrywiseSeries10<>+56(SB)/8, $0x3fb8618618618618
+GLOBL entrywiseSeries10<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries9<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+8(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+16(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+24(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+32(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+40(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+48(SB)/8, $0x3fbaf286bca1af28
+DATA entrywiseSeries9<>+56(SB)/8, $0x3fbaf286bca1af28
+GLOBL entrywiseSeries9<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries8<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+32(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+40(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+48(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA entrywiseSeries8<>+56(SB)/8, $0x3fbe1e1e1e1e1e1e
+GLOBL entrywiseSeries8<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries7<>+0(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+8(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+16(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+24(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+32(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+40(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+48(SB)/8, $0x3fc1111111111111
+DATA entrywiseSeries7<>+56(SB)/8, $0x3fc1111111111111
+GLOBL entrywiseSeries7<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries6<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+8(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+16(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+24(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+32(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+40(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+48(SB)/8, $0x3fc3b13b13b13b14
+DATA entrywiseSeries6<>+56(SB)/8, $0x3fc3b13b13b13b14
+GLOBL entrywiseSeries6<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries5<>+0(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+8(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+16(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+24(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+32(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+40(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+48(SB)/8, $0x3fc745d1745d1746
+DATA entrywiseSeries5<>+56(SB)/8, $0x3fc745d1745d1746
+GLOBL entrywiseSeries5<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries4<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+8(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+16(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+24(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+32(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+40(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+48(SB)/8, $0x3fcc71c71c71c71c
+DATA entrywiseSeries4<>+56(SB)/8, $0x3fcc71c71c71c71c
+GLOBL entrywiseSeries4<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries3<>+0(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+8(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+16(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+24(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+32(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+40(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+48(SB)/8, $0x3fd2492492492492
+DATA entrywiseSeries3<>+56(SB)/8, $0x3fd2492492492492
+GLOBL entrywiseSeries3<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries2<>+0(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+8(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+16(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+24(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+32(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+40(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+48(SB)/8, $0x3fd999999999999a
+DATA entrywiseSeries2<>+56(SB)/8, $0x3fd999999999999a
+GLOBL entrywiseSeries2<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries1<>+0(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+8(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+16(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+24(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+32(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+40(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+48(SB)/8, $0x3fe5555555555555
+DATA entrywiseSeries1<>+56(SB)/8, $0x3fe5555555555555
+GLOBL entrywiseSeries1<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseSeries0<>+0(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+8(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+16(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+24(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+32(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+40(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+48(SB)/8, $0x4000000000000000
+DATA entrywiseSeries0<>+56(SB)/8, $0x4000000000000000
+GLOBL entrywiseSeries0<>(SB), RODATA|NOPTR, $64
+
+DATA entrywiseLn2<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+8(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+16(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+24(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+32(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+40(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+48(SB)/8, $0x3fe62e42fefa39ef
+DATA entrywiseLn2<>+56(SB)/8, $0x3fe62e42fefa39ef
+GLOBL entrywiseLn2<>(SB), RODATA|NOPTR, $64
+
+// func mapPlusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapPlusAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VADDPD      (BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VADDPD      32(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VADDPD      64(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VADDPD      96(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VADDPD      128(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VADDPD      160(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VADDPD      192(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VADDPD      224(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapMinusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapMinusAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VSUBPD      (BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VSUBPD      32(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VSUBPD      64(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VSUBPD      96(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VSUBPD      128(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VSUBPD      160(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VSUBPD      192(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VSUBPD      224(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapTimesAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VMULPD      (BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VMULPD      32(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VMULPD      64(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VMULPD      96(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VMULPD      128(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VMULPD      160(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VMULPD      192(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VMULPD      224(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapOverAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapOverAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VDIVPD      (BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VDIVPD      32(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VDIVPD      64(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VDIVPD      96(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VDIVPD      128(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VDIVPD      160(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VDIVPD      192(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VDIVPD      224(BX), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapLessAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapLessAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VCMPPD      $0x01, (BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VCMPPD      $0x01, 32(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VCMPPD      $0x01, 64(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VCMPPD      $0x01, 96(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VCMPPD      $0x01, 128(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VCMPPD      $0x01, 160(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VCMPPD      $0x01, 192(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VCMPPD      $0x01, 224(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapEqualAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapEqualAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y2
+	VCMPPD      $0x00, (BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VCMPPD      $0x00, 32(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VCMPPD      $0x00, 64(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VCMPPD      $0x00, 96(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VCMPPD      $0x00, 128(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VCMPPD      $0x00, 160(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VCMPPD      $0x00, 192(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VCMPPD      $0x00, 224(BX), Y2, Y2
+	VANDPD      entrywiseOne<>+0(SB), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapWhereAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapWhereAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, (BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, (AX)
+	VMOVUPD     32(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 32(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 32(AX)
+	VMOVUPD     64(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 64(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 64(AX)
+	VMOVUPD     96(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 96(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     128(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 128(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 128(AX)
+	VMOVUPD     160(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 160(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 160(AX)
+	VMOVUPD     192(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 192(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 192(AX)
+	VMOVUPD     224(CX), Y3
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x04, 224(BX), Y4, Y4
+	VANDPD      Y4, Y3, Y3
+	VANDNPD     Y2, Y4, Y4
+	VORPD       Y4, Y3, Y3
+	VFMADD213PD Y1, Y0, Y3
+	VMOVUPD     Y3, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesPlusAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapTimesPlusAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVQ         c+24(FP), DI
+	MOVQ         cStep+48(FP), R8
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), R9
+
+line:
+	VMOVUPD     (CX), Y2
+	VMOVUPD     (DI), Y3
+	VFMADD132PD (BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VMOVUPD     32(DI), Y3
+	VFMADD132PD 32(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VMOVUPD     64(DI), Y3
+	VFMADD132PD 64(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VMOVUPD     96(DI), Y3
+	VFMADD132PD 96(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VMOVUPD     128(DI), Y3
+	VFMADD132PD 128(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VMOVUPD     160(DI), Y3
+	VFMADD132PD 160(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VMOVUPD     192(DI), Y3
+	VFMADD132PD 192(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VMOVUPD     224(DI), Y3
+	VFMADD132PD 224(BX), Y3, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        R9
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesTimesAVX2(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mapTimesTimesAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVQ         c+24(FP), DI
+	MOVQ         cStep+48(FP), R8
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         lines+56(FP), R9
+
+line:
+	VMOVUPD     (CX), Y2
+	VMULPD      (BX), Y2, Y2
+	VMULPD      (DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VMOVUPD     32(CX), Y2
+	VMULPD      32(BX), Y2, Y2
+	VMULPD      32(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     64(CX), Y2
+	VMULPD      64(BX), Y2, Y2
+	VMULPD      64(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y2
+	VMULPD      96(BX), Y2, Y2
+	VMULPD      96(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     128(CX), Y2
+	VMULPD      128(BX), Y2, Y2
+	VMULPD      128(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     160(CX), Y2
+	VMULPD      160(BX), Y2, Y2
+	VMULPD      160(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 160(AX)
+	VMOVUPD     192(CX), Y2
+	VMULPD      192(BX), Y2, Y2
+	VMULPD      192(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     224(CX), Y2
+	VMULPD      224(BX), Y2, Y2
+	VMULPD      224(DI), Y2, Y2
+	VFMADD213PD Y1, Y0, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        R9
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func foldSumAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX
+TEXT ·foldSumAVX2(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    lines+40(FP), DI
+
+line:
+	VADDPD  (CX), Y0, Y0
+	VADDPD  32(CX), Y1, Y1
+	VADDPD  64(CX), Y2, Y2
+	VADDPD  96(CX), Y3, Y3
+	VADDPD  128(CX), Y4, Y4
+	VADDPD  160(CX), Y5, Y5
+	VADDPD  192(CX), Y6, Y6
+	VADDPD  224(CX), Y7, Y7
+	ADDQ    BX, CX
+	ADDQ    SI, DX
+	DECQ    DI
+	JNZ     line
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func foldSumOfProductsAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX, FMA3
+TEXT ·foldSumOfProductsAVX2(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    lines+40(FP), DI
+
+line:
+	VMOVUPD     (CX), Y8
+	VFMADD231PD (DX), Y8, Y0
+	VMOVUPD     32(CX), Y8
+	VFMADD231PD 32(DX), Y8, Y1
+	VMOVUPD     64(CX), Y8
+	VFMADD231PD 64(DX), Y8, Y2
+	VMOVUPD     96(CX), Y8
+	VFMADD231PD 96(DX), Y8, Y3
+	VMOVUPD     128(CX), Y8
+	VFMADD231PD 128(DX), Y8, Y4
+	VMOVUPD     160(CX), Y8
+	VFMADD231PD 160(DX), Y8, Y5
+	VMOVUPD     192(CX), Y8
+	VFMADD231PD 192(DX), Y8, Y6
+	VMOVUPD     224(CX), Y8
+	VFMADD231PD 224(DX), Y8, Y7
+	ADDQ        BX, CX
+	ADDQ        SI, DX
+	DECQ        DI
+	JNZ         line
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     Y5, 160(AX)
+	VMOVUPD     Y6, 192(AX)
+	VMOVUPD     Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func foldMaxAVX2(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX
+TEXT ·foldMaxAVX2(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    lines+40(FP), DI
+
+line:
+	VCMPPD  $0x03, (CX), Y0, Y8
+	VMAXPD  (CX), Y0, Y0
+	VORPD   Y8, Y0, Y0
+	VCMPPD  $0x03, 32(CX), Y1, Y8
+	VMAXPD  32(CX), Y1, Y1
+	VORPD   Y8, Y1, Y1
+	VCMPPD  $0x03, 64(CX), Y2, Y8
+	VMAXPD  64(CX), Y2, Y2
+	VORPD   Y8, Y2, Y2
+	VCMPPD  $0x03, 96(CX), Y3, Y8
+	VMAXPD  96(CX), Y3, Y3
+	VORPD   Y8, Y3, Y3
+	VCMPPD  $0x03, 128(CX), Y4, Y8
+	VMAXPD  128(CX), Y4, Y4
+	VORPD   Y8, Y4, Y4
+	VCMPPD  $0x03, 160(CX), Y5, Y8
+	VMAXPD  160(CX), Y5, Y5
+	VORPD   Y8, Y5, Y5
+	VCMPPD  $0x03, 192(CX), Y6, Y8
+	VMAXPD  192(CX), Y6, Y6
+	VORPD   Y8, Y6, Y6
+	VCMPPD  $0x03, 224(CX), Y7, Y8
+	VMAXPD  224(CX), Y7, Y7
+	VORPD   Y8, Y7, Y7
+	ADDQ    BX, CX
+	ADDQ    SI, DX
+	DECQ    DI
+	JNZ     line
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func matchAVX2(dst *float64, line *float64, keys *float64, lines int)
+// Requires: AVX
+TEXT ·matchAVX2(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    line+8(FP), CX
+	MOVQ    keys+16(FP), DX
+	VMOVUPD entrywiseOne<>+0(SB), Y1
+	VMOVUPD (CX), Y2
+	VMOVUPD 32(CX), Y3
+	VMOVUPD 64(CX), Y4
+	VMOVUPD 96(CX), Y5
+	VMOVUPD 128(CX), Y6
+	VMOVUPD 160(CX), Y7
+	VMOVUPD 192(CX), Y8
+	VMOVUPD 224(CX), Y9
+	MOVQ    lines+24(FP), CX
+
+line:
+	VBROADCASTSD (DX), Y0
+	VCMPPD       $0x00, Y2, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, (AX)
+	VCMPPD       $0x00, Y3, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 32(AX)
+	VCMPPD       $0x00, Y4, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 64(AX)
+	VCMPPD       $0x00, Y5, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 96(AX)
+	VCMPPD       $0x00, Y6, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 128(AX)
+	VCMPPD       $0x00, Y7, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 160(AX)
+	VCMPPD       $0x00, Y8, Y0, Y10
+	VANDPD       Y1, Y10, Y10
+	VMOVUPD      Y10, 192(AX)
+	VCMPPD       $0x00, Y9, Y0, Y0
+	VANDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 224(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x08, DX
+	DECQ         CX
+	JNZ          line
+	VZEROUPPER
+	RET
+
 // func tileAVX512r6v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tileAVX512r6v1(SB), NOSPLIT, $0-80
@@ -2480,6 +3941,871 @@ search:
 found:
 	ADDQ BX, DX
 	MOVQ DX, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func mapCopyAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapCopyAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapAtLeastAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapAtLeastAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Z3
+	VMAXPD      Z3, Z2, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, (AX)
+	VMOVUPD     64(CX), Z3
+	VMAXPD      Z3, Z2, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 64(AX)
+	VMOVUPD     128(CX), Z3
+	VMAXPD      Z3, Z2, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 128(AX)
+	VMOVUPD     192(CX), Z3
+	VMAXPD      Z3, Z2, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapInverseAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapInverseAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Z2
+	VMOVUPD     entrywiseOne<>+0(SB), Z3
+	VDIVPD      Z2, Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VMOVUPD     entrywiseOne<>+0(SB), Z3
+	VDIVPD      Z2, Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VMOVUPD     entrywiseOne<>+0(SB), Z3
+	VDIVPD      Z2, Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VMOVUPD     entrywiseOne<>+0(SB), Z3
+	VDIVPD      Z2, Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapSqrtAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapSqrtAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Z2
+	VSQRTPD     Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VSQRTPD     Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VSQRTPD     Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VSQRTPD     Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapLogAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·mapLogAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), BX
+
+line:
+	VMOVUPD     (CX), Z2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z4
+	VORPD       Z4, Z3, Z3
+	VPADDQ      entrywiseCarry<>+0(SB), Z2, Z2
+	VPSRLQ      $0x34, Z2, Z4
+	VORPD       entrywiseWhole<>+0(SB), Z4, Z4
+	VSUBPD      entrywiseBias<>+0(SB), Z4, Z4
+	VANDPD      entrywiseFraction<>+0(SB), Z2, Z2
+	VPADDQ      entrywiseRoot<>+0(SB), Z2, Z2
+	VSUBPD      entrywiseOne<>+0(SB), Z2, Z5
+	VADDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VDIVPD      Z2, Z5, Z5
+	VMULPD      Z5, Z5, Z6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Z2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Z6, Z2
+	VMULPD      Z5, Z2, Z2
+	VFMADD231PD entrywiseLn2<>+0(SB), Z4, Z2
+	VORPD       Z3, Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z4
+	VORPD       Z4, Z3, Z3
+	VPADDQ      entrywiseCarry<>+0(SB), Z2, Z2
+	VPSRLQ      $0x34, Z2, Z4
+	VORPD       entrywiseWhole<>+0(SB), Z4, Z4
+	VSUBPD      entrywiseBias<>+0(SB), Z4, Z4
+	VANDPD      entrywiseFraction<>+0(SB), Z2, Z2
+	VPADDQ      entrywiseRoot<>+0(SB), Z2, Z2
+	VSUBPD      entrywiseOne<>+0(SB), Z2, Z5
+	VADDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VDIVPD      Z2, Z5, Z5
+	VMULPD      Z5, Z5, Z6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Z2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Z6, Z2
+	VMULPD      Z5, Z2, Z2
+	VFMADD231PD entrywiseLn2<>+0(SB), Z4, Z2
+	VORPD       Z3, Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z4
+	VORPD       Z4, Z3, Z3
+	VPADDQ      entrywiseCarry<>+0(SB), Z2, Z2
+	VPSRLQ      $0x34, Z2, Z4
+	VORPD       entrywiseWhole<>+0(SB), Z4, Z4
+	VSUBPD      entrywiseBias<>+0(SB), Z4, Z4
+	VANDPD      entrywiseFraction<>+0(SB), Z2, Z2
+	VPADDQ      entrywiseRoot<>+0(SB), Z2, Z2
+	VSUBPD      entrywiseOne<>+0(SB), Z2, Z5
+	VADDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VDIVPD      Z2, Z5, Z5
+	VMULPD      Z5, Z5, Z6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Z2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Z6, Z2
+	VMULPD      Z5, Z2, Z2
+	VFMADD231PD entrywiseLn2<>+0(SB), Z4, Z2
+	VORPD       Z3, Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VCMPPD      $0x09, entrywiseSmallest<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z3
+	VCMPPD      $0x05, entrywiseInfinity<>+0(SB), Z2, K1
+	VPMOVM2Q    K1, Z4
+	VORPD       Z4, Z3, Z3
+	VPADDQ      entrywiseCarry<>+0(SB), Z2, Z2
+	VPSRLQ      $0x34, Z2, Z4
+	VORPD       entrywiseWhole<>+0(SB), Z4, Z4
+	VSUBPD      entrywiseBias<>+0(SB), Z4, Z4
+	VANDPD      entrywiseFraction<>+0(SB), Z2, Z2
+	VPADDQ      entrywiseRoot<>+0(SB), Z2, Z2
+	VSUBPD      entrywiseOne<>+0(SB), Z2, Z5
+	VADDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VDIVPD      Z2, Z5, Z5
+	VMULPD      Z5, Z5, Z6
+	VMOVUPD     entrywiseSeries10<>+0(SB), Z2
+	VFMADD213PD entrywiseSeries9<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries8<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries7<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries6<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries5<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries4<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries3<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries2<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries1<>+0(SB), Z6, Z2
+	VFMADD213PD entrywiseSeries0<>+0(SB), Z6, Z2
+	VMULPD      Z5, Z2, Z2
+	VFMADD231PD entrywiseLn2<>+0(SB), Z4, Z2
+	VORPD       Z3, Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	DECQ        BX
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapPlusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapPlusAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VADDPD      (BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VADDPD      64(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VADDPD      128(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VADDPD      192(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapMinusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapMinusAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VSUBPD      (BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VSUBPD      64(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VSUBPD      128(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VSUBPD      192(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapTimesAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VMULPD      (BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VMULPD      64(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VMULPD      128(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VMULPD      192(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapOverAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapOverAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VDIVPD      (BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VDIVPD      64(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VDIVPD      128(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VDIVPD      192(BX), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapLessAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·mapLessAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VCMPPD      $0x01, (BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VCMPPD      $0x01, 64(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VCMPPD      $0x01, 128(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VCMPPD      $0x01, 192(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapEqualAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·mapEqualAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z2
+	VCMPPD      $0x00, (BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VCMPPD      $0x00, 64(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VCMPPD      $0x00, 128(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VCMPPD      $0x00, 192(BX), Z2, K1
+	VPMOVM2Q    K1, Z2
+	VANDPD      entrywiseOne<>+0(SB), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapWhereAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·mapWhereAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), DI
+
+line:
+	VMOVUPD     (CX), Z3
+	VXORPD      Z4, Z4, Z4
+	VCMPPD      $0x04, (BX), Z4, K1
+	VPMOVM2Q    K1, Z4
+	VANDPD      Z4, Z3, Z3
+	VANDNPD     Z2, Z4, Z4
+	VORPD       Z4, Z3, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, (AX)
+	VMOVUPD     64(CX), Z3
+	VXORPD      Z4, Z4, Z4
+	VCMPPD      $0x04, 64(BX), Z4, K1
+	VPMOVM2Q    K1, Z4
+	VANDPD      Z4, Z3, Z3
+	VANDNPD     Z2, Z4, Z4
+	VORPD       Z4, Z3, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 64(AX)
+	VMOVUPD     128(CX), Z3
+	VXORPD      Z4, Z4, Z4
+	VCMPPD      $0x04, 128(BX), Z4, K1
+	VPMOVM2Q    K1, Z4
+	VANDPD      Z4, Z3, Z3
+	VANDNPD     Z2, Z4, Z4
+	VORPD       Z4, Z3, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 128(AX)
+	VMOVUPD     192(CX), Z3
+	VXORPD      Z4, Z4, Z4
+	VCMPPD      $0x04, 192(BX), Z4, K1
+	VPMOVM2Q    K1, Z4
+	VANDPD      Z4, Z3, Z3
+	VANDNPD     Z2, Z4, Z4
+	VORPD       Z4, Z3, Z3
+	VFMADD213PD Z1, Z0, Z3
+	VMOVUPD     Z3, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	DECQ        DI
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesPlusAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapTimesPlusAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVQ         c+24(FP), DI
+	MOVQ         cStep+48(FP), R8
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), R9
+
+line:
+	VMOVUPD     (CX), Z2
+	VMOVUPD     (DI), Z3
+	VFMADD132PD (BX), Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VMOVUPD     64(DI), Z3
+	VFMADD132PD 64(BX), Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VMOVUPD     128(DI), Z3
+	VFMADD132PD 128(BX), Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VMOVUPD     192(DI), Z3
+	VFMADD132PD 192(BX), Z3, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        R9
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func mapTimesTimesAVX512(dst *float64, a *float64, b *float64, c *float64, aStep int, bStep int, cStep int, lines int, scale float64, shift float64, fill float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mapTimesTimesAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStep+32(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         bStep+40(FP), SI
+	MOVQ         c+24(FP), DI
+	MOVQ         cStep+48(FP), R8
+	MOVSD        scale+64(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        shift+72(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        fill+80(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         lines+56(FP), R9
+
+line:
+	VMOVUPD     (CX), Z2
+	VMULPD      (BX), Z2, Z2
+	VMULPD      (DI), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (AX)
+	VMOVUPD     64(CX), Z2
+	VMULPD      64(BX), Z2, Z2
+	VMULPD      64(DI), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 64(AX)
+	VMOVUPD     128(CX), Z2
+	VMULPD      128(BX), Z2, Z2
+	VMULPD      128(DI), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z2
+	VMULPD      192(BX), Z2, Z2
+	VMULPD      192(DI), Z2, Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        DX, CX
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        R9
+	JNZ         line
+	VZEROUPPER
+	RET
+
+// func foldSumAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX, AVX512F
+TEXT ·foldSumAVX512(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    lines+40(FP), DI
+
+line:
+	VADDPD  (CX), Z0, Z0
+	VADDPD  64(CX), Z1, Z1
+	VADDPD  128(CX), Z2, Z2
+	VADDPD  192(CX), Z3, Z3
+	ADDQ    BX, CX
+	ADDQ    SI, DX
+	DECQ    DI
+	JNZ     line
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+// func foldSumOfProductsAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX, AVX512F
+TEXT ·foldSumOfProductsAVX512(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    lines+40(FP), DI
+
+line:
+	VMOVUPD     (CX), Z4
+	VFMADD231PD (DX), Z4, Z0
+	VMOVUPD     64(CX), Z4
+	VFMADD231PD 64(DX), Z4, Z1
+	VMOVUPD     128(CX), Z4
+	VFMADD231PD 128(DX), Z4, Z2
+	VMOVUPD     192(CX), Z4
+	VFMADD231PD 192(DX), Z4, Z3
+	ADDQ        BX, CX
+	ADDQ        SI, DX
+	DECQ        DI
+	JNZ         line
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 64(AX)
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+// func foldMaxAVX512(totals *float64, a *float64, b *float64, aStep int, bStep int, lines int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·foldMaxAVX512(SB), NOSPLIT, $0-48
+	MOVQ    totals+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    aStep+24(FP), BX
+	MOVQ    bStep+32(FP), SI
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    lines+40(FP), DI
+
+line:
+	VCMPPD   $0x03, (CX), Z0, K1
+	VPMOVM2Q K1, Z4
+	VMAXPD   (CX), Z0, Z0
+	VORPD    Z4, Z0, Z0
+	VCMPPD   $0x03, 64(CX), Z1, K1
+	VPMOVM2Q K1, Z4
+	VMAXPD   64(CX), Z1, Z1
+	VORPD    Z4, Z1, Z1
+	VCMPPD   $0x03, 128(CX), Z2, K1
+	VPMOVM2Q K1, Z4
+	VMAXPD   128(CX), Z2, Z2
+	VORPD    Z4, Z2, Z2
+	VCMPPD   $0x03, 192(CX), Z3, K1
+	VPMOVM2Q K1, Z4
+	VMAXPD   192(CX), Z3, Z3
+	VORPD    Z4, Z3, Z3
+	ADDQ     BX, CX
+	ADDQ     SI, DX
+	DECQ     DI
+	JNZ      line
+	VMOVUPD  Z0, (AX)
+	VMOVUPD  Z1, 64(AX)
+	VMOVUPD  Z2, 128(AX)
+	VMOVUPD  Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+// func matchAVX512(dst *float64, line *float64, keys *float64, lines int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·matchAVX512(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    line+8(FP), CX
+	MOVQ    keys+16(FP), DX
+	VMOVUPD entrywiseOne<>+0(SB), Z1
+	VMOVUPD (CX), Z2
+	VMOVUPD 64(CX), Z3
+	VMOVUPD 128(CX), Z4
+	VMOVUPD 192(CX), Z5
+	MOVQ    lines+24(FP), CX
+
+line:
+	VBROADCASTSD (DX), Z0
+	VCMPPD       $0x00, Z2, Z0, K1
+	VPMOVM2Q     K1, Z6
+	VANDPD       Z1, Z6, Z6
+	VMOVUPD      Z6, (AX)
+	VCMPPD       $0x00, Z3, Z0, K1
+	VPMOVM2Q     K1, Z6
+	VANDPD       Z1, Z6, Z6
+	VMOVUPD      Z6, 64(AX)
+	VCMPPD       $0x00, Z4, Z0, K1
+	VPMOVM2Q     K1, Z6
+	VANDPD       Z1, Z6, Z6
+	VMOVUPD      Z6, 128(AX)
+	VCMPPD       $0x00, Z5, Z0, K1
+	VPMOVM2Q     K1, Z0
+	VANDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, 192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x08, DX
+	DECQ         CX
+	JNZ          line
 	VZEROUPPER
 	RET
 

@@ -51,6 +51,12 @@ func vectorPaths() []path {
 	avx2 := path{
 		name: "avx2", panel: 8,
 		dot: dotAVX2, axpy: axpyAVX2, exp: expAVX2, maxAbsIndex: maxAbsIndexAVX2, product: narrow.product,
+		match: matchAVX2, folds: [folds]foldKernel{Sum: foldSumAVX2, SumOfProducts: foldSumOfProductsAVX2, Max: foldMaxAVX2},
+		maps: [ops]mapKernel{
+			Copy: mapCopyAVX2, AtLeast: mapAtLeastAVX2, Inverse: mapInverseAVX2, Sqrt: mapSqrtAVX2, Log: mapLogAVX2,
+			Plus: mapPlusAVX2, Minus: mapMinusAVX2, Times: mapTimesAVX2, Over: mapOverAVX2,
+			Less: mapLessAVX2, Equal: mapEqualAVX2, Where: mapWhereAVX2, TimesPlus: mapTimesPlusAVX2, TimesTimes: mapTimesTimesAVX2,
+		},
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
 		return []path{avx2}
@@ -63,6 +69,12 @@ func vectorPaths() []path {
 	avx512 := path{
 		name: "avx512", panel: 32,
 		dot: dotAVX512, axpy: axpyAVX512, exp: expAVX512, maxAbsIndex: maxAbsIndexAVX512, product: wide.product,
+		match: matchAVX512, folds: [folds]foldKernel{Sum: foldSumAVX512, SumOfProducts: foldSumOfProductsAVX512, Max: foldMaxAVX512},
+		maps: [ops]mapKernel{
+			Copy: mapCopyAVX512, AtLeast: mapAtLeastAVX512, Inverse: mapInverseAVX512, Sqrt: mapSqrtAVX512, Log: mapLogAVX512,
+			Plus: mapPlusAVX512, Minus: mapMinusAVX512, Times: mapTimesAVX512, Over: mapOverAVX512,
+			Less: mapLessAVX512, Equal: mapEqualAVX512, Where: mapWhereAVX512, TimesPlus: mapTimesPlusAVX512, TimesTimes: mapTimesTimesAVX512,
+		},
 	}
 	return []path{avx512, avx2}
 }

@@ -22,6 +22,9 @@ type path struct {
 	maxAbsIndex func(x *float64, n int) int
 	product     func(mode Mode, rows, columns, depth int, a Strided, b, c Rows)
 	panel       int // columns of b that product covers in one sweep down a
+	match       func(dst, line, keys *float64, lines int)
+	maps        [ops]mapKernel // where one is nil, plain Go serves
+	folds       [folds]foldKernel
 }
 
 var (

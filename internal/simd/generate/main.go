@@ -33,6 +33,7 @@ func main() {
 		set.dot()
 		set.axpy()
 		set.maxAbsIndex()
+		set.entrywise()
 	}
 	expAVX2()
 	expAVX512()
