@@ -150,7 +150,7 @@ func TestAnObjectivesNeedsCountAndItsNameDoesNot(t *testing.T) {
 
 // The line search meets a saddle here, at an I_Q of 0.032.
 func TestTheLineSearchPassesASaddle(t *testing.T) {
-	training, _, err := dataset.Digits().Split(0.5, 0)
+	training, _, err := dataset.Digits().Split(0.5, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
