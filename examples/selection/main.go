@@ -120,6 +120,9 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	nb.Show(table)
 	nb.Plot(weightedGains("The paper's weights", results[paper]), weightedGains("Balanced weights", results[balanced]))
 
+	// Reconstruction's gain is a sum over every entry of every sample, so under the paper's weights it
+	// all but decides alone. Its scale rests on σᵣ², here the variance of one entry; balanced weights cancel that.
+
 	// A term of your own is a `selection.Criterion`: a name, and a function that scores the candidates.
 }
 
