@@ -9,13 +9,17 @@ import (
 	"github.com/itdl-go/itdl/update"
 )
 
-// These types are package update's.
-type (
-	Optimizer  = update.Optimizer
-	Constraint = update.Constraint
-	Trace      = update.Trace
-	Stop       = update.Stop
-)
+// Optimizer is a way to climb the objective.
+type Optimizer = update.Optimizer
+
+// Constraint limits Φ.
+type Constraint = update.Constraint
+
+// Trace records the update of one set of atoms. It is empty if the update was skipped.
+type Trace = update.Trace
+
+// Stop is a reason for an ascent to end.
+type Stop = update.Stop
 
 // The optimisers, the constraints and the reasons to stop, as package update describes them.
 const (

@@ -112,7 +112,7 @@ func followLinks(path string) (string, error) {
 		path = filepath.Join(folder, name)
 		target, notLink := os.Readlink(path)
 		if _, ok := descriptorAt(path); ok || notLink != nil {
-			return path, nil
+			return path, nil //nolint:nilerr // Readlink fails on whatever is no link.
 		}
 		if path = target; !filepath.IsAbs(target) {
 			path = folder + string(filepath.Separator) + target // Join would drop a link before ".."
