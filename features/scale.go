@@ -16,7 +16,8 @@ import (
 type Scaling string
 
 // The scalings. Range maps each column's training values onto [0, 1], and Standard to
-// mean 0 and deviation 1. Both ignore a column that is constant in training.
+// mean 0 and deviation 1. Robust is Standard from the median and the outer deciles, with values beyond two
+// deviations compressed, so that outliers have little say. All ignore a column that is constant in training.
 const (
 	Unscaled     Scaling = "none"
 	Unit         Scaling = "unit"
@@ -24,22 +25,25 @@ const (
 	RangeUnit    Scaling = "range+unit"
 	Standard     Scaling = "standard"
 	StandardUnit Scaling = "standard+unit"
+	Robust       Scaling = "robust"
+	RobustUnit   Scaling = "robust+unit"
 )
 
 // Validate refuses a scaling that is not one of the constants.
 func (s Scaling) Validate() error {
-	if known := []Scaling{Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit}; !slices.Contains(known, s) {
+	if known := []Scaling{Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit, Robust, RobustUnit}; !slices.Contains(known, s) {
 		return fmt.Errorf("unknown scaling %q; choose from %v", s, known)
 	}
 	return nil
 }
 
-// Scaler maps x to (x − Offset)/Spread, and then to unit length if Unit is set.
+// Scaler maps x to z = (x − Offset)/Spread, then to 2·asinh(z/2) if Soft is set, and then to unit length if Unit is set.
 // A Spread of zero maps the column to zero.
 type Scaler struct {
 	Offset []float64 `json:"offset"`
 	Spread []float64 `json:"spread"`
 	Unit   bool      `json:"unit"`
+	Soft   bool      `json:"soft,omitzero"`
 }
 
 // FitScaler measures the columns of x.
@@ -52,7 +56,7 @@ func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
 		return Scaler{}, err
 	}
 	samples, width := rows.Dims()
-	s := Scaler{make([]float64, width), slices.Repeat([]float64{1}, width), strings.HasSuffix(string(scaling), "unit")}
+	s := Scaler{Offset: make([]float64, width), Spread: slices.Repeat([]float64{1}, width), Unit: strings.HasSuffix(string(scaling), "unit")}
 	if scaling == Unscaled || scaling == Unit {
 		return s, nil
 	}
@@ -71,8 +75,12 @@ func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
 			s.Spread[j] = 0
 		}
 	}
-	if scaling == Standard || scaling == StandardUnit {
+	switch scaling {
+	case Standard, StandardUnit:
 		s.standardize(rows)
+	case Robust, RobustUnit:
+		s.Soft = true
+		s.centerRobustly(rows)
 	}
 	return s, nil
 }
@@ -109,6 +117,11 @@ func (s Scaler) scaleColumns(dst, row []float64) {
 // missing value; the length is then estimated from the rest. Both slices have the scaler's width.
 func (s Scaler) Scale(dst, row []float64) (length float64) {
 	s.scaleColumns(dst, row)
+	if s.Soft {
+		for j, z := range dst {
+			dst[j] = soften(z)
+		}
+	}
 	if !s.Unit {
 		return 1
 	}
@@ -125,7 +138,10 @@ func (s Scaler) Scale(dst, row []float64) (length float64) {
 
 // Unscale undoes Scale in place, given the length that it returned.
 func (s Scaler) Unscale(row []float64, length float64) {
-	for j := range row {
-		row[j] = row[j]*length*s.Spread[j] + s.Offset[j]
+	for j, v := range row {
+		if v *= length; s.Soft {
+			v = unsoften(v)
+		}
+		row[j] = v*s.Spread[j] + s.Offset[j]
 	}
 }

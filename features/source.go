@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
 )
 
 // RowReader is a matrix that can write out a row faster than At can. It lets
@@ -88,10 +89,16 @@ func (s source) scan(ctx context.Context, rows []int, visit func(start int, chun
 
 // compute reads the given rows into chunk, and passes them through the stages.
 func (s source) compute(ctx context.Context, rows []int, chunk *mat.Dense) (_ *mat.Dense, err error) {
-	for i, row := range rows {
-		if err := readRow(chunk.RawRowView(i), s.x, row); err != nil {
-			return nil, err
+	read := func(i int) error { return readRow(chunk.RawRowView(i), s.x, rows[i]) }
+	if _, computed := s.x.(*warps); computed { // A caller's matrix may not allow concurrent reads.
+		err = parallel.Try(ctx, len(rows), read)
+	} else {
+		for i := 0; i < len(rows) && err == nil; i++ {
+			err = read(i)
 		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	for _, stage := range s.stages {
 		if chunk, err = stage.apply(ctx, chunk); err != nil {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // The kinds of classifier.
@@ -29,6 +30,7 @@ type Settings struct {
 	C         float64 // an SVM's cost of error; 0: by validation
 	Gamma     float64 // γ in the kernel exp(−γ‖x − x′‖²); 0: by validation
 	Neighbors int     // 0: by leaving one out
+	Balanced  bool    // errors count inversely to their class's size
 	// Groups optionally gives each row a number. Rows that share one, such as shifted
 	// copies of an image, never straddle a validation split.
 	Groups   []int
@@ -66,6 +68,7 @@ func Fit(ctx context.Context, x *mat.Dense, labels []int, settings Settings) (*M
 	if err != nil {
 		return nil, err
 	}
+	data.weights = classWeights(labels, data.classes, settings.Balanced)
 	fit := fitLinear
 	switch settings.Kind {
 	case RBF:
@@ -87,8 +90,20 @@ func Fit(ctx context.Context, x *mat.Dense, labels []int, settings Settings) (*M
 type samples struct {
 	x       *mat.Dense
 	labels  []int
-	groups  []int // numbered from 0 in order of appearance
+	groups  []int // nil if each row stands alone
 	classes int
+	weights []float64 // of an error in each class
+}
+
+// classWeights are all 1, or if balanced N/(p·N_c), which gives each class the same total.
+func classWeights(labels []int, classes int, balanced bool) []float64 {
+	weights := slices.Repeat([]float64{1}, classes)
+	for class, rows := range stratify.Members(labels) {
+		if balanced && len(rows) > 0 {
+			weights[class] = float64(len(labels)) / float64(classes*len(rows))
+		}
+	}
+	return weights
 }
 
 func newSamples(x *mat.Dense, labels, groups []int) (samples, error) {
@@ -99,14 +114,15 @@ func newSamples(x *mat.Dense, labels, groups []int) (samples, error) {
 	switch rows, _ := x.Dims(); {
 	case len(labels) != rows:
 		return samples{}, fmt.Errorf("the classifier has %d rows but %d labels", rows, len(labels))
-	case len(groups) != 0 && len(groups) != rows:
+	case groups != nil && len(groups) != rows:
 		return samples{}, fmt.Errorf("the classifier has %d rows but %d group numbers", rows, len(groups))
 	case slices.Min(labels) < 0:
 		return samples{}, fmt.Errorf("the classifier's labels count from 0, but one is %d", slices.Min(labels))
 	case slices.Min(labels) == slices.Max(labels):
 		return samples{}, errors.New("the classifier needs rows of at least two classes")
 	}
-	return samples{x, labels, renumber(groups, len(labels)), slices.Max(labels) + 1}, nil
+	classes := slices.Max(labels) + 1
+	return samples{x, labels, groups, classes, classWeights(labels, classes, false)}, nil
 }
 
 func checkedRows(x *mat.Dense) (*mat.Dense, error) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 var kinds = []string{Linear, RBF, KNN}
@@ -116,7 +117,7 @@ func TestCopiesInAGroupDoNotLeak(t *testing.T) {
 	}
 	data, err := newSamples(x, labels, groups)
 	check(t, err)
-	if subset := data.atMost(80, 1); len(subset.labels) != 80 || slices.Max(subset.groups) != 19 {
+	if subset := data.atMost(80, 1); len(subset.labels) != 80 || slices.Max(stratify.Number(subset.groups)) != 19 {
 		t.Errorf("a subsample split its groups: %v", subset.groups)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -25,8 +26,11 @@ func fitKNN(ctx context.Context, data samples, settings Settings) (*Model, error
 		Kind: KNN, Classes: data.classes, Neighbors: settings.Neighbors, Center: center,
 		Vectors: store.Matrix{Dense: subtract(mat.DenseCopyOf(data.x), center)}, Labels: slices.Clone(data.labels),
 	}
+	if settings.Balanced {
+		model.Votes = data.weights
+	}
 	if model.Neighbors == 0 {
-		return model, model.chooseNeighbors(ctx, data.groups, settings)
+		return model, model.chooseNeighbors(ctx, data, settings)
 	}
 	(&meter{total: 1, report: settings.Progress}).step()
 	return model, ctx.Err()
@@ -47,7 +51,11 @@ func centralValues(x *mat.Dense) []float64 {
 }
 
 // chooseNeighbors classifies rows by those outside their group, and takes the smallest count that does best.
-func (m *Model) chooseNeighbors(ctx context.Context, groups []int, settings Settings) error {
+func (m *Model) chooseNeighbors(ctx context.Context, data samples, settings Settings) error {
+	groups := data.groups
+	if groups == nil {
+		groups = stratify.Complement(nil, len(m.Labels))
+	}
 	// Two neighbours vote as one does, since the nearer breaks their tie.
 	counts := slices.DeleteFunc([]int{1, 3, 4, 5, 7, 9, 11, 15, 21, 31, 45}, func(k int) bool { return k >= len(m.Labels) })
 	queries := stratify.Sample(m.Labels, knnSearchRows, settings.Seed)
@@ -66,11 +74,9 @@ func (m *Model) chooseNeighbors(ctx context.Context, groups []int, settings Sett
 	}
 	var best score
 	for _, k := range counts {
-		result := score{rows: len(queries)}
+		var result score
 		for i, list := range neighbors {
-			if len(list.rows) == 0 || m.vote(list.rows[:min(k, len(list.rows))]) != m.Labels[queries[i]] {
-				result.errors++
-			}
+			result.count(data, queries[i], m.vote(make([]float64, m.Classes), list.rows[:min(k, len(list.rows))]))
 		}
 		if result.beats(best) {
 			best, m.Neighbors = result, k
@@ -80,10 +86,13 @@ func (m *Model) chooseNeighbors(ctx context.Context, groups []int, settings Sett
 	return nil
 }
 
-func (m *Model) predictKNN(ctx context.Context, x *mat.Dense, predicted []int) error {
+func (m *Model) scoreKNN(ctx context.Context, x, scores *mat.Dense) error {
 	neighbors, err := m.nearest(ctx, subtract(mat.DenseCopyOf(x), m.Center), m.Neighbors, func(int, int) bool { return true })
 	for i, list := range neighbors {
-		predicted[i] = m.vote(list.rows)
+		shares := scores.RawRowView(i)
+		winner := m.vote(shares, list.rows)
+		floats.Scale(1/floats.Sum(shares), shares)
+		putAhead(shares, winner)
 	}
 	return err
 }
@@ -116,13 +125,17 @@ func (m *Model) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(
 	return lists, nil
 }
 
-// vote returns the commonest class among neighbours listed nearest first.
+// vote adds up the votes of neighbours listed nearest first, and returns the winner, or −1 if there are none.
 // Of tied classes, the one with the nearest member wins.
-func (m *Model) vote(neighbors []int) (winner int) {
-	votes, most := make([]int, m.Classes), 0
+func (m *Model) vote(votes []float64, neighbors []int) int {
 	for _, row := range neighbors {
-		votes[m.Labels[row]]++
+		if class := m.Labels[row]; m.Votes != nil {
+			votes[class] += m.Votes[class]
+		} else {
+			votes[class]++
+		}
 	}
+	winner, most := -1, 0.0
 	for _, row := range neighbors {
 		if class := m.Labels[row]; votes[class] > most {
 			winner, most = class, votes[class]

@@ -25,7 +25,7 @@ const (
 // fitLinear trains one machine for each class against the rest, as LIBLINEAR's -s 2 -B 1 does.
 // The bias is penalised like a weight, so it serves best on rows near the origin and of about unit length.
 func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, error) {
-	whole, err := newSpace(ctx, data.x)
+	whole, err := newSpace(ctx, data)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, er
 	if model.C == 0 {
 		subset, searched := data.atMost(linearSearchRows, settings.Seed), whole
 		if subset.x != data.x {
-			if searched, err = newSpace(ctx, subset.x); err != nil {
+			if searched, err = newSpace(ctx, subset); err != nil {
 				return nil, err
 			}
 		}
@@ -126,12 +126,9 @@ func scoreMachines(machines []*machine, data samples, folds [][]int) score {
 				if class == data.labels[row] {
 					slack = max(0, 1-outputs[class])
 				}
-				result.loss += slack * slack
+				result.loss += data.weights[data.labels[row]] * slack * slack
 			}
-			result.rows++
-			if floats.MaxIdx(outputs) != data.labels[row] {
-				result.errors++
-			}
+			result.count(data, row, floats.MaxIdx(outputs))
 		}
 	}
 	return result

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/store"
 )
@@ -45,6 +44,8 @@ type Model struct {
 	Center  []float64    `json:"center,omitempty"`
 	Vectors store.Matrix `json:"vectors,omitzero"`
 	Labels  []int        `json:"labels,omitempty"`
+	// Votes, if present, is what a neighbour of each class counts for.
+	Votes []float64 `json:"votes,omitempty"`
 	// Coefficients[i][c] is vector i's yα in the machine that sets its class against class c.
 	// The lower class of a pair has y = +1.
 	Coefficients store.Matrix `json:"coefficients,omitzero"`
@@ -79,6 +80,9 @@ func (m *Model) Validate(features, classes int) error {
 		if m.Neighbors < 1 || m.Neighbors > vectors {
 			return fmt.Errorf("the classifier asks for %d neighbors among %d rows", m.Neighbors, vectors)
 		}
+		if m.Votes != nil && (len(m.Votes) != classes || !inRange(slices.Min(m.Votes)) || !inRange(slices.Max(m.Votes))) {
+			return fmt.Errorf("the classifier's votes must be %d positive numbers", classes)
+		}
 		return stored
 	}
 	return unknownKind(m.Kind)
@@ -99,37 +103,6 @@ func checkVector(name string, v []float64, length int) error {
 		return fmt.Errorf("entry %d of the classifier's %s is %v", at+1, name, v[at])
 	}
 	return nil
-}
-
-// Predict returns the class of each row of x.
-func (m *Model) Predict(ctx context.Context, x *mat.Dense) ([]int, error) {
-	x, err := m.checkInput(x)
-	if err != nil {
-		return nil, err
-	}
-	predicted := make([]int, x.RawMatrix().Rows)
-	err = parallel.Chunks(ctx, len(predicted), chunkRows, func(start, end int) error {
-		chunk := linalg.Slice(x, start, end)
-		if m.Kind == KNN {
-			return m.predictKNN(ctx, chunk, predicted[start:end])
-		}
-		decisions, err := m.decide(ctx, chunk)
-		if err != nil {
-			return err
-		}
-		for i := range end - start {
-			if m.Kind == RBF {
-				predicted[start+i] = pairwiseWinner(decisions.RawRowView(i), m.Classes)
-			} else {
-				predicted[start+i] = floats.MaxIdx(decisions.RawRowView(i))
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return predicted, nil
 }
 
 // Decisions returns an SVM's decision values: a row for each row of x, and a column for each entry of Bias.

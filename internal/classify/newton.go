@@ -9,7 +9,7 @@ import (
 
 // A machine is one binary linear SVM. It minimises LIBLINEAR's L2-loss objective,
 //
-//	½‖w‖² + C·Σ max(0, 1 − yᵢ w·x̃ᵢ)²,
+//	½‖w‖² + C·Σ vᵢ·max(0, 1 − yᵢ w·x̃ᵢ)²,  where vᵢ is the weight of row i,
 //
 // by the finite Newton method of Keerthi and DeCoste: regress on the rows inside the
 // margin, search the line to that solution, and repeat until those rows stay the same.
@@ -62,7 +62,7 @@ func (m *machine) inspect(active []int, ridge float64) ([]int, float64) {
 	value := ridge * m.space.dot(m.plane, m.plane)
 	for row, y := range m.y {
 		if slack := 1 - y*m.outputs[row]; y != 0 && slack > 0 {
-			active, value = append(active, row), value+slack*slack
+			active, value = append(active, row), value+m.space.weight[row]*slack*slack
 		}
 	}
 	return active, value
@@ -81,8 +81,8 @@ func (m *machine) searchLine(direction plane, ridge float64) (step float64, cros
 			slack, rate := y*(y-m.outputs[row]), y*direction.outputs[row]
 			after := slack - step*rate
 			if after > 0 {
-				slope -= after * rate
-				curvature += rate * rate
+				slope -= m.space.weight[row] * after * rate
+				curvature += m.space.weight[row] * rate * rate
 			}
 			crossed = crossed || (after > 0) != (slack > 0)
 		}

@@ -91,7 +91,8 @@ func (t *rbfTrainer) train(ctx context.Context, data samples, held []int, gamma 
 		defer t.caches.put(kernel)
 		rows := slices.Concat(members[a], members[b])
 		kernel.load(data.x, rows, t.center, gamma, cacheEntries)
-		problem := newDual(append(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b]))...))
+		y := slices.Concat(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b])))
+		problem := newDual(y, data.weights[a], data.weights[b])
 		for _, solution := range path {
 			if solution.converged[pair], err = problem.solve(ctx, kernel, solution.c, t.tolerance, t.maxSteps); err != nil {
 				return err
@@ -151,20 +152,4 @@ func (m *Model) decideRBF(ctx context.Context, x *mat.Dense) (*mat.Dense, error)
 		}
 	}
 	return decisions, nil
-}
-
-// pairwiseWinner returns the first class that wins the most pairs.
-func pairwiseWinner(decisions []float64, classes int) int {
-	votes, pair := make([]int, classes), 0
-	for a := range classes {
-		for b := a + 1; b < classes; b++ {
-			if decisions[pair] > 0 {
-				votes[a]++
-			} else {
-				votes[b]++
-			}
-			pair++
-		}
-	}
-	return slices.Index(votes, slices.Max(votes))
 }

@@ -73,11 +73,8 @@ func (t *rbfTrainer) validate(ctx context.Context, data samples, folds [][]int, 
 			if err != nil {
 				return rbfChoice{}, err
 			}
-			scores[i].rows += len(held)
 			for j, row := range held {
-				if predicted[j] != data.labels[row] {
-					scores[i].errors++
-				}
+				scores[i].count(data, row, predicted[j])
 			}
 		}
 	}

@@ -2,12 +2,15 @@ package classify
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // maxGramRows bounds the Gram matrix of rows at 128 MB, unless the data are larger still.
@@ -23,24 +26,22 @@ type plane struct {
 // features cost no more than others. It works with whichever is smaller, rows or features.
 type space struct {
 	x       *mat.Dense
+	weight  []float64  // vᵢ
 	gram    *mat.Dense // x̃ᵢ·x̃ⱼ in the row space, and otherwise nil
-	scatter *symmetric // Σ x̃ᵢx̃ᵢᵀ over all rows in the feature space, and otherwise nil
+	scatter *symmetric // Σ vᵢx̃ᵢx̃ᵢᵀ over all rows in the feature space, and otherwise nil
 }
 
-func newSpace(ctx context.Context, x *mat.Dense) (*space, error) {
-	rows, features := x.Dims()
+func newSpace(ctx context.Context, data samples) (s *space, err error) {
+	s = &space{x: data.x, weight: stratify.Pick(data.weights, data.labels)}
+	rows, features := s.x.Dims()
 	if rows <= features || rows <= min(2*features, maxGramRows) {
-		gram, err := gramWithBias(ctx, x)
-		return &space{x: x, gram: gram}, err
-	}
-	s, all := &space{x: x}, make([]int, rows)
-	for i := range all {
-		all[i] = i
+		s.gram, err = gramWithBias(ctx, s.x)
+		return s, err
 	}
 	w := new(workspace)
 	w.scatter.reset(features + 1)
 	s.scatter = &w.scatter
-	return s, w.addRows(ctx, x, all, 1)
+	return s, w.addRows(ctx, s, stratify.Complement(nil, rows), 1)
 }
 
 // gramWithBias returns x·xᵀ + 1.
@@ -103,13 +104,13 @@ func (s *space) addRow(w []float64, factor float64, row int) {
 // workspace is the memory of one machine's run of regressions.
 type workspace struct {
 	system  symmetric
-	scatter symmetric // Σ x̃ᵢx̃ᵢᵀ over the counted rows
-	moment  []float64 // Σ yᵢx̃ᵢ over the counted rows
+	scatter symmetric // Σ vᵢx̃ᵢx̃ᵢᵀ over the counted rows
+	moment  []float64 // Σ vᵢyᵢx̃ᵢ over the counted rows
 	counted []bool    // empty before the first regression
 	block   []float64
 }
 
-// regress sets p to the w that minimises ridge·‖w‖² + Σ (yᵢ − w·x̃ᵢ)² over the active rows.
+// regress sets p to the w that minimises ridge·‖w‖² + Σ vᵢ(yᵢ − w·x̃ᵢ)² over the active rows.
 func (s *space) regress(ctx context.Context, w *workspace, y []float64, active []int, ridge float64, p plane) error {
 	clear(p.coordinates)
 	clear(p.outputs)
@@ -149,29 +150,24 @@ func (s *space) regress(ctx context.Context, w *workspace, y []float64, active [
 	return nil
 }
 
-// regressOnRows returns β = (G + ridge·I)⁻¹y, for the Gram matrix G of the active rows.
-func (s *space) regressOnRows(ctx context.Context, w *workspace, y []float64, active []int, ridge float64) ([]float64, error) {
-	w.system.reset(len(active))
-	beta := make([]float64, len(active))
-	for i, row := range active {
-		beta[i] = y[row]
-	}
-	if s.gram != nil {
-		for i, row := range active {
-			from, to := s.gram.RawRowView(row), w.system.upper(i)
-			for j, other := range active[i:] {
-				to[j] = from[other]
-			}
+// regressOnRows returns β = (G + ridge·V⁻¹)⁻¹y, for the Gram matrix G of the active rows and their weights V.
+func (s *space) regressOnRows(ctx context.Context, w *workspace, y []float64, active []int, ridge float64) (beta []float64, err error) {
+	gram, places := s.gram, active
+	if gram == nil {
+		if gram, err = gramWithBias(ctx, linalg.Rows(s.x, active)); err != nil {
+			return nil, err
 		}
-		return beta, w.system.solveRidge(ctx, ridge, beta)
+		places = stratify.Complement(nil, len(active))
 	}
-	gram, err := gramWithBias(ctx, linalg.Rows(s.x, active))
-	if err != nil {
-		return nil, err
+	w.system.reset(len(active))
+	for i, place := range places {
+		from, to := gram.RawRowView(place), w.system.upper(i)
+		for j, other := range places[i:] {
+			to[j] = from[other]
+		}
+		to[0] += ridge/s.weight[active[i]] - ridge
 	}
-	for i := range active {
-		copy(w.system.upper(i), gram.RawRowView(i)[i:])
-	}
+	beta = stratify.Pick(y, active)
 	return beta, w.system.solveRidge(ctx, ridge, beta)
 }
 
@@ -188,10 +184,10 @@ func (s *space) recount(ctx context.Context, w *workspace, y []float64, active [
 		w.moment, enter, leave = make([]float64, s.scatter.n), active, nil
 	}
 	for _, row := range enter {
-		s.addRow(w.moment, y[row], row)
+		s.addRow(w.moment, s.weight[row]*y[row], row)
 	}
 	for _, row := range leave {
-		s.addRow(w.moment, -y[row], row)
+		s.addRow(w.moment, -s.weight[row]*y[row], row)
 	}
 	if fresh && 2*len(active) > len(y) {
 		w.scatter.copyFrom(s.scatter)
@@ -200,10 +196,10 @@ func (s *space) recount(ctx context.Context, w *workspace, y []float64, active [
 		w.scatter.reset(s.scatter.n)
 	}
 	w.counted = wanted
-	if err := w.addRows(ctx, s.x, enter, 1); err != nil {
+	if err := w.addRows(ctx, s, enter, 1); err != nil {
 		return err
 	}
-	return w.addRows(ctx, s.x, leave, -1)
+	return w.addRows(ctx, s, leave, -1)
 }
 
 func changes(before, after []bool) (enter, leave []int) {
@@ -217,8 +213,8 @@ func changes(before, after []bool) (enter, leave []int) {
 	return enter, leave
 }
 
-// addRows adds sign·x̃x̃ᵀ to the scatter matrix for each of the rows.
-func (w *workspace) addRows(ctx context.Context, x *mat.Dense, rows []int, sign float64) error {
+// addRows adds sign·v·x̃x̃ᵀ to the scatter matrix for each of the rows.
+func (w *workspace) addRows(ctx context.Context, s *space, rows []int, sign float64) error {
 	n, stride := w.scatter.n, w.scatter.Stride
 	if len(w.block) == 0 {
 		w.block = make([]float64, stripDepth*stride)
@@ -229,8 +225,9 @@ func (w *workspace) addRows(ctx context.Context, x *mat.Dense, rows []int, sign 
 			return err
 		}
 		for i, row := range chunk {
-			copy(block.Row(i, n), x.RawRowView(row))
-			block.Row(i, n)[n-1] = 1
+			root := math.Sqrt(s.weight[row])
+			floats.ScaleTo(block.Row(i, n-1), root, s.x.RawRowView(row))
+			block.Row(i, n)[n-1] = root
 		}
 		w.scatter.addProducts(0, n, sign, block, len(chunk))
 	}

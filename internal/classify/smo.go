@@ -15,25 +15,27 @@ const (
 
 // dual is the dual problem of a binary C-SVM in the variables βᵢ = yᵢαᵢ:
 //
-//	minimise ½ βᵀKβ − yᵀβ  with  Σ βᵢ = 0  and  0 ≤ yᵢβᵢ ≤ C.
+//	minimise ½ βᵀKβ − yᵀβ  with  Σ βᵢ = 0  and  0 ≤ yᵢβᵢ ≤ C·vᵢ, where vᵢ is the weight of row i's class.
 //
 // It is solved when no β that can rise has a larger residual than one that can fall.
 type dual struct {
 	y, beta  []float64
 	residual []float64 // y − Kβ
 	c        float64
+
+	positiveWeight, negativeWeight float64
 }
 
 // newDual starts at β = 0, which is feasible for any C.
-func newDual(y []float64) *dual {
-	return &dual{y: y, beta: make([]float64, len(y)), residual: slices.Clone(y)}
+func newDual(y []float64, positiveWeight, negativeWeight float64) *dual {
+	return &dual{y: y, beta: make([]float64, len(y)), residual: slices.Clone(y), positiveWeight: positiveWeight, negativeWeight: negativeWeight}
 }
 
 func (d *dual) bounds(i int) (low, high float64) {
 	if d.y[i] > 0 {
-		return 0, d.c
+		return 0, d.c * d.positiveWeight
 	}
-	return -d.c, 0
+	return -d.c * d.negativeWeight, 0
 }
 
 // solve goes on from the present β, with a C no lower than the last, and reports whether the
@@ -81,7 +83,10 @@ func (d *dual) workingSet(previous []int) (set []int, violation float64) {
 		return nil, 0
 	}
 	set = rising.rows
-	previous = slices.DeleteFunc(previous, func(i int) bool { return d.beta[i] == 0 || math.Abs(d.beta[i]) == d.c })
+	previous = slices.DeleteFunc(previous, func(i int) bool {
+		low, high := d.bounds(i)
+		return d.beta[i] == low || d.beta[i] == high
+	})
 	for _, row := range slices.Concat(falling.rows, previous) {
 		if len(set) < workingSetSize && !slices.Contains(set, row) {
 			set = append(set, row)

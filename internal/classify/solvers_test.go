@@ -13,6 +13,7 @@ import (
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 func TestSolveRidgeMatchesGonum(t *testing.T) {
@@ -63,14 +64,14 @@ func TestLinearGradientVanishes(t *testing.T) {
 func TestSMOMeetsOptimalityWithAnyCache(t *testing.T) {
 	const n, gamma, c = 400, 0.3, 5
 	x, labels := blobs(n, 4, 2, 0.7)
-	rows, y := renumber(nil, n), make([]float64, n)
+	rows, y := stratify.Complement(nil, n), make([]float64, n)
 	for i, label := range labels {
 		y[i] = float64(1 - 2*label)
 	}
 	for _, entries := range []int{0, n * n} {
 		var kernel kernelCache
 		kernel.load(x, rows, linalg.ColumnMeans(x), gamma, entries)
-		problem := newDual(y)
+		problem := newDual(y, 1, 1)
 		if converged, err := problem.solve(t.Context(), &kernel, c, 1e-8, smoSteps); err != nil || !converged {
 			t.Fatalf("converged %v, %v", converged, err)
 		}
@@ -106,7 +107,7 @@ func TestNeighborsMatchSortingOnTiedDistances(t *testing.T) {
 				difference := floats.SubTo(make([]float64, 3), x.RawRowView(row), x.RawRowView(i))
 				distances[row] = floats.Dot(difference, difference)
 			}
-			order, votes := renumber(nil, len(labels)), make([]int, 4)
+			order, votes := stratify.Complement(nil, len(labels)), make([]int, 4)
 			slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
 			for _, row := range order[:k] {
 				votes[labels[row]]++
@@ -123,7 +124,7 @@ func TestIterationLimitsAreAnnounced(t *testing.T) {
 	x, labels := blobs(300, 5, 3, 1)
 	data, err := newSamples(x, labels, nil)
 	check(t, err)
-	s, err := newSpace(t.Context(), x)
+	s, err := newSpace(t.Context(), data)
 	check(t, err)
 	linear := &Model{C: 100}
 	check(t, (&linearTrainer{meter: new(meter)}).train(t.Context(), s, data, linear, 1))

@@ -14,87 +14,33 @@ const (
 	enoughHeld = 700
 )
 
-// renumber numbers groups from 0 in order of appearance. With none given, each of the n rows is its own.
-func renumber(groups []int, n int) []int {
-	numbers, seen := make([]int, n), map[int]int{}
-	for row := range numbers {
-		if len(groups) == 0 {
-			numbers[row] = row
-			continue
-		}
-		if _, ok := seen[groups[row]]; !ok {
-			seen[groups[row]] = len(seen)
-		}
-		numbers[row] = seen[groups[row]]
-	}
-	return numbers
-}
-
-// groupLabels returns the label of each group's first row.
-func (s samples) groupLabels() []int {
-	var labels []int
-	for row, group := range s.groups {
-		if group == len(labels) {
-			labels = append(labels, s.labels[row])
-		}
-	}
-	return labels
-}
-
-// rowsOf lists the rows of the given groups in ascending order.
-func (s samples) rowsOf(groups []int) []int {
-	chosen := make([]bool, len(s.groups))
-	for _, group := range groups {
-		chosen[group] = true
-	}
-	var rows []int
-	for row, group := range s.groups {
-		if chosen[group] {
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
-
 // atMost returns s, or a stratified draw of whole groups with about n rows if s has more.
 func (s samples) atMost(n int, seed uint64) samples {
 	if len(s.labels) <= n {
 		return s
 	}
-	labels := s.groupLabels()
-	rows := s.rowsOf(stratify.Sample(labels, len(labels)*n/len(s.labels), seed))
-	return samples{
-		linalg.Rows(s.x, rows), stratify.Pick(s.labels, rows),
-		renumber(stratify.Pick(s.groups, rows), len(rows)), s.classes,
-	}
+	rows := stratify.Group(s.labels, s.groups).Sample(n, seed)
+	return samples{linalg.Rows(s.x, rows), stratify.Pick(s.labels, rows), stratify.Pick(s.groups, rows), s.classes, s.weights}
 }
 
-// folds lists the rows that each round of validation holds out. A class's only group
-// is never held out, so tiny data may have no folds.
+// folds lists the rows that each round of validation holds out. Tiny data may have none.
 func (s samples) folds(seed uint64) [][]int {
-	labels := s.groupLabels()
-	members := stratify.Members(labels)
-	var folds [][]int
-	held := 0
-	for _, fold := range stratify.Folds(labels, foldCount, seed) {
-		var groups []int
-		for _, group := range fold {
-			if len(members[labels[group]]) > 1 {
-				groups = append(groups, group)
-			}
-		}
-		if len(groups) > 0 && held < enoughHeld {
-			folds = append(folds, s.rowsOf(groups))
-			held += len(groups)
-		}
-	}
-	return folds
+	return stratify.Group(s.labels, s.groups).Rounds(foldCount, enoughHeld, seed)
 }
 
 // score is a setting's result on held-out rows.
 type score struct {
-	rows, errors int
-	loss         float64 // breaks ties, for the kinds that have one
+	rows           int
+	weight, errors float64 // of all the rows, and of those that it got wrong
+	loss           float64 // breaks ties, for the kinds that have one
+}
+
+func (s *score) count(data samples, row, predicted int) {
+	weight := data.weights[data.labels[row]]
+	s.rows, s.weight = s.rows+1, s.weight+weight
+	if predicted != data.labels[row] {
+		s.errors += weight
+	}
 }
 
 func (s score) beats(other score) bool {
@@ -103,12 +49,12 @@ func (s score) beats(other score) bool {
 
 // clearlyTrails reports whether s has more errors than best by over half their Poisson deviation.
 func (s score) clearlyTrails(best score) bool {
-	return float64(s.errors-best.errors) > 1+math.Sqrt(float64(best.errors))/2
+	return s.errors-best.errors > 1+math.Sqrt(best.errors)/2
 }
 
 func (s score) record(m *Model) {
 	if s.rows > 0 {
-		m.ValidationRows, m.ValidationAccuracy = s.rows, float64(s.rows-s.errors)/float64(s.rows)
+		m.ValidationRows, m.ValidationAccuracy = s.rows, (s.weight-s.errors)/s.weight
 	}
 }
 

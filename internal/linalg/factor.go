@@ -36,20 +36,35 @@ func Eigen(symmetric *mat.Dense) (values []float64, vectors *mat.Dense, err erro
 
 // Orthonormalize applies Gram-Schmidt to the rows of m. A row in the span of the earlier ones becomes zero.
 func Orthonormalize(m *mat.Dense) *mat.Dense {
+	const blockRows = 32 // Matrix products take the earlier blocks out of a block.
 	q := mat.DenseCopyOf(m)
+	rows, _ := q.Dims()
+	for i := range rows {
+		Normalize(q.RawRowView(i))
+	}
+	for start := 0; start < rows; start += blockRows {
+		block := Slice(q, start, min(rows, start+blockRows))
+		for range 2 { // the second pass removes what rounding left
+			if start > 0 {
+				earlier := Slice(q, 0, start)
+				block.Sub(block, Mul(Mul(block, earlier.T()), earlier))
+			}
+			orthonormalizeBlock(block)
+		}
+	}
+	return q
+}
+
+func orthonormalizeBlock(q *mat.Dense) {
 	for i := range q.RawMatrix().Rows {
 		row := q.RawRowView(i)
-		Normalize(row)
-		for range 2 { // the second pass removes what rounding left
-			for j := range i {
-				simd.Axpy(-simd.Dot(row, q.RawRowView(j)), q.RawRowView(j), row)
-			}
+		for j := range i {
+			simd.Axpy(-simd.Dot(row, q.RawRowView(j)), q.RawRowView(j), row)
 		}
 		if Normalize(row) < rankTolerance {
 			clear(row)
 		}
 	}
-	return q
 }
 
 // Pinv returns the Moore-Penrose pseudo-inverse of m.

@@ -83,8 +83,11 @@ func Complement(rows []int, n int) []int {
 	return rest
 }
 
-// Pick returns the values at the given rows.
+// Pick returns the values at the given rows. Nil stays nil.
 func Pick[T bool | int | float64 | string](values []T, rows []int) []T {
+	if values == nil {
+		return nil
+	}
 	picked := make([]T, len(rows))
 	for i, row := range rows {
 		picked[i] = values[row]

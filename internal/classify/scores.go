@@ -1,0 +1,124 @@
+package classify
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
+)
+
+// tieBreak is the lead of a class that wins by a rule for ties.
+const tieBreak = 1e-6
+
+// Predict returns the class of each row of x.
+func (m *Model) Predict(ctx context.Context, x *mat.Dense) ([]int, error) {
+	scores, err := m.Scores(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	return Winners(scores), nil
+}
+
+// Winners returns the first column with each row's largest score.
+func Winners(scores *mat.Dense) []int {
+	winners := make([]int, scores.RawMatrix().Rows)
+	for i := range winners {
+		winners[i] = floats.MaxIdx(scores.RawRowView(i))
+	}
+	return winners
+}
+
+// Scores has a column for each class, and is largest at the predicted one. Linear gives its decision
+// values, RBF the worst of a class's decision values against its rivals, and KNN the shares of the vote.
+func (m *Model) Scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
+	x, err := m.checkInput(x)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := x.Dims()
+	scores := mat.NewDense(rows, m.Classes, nil)
+	return scores, parallel.Chunks(ctx, rows, chunkRows, func(start, end int) error {
+		chunk, dst := linalg.Slice(x, start, end), linalg.Slice(scores, start, end)
+		if m.Kind == KNN {
+			return m.scoreKNN(ctx, chunk, dst)
+		}
+		decisions, err := m.decide(ctx, chunk)
+		switch {
+		case err != nil:
+		case m.Kind == Linear:
+			dst.Copy(decisions)
+		default:
+			for i := range end - start {
+				scorePairs(dst.RawRowView(i), decisions.RawRowView(i))
+			}
+		}
+		return err
+	})
+}
+
+// scorePairs puts ahead the first class that wins the most pairs.
+func scorePairs(scores, decisions []float64) {
+	votes, pair := make([]int, len(scores)), 0
+	floats.AddConst(math.Inf(1), scores)
+	for a := range scores {
+		for b := a + 1; b < len(scores); b++ {
+			if decisions[pair] > 0 {
+				votes[a]++
+			} else {
+				votes[b]++
+			}
+			scores[a], scores[b] = min(scores[a], decisions[pair]), min(scores[b], -decisions[pair])
+			pair++
+		}
+	}
+	putAhead(scores, slices.Index(votes, slices.Max(votes)))
+}
+
+func putAhead(scores []float64, winner int) {
+	for class, score := range scores {
+		if class != winner && score >= scores[winner] {
+			scores[winner] = score + tieBreak*max(1, math.Abs(score))
+		}
+	}
+}
+
+// Softmax replaces each row of scores s by the probabilities exp(s/temperature)/Σ exp(s/temperature).
+func Softmax(scores *mat.Dense, temperature float64) {
+	for i := range scores.RawMatrix().Rows {
+		row := scores.RawRowView(i)
+		largest := slices.Max(row)
+		for class, score := range row {
+			row[class] = math.Exp((score - largest) / temperature)
+		}
+		floats.Scale(1/floats.Sum(row), row)
+	}
+}
+
+// Temperature returns that which makes Softmax of held-out scores fit their labels best, by cross-entropy.
+// As in Platt's scaling, the labels are doubted by about 1/N, so that a run without errors does not claim certainty.
+func Temperature(scores *mat.Dense, labels []int, balanced bool) float64 {
+	rows, classes := scores.Dims()
+	weights, doubt := classWeights(labels, classes, balanced), 1/float64(rows+2)
+	scaled := make([]float64, classes)
+	loss := func(logTemperature float64) (sum float64) {
+		for i, class := range labels {
+			floats.ScaleTo(scaled, math.Exp(-logTemperature), scores.RawRowView(i))
+			sum += weights[class] * (floats.LogSumExp(scaled) - (1-doubt)*scaled[class] - doubt*floats.Sum(scaled)/float64(classes))
+		}
+		return sum
+	}
+	low, high := math.Log(1e-6), math.Log(1e3) // The loss has one minimum, so thirds close in on it.
+	for third := (high - low) / 3; third > 1e-4; third = (high - low) / 3 {
+		if loss(low+third) < loss(high-third) {
+			high -= third
+		} else {
+			low += third
+		}
+	}
+	return math.Exp((low + high) / 2)
+}
