@@ -36,7 +36,7 @@ func Main() {
 }
 
 var commands = []func(*console) *cobra.Command{
-	demoCommand, trainCommand, crossvalCommand, evalCommand, predictCommand, encodeCommand, reconstructCommand, exportCommand,
+	demoCommand, trainCommand, crossvalCommand, compareCommand, evalCommand, predictCommand, encodeCommand, reconstructCommand, exportCommand,
 	inspectCommand, reportCommand, convertCommand, splitCommand, gradcheckCommand, objectivesCommand, reproduceCommand,
 }
 
@@ -44,7 +44,7 @@ var commands = []func(*console) *cobra.Command{
 type usageError struct{ error }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	c := &console{stdout: stdout, stderr: stderr}
+	c := &console{stdout: stdout, stderr: stderr, said: map[string]bool{}}
 	parsed := false
 	root := newRoot(c, func() { parsed = true })
 	root.SetArgs(args)
@@ -74,7 +74,7 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 		Short: "Information-theoretic dictionary learning",
 		Long: "itdl learns a K-SVD dictionary, selects compact, discriminative and reconstructive atoms from it,\n" +
 			"improves them by gradient ascent on mutual information, and classifies the codes.",
-		Example:       "  itdl demo\n  itdl train data.csv -o model.itdl\n  itdl predict model.itdl new.csv",
+		Example:       "  itdl demo\n  itdl train data.csv --preset auto -o model.itdl\n  itdl predict model.itdl new.csv",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/objectives"
@@ -28,13 +28,20 @@ type configFlags struct {
 
 var builtInInits = []train.Init{train.InitKSVD, train.InitDKSVD, train.InitLCKSVD, train.InitSamples, train.InitNoise}
 
+func newConfigFlags() *configFlags {
+	f := new(configFlags)
+	f.register(pflag.NewFlagSet("", pflag.ContinueOnError))
+	return f
+}
+
 func (f *configFlags) register(flags *pflag.FlagSet) {
 	f.flags, flags.SortFlags = flags, false
 	u, k := &f.Update, &f.Classifier
-	flags.StringVar(&f.preset, "preset", "", "paper: dedicated, 512 atoms, sparsity 30, 30 full-batch iterations of qmi, linear SVM")
+	flags.StringVar(&f.preset, "preset", "", "auto: choose what the other flags leave open, by validation; paper: dedicated, 512 atoms, sparsity 30, 30 full-batch iterations of qmi, linear SVM")
 	flags.StringVar(&f.features, "features", "", "steps such as hog, sift or random:504,whiten (default: none)")
 	flags.IntVar(&f.Shifts, "shifts", 0, "add copies of the training images, moved by up to this many pixels")
-	flags.StringVar((*string)(&f.Scaling), "scale", "", "none, unit, range, range+unit, standard or standard+unit (default: by the data's width)")
+	flags.BoolVar(&f.Augment, "augment", false, "add copies of the training images under random affine warps")
+	flags.StringVar((*string)(&f.Scaling), "scale", "", "none, unit, range, standard or robust; the last three also with +unit (default: by the data's width)")
 	flags.StringVar(&f.init, "init", "", "initial dictionary: ksvd, dksvd, lcksvd, samples, noise, or a `FILE` of atoms (default: ksvd)")
 	flags.IntVar(&f.Atoms, "atoms", 0, "size `K` of the initial dictionary (default: by the data's size, at most 512)")
 	flags.IntVar(&f.KSVDIterations, "ksvd-iterations", 0, "iterations of K-SVD (default 10)")
@@ -59,17 +66,20 @@ func (f *configFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar((*string)(&k.Kind), "classifier", "", "linear, rbf or knn (default: linear)")
 	flags.Float64Var(&k.C, "c", 0, "an SVM's cost of error (default: by validation)")
 	flags.Float64Var(&k.Gamma, "gamma", 0, "rbf's γ (default: by validation)")
+	flags.Float64Var(&k.RelativeGamma, "relative-gamma", 0, "rbf's γ times the codes' total variance")
 	flags.IntVar(&k.Neighbors, "neighbors", 0, "knn's k (default: by validation)")
 	flags.BoolVar(&k.Residuals, "residuals", false, "also give the classifier each set of atoms' reconstruction error")
 	flags.Float64Var(&k.Whiten, "whiten", 0, "whiten the classifier's input, with this relative `ridge`")
+	flags.StringVar((*string)(&k.ClassWeight), "class-weight", "", "none, or balanced: each class counts the same, however small (default: none)")
 	flags.BoolVar(&f.Baselines, "baselines", true, "also train on the atoms before the update, and a plain linear SVM, to compare with")
+	flags.BoolVar(&f.GaussianBaseline, "gaussian-baseline", false, "add a plain Gaussian SVM to the baselines (default: with --preset auto)")
 	flags.Uint64Var(&f.Seed, "seed", 0, "seed of every random draw")
 }
 
 // parse completes the Config, but for a dictionary file, and refuses settings that suit no data.
 func (f *configFlags) parse() (err error) {
 	if err := requirePositive(f.flags, "atoms", "ksvd-iterations", "sparsity", "probes", "batch", "step", "tolerance",
-		"sigma", "bandwidth", "patience", "c", "gamma", "neighbors"); err != nil {
+		"sigma", "bandwidth", "patience", "c", "gamma", "relative-gamma", "neighbors"); err != nil {
 		return err
 	}
 	f.Update.Skip = f.flags.Changed("iterations") && f.Update.Iterations == 0
@@ -113,11 +123,14 @@ func (f *configFlags) parseWeights() error {
 
 // applyPreset fills in what the other flags leave open.
 func (f *configFlags) applyPreset() error {
-	if f.preset == "" {
+	if f.preset == "auto" && !f.flags.Changed("gaussian-baseline") {
+		f.GaussianBaseline = true
+	}
+	if f.preset == "" || f.preset == "auto" {
 		return nil
 	}
 	if f.preset != "paper" {
-		return errors.New("the only --preset is paper")
+		return fmt.Errorf("--preset is %q; choose auto or paper", f.preset)
 	}
 	paper, u := train.Paper(), &f.Update
 	f.Mode, f.Sparsity = cmp.Or(f.Mode, paper.Mode), cmp.Or(f.Sparsity, paper.Sparsity)
@@ -132,6 +145,24 @@ func (f *configFlags) applyPreset() error {
 		u.Optimizer = cmp.Or(u.Optimizer, paper.Update.Optimizer)
 	}
 	return nil
+}
+
+// auto is the search of --preset auto.
+func (f *configFlags) auto() compare.Auto {
+	return compare.Auto{Config: f.Config, KeepFeatures: f.flags.Changed("features"), KeepAugment: f.flags.Changed("augment")}
+}
+
+// method is the settings as cross-validation runs them. Each note is shown once.
+func (f *configFlags) method(c *console) compare.Method {
+	if f.preset == "auto" {
+		return f.auto().Method()
+	}
+	f.Progress = func(p train.Progress) {
+		if p.Note != "" {
+			c.noteOnce("note: " + p.Note)
+		}
+	}
+	return compare.Train(f.Config)
 }
 
 // readInit loads the user's dictionary, if there is one.

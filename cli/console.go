@@ -27,6 +27,7 @@ type console struct {
 	began, lastLine time.Time
 	bar             *progressbar.ProgressBar
 	seconds         map[string]float64 // by stage
+	said            map[string]bool
 }
 
 // result is what a command prints: as JSON with --json, and otherwise as text whose tabs line up.
@@ -54,6 +55,13 @@ func (c *console) note(text string) {
 		_ = c.bar.Clear()
 	}
 	fmt.Fprintln(c.stderr, text)
+}
+
+func (c *console) noteOnce(text string) {
+	if !c.said[text] {
+		c.note(text)
+	}
+	c.said[text] = true
 }
 
 // beginStage starts timing a stage, and ends the one before.

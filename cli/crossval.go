@@ -1,15 +1,15 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/stat"
 
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/train"
 )
 
 func crossvalCommand(c *console) *cobra.Command {
@@ -23,7 +23,7 @@ func crossvalCommand(c *console) *cobra.Command {
 		Short: "Score settings by stratified k-fold cross-validation",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := config.parse(); err != nil {
+			if err := cmp.Or(config.parse(), requirePositive(config.flags, "folds")); err != nil {
 				return err
 			}
 			data, err := reading.readLabelled(command.Context(), c, args[0])
@@ -33,7 +33,8 @@ func crossvalCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			r, err := crossValidate(command.Context(), c, data, config.Config, folds)
+			config.noteOutliers(c, args[0], data)
+			r, err := crossValidate(command.Context(), c, data, &config, folds)
 			if err != nil {
 				return inFile(args[0], err)
 			}
@@ -53,35 +54,17 @@ type crossvalResult struct {
 	Folds []float64 `json:"folds"`
 }
 
-func crossValidate(ctx context.Context, c *console, data *dataset.Set, config train.Config, k int) (*crossvalResult, error) {
-	folds, err := data.Folds(k, config.Seed)
+func crossValidate(ctx context.Context, c *console, data *dataset.Set, config *configFlags, folds int) (*crossvalResult, error) {
+	c.beginStage("folds")
+	rows, err := compare.Run(ctx, data, []compare.Candidate{{Method: config.method(c)}}, compare.Settings{Folds: folds, Seed: config.Seed, Progress: c.advance})
 	if err != nil {
-		return nil, usageError{err}
+		return nil, err
 	}
-	config.Progress = func(p train.Progress) { c.advance(p.Done, p.Total) }
-	r := &crossvalResult{score: score{Samples: len(data.Labels)}}
-	var mean train.Baselines
-	for i, fold := range folds {
-		c.beginStage(fmt.Sprintf("fold %d", i+1))
-		model, err := train.Fit(ctx, data.Subset(fold.Train), config)
-		if err != nil {
-			return nil, fmt.Errorf("fold %d: %w", i+1, err)
-		}
-		evaluation, err := model.Evaluate(ctx, data.Subset(fold.Test))
-		if err != nil {
-			return nil, fmt.Errorf("fold %d: %w", i+1, err)
-		}
-		r.Folds = append(r.Folds, evaluation.Accuracy)
-		share := float64(evaluation.Samples) / float64(r.Samples)
-		r.Accuracy += share * evaluation.Accuracy
-		if b := evaluation.Baselines; b != nil {
-			mean.BeforeUpdate += share * b.BeforeUpdate
-			mean.LinearSVM += share * b.LinearSVM
-			r.Baselines = &mean
-		}
-	}
-	r.Accuracy, r.Std = min(1, r.Accuracy), stat.StdDev(r.Folds, nil)
-	return r, nil
+	row := rows[0]
+	r := &crossvalResult{score{Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Samples: len(data.Labels), Baselines: row.Baselines}, row.Std, row.Folds}
+	noteOnlyClass(c, "the model", row.OnlyClass)
+	config.suggestAuto(c, &r.score)
+	return r, row.Err
 }
 
 func (r *crossvalResult) print(w io.Writer) {

@@ -37,6 +37,7 @@ func evalCommand(c *console) *cobra.Command {
 // score is the headline of an evaluation.
 type score struct {
 	Accuracy  float64          `json:"accuracy"`
+	Balanced  float64          `json:"balanced_accuracy"`
 	Samples   int              `json:"samples"`
 	Unseen    []string         `json:"unseen,omitempty"`
 	Baselines *train.Baselines `json:"baselines,omitempty"`
@@ -46,14 +47,19 @@ func newScore(c *console, e *train.Evaluation) *score {
 	if len(e.Unseen) > 0 {
 		c.note(fmt.Sprintf("note: %d of the labels were not seen in training, so their samples count as errors: %q", len(e.Unseen), e.Unseen[:min(5, len(e.Unseen))]))
 	}
-	return &score{e.Accuracy, e.Samples, e.Unseen, e.Baselines}
+	noteOnlyClass(c, "the model", onlyClass(e.Classes, e.Confusion))
+	return &score{e.Accuracy, e.BalancedAccuracy, e.Samples, e.Unseen, e.Baselines}
 }
 
 func (s *score) print(w io.Writer) {
 	fmt.Fprintf(w, "accuracy\t%s of %d samples\n", page.Percent(s.Accuracy), s.Samples)
 	if s.Baselines != nil {
 		fmt.Fprintf(w, "  before the update\t%s\n  plain linear SVM\t%s\n", page.Percent(s.Baselines.BeforeUpdate), page.Percent(s.Baselines.LinearSVM))
+		if s.Baselines.GaussianSVM > 0 {
+			fmt.Fprintf(w, "  plain Gaussian SVM\t%s\n", page.Percent(s.Baselines.GaussianSVM))
+		}
 	}
+	fmt.Fprintf(w, "balanced accuracy\t%s\n", page.Percent(s.Balanced))
 }
 
 type evalResult struct {

@@ -1,20 +1,27 @@
 package cli
 
 import (
+	"context"
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/train"
 )
 
 func predictCommand(c *console) *cobra.Command {
 	var (
-		reading readFlags
-		output  string
+		reading               readFlags
+		output                string
+		probabilities, scores bool
 	)
 	command := &cobra.Command{
 		Use:   "predict MODEL DATA",
@@ -30,16 +37,16 @@ func predictCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			r := predictions{Names: data.Names}
-			if r.Predicted, err = model.Predict(command.Context(), data.X); err != nil {
-				return inFile(args[1], err)
+			r, err := predict(command.Context(), model, data, probabilities, scores)
+			if err != nil {
+				return inFile(args[0]+" on "+args[1], err)
 			}
 			switch {
 			case output != "":
 				if err := store.WriteFile(output, r.writeCSV); err != nil {
 					return err
 				}
-				return c.show(written{output, len(r.Predicted), 2})
+				return c.show(written{output, len(r.Predicted), len(r.header())})
 			case c.json:
 				return c.show(r)
 			default: // not through show, which would align a label's tabs
@@ -48,6 +55,8 @@ func predictCommand(c *console) *cobra.Command {
 		},
 	}
 	command.Flags().StringVarP(&output, "output", "o", "", "`FILE` to write the CSV to (default: standard output)")
+	command.Flags().BoolVar(&probabilities, "probabilities", false, "add a column p_CLASS for each class")
+	command.Flags().BoolVar(&scores, "scores", false, "add a column score_CLASS for each class: the classifier's own output")
 	reading.register(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
@@ -56,19 +65,64 @@ func predictCommand(c *console) *cobra.Command {
 type predictions struct {
 	Names     []string `json:"names,omitempty"`
 	Predicted []string `json:"predicted"`
+	// Classes names the columns of the probabilities and the scores.
+	Classes       []string    `json:"classes,omitempty"`
+	Probabilities [][]float64 `json:"probabilities,omitempty"`
+	Scores        [][]float64 `json:"scores,omitempty"`
+}
+
+func predict(ctx context.Context, model *train.Model, data *dataset.Set, probabilities, scores bool) (p predictions, err error) {
+	byClass := func(compute func(context.Context, mat.Matrix) (*mat.Dense, error)) ([][]float64, error) {
+		table, err := compute(ctx, data.X)
+		if err != nil {
+			return nil, err
+		}
+		p.Classes = model.Classes()
+		return slices.Collect(slices.Chunk(linalg.Entries(table), len(p.Classes))), nil
+	}
+	p.Names = data.Names
+	if probabilities {
+		p.Probabilities, err = byClass(model.Probabilities)
+	}
+	if scores && err == nil {
+		p.Scores, err = byClass(model.Scores)
+	}
+	if err == nil {
+		p.Predicted, err = model.Predict(ctx, data.X)
+	}
+	return p, err
 }
 
 func (p predictions) print(w io.Writer) { _ = p.writeCSV(w) }
 
-// writeCSV names a sample by its image's path, or else by its number from 1.
-func (p predictions) writeCSV(w io.Writer) error {
-	records := [][]string{{"sample", "predicted"}}
-	for i, class := range p.Predicted {
-		name := strconv.Itoa(i + 1)
-		if p.Names != nil {
-			name = cell.Escape(p.Names[i])
+func (p predictions) header() []string {
+	names := []string{"sample", "predicted"}
+	for i, table := range [][][]float64{p.Probabilities, p.Scores} {
+		for _, class := range p.Classes {
+			if table != nil {
+				names = append(names, []string{"p_", "score_"}[i]+class)
+			}
 		}
-		records = append(records, []string{name, cell.Escape(class)})
 	}
-	return csv.NewWriter(w).WriteAll(records)
+	return names
+}
+
+// writeCSV names a sample by its identifier or its image's path, or else by its number from 1.
+func (p predictions) writeCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	_ = out.Write(p.header()) // Error reports it.
+	for i, class := range p.Predicted {
+		record := []string{strconv.Itoa(i + 1), cell.Escape(class)}
+		if p.Names != nil {
+			record[0] = cell.Escape(p.Names[i])
+		}
+		for _, table := range [][][]float64{p.Probabilities, p.Scores} {
+			for j := 0; table != nil && j < len(p.Classes); j++ {
+				record = append(record, strconv.FormatFloat(table[i][j], 'g', -1, 64))
+			}
+		}
+		_ = out.Write(record)
+	}
+	out.Flush()
+	return out.Error()
 }

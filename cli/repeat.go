@@ -15,8 +15,7 @@ var shellSafe = regexp.MustCompile(`^[\w.,:=+-]+$`)
 
 // repeatFlags returns the flags of "itdl train" that repeat a model's training, each with its value.
 func repeatFlags(model *train.Model) []string {
-	var f configFlags
-	f.register(pflag.NewFlagSet("", pflag.ContinueOnError))
+	f := newConfigFlags()
 	f.Config = model.Config()
 	f.features, f.init, f.objective = f.Features.String(), string(f.Init), f.Update.Objective.Name()
 	if f.Init == train.InitGiven {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -30,7 +31,7 @@ func trainCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "train DATA -o MODEL",
 		Short:   "Learn a dictionary and a classifier",
-		Example: "  itdl train data.csv -o model.itdl --holdout 0.2\n  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
+		Example: "  itdl train data.csv --preset auto --holdout 0.2 -o model.itdl\n  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return job.run(command.Context(), c, args[0])
@@ -61,7 +62,7 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 		return err
 	}
 	j.config.Progress = c.training
-	model, err := train.Fit(ctx, data, j.config.Config)
+	model, err := j.fit(ctx, data)
 	if err == nil {
 		c.beginStage("save")
 		err = model.Save(j.output)
@@ -78,6 +79,9 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 	_ = os.Remove(j.config.Checkpoint) // a quick fit never wrote one
 
 	r := trainResult{Model: j.output}
+	if j.config.preset == "auto" {
+		r.Flags = strings.Join(repeatFlags(model), " ")
+	}
 	if test != nil {
 		c.beginStage("test")
 		evaluation, err := model.Evaluate(ctx, test)
@@ -85,10 +89,18 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 			return inFile(cmp.Or(j.test, path), err)
 		}
 		r.score = newScore(c, evaluation)
+		j.config.suggestAuto(c, r.score)
 	}
 	c.endStage()
 	r.Seconds = c.seconds
 	return c.show(r)
+}
+
+func (j *trainJob) fit(ctx context.Context, data *dataset.Set) (*train.Model, error) {
+	if j.config.preset == "auto" {
+		return j.config.auto().Fit(ctx, data)
+	}
+	return train.Fit(ctx, data, j.config.Config)
 }
 
 // check refuses what it can before the data is read.
@@ -116,6 +128,7 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	if err := j.config.readInit(ctx, data); err != nil {
 		return nil, nil, err
 	}
+	j.config.noteOutliers(c, path, data)
 	if j.holdout > 0 {
 		if data, test, err = data.Split(j.holdout, j.config.Seed); err != nil {
 			return nil, nil, usageError{inFile(path, err)}
@@ -145,12 +158,16 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 
 type trainResult struct {
 	Model string `json:"model"`
+	Flags string `json:"flags,omitempty"` // that repeat a search's choice
 	*score
 	Seconds map[string]float64 `json:"seconds"`
 }
 
 func (r trainResult) print(w io.Writer) {
 	fmt.Fprintf(w, "model\t%s\n", r.Model)
+	if r.Flags != "" {
+		fmt.Fprintf(w, "repeat with\t%s\n", printable(r.Flags))
+	}
 	if r.score != nil {
 		r.score.print(w)
 	}

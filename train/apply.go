@@ -2,9 +2,11 @@ package train
 
 import (
 	"context"
+	"errors"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
@@ -21,8 +23,31 @@ func (m *Model) Predict(ctx context.Context, x mat.Matrix) ([]string, error) {
 	return stratify.Pick(m.state.Classes, classes[0]), nil
 }
 
+// Scores has a row for each row of x and a column for each of [Model.Classes], and is largest at the predicted class.
+// Linear gives its decision values, RBF the worst of a class's decision values against its rivals, and KNN the shares of the vote.
+func (m *Model) Scores(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	return m.mapChunks(ctx, x, func() int { return len(m.state.Classes) }, func(c chunk) (*mat.Dense, error) { return m.predictor.scores(ctx, c) })
+}
+
+// Probabilities is the softmax of [Model.Scores], at a temperature that was fitted on samples held out of training.
+// With Balanced class weights, they take the classes as equally likely beforehand.
+func (m *Model) Probabilities(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	scores, err := m.Scores(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	if m.state.Head.Temperature == 0 {
+		return nil, errors.New("the model comes from a release that did not calibrate probabilities; it gives scores (--scores), or can be trained again")
+	}
+	classify.Softmax(scores, m.state.Head.Temperature)
+	return scores, nil
+}
+
+// classifier gives the class of each signal.
+type classifier func(context.Context, chunk) ([]int, error)
+
 // predictWith runs several classifiers over checked samples, so that features are extracted once.
-func (m *Model) predictWith(ctx context.Context, x mat.Matrix, classifiers ...func(context.Context, chunk) ([]int, error)) ([][]int, error) {
+func (m *Model) predictWith(ctx context.Context, x mat.Matrix, classifiers ...classifier) ([][]int, error) {
 	rows, _ := x.Dims()
 	classes := make([][]int, len(classifiers))
 	for i := range classes {

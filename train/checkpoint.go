@@ -1,6 +1,7 @@
 package train
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -12,10 +13,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/sparse"
 )
 
 var checkpointFile = store.Envelope{Kind: "itdl-checkpoint", Version: 1}
@@ -70,14 +74,37 @@ func openCheckpoint(f *fit) (*checkpoint, error) {
 	return c, nil
 }
 
-func (f *fit) fingerprint() (string, error) {
-	hash := sha256.New()
-	if err := json.NewEncoder(hash).Encode(f.model); err != nil {
+// Fingerprint is a hash of all that decides the model of [Fit]: the data, the settings, what the objective and the criteria
+// give on a probe, and the kind of processor. It returns the error that Fit would give before any long work.
+func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string, error) {
+	f, err := newFit(data, config)
+	if err != nil {
 		return "", err
 	}
-	fmt.Fprintln(hash, simd.Path(), f.labels)
+	hash, err := f.fingerprint()
+	if err != nil {
+		return "", err
+	}
+	// Noise stands in for the signals, which may take long to make.
+	f.labels = stratify.Pick(f.labels, stratify.Sample(f.labels, 128, 0))
+	if f.signals, err = sparse.NoiseAtoms(len(f.labels), f.width, 0); err != nil {
+		return "", err
+	}
+	code, err := f.probe(ctx)
+	return digest(fmt.Sprint(hash, code)), err
+}
+
+func (f *fit) fingerprint() (string, error) {
+	text, err := json.Marshal(f.model)
+	return digest(fmt.Sprintln(string(text), simd.Path(), f.labels, f.groups), f.samples, f.config.InitialAtoms), err
+}
+
+// digest hashes a text and the matrices that are not nil.
+func digest(text string, matrices ...mat.Matrix) string {
+	hash := sha256.New()
+	fmt.Fprint(hash, text)
 	var bytes []byte
-	for _, m := range []mat.Matrix{f.samples, f.config.InitialAtoms} {
+	for _, m := range matrices {
 		if m == nil {
 			continue
 		}
@@ -86,7 +113,7 @@ func (f *fit) fingerprint() (string, error) {
 			hash.Write(bytes)
 		}
 	}
-	return fmt.Sprintf("%x", hash.Sum(nil)), nil
+	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
 // record makes a change, and writes the file if it has been a while.

@@ -23,6 +23,9 @@ type chunk struct {
 	incomplete []int     // the rows that hold NaN
 }
 
+// whole is the chunk of some complete signals.
+func whole(signals *mat.Dense) chunk { return chunk{signals: signals} }
+
 // checkSamples returns the number of samples in x, if they have the model's width.
 func (m *Model) checkSamples(x mat.Matrix) (int, error) {
 	if m == nil || m.predictor == nil {

@@ -16,6 +16,9 @@ type Config struct {
 	Features features.Spec `json:"-"`
 	// Shifts [--shifts] adds copies of each training image, moved by up to so many pixels. Default: 0.
 	Shifts int `json:"shifts"`
+	// Augment [--augment] adds 11 copies of each training image under random affine maps,
+	// or fewer if they would pass 100,000 rows or 256 MB. Default: false.
+	Augment bool `json:"augment,omitzero"`
 	// Scaling [--scale] follows the features. Default: Unit after Features; otherwise
 	// RangeUnit for 32 or more columns, and Standard for fewer.
 	Scaling features.Scaling `json:"scaling"`
@@ -47,6 +50,8 @@ type Config struct {
 	// Baselines [--baselines] also trains the classifier on the atoms before the update, and a
 	// linear SVM on the signals themselves, for [Model.Evaluate] to compare. Default: false.
 	Baselines bool `json:"baselines"`
+	// GaussianBaseline [--gaussian-baseline] adds a Gaussian SVM on the signals to the Baselines. Default: false.
+	GaussianBaseline bool `json:"gaussian_baseline,omitzero"`
 
 	// Seed [--seed] fixes every random draw. Default: 0, a seed like any other.
 	Seed uint64 `json:"seed"`
@@ -87,6 +92,8 @@ type Classifier struct {
 	C float64 `json:"c"`
 	// Gamma [--gamma] is γ in RBF's kernel exp(−γ‖x − x′‖²).
 	Gamma float64 `json:"gamma"`
+	// RelativeGamma [--relative-gamma] gives γ as a multiple of 1 over the codes' total variance, so it suits any scale.
+	RelativeGamma float64 `json:"relative_gamma,omitzero"`
 	// Neighbors [--neighbors] is KNN's k.
 	Neighbors int `json:"neighbors"`
 	// Residuals [--residuals] appends to the codes each set of atoms' reconstruction error. Default: false.
@@ -94,7 +101,18 @@ type Classifier struct {
 	// Whiten [--whiten], if positive, whitens the classifier's input with this ridge,
 	// relative to the mean eigenvalue. Default: 0, no whitening.
 	Whiten float64 `json:"whiten"`
+	// ClassWeight [--class-weight] says what an error in each class costs. Default: Unweighted.
+	ClassWeight ClassWeight `json:"class_weight,omitzero"`
 }
+
+// ClassWeight is a rule for the cost of an error in each class.
+type ClassWeight string
+
+// The rules.
+const (
+	Unweighted ClassWeight = "none"     // every sample counts the same
+	Balanced   ClassWeight = "balanced" // every class counts the same
+)
 
 // Mode says which signals a set of atoms serves.
 type Mode string

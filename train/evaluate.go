@@ -6,12 +6,15 @@ import (
 	"slices"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/classify"
 )
 
 // Evaluation is a model's score on labelled data. Accuracies are fractions.
 type Evaluation struct {
 	Samples  int     `json:"samples"`
 	Accuracy float64 `json:"accuracy"`
+	// BalancedAccuracy is the mean accuracy of the classes that have samples.
+	BalancedAccuracy float64 `json:"balanced_accuracy"`
 	// Classes lists the model's classes, and then the Unseen ones.
 	Classes []string `json:"classes"`
 	// Unseen lists labels that training never saw. Their samples count as errors.
@@ -28,6 +31,8 @@ type Baselines struct {
 	BeforeUpdate float64 `json:"before_update"`
 	// LinearSVM is a linear SVM on the signals, with no dictionary. It takes a missing value as zero after scaling.
 	LinearSVM float64 `json:"linear_svm"`
+	// GaussianSVM is a Gaussian SVM in its place, or 0 without [Config.GaussianBaseline].
+	GaussianSVM float64 `json:"gaussian_svm,omitzero"`
 }
 
 // Evaluate predicts the samples, and only then looks at their labels.
@@ -39,13 +44,9 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	if err != nil {
 		return nil, err
 	}
-	classifiers := []func(context.Context, chunk) ([]int, error){m.predictor.predict}
-	if b := m.state.Baselines; b != nil {
-		selected, err := beforeUpdate(m.state.Sets)
-		if err != nil {
-			return nil, err
-		}
-		classifiers = append(classifiers, newPredictor(selected, b.BeforeUpdate).predict, b.predictPlain)
+	classifiers, err := m.state.classifiers(m.predictor)
+	if err != nil {
+		return nil, err
 	}
 	predicted, err := m.predictWith(ctx, data.X, classifiers...)
 	if err != nil {
@@ -53,7 +54,8 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	}
 
 	classes, truth := m.number(data)
-	e := &Evaluation{Samples: samples, Accuracy: accuracy(predicted[0], truth), Classes: classes, Unseen: classes[len(m.state.Classes):]}
+	e := &Evaluation{Samples: samples, Classes: classes, Unseen: classes[len(m.state.Classes):]}
+	e.Accuracy, e.BalancedAccuracy = classify.Accuracy(predicted[0], truth, false), classify.Accuracy(predicted[0], truth, true)
 	for range classes {
 		e.Confusion = append(e.Confusion, make([]int, len(classes)))
 	}
@@ -61,22 +63,44 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 		e.Confusion[class][predicted[0][i]]++
 	}
 	if len(predicted) > 1 {
-		e.Baselines = &Baselines{accuracy(predicted[1], truth), accuracy(predicted[2], truth)}
+		e.Baselines = new(Baselines)
+	}
+	for i, classes := range predicted[1:] {
+		*[]*float64{&e.Baselines.BeforeUpdate, &e.Baselines.LinearSVM, &e.Baselines.GaussianSVM}[i] = classify.Accuracy(classes, truth, false)
 	}
 	return e, nil
 }
 
-// predictPlain overwrites missing values, so it comes last among classifiers.
-func (b *baselines) predictPlain(ctx context.Context, c chunk) ([]int, error) {
-	for _, i := range c.incomplete {
-		row := c.signals.RawRowView(i)
-		for j, v := range row {
-			if math.IsNaN(v) {
-				row[j] = 0
+// classifiers lists the model's own, and then its baselines in the order of their fields.
+func (s *state) classifiers(own *predictor) ([]classifier, error) {
+	all, b := []classifier{own.predict}, s.Baselines
+	if b == nil {
+		return all, nil
+	}
+	selected, err := beforeUpdate(s.Sets)
+	if err != nil {
+		return nil, err
+	}
+	all = append(all, newPredictor(selected, b.BeforeUpdate).predict, plain(b.LinearSVM))
+	if b.GaussianSVM != nil {
+		all = append(all, plain(b.GaussianSVM))
+	}
+	return all, nil
+}
+
+// plain classifies the signals themselves. It overwrites missing values, so it follows the classifiers of codes.
+func plain(model *classify.Model) classifier {
+	return func(ctx context.Context, c chunk) ([]int, error) {
+		for _, i := range c.incomplete {
+			row := c.signals.RawRowView(i)
+			for j, v := range row {
+				if math.IsNaN(v) {
+					row[j] = 0
+				}
 			}
 		}
+		return model.Predict(ctx, c.signals)
 	}
-	return b.LinearSVM.Predict(ctx, c.signals)
 }
 
 // number gives each of the data's labels its place among the model's classes, which it extends as needed.
@@ -95,14 +119,4 @@ func (m *Model) number(data *dataset.Set) (classes []string, truth []int) {
 		truth = append(truth, places[name])
 	}
 	return classes, truth
-}
-
-func accuracy(predicted, truth []int) float64 {
-	right := 0
-	for i, class := range truth {
-		if predicted[i] == class {
-			right++
-		}
-	}
-	return float64(right) / float64(len(truth))
 }

@@ -12,7 +12,8 @@ import (
 var ErrNotModel = store.ErrOtherKind
 
 // modelFile is the format of saved models. A change to what a file means needs a new version, and a migration in Load.
-var modelFile = store.Envelope{Kind: "itdl-model", Version: 1}
+// Version 2 only adds keys, whose absence means what version 1 did.
+var modelFile = store.Envelope{Kind: "itdl-model", Version: 2}
 
 // Save writes the model to path. A failure or a kill leaves any old file whole.
 func (m *Model) Save(path string) error {

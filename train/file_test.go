@@ -90,7 +90,8 @@ func TestGoldenModelsOpenWhole(t *testing.T) {
 				fmt.Sprint(got.Baselines) != fmt.Sprint(want.Baselines) || got.Classifier != want.Classifier {
 				t.Errorf("got %+v\nwant %+v", got, want)
 			}
-			if original, _ := os.ReadFile(path + ".itdl"); saved(t, model) != string(original) {
+			original, _ := os.ReadFile(path + ".itdl")
+			if _, body, _ := strings.Cut(string(original), "\n"); !strings.HasSuffix(saved(t, model), "\n"+body) {
 				t.Error("loading and saving lost or changed something")
 			}
 		})
@@ -136,7 +137,7 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 		"itdl-model 1 999999999999999 0\n{":     "mine.itdl: the file is truncated",
 		whole + "\n":                            "mine.itdl: the file was altered",
 		strings.Replace(whole, `"a"`, `"c"`, 1): "mine.itdl: the file was altered",
-		strings.Replace(whole, "model 1", "model 2", 1):        "mine.itdl: format version 2 is newer",
+		strings.Replace(whole, "model 2", "model 3", 1):        "mine.itdl: format version 3 is newer",
 		sealed(strings.Replace(body, `["a","b"]`, `["a"]`, 1)): "mine.itdl: the model is inconsistent",
 		sealed("{}"): "mine.itdl: the model is inconsistent",
 		"1,2,a\n":    "mine.itdl: wrong kind of file",

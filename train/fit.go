@@ -31,10 +31,15 @@ type fit struct {
 	checkpoint *checkpoint
 	model      state
 
-	samples *mat.Dense // as given, and then their shifted copies
-	signals *mat.Dense // after features and scaling
-	labels  []int
-	origins []int // for each row, the sample that it copies; nil without shifts
+	defaultScaling bool
+
+	samples   *mat.Dense         // as given, and then their shifted copies
+	augmented features.RowReader // those, and then their warps; nil without Augment
+	signals   *mat.Dense         // after features and scaling
+	labels    []int
+	groups    []int // rows that share one stay on one side of a split; nil if each stands alone
+	width     int   // of the signals
+	originals int   // the leading rows, which are no copies
 }
 
 // Fit trains a model on labelled data. If ctx ends first, it returns ctx's
@@ -47,16 +52,22 @@ func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) 
 	if f.checkpoint, err = openCheckpoint(f); err != nil {
 		return nil, err
 	}
-	stages := []func(context.Context) error{f.prepareSignals, f.checkGradient, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines}
-	for _, stage := range stages {
-		if err = ctx.Err(); err == nil {
-			err = stage(ctx)
-		}
-		if err != nil {
-			return nil, errors.Join(err, f.checkpoint.flush())
-		}
+	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
+		return nil, errors.Join(err, f.checkpoint.flush())
 	}
 	return newModel(f.model)
+}
+
+func runStages(ctx context.Context, stages ...func(context.Context) error) error {
+	for _, stage := range stages {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := stage(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // newFit checks the data and the settings against each other, and does no other work.
@@ -82,7 +93,13 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	if len(classes) == count && count > 20 {
 		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
 	}
-	f := &fit{samples: samples, labels: labels, progress: reporter{callback: config.Progress}}
+	if data.Groups != nil && len(data.Groups) != count {
+		return nil, fmt.Errorf("there are %d group names for %d samples", len(data.Groups), count)
+	}
+	f := &fit{
+		config: config, progress: reporter{callback: config.Progress}, defaultScaling: config.Scaling == "",
+		samples: samples, labels: labels, groups: stratify.Number(data.Groups), originals: count,
+	}
 	f.model = state{Classes: classes, Input: newInput(data, linalg.Magnitude(samples))}
 	if err := f.model.Input.validate(); err != nil {
 		return nil, err
@@ -90,16 +107,13 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	for _, rows := range stratify.Members(labels) {
 		f.model.Counts = append(f.model.Counts, len(rows))
 	}
-	if config.Shifts > 0 {
-		if f.samples, f.origins, err = features.Shifted(samples, data.Width, data.Height, config.Shifts); err != nil {
-			return nil, configError(err)
-		}
-		f.labels = stratify.Pick(labels, f.origins)
-	}
-	if width, err = config.Features.Width(width, data.Width, data.Height, len(f.labels)); err != nil {
+	if err := f.addCopies(); err != nil {
 		return nil, configError(err)
 	}
-	if f.config, err = config.resolve(size{len(f.labels), width, len(classes)}); err != nil {
+	if f.width, err = config.Features.Width(width, data.Width, data.Height, len(f.labels)); err != nil {
+		return nil, configError(err)
+	}
+	if f.config, err = config.resolve(size{len(f.labels), f.width, len(classes)}); err != nil {
 		return nil, err
 	}
 	f.model.Settings = newSettings(f.config)

@@ -19,18 +19,24 @@ type head struct {
 	// Whitener, if present, multiplies that from the right.
 	Whitener   store.Matrix    `json:"whitener,omitzero"`
 	Classifier *classify.Model `json:"classifier"`
+	// Temperature turns the classifier's scores into probabilities. It is 0 in format 1.
+	Temperature float64 `json:"temperature,omitzero"`
 }
 
 // baselines are what a model's accuracy is compared with.
 type baselines struct {
 	BeforeUpdate head            `json:"before_update"`
 	LinearSVM    *classify.Model `json:"linear_svm"`
+	GaussianSVM  *classify.Model `json:"gaussian_svm,omitempty"`
 }
 
 func (f *fit) fitClassifier(ctx context.Context) error {
 	f.progress.begin(StageClassifier)
 	if f.checkpoint.Head == nil {
 		fitted, err := f.fitHead(ctx, f.model.Sets, f.progress.set)
+		if err == nil {
+			err = f.calibrate(ctx, &fitted)
+		}
 		if err != nil {
 			return err
 		}
@@ -59,13 +65,15 @@ func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, t
 		x = linalg.Mul(x, h.Whitener.Dense)
 	}
 	var err error
-	h.Classifier, err = f.classify(ctx, x, classify.Settings{Kind: string(c.Kind), C: c.C, Gamma: c.Gamma, Neighbors: c.Neighbors, Progress: progress})
+	h.Classifier, err = f.classify(ctx, x, c, progress)
 	return h, err
 }
 
-func (f *fit) classify(ctx context.Context, x *mat.Dense, settings classify.Settings) (*classify.Model, error) {
-	settings.Groups, settings.Seed = f.origins, f.config.Seed
-	model, err := classify.Fit(ctx, x, f.labels, settings)
+func (f *fit) classify(ctx context.Context, x *mat.Dense, c Classifier, progress func(done, total int)) (*classify.Model, error) {
+	model, err := classify.Fit(ctx, x, f.labels, classify.Settings{
+		Kind: string(c.Kind), C: c.C, Gamma: c.Gamma, RelativeGamma: c.RelativeGamma, Neighbors: c.Neighbors,
+		Balanced: f.config.Classifier.ClassWeight == Balanced, Groups: f.groups, Seed: f.config.Seed, Progress: progress,
+	})
 	if err != nil {
 		return nil, fmt.Errorf("classifier: %w", err)
 	}
@@ -77,15 +85,23 @@ func (f *fit) fitBaselines(ctx context.Context) error {
 		return nil
 	}
 	f.progress.begin(StageBaselines)
-	b := &baselines{BeforeUpdate: f.model.Head}
+	b, parts := &baselines{BeforeUpdate: f.model.Head}, 2
+	if f.config.GaussianBaseline {
+		parts++
+	}
+	progress := func(part int) func(done, total int) {
+		return func(done, total int) { f.progress.set(part*total+done, parts*total) }
+	}
 	selected, err := beforeUpdate(f.model.Sets)
 	if err == nil && !f.config.Update.Skip {
-		b.BeforeUpdate, err = f.fitHead(ctx, selected, func(done, total int) { f.progress.set(done, 2*total) })
+		b.BeforeUpdate, err = f.fitHead(ctx, selected, progress(0))
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		b.LinearSVM, err = f.classify(ctx, f.signals, Classifier{Kind: Linear}, progress(1))
 	}
-	b.LinearSVM, err = f.classify(ctx, f.signals, classify.Settings{Progress: func(done, total int) { f.progress.set(total+done, 2*total) }})
+	if err == nil && f.config.GaussianBaseline {
+		b.GaussianSVM, err = f.classify(ctx, f.signals, Classifier{Kind: RBF}, progress(2))
+	}
 	f.model.Baselines = b
 	return err
 }

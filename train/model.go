@@ -42,7 +42,7 @@ func (m *Model) Config() Config { return m.state.Settings.config() }
 // Classifier returns Config().Classifier with the values that validation chose.
 func (m *Model) Classifier() Classifier {
 	c, fitted := m.state.Settings.Classifier, m.state.Head.Classifier
-	c.C, c.Gamma, c.Neighbors = fitted.C, fitted.Gamma, fitted.Neighbors
+	c.C, c.Gamma, c.RelativeGamma, c.Neighbors = fitted.C, fitted.Gamma, 0, fitted.Neighbors
 	return c
 }
 

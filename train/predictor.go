@@ -31,18 +31,25 @@ func newPredictor(sets []atomSet, h head) *predictor {
 }
 
 func (p *predictor) predict(ctx context.Context, c chunk) ([]int, error) {
-	if p.folded == nil || len(c.incomplete) > 0 {
-		return p.predictInSteps(ctx, c)
+	scores, err := p.scores(ctx, c)
+	if err != nil {
+		return nil, err
 	}
-	scores, classes := linalg.Mul(c.signals, p.folded), make([]int, len(c.lengths))
-	for i := range classes {
-		floats.Add(scores.RawRowView(i), p.Classifier.Bias)
-		classes[i] = floats.MaxIdx(scores.RawRowView(i))
-	}
-	return classes, c.checkResults(scores)
+	return classify.Winners(scores), nil
 }
 
-func (p *predictor) predictInSteps(ctx context.Context, c chunk) ([]int, error) {
+func (p *predictor) scores(ctx context.Context, c chunk) (*mat.Dense, error) {
+	if p.folded == nil || len(c.incomplete) > 0 {
+		return p.scoresInSteps(ctx, c)
+	}
+	scores := linalg.Mul(c.signals, p.folded)
+	for i := range scores.RawMatrix().Rows {
+		floats.Add(scores.RawRowView(i), p.Classifier.Bias)
+	}
+	return scores, c.checkResults(scores)
+}
+
+func (p *predictor) scoresInSteps(ctx context.Context, c chunk) (*mat.Dense, error) {
 	x, err := c.inputs(p.coder, p.Residuals)
 	if err != nil {
 		return nil, err
@@ -50,5 +57,5 @@ func (p *predictor) predictInSteps(ctx context.Context, c chunk) ([]int, error) 
 	if p.Whitener.Dense != nil {
 		x = linalg.Mul(x, p.Whitener.Dense)
 	}
-	return p.Classifier.Predict(ctx, x)
+	return p.Classifier.Scores(ctx, x)
 }

@@ -8,8 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
+	"github.com/itdl-go/itdl/update"
 )
 
 // probes are what the objective and the criteria give on a small seeded problem.
@@ -19,25 +21,40 @@ type probes struct {
 	Criteria  []float64 `json:"criteria,omitempty"`
 }
 
-// matchProbes refuses a checkpoint whose atoms came from other code, and gives a new one its probes.
-func (f *fit) matchProbes(ctx context.Context, objective float64) error {
-	c := f.checkpoint
-	if c.path == "" {
-		return nil
+// probe also refuses an objective whose gradient is wrong.
+func (f *fit) probe(ctx context.Context) (p probes, err error) {
+	if c := f.config; !c.Update.Skip {
+		data := graph.Data{Signals: f.signals, Labels: f.labels, Dedicated: c.Mode == Dedicated}
+		if data.Dedicated { // the first class against the rest
+			data.Labels = make([]int, len(f.labels))
+			for i, class := range f.labels {
+				data.Labels[i] = 1 - min(class, 1)
+			}
+		}
+		if p.Objective, err = update.CheckGradient(c.Update.Objective.Build, data, c.Sparsity, c.Seed); err != nil {
+			return p, fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
+		}
 	}
-	criteria, err := f.probeCriteria(ctx)
+	p.Criteria, err = f.probeCriteria(ctx)
+	return p, err
+}
+
+// matchProbes comes before the long stages. It refuses a checkpoint whose atoms came from other code, and gives a new one its probes.
+func (f *fit) matchProbes(ctx context.Context) error {
+	c := f.checkpoint
+	found, err := f.probe(ctx)
 	if err != nil {
 		return err
 	}
 	same := func(a, b float64) bool { return scalar.EqualWithinRel(a, b, 1e-9) }
 	const changed = "cannot resume: %s has changed since %s was written; leave out --resume to start again"
 	switch {
-	case c.Sets != nil && !same(objective, c.Probes.Objective):
+	case c.Sets != nil && !same(found.Objective, c.Probes.Objective):
 		return fmt.Errorf(changed, fmt.Sprintf("the formula of %q", f.config.Update.Objective.Name()), c.path)
-	case c.Sets != nil && !slices.EqualFunc(criteria, c.Probes.Criteria, same):
+	case c.Sets != nil && !slices.EqualFunc(found.Criteria, c.Probes.Criteria, same):
 		return fmt.Errorf(changed, "a criterion of the selector", c.path)
 	}
-	c.Probes = probes{objective, criteria}
+	c.Probes = found
 	return nil
 }
 

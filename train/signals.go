@@ -15,6 +15,9 @@ import (
 // prepareSignals fits the features and the scaling, and applies them.
 func (f *fit) prepareSignals(ctx context.Context) error {
 	f.progress.begin(StageFeatures)
+	if f.defaultScaling && f.config.Scaling == features.RangeUnit {
+		f.progress.note("the default scaling is range+unit, which discards each row's length; --scale standard keeps it, and --preset auto tries both")
+	}
 	extracted, err := f.extractFeatures(ctx)
 	if err != nil {
 		return err
@@ -23,7 +26,10 @@ func (f *fit) prepareSignals(ctx context.Context) error {
 		return err
 	}
 	rows, width := extracted.Dims()
-	f.samples, f.signals = nil, mat.NewDense(rows, width, nil)
+	if f.signals = extracted; extracted == f.samples { // the caller's, which must not change
+		f.signals = mat.NewDense(rows, width, nil)
+	}
+	f.samples, f.augmented = nil, nil
 	if err := parallel.Chunks(ctx, rows, chunkRows, func(start, end int) error {
 		for i := start; i < end; i++ {
 			f.model.Scaler.Scale(f.signals.RawRowView(i), extracted.RawRowView(i))
@@ -42,16 +48,25 @@ func (f *fit) prepareSignals(ctx context.Context) error {
 	return nil
 }
 
-func (f *fit) extractFeatures(ctx context.Context) (extracted *mat.Dense, err error) {
-	if f.config.Features.String() == "" {
+func (f *fit) extractFeatures(ctx context.Context) (*mat.Dense, error) {
+	var samples mat.Matrix = f.samples
+	switch {
+	case f.augmented != nil:
+		samples = f.augmented
+	case f.config.Features.String() == "":
 		return f.samples, nil
 	}
 	if f.model.Features = f.checkpoint.Features; f.model.Features != nil {
-		return f.model.Features.Transform(ctx, f.samples)
+		return f.model.Features.Transform(ctx, samples)
 	}
-	settings := features.Settings{Width: f.model.Input.Width, Height: f.model.Input.Height, Seed: f.config.Seed, Progress: f.progress.set}
-	if f.model.Features, extracted, err = features.Fit(ctx, f.config.Features, f.samples, settings); err != nil {
-		return nil, err
+	pipeline, extracted, err := features.Fit(ctx, f.config.Features, samples, f.featureSettings())
+	if err != nil || f.config.Features.String() == "" {
+		return extracted, err
 	}
-	return extracted, f.checkpoint.record(func() { f.checkpoint.Features = f.model.Features })
+	f.model.Features = pipeline
+	return extracted, f.checkpoint.record(func() { f.checkpoint.Features = pipeline })
+}
+
+func (f *fit) featureSettings() features.Settings {
+	return features.Settings{Width: f.model.Input.Width, Height: f.model.Input.Height, Seed: f.config.Seed, Progress: f.progress.set}
 }

@@ -75,6 +75,9 @@ func (s *state) validate() error {
 	errs := []error{specErr, s.Input.validate(), validateSets(s.Sets, width), s.Head.validate(s.Sets, len(s.Classes))}
 	if b := s.Baselines; b != nil {
 		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)), b.LinearSVM.Validate(width, len(s.Classes)))
+		if b.GaussianSVM != nil {
+			errs = append(errs, b.GaussianSVM.Validate(width, len(s.Classes)))
+		}
 	}
 	return errors.Join(errs...)
 }
@@ -100,6 +103,9 @@ func (h head) validate(sets []atomSet, classes int) error {
 	}
 	if h.Whitener.Dense != nil && !h.Whitener.Is(width, width) {
 		return fmt.Errorf("the whitener is not %d×%d", width, width)
+	}
+	if h.Temperature < 0 {
+		return fmt.Errorf("the temperature is %g", h.Temperature)
 	}
 	return h.Classifier.Validate(width, classes)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/update"
 )
@@ -52,26 +51,6 @@ func (u Update) withDefaults(samples, sparsity int, mode Mode) Update {
 	}
 }
 
-// checkGradient refuses a wrong gradient before the long stages, and a checkpoint that other code made.
-func (f *fit) checkGradient(ctx context.Context) error {
-	c := f.config
-	var value float64
-	if !c.Update.Skip {
-		data := graph.Data{Signals: f.signals, Labels: f.labels, Dedicated: c.Mode == Dedicated}
-		if data.Dedicated { // the first class against the rest
-			data.Labels = make([]int, len(f.labels))
-			for i, class := range f.labels {
-				data.Labels[i] = 1 - min(class, 1)
-			}
-		}
-		var err error
-		if value, err = update.CheckGradient(c.Update.Objective.Build, data, c.Sparsity, c.Seed); err != nil {
-			return fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
-		}
-	}
-	return f.matchProbes(ctx, value)
-}
-
 // updateAtoms runs ITDU (Algorithm 3) on each set of atoms.
 func (f *fit) updateAtoms(ctx context.Context) error {
 	u, sets := f.config.Update, f.model.Sets
@@ -92,7 +71,7 @@ func (f *fit) updateAtoms(ctx context.Context) error {
 			return nil
 		}
 		var result *update.Result
-		problem := update.Problem{Signals: f.signals, Atoms: set.Selected.Dense, Labels: f.labels, Groups: f.origins}
+		problem := update.Problem{Signals: f.signals, Atoms: set.Selected.Dense, Labels: f.labels, Groups: f.groups}
 		if f.config.Mode == Dedicated {
 			result, err = update.Dedicated(ctx, problem, i, settings)
 		} else {

@@ -163,16 +163,14 @@ func TestTheLineSearchPassesASaddle(t *testing.T) {
 func TestEarlyStoppingHoldsOutAnImageWithItsCopies(t *testing.T) {
 	data := blobs(40, 64, "a", "b")
 	data.Width, data.Height = 8, 8
-	var judged int
+	var sizes []int
 	spy := objectives.New("spy", func(g *graph.Graph) graph.Expr {
-		if rows := g.Samples(); judged == 0 || rows < judged {
-			judged = rows
-		}
+		sizes = append(sizes, g.Samples())
 		return objectives.QMI().Build(g)
 	})
 	fit(t, data, train.Config{Mode: train.Shared, Shifts: 1, Sparsity: 2, Update: train.Update{Objective: spy, Validation: 0.12, Iterations: 1}})
-	if judged != 4*9 {
-		t.Errorf("%d rows were held out, which is not four images with their copies", judged)
+	if !slices.Contains(sizes, 4*9) || !slices.Contains(sizes, 36*9) {
+		t.Errorf("the formula saw %v rows, and never four images with their copies beside the rest", sizes)
 	}
 }
 

@@ -26,11 +26,12 @@ const maxSquaredNorm = 1e200
 
 // Settings configure Fit. A kind ignores the fields that it has no use for.
 type Settings struct {
-	Kind      string  // Linear (the default), RBF or KNN
-	C         float64 // an SVM's cost of error; 0: by validation
-	Gamma     float64 // γ in the kernel exp(−γ‖x − x′‖²); 0: by validation
-	Neighbors int     // 0: by leaving one out
-	Balanced  bool    // errors count inversely to their class's size
+	Kind          string  // Linear (the default), RBF or KNN
+	C             float64 // an SVM's cost of error; 0: by validation
+	Gamma         float64 // γ in the kernel exp(−γ‖x − x′‖²); 0: by validation
+	RelativeGamma float64 // γ times the rows' total variance, in place of Gamma
+	Neighbors     int     // 0: by leaving one out
+	Balanced      bool    // errors count inversely to their class's size
 	// Groups optionally gives each row a number. Rows that share one, such as shifted
 	// copies of an image, never straddle a validation split.
 	Groups   []int
@@ -47,6 +48,8 @@ func (s Settings) Check() error {
 		return fmt.Errorf("the classifier's C is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.C)
 	case s.Gamma != 0 && !inRange(s.Gamma):
 		return fmt.Errorf("the classifier's gamma is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.Gamma)
+	case s.RelativeGamma != 0 && !inRange(s.RelativeGamma):
+		return fmt.Errorf("the classifier's relative gamma is %v: give a positive number from 1e-100 to 1e100", s.RelativeGamma)
 	case s.Neighbors < 0:
 		return fmt.Errorf("the number of neighbors is %d: give a positive number, or 0 to have it chosen", s.Neighbors)
 	}

@@ -1,7 +1,6 @@
 package classify
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -14,13 +13,13 @@ import (
 )
 
 const (
-	cacheEntries = 1 << 20 // 8 MB for each thread, or one working set's rows if that is more
+	cacheEntries = 1 << 24 // at most 128 MB for each thread, or one working set's rows if that is more
 	tileWidth    = 32
 	tilesPerTask = 64
 )
 
 // kernelCache serves rows of the Gaussian kernel matrix. It computes the missing ones
-// together, by a matrix product, and drops those that were used longest ago.
+// together, by a matrix product, and overwrites in turn those that no recent working set had.
 type kernelCache struct {
 	n, depth int
 	tiles    []float64 // gauss.Right of each √γ·x as a column, in contiguous tiles of depth × tileWidth
@@ -29,16 +28,18 @@ type kernelCache struct {
 	slots    []cacheSlot
 	slotOf   []int // by row; −1 if absent
 	clock    int
+	hand     int        // the next slot to overwrite
+	part     subproblem // scratch for the solver
 }
 
-type cacheSlot struct{ index, row, used int }
+type cacheSlot struct{ row, used int }
 
 func resized(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
 
 // load points the cache at the given rows of x less center, reusing its memory.
 func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
 	features := len(center)
-	k.n, k.depth, k.clock = len(rows), features+gauss.Extra, 0
+	k.n, k.depth, k.clock, k.hand = len(rows), features+gauss.Extra, 0, 0
 	k.tiles = resized(k.tiles, (k.n+tileWidth-1)/tileWidth*tileWidth*k.depth)
 	clear(k.tiles)
 	u := make([]float64, features)
@@ -46,10 +47,7 @@ func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma flo
 		floats.Scale(math.Sqrt(gamma), floats.SubTo(u, x.RawRowView(row), center))
 		gauss.Right(k.column(i), tileWidth, u, 0)
 	}
-	k.slots = make([]cacheSlot, min(k.n, max(workingSetSize, maxEntries/k.n)))
-	for i := range k.slots {
-		k.slots[i] = cacheSlot{index: i, row: -1}
-	}
+	k.slots = slices.Repeat([]cacheSlot{{row: -1}}, min(k.n, max(workingSetSize, maxEntries/k.n)))
 	if size := len(k.slots) * k.n; size > len(k.entries) { // Growing in big steps leaves little garbage.
 		k.entries = make([]float64, max(size, min(4*size, maxEntries)))
 	}
@@ -78,14 +76,18 @@ func (k *kernelCache) fetch(rows []int) {
 	if len(missing) == 0 {
 		return
 	}
-	oldest := slices.Clone(k.slots)
-	slices.SortFunc(oldest, func(a, b cacheSlot) int { return cmp.Compare(a.used, b.used) })
-	for i, row := range missing {
-		slot := oldest[i]
-		if slot.row >= 0 {
-			k.slotOf[slot.row] = -1
+	for _, row := range missing {
+		// A slot is passed over while its row is in this working set, or among those used since the hand last came by.
+		for slot := &k.slots[k.hand]; slot.used > 0; slot = &k.slots[k.hand] {
+			if slot.used < k.clock {
+				slot.used = 0
+			}
+			k.hand = (k.hand + 1) % len(k.slots)
 		}
-		k.slots[slot.index], k.slotOf[row] = cacheSlot{slot.index, row, k.clock}, slot.index
+		if old := k.slots[k.hand].row; old >= 0 {
+			k.slotOf[old] = -1
+		}
+		k.slots[k.hand], k.slotOf[row] = cacheSlot{row, k.clock}, k.hand
 	}
 	k.compute(missing)
 }

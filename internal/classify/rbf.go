@@ -23,6 +23,9 @@ const (
 func fitRBF(ctx context.Context, data samples, settings Settings) (*Model, error) {
 	pairs := len(classPairs(data.classes))
 	trainer := &rbfTrainer{center: linalg.ColumnMeans(data.x), meter: &meter{total: pairs, report: settings.Progress}}
+	if settings.Gamma == 0 {
+		settings.Gamma = settings.RelativeGamma / data.variance()
+	}
 	chosen := rbfChoice{c: settings.C, gamma: settings.Gamma}
 	if chosen.c == 0 || chosen.gamma == 0 {
 		var err error

@@ -10,6 +10,7 @@ import (
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // tieBreak is the lead of a class that wins by a rule for ties.
@@ -121,4 +122,23 @@ func Temperature(scores *mat.Dense, labels []int, balanced bool) float64 {
 		}
 	}
 	return math.Exp((low + high) / 2)
+}
+
+// Accuracy is the share of rows whose class was predicted or, if balanced, the mean of that share over the classes present.
+func Accuracy(predicted, truth []int, balanced bool) float64 {
+	parts := [][]int{stratify.Complement(nil, len(truth))}
+	if balanced {
+		parts = slices.DeleteFunc(stratify.Members(truth), func(rows []int) bool { return rows == nil })
+	}
+	sum := 0.0
+	for _, rows := range parts {
+		right := 0
+		for _, row := range rows {
+			if predicted[row] == truth[row] {
+				right++
+			}
+		}
+		sum += float64(right) / float64(len(rows))
+	}
+	return sum / float64(len(parts))
 }

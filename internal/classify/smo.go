@@ -44,7 +44,7 @@ func (d *dual) bounds(i int) (low, high float64) {
 func (d *dual) solve(ctx context.Context, kernel *kernelCache, c, tolerance float64, maxSteps int) (bool, error) {
 	d.c = c
 	var set []int
-	part := new(subproblem)
+	part := &kernel.part
 	for steps := 0; ; {
 		if err := ctx.Err(); err != nil {
 			return false, err

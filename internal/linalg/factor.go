@@ -69,6 +69,22 @@ func orthonormalizeBlock(q *mat.Dense) {
 
 // Pinv returns the Moore-Penrose pseudo-inverse of m.
 func Pinv(m *mat.Dense) (*mat.Dense, error) {
+	// The decomposition is slow, so a thin matrix gives it only its coordinates in an orthonormal basis.
+	switch rows, columns := m.Dims(); {
+	case rows > 8*columns:
+		transposed, err := Pinv(Dense(m.T()))
+		if err != nil {
+			return nil, err
+		}
+		return Dense(transposed.T()), nil
+	case columns > 8*rows:
+		basis := Orthonormalize(m)
+		small, err := Pinv(Mul(m, basis.T()))
+		if err != nil {
+			return nil, err
+		}
+		return Mul(basis.T(), small), nil
+	}
 	var svd mat.SVD
 	if !svd.Factorize(m, mat.SVDThin) {
 		return nil, errors.New("the singular value decomposition did not converge")

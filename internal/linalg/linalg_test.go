@@ -83,3 +83,23 @@ func TestFactors(t *testing.T) {
 		t.Error("Polar accepted dependent columns")
 	}
 }
+
+func TestThinAndLongMatricesOfLowRank(t *testing.T) {
+	m := Mul(noise(70, 50), noise(50, 600)) // several blocks of rows
+	basis := Orthonormalize(m)
+	requireNear(t, "the span of the basis", Mul(Mul(m, basis.T()), basis), m)
+	if rank := mat.Trace(Mul(basis, basis.T())); math.Abs(rank-50) > 1e-9 {
+		t.Errorf("the basis has %v vectors", rank)
+	}
+	for _, thin := range []*mat.Dense{m, Dense(m.T())} {
+		inverse, err := Pinv(thin)
+		if err != nil {
+			t.Fatal(err)
+		}
+		left, right := Mul(inverse, thin), Mul(thin, inverse)
+		requireNear(t, "M·M⁺·M", Mul(thin, left), thin)
+		requireNear(t, "M⁺·M·M⁺", Mul(left, inverse), inverse)
+		requireNear(t, "M⁺·M transposed", Dense(left.T()), left)
+		requireNear(t, "M·M⁺ transposed", Dense(right.T()), right)
+	}
+}

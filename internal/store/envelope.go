@@ -34,7 +34,7 @@ func (e Envelope) Write(path string, body []byte) error {
 	})
 }
 
-// Read returns the body of a whole, unaltered file of this kind and version.
+// Read returns the body of a whole, unaltered file of this kind, and of this version or an earlier one.
 func (e Envelope) Read(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -61,7 +61,7 @@ func (e Envelope) read(r *bufio.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("%w: it does not start with %q", ErrOtherKind, e.Kind)
 	case version > int64(e.Version):
 		return nil, fmt.Errorf("format version %d is newer than this release reads (%d); upgrade itdl", version, e.Version)
-	case scanErr != nil || length < 0:
+	case scanErr != nil || version < 1 || length < 0:
 		return nil, errors.New("the file was altered: its first line is damaged")
 	}
 	// Memory follows the bytes that are there, not the length that is claimed.
@@ -72,7 +72,7 @@ func (e Envelope) read(r *bufio.Reader) ([]byte, error) {
 	if int64(len(body)) < length {
 		return nil, fmt.Errorf("the file is truncated: it holds %d of %d bytes", len(body), length)
 	}
-	if _, err := r.ReadByte(); err == nil || header != e.header(body) {
+	if _, err := r.ReadByte(); err == nil || header != (Envelope{e.Kind, int(version)}).header(body) {
 		return nil, errors.New("the file was altered: its checksum does not match")
 	}
 	return body, nil

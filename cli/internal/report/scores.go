@@ -33,6 +33,9 @@ func (s *subject) scores() []figure.Bar {
 			scores = append(scores, figure.Bar{Label: "before the update", Value: b.BeforeUpdate, Group: "with atoms"})
 		}
 		scores = append(scores, figure.Bar{Label: "plain linear SVM", Value: b.LinearSVM, Group: "without"})
+		if b.GaussianSVM > 0 {
+			scores = append(scores, figure.Bar{Label: "plain Gaussian SVM", Value: b.GaussianSVM, Group: "without"})
+		}
 	}
 	return scores
 }
@@ -47,8 +50,12 @@ func (s *subject) verdict() string {
 	if s.updated() {
 		text += page.Versus(accuracy, b.BeforeUpdate) + " its atoms as selected, and "
 	}
-	text += page.Versus(accuracy, b.LinearSVM) + " a linear SVM that uses no dictionary."
-	if b.LinearSVM > accuracy {
+	plain, kind := b.LinearSVM, "a linear SVM"
+	if b.GaussianSVM > 0 {
+		plain, kind = max(plain, b.GaussianSVM), "the better SVM, linear or Gaussian,"
+	}
+	text += page.Versus(accuracy, plain) + " " + kind + " that uses no dictionary."
+	if plain > accuracy {
 		text += " On these samples the plain SVM wins."
 	}
 	return text
@@ -62,6 +69,7 @@ func (s *subject) accuracy(_ context.Context, out *section) error {
 	bars := append(s.scores(), figure.Bar{Label: "always the commonest class", Value: guess, Group: "without"})
 	low, high := page.Interval(e.Accuracy, e.Samples)
 	out.note(fmt.Sprintf("With %s, the model's 95%% interval runs from %s to %s.", counted(e.Samples, "sample"), page.Percent(low), page.Percent(high)))
+	out.note(fmt.Sprintf("Its balanced accuracy, the mean over the classes, is %s.", page.Percent(e.BalancedAccuracy)))
 	if len(e.Unseen) > 0 {
 		samples := 0
 		for _, row := range e.Confusion[len(counts):] {

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/page"
+)
+
+// noteOutliers names the cells of a table that lie so far out that they would decide its scaling.
+func (f *configFlags) noteOutliers(c *console, path string, data *dataset.Set) {
+	const deviations, listed = 100, 4
+	if data.Width > 0 || f.Scaling == features.Robust || f.Scaling == features.RobustUnit {
+		return
+	}
+	scaler, err := features.FitScaler(data.X, features.Robust)
+	if err != nil { // Training reports it.
+		return
+	}
+	var cells []string
+	count := 0
+	for i := range data.Labels {
+		for j, v := range data.X.RawRowView(i) {
+			if scaler.Spread[j] == 0 || math.Abs(v-scaler.Offset[j]) <= deviations*scaler.Spread[j] {
+				continue
+			}
+			if count++; count <= listed {
+				column := strconv.Itoa(j + 1)
+				if data.Columns != nil {
+					column = strconv.Quote(data.Columns[j])
+				}
+				cells = append(cells, fmt.Sprintf("%g at row %d, column %s", v, i+1, column))
+			}
+		}
+	}
+	if count > listed {
+		cells = append(cells, fmt.Sprintf("and %d more", count-listed))
+	}
+	if count > 0 && count <= max(listed, len(data.Labels)/20) { // More are the data's nature, as in spectra.
+		c.note(fmt.Sprintf("note: %s has outliers, over %d deviations from their column's median: %s; --scale robust resists them, and --preset auto tries it",
+			path, deviations, strings.Join(cells, "; ")))
+	}
+}
+
+// onlyClass returns the class that every sample was taken for, if the samples are of several.
+func onlyClass(classes []string, confusion [][]int) string {
+	var named, present []int
+	for i, row := range confusion {
+		for j, count := range row {
+			if count > 0 {
+				named, present = append(named, j), append(present, i)
+			}
+		}
+	}
+	if slices.Min(named) < slices.Max(named) || slices.Min(present) == slices.Max(present) {
+		return ""
+	}
+	return classes[named[0]]
+}
+
+func noteOnlyClass(c *console, subject, class string) {
+	if class != "" {
+		c.note(printable(fmt.Sprintf("warning: %s only ever names one class, %q; if the classes are unequal, try --class-weight balanced", subject, class)))
+	}
+}
+
+// suggestAuto speaks up if settings that no search chose lose to their baseline.
+func (f *configFlags) suggestAuto(c *console, s *score) {
+	if b := s.Baselines; b != nil && f.preset != "auto" && max(b.LinearSVM, b.GaussianSVM) > s.Accuracy {
+		c.note(fmt.Sprintf("note: the model is %s a plain SVM; --preset auto searches for better settings", page.Versus(s.Accuracy, max(b.LinearSVM, b.GaussianSVM))))
+	}
+}

@@ -1,0 +1,176 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+const (
+	// smallData is the most samples that are cross-validated whole.
+	smallData = 2500
+	// On small data the folds are dealt again, up to maxRepeats times, until enoughAnswers are in.
+	maxRepeats    = 3
+	enoughAnswers = 1200
+
+	// A candidate is dropped once it trails the leader by dropMargin standard errors,
+	// and counts as the leader's equal within equalMargin.
+	dropMargin  = 2
+	equalMargin = 0.5
+)
+
+// Best races the candidates, and returns the winner's index and each one's row as far as it ran.
+//
+// The amount of validation follows the data's size: repeated folds for small data, and growing subsets for large.
+// After each heat, those that clearly trail are dropped. The winner is the first candidate that comes within half
+// a standard error of the leader, so list the likeliest first. It is an error only if every candidate fails.
+func Best(ctx context.Context, data *dataset.Set, candidates []Candidate, settings Settings) (int, []Row, error) {
+	e, err := newEngine(data, settings)
+	if err != nil {
+		return 0, nil, err
+	}
+	return e.race(ctx, candidates, e.heats(false), false)
+}
+
+// heat is the rounds that are played before any candidate is dropped.
+type heat struct {
+	rounds []*round
+	afresh bool // earlier heats learned from fewer samples, so their results no longer count
+}
+
+// heats is empty if the data is too small to hold anything out. Copies says that candidates train on about ten rows for each sample.
+func (e *engine) heats(copies bool) []heat {
+	samples := len(e.truth)
+	if copies && 10*samples > smallData {
+		return []heat{{rounds: e.subsets(500, 3000, 2)}}
+	}
+	if samples > smallData {
+		heats := []heat{{rounds: e.subsets(1200, 1500, 2)}}
+		if samples > 2*smallData {
+			return append(heats, heat{e.subsets(6000, 3000, 2), true})
+		}
+		return append(heats, heat{e.subsets(samples, samples, 2), true})
+	}
+	var heats []heat
+	for repeat := 0; repeat < maxRepeats && repeat*samples < enoughAnswers; repeat++ {
+		rounds := e.rounds(5, e.Seed+uint64(repeat))
+		if repeat == 0 && samples > enoughAnswers/2 && len(rounds) > 2 {
+			heats, rounds = append(heats, heat{rounds: rounds[:2]}), rounds[2:]
+		}
+		if len(rounds) > 0 {
+			heats = append(heats, heat{rounds: rounds})
+		}
+	}
+	return heats
+}
+
+// rounds deals folds that hold out no class's only sample or group, since nothing could learn it then.
+func (e *engine) rounds(folds int, seed uint64) (rounds []*round) {
+	for i, held := range stratify.Group(e.truth, stratify.Number(e.data.Groups)).Rounds(folds, len(e.truth), seed) {
+		fold := dataset.Fold{Train: stratify.Complement(held, len(e.truth)), Test: held}
+		rounds = append(rounds, &round{fold, fmt.Sprintf("fold %d of seed %d", i+1, seed), seed})
+	}
+	return rounds
+}
+
+// subsets takes the first few of three folds, and cuts each down to about so many training and held samples.
+func (e *engine) subsets(training, held, count int) []*round {
+	rounds := e.rounds(3, e.Seed)
+	rounds = rounds[:min(count, len(rounds))]
+	for i, r := range rounds {
+		for rows, size := range map[*[]int]int{&r.Train: training, &r.Test: held} {
+			*rows = stratify.Pick(*rows, stratify.Sample(stratify.Pick(e.truth, *rows), size, e.Seed+uint64(i)))
+		}
+		r.name += fmt.Sprintf(", on %d samples", len(r.Train))
+	}
+	return rounds
+}
+
+// race is Best. With shortest, the winner gives way to the candidate of fewest dimensions that does as well.
+func (e *engine) race(ctx context.Context, candidates []Candidate, heats []heat, shortest bool) (int, []Row, error) {
+	rounds := 0
+	for _, h := range heats {
+		rounds += len(h.rounds)
+	}
+	entries, err := e.enter(candidates, rounds)
+	if err != nil {
+		return 0, nil, err
+	}
+	running := slices.Clone(entries)
+	for i, h := range heats {
+		if i > 0 && len(running) == 1 {
+			break
+		}
+		for _, entry := range running {
+			if h.afresh {
+				entry.outcomes = nil
+			}
+		}
+		e.advance(len(h.rounds) * (len(entries) - len(running)))
+		if err := e.play(ctx, h.rounds, running); err != nil {
+			return 0, nil, err
+		}
+		first := running[0]
+		if running = slices.DeleteFunc(running, func(entry *entry) bool { return entry.err != nil }); len(running) == 0 {
+			return 0, nil, fmt.Errorf("%s: %w", first.Name, first.err)
+		}
+		running = e.within(dropMargin, running)
+	}
+	e.advance(e.total - e.done)
+	if len(heats) == 0 {
+		return 0, e.table(entries), nil
+	}
+	running = e.within(equalMargin, running)
+	winner, bar := running[0], e.accuracy(running[0].outcomes, e.Balanced)
+	for _, entry := range running {
+		if shortest && entry.outcomes[0].Dimensions < winner.outcomes[0].Dimensions && e.accuracy(entry.outcomes, e.Balanced) >= bar {
+			winner = entry
+		}
+	}
+	return slices.Index(entries, winner), e.table(entries), nil
+}
+
+// within keeps the entries that trail the leader by at most so many standard errors.
+func (e *engine) within(margin float64, entries []*entry) []*entry {
+	leader, highest := entries[0], -1.0
+	for _, entry := range entries {
+		if accuracy := e.accuracy(entry.outcomes, e.Balanced); accuracy > highest {
+			leader, highest = entry, accuracy
+		}
+	}
+	return slices.DeleteFunc(entries, func(entry *entry) bool {
+		gap, standardError := e.lead(leader.outcomes, entry.outcomes)
+		return gap > margin*standardError
+	})
+}
+
+// lead returns how far a is ahead of b, and the standard error of that. A sample that
+// was held out several times counts once, with its mean, since repeats bring no new samples.
+func (e *engine) lead(a, b []outcome) (gap, standardError float64) {
+	sums, counts := make([]float64, len(e.truth)), make([]float64, len(e.truth))
+	for r := range a {
+		for i, row := range a[r].round.Test {
+			if counts[row]++; a[r].Predicted[i] == e.truth[row] {
+				sums[row]++
+			}
+			if b[r].Predicted[i] == e.truth[row] {
+				sums[row]--
+			}
+		}
+	}
+	members, total, squares := stratify.Members(e.truth), 0.0, 0.0
+	for row, count := range counts {
+		if weight := 1.0; count > 0 {
+			if e.Balanced {
+				weight /= float64(len(members[e.truth[row]]))
+			}
+			difference := weight * sums[row] / count
+			gap, squares, total = gap+difference, squares+difference*difference, total+weight
+		}
+	}
+	return gap / total, math.Sqrt(squares) / total
+}
