@@ -12,7 +12,7 @@ import (
 func objectivesCommand(c *console) *cobra.Command {
 	return &cobra.Command{
 		Use:   "objectives",
-		Short: "List the built-in objectives",
+		Short: "List the objectives, with the defaults of their parameters",
 		Args:  cobra.NoArgs,
 		RunE:  func(*cobra.Command, []string) error { return c.show(objectiveList{objectives.Names()}) },
 	}
@@ -24,6 +24,11 @@ type objectiveList struct {
 
 func (l objectiveList) print(w io.Writer) {
 	for _, name := range l.Objectives {
-		fmt.Fprintf(w, "%s\t%s\n", name, objectives.Summary(name))
+		fmt.Fprintf(w, "%s\t%s", name, objectives.Summary(name))
+		objective, _ := objectives.Parse(name)
+		if parameters := objectives.Parameters(objective); len(parameters) > 0 {
+			fmt.Fprint(w, " ", parameters)
+		}
+		fmt.Fprintln(w)
 	}
 }

@@ -17,7 +17,7 @@ import (
 // Check holds an objective to the contract that training relies on, and returns every breach:
 //
 //   - the gradient matches finite differences to 1e-6, entry by entry and along directions;
-//   - the Fused and Dense engines agree to 1e-9;
+//   - the Fused engine, with its kernel product and strips, and the Dense one agree to 1e-9;
 //   - a second run, and a second compilation, give the same bits;
 //   - the signals and Φ are left as they were;
 //   - the other terms of a sum are left as they were;
@@ -31,7 +31,7 @@ import (
 //	}
 func Check(objective Objective) error {
 	if objective == nil {
-		return errors.New("the objective is nil")
+		return errNil
 	}
 	regular := regularTrials(objective)
 	if err := measure(regular); err != nil {

@@ -1,11 +1,18 @@
 // Package objectives holds what the dictionary update maximises.
 //
 // An objective is a Gorgonia expression of the codes and labels, written with
-// package graph. None carries a derivative. [New] makes one from a function,
-// [Sum] and [Parse] combine them, and [Check] tests any of them.
+// package graph. None carries a derivative. [New] makes one from a function, and [Tunable]
+// one with parameters. [Sum] and [Parse] combine them, [Check] tests any of them,
+// and [Register] brings one to the command line.
 package objectives
 
-import "github.com/itdl-go/itdl/graph"
+import (
+	"errors"
+
+	"github.com/itdl-go/itdl/graph"
+)
+
+var errNil = errors.New("the objective is nil")
 
 // Objective is a scalar to maximise over Φ.
 type Objective interface {
@@ -28,3 +35,6 @@ func (n named) Build(g *graph.Graph) graph.Expr { return n.formula(g) }
 
 // tiny keeps a quotient finite when degenerate data makes it 0/0.
 const tiny = 1e-100
+
+// faint is the kernel weight of a pseudo-neighbour, which stands in when a sample has no other.
+const faint = 1e-12

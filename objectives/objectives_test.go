@@ -27,7 +27,7 @@ func parse(t *testing.T, text string) objectives.Objective {
 }
 
 func TestBuiltInObjectivesConform(t *testing.T) {
-	for _, name := range append(objectives.Names(), "qmi + 0.1*reconstruction - 2*nca + incoherence") {
+	for _, name := range append(objectives.Names(), "qmi + 0.1*reconstruction - 2*nca + incoherence", "qmi:laplacian", "qmi:student", "nca:laplacian", "nca:student") {
 		t.Run(name, func(t *testing.T) {
 			if err := objectives.Check(parse(t, name)); err != nil {
 				t.Error(err)
@@ -195,9 +195,12 @@ func TestAnObjectiveMayBeFlatInOneDimension(t *testing.T) {
 func TestParse(t *testing.T) {
 	for text, want := range map[string]string{
 		"qmi":                         "qmi",
-		" QMI+.1 * reconstruction ":   "qmi + 0.1*reconstruction",
-		"balanced-qmi-nca*2e-3":       "balanced-qmi - 0.002*nca",
-		"-1e+2*fisher+cs-qmi - 1*nca": "- 100*fisher + cs-qmi - nca",
+		"qmi:kernel=gaussian":         "qmi",
+		"SupCon:1e-2-2*nca : student": "supcon:temperature=0.01 - 2*nca:kernel=student",
+		"multi-similarity:base=-.5:alpha = 3*2-lda": "2*multi-similarity:alpha=3:base=-0.5 - lda",
+		" QMI+.1 * reconstruction ":                 "qmi + 0.1*reconstruction",
+		"balanced-qmi-nca*2e-3":                     "balanced-qmi - 0.002*nca",
+		"-1e+2*fisher+cs-qmi - 1*nca":               "- 100*fisher + cs-qmi - nca",
 	} {
 		if got := parse(t, text).Name(); got != want || parse(t, got).Name() != want {
 			t.Errorf("Parse(%q) is named %q, want %q", text, got, want)
@@ -205,7 +208,9 @@ func TestParse(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"": "cannot read", "qmi +": "cannot read", "qmi nca": "cannot read", "2*": "cannot read",
-		"qni": "choose from qmi", "1e999*qmi": "out of range",
+		"qni": "choose from qmi", "1e999*qmi": "out of range", "multi-simlarity": `"multi-simlarity"`,
+		"supcon:temperature=0": "from 0.001 to 1000", "supcon:temperature=nan": "from 0.001", "supcon:heat=1": "the names are temperature", "supcon:": "cannot read",
+		"supcon:1:temperature=2": "given twice", "fisher:2": "no parameters", "nca:kernel=student-t": "gaussian or laplacian or student",
 	} {
 		if _, err := objectives.Parse(text); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("Parse(%q): got %v, want %q", text, err, want)

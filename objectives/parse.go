@@ -5,73 +5,60 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
 
-var builtIn = []struct {
-	objective Objective
-	summary   string
-}{
-	{QMI(), "quadratic mutual information, the paper's I_Q"},
-	{BalancedQMI(), "I_Q with equal class priors"},
-	{CauchySchwarzQMI(), "Cauchy-Schwarz quadratic mutual information"},
-	{ShannonMI(), "Shannon mutual information from kernel densities (eq. 7)"},
-	{NCA(), "neighbourhood components analysis: soft nearest-neighbour accuracy"},
-	{Fisher(), "between-class share of the codes' variance"},
-	{Reconstruction(), "share of the signals' energy that the atoms capture (the paper's λ₃ term)"},
-	{Incoherence(), "minus the mean squared cosine between atoms, for a free Φ"},
-}
-
-// Names lists the built-in objectives.
-func Names() []string {
-	names := make([]string, len(builtIn))
-	for i, entry := range builtIn {
-		names[i] = entry.objective.Name()
-	}
-	return names
-}
-
-// Summary describes a built-in objective in a line. It is empty for any other name.
-func Summary(name string) string {
-	if i := slices.Index(Names(), name); i >= 0 {
-		return builtIn[i].summary
-	}
-	return ""
-}
-
 const (
-	numberPattern = `((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)`
-	// Any other hyphen is a minus sign.
-	namePattern = `([a-z]\w*(?:-qmi)?)`
+	numberPattern = `(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`
+	wordPattern   = `[a-z]\w*(?:-\w+)*`
+	fieldPattern  = `:\s*(?:` + wordPattern + `\s*=\s*)?(?:[+-]?` + numberPattern + `|` + wordPattern + `)`
 )
 
-var termPattern = regexp.MustCompile(`^\s*([+-]?)\s*(?:` + numberPattern + `\s*\*\s*)?` + namePattern + `(?:\s*\*\s*` + numberPattern + `)?\s*`)
+var (
+	// A term is a sign, a weight and a name, and then parameters and another weight.
+	termStart = regexp.MustCompile(`^\s*([+-]?)\s*(?:(` + numberPattern + `)\s*\*\s*)?(` + wordPattern + `)`)
+	termEnd   = regexp.MustCompile(`^((?:\s*` + fieldPattern + `)*)(?:\s*\*\s*(` + numberPattern + `))?\s*`)
+)
 
-// Parse reads a built-in name or a weighted sum of them, such as "qmi + 0.1*reconstruction".
+// Parse reads one of [Names], or a weighted sum of them such as "qmi + 0.1*reconstruction".
+// Parameters follow their objective after colons, as in "supcon:temperature=0.2", and the name of the first may be left out.
 func Parse(text string) (Objective, error) {
 	var terms []Term
 	for rest := strings.ToLower(text); rest != "" || len(terms) == 0; {
-		match := termPattern.FindStringSubmatch(rest)
-		if match == nil || match[1] == "" && len(terms) > 0 {
-			return nil, fmt.Errorf("objective %q: cannot read %q; write a sum such as \"qmi + 0.1*reconstruction\"", text, rest)
+		start := termStart.FindStringSubmatch(rest)
+		if start == nil || start[1] == "" && len(terms) > 0 {
+			return nil, fmt.Errorf("objective %q: cannot read %q; write a sum such as \"supcon:temperature=0.2 + 0.1*reconstruction\"", text, rest)
 		}
-		index := slices.Index(Names(), match[3])
-		if index < 0 {
-			return nil, fmt.Errorf("unknown objective %q; choose from %s", match[3], strings.Join(Names(), ", "))
+		objective, err := longestNamed(start[3])
+		if err != nil {
+			return nil, err
 		}
-		term := Term{1, builtIn[index].objective}
-		for _, factor := range []string{match[1] + "1", match[2], match[4]} {
+		rest = rest[len(start[0])-len(start[3])+len(objective.Name()):]
+		end, term := termEnd.FindStringSubmatch(rest), Term{Weight: 1}
+		if term.Objective, err = withFields(objective, strings.Split(end[1], ":")[1:]); err != nil {
+			return nil, err
+		}
+		for _, factor := range []string{start[1] + "1", start[2], end[2]} {
 			value, err := strconv.ParseFloat(cmp.Or(factor, "1"), 64)
 			if term.Weight *= value; err != nil || math.IsInf(term.Weight, 0) {
 				return nil, fmt.Errorf("objective %q: the weight %s is out of range", text, factor)
 			}
 		}
-		terms, rest = append(terms, term), rest[len(match[0]):]
+		terms, rest = append(terms, term), rest[len(end[0]):]
 	}
 	if len(terms) == 1 && terms[0].Weight == 1 {
 		return terms[0].Objective, nil
 	}
 	return Sum(terms...), nil
+}
+
+// longestNamed finds the objective whose name takes most of some hyphenated words. Any hyphen after that is a minus sign.
+func longestNamed(words string) (Objective, error) {
+	for end := len(words); end > 0; end = strings.LastIndex(words[:end], "-") {
+		if objective := lookUp(words[:end]).objective; objective != nil {
+			return objective, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown objective %q; choose from %s", words, strings.Join(Names(), ", "))
 }

@@ -12,18 +12,17 @@ import (
 //	mean of log(p(cᵢ | xᵢ) / p(cᵢ))
 func ShannonMI() Objective {
 	return New("shannon", func(g *graph.Graph) graph.Expr {
-		posterior, prior := ownClassPosterior(g, g.Sigma().Scale(1/math.Sqrt2))
+		posterior, prior := ownClassPosterior(g, graph.Gaussian(g.Codes(), g.Sigma().Scale(1/math.Sqrt2)))
 		return posterior.DivElem(prior).Log().Mean()
 	})
 }
 
 // ownClassPosterior returns the columns p(cᵢ | xᵢ), from the other samples, and p(cᵢ).
 // A faint pseudo-neighbour gives an isolated sample its prior in place of 0/0.
-func ownClassPosterior(g *graph.Graph, sigma graph.Expr) (posterior, prior graph.Expr) {
-	const faint = 1e-12
+func ownClassPosterior(g *graph.Graph, k graph.Kernel) (posterior, prior graph.Expr) {
 	h := g.OneHot()
 	prior = h.MulElem(h.ColumnMeans()).RowSums()
-	kh := graph.Gaussian(g.Codes(), sigma).OffDiagonal().Mul(h)
+	kh := k.OffDiagonal().Mul(h)
 	own := h.MulElem(kh).RowSums().Add(prior.Scale(faint))
 	return own.DivElem(kh.RowSums().AddConst(faint)), prior
 }

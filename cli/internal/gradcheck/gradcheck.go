@@ -4,6 +4,7 @@ package gradcheck
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -100,11 +101,19 @@ func (p Problem) gradient(engine graph.Engine) (float64, *mat.Dense, error) {
 
 // Run checks a complete problem.
 func Run(p Problem) (*Result, error) {
-	value, gradient, err := p.gradient(graph.Fused)
+	program, err := p.Compile(graph.Fused)
+	if err != nil {
+		return nil, err
+	}
+	defer program.Close()
+	value, gradient, err := program.Gradient(p.Phi, p.Sigma)
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{OK: true, Objective: p.Objective.Name(), Sigma: p.Sigma, Value: value}
+	if note := program.Note(); note != "" {
+		r.Notes = append(r.Notes, note)
+	}
 	for i := range gradient.RawMatrix().Rows {
 		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
 	}
@@ -183,24 +192,14 @@ func (r *Result) compareSlow(p Problem) error {
 	if err != nil {
 		return err
 	}
-	differences, err := program.FiniteDifferences(p.Phi, p.Sigma, 1e-3)
-	if err != nil {
-		return err
-	}
 	exact, err := p.tolerance(gradient)
 	if err != nil {
 		return err
 	}
-	tolerance, otherwise := max(1e-6, exact), Mismatch
-	if off := graph.RelativeError(gradient, differences); off > tolerance {
-		// Differences that disagree as much among themselves prove nothing.
-		shorter, err := program.FiniteDifferences(p.Phi, p.Sigma, 3e-4)
-		if err != nil {
-			return err
-		}
-		if 3*graph.RelativeError(differences, shorter) > off || mat.Norm(differences, 2) == 0 {
-			otherwise = Inconclusive
-		}
+	tolerance := max(1e-6, exact)
+	differences, otherwise, err := p.differences(program, gradient, tolerance)
+	if err != nil {
+		return err
 	}
 	r.add("finite differences", gradient, differences, tolerance, otherwise)
 
@@ -209,6 +208,32 @@ func (r *Result) compareSlow(p Problem) error {
 		r.add("dense engine", gradient, dense, exact, otherwise)
 	}
 	return err
+}
+
+// differences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.
+// It returns the estimate closest to the gradient, and the verdict to give if that is not close enough.
+func (p Problem) differences(program *graph.Program, gradient *mat.Dense, tolerance float64) (closest *mat.Dense, otherwise Verdict, err error) {
+	var previous *mat.Dense
+	least, otherwise := math.Inf(1), Inconclusive
+	for _, step := range []float64{1e-3, 3e-4, 1e-5, 1e-6, 1e-7} {
+		estimate, err := program.FiniteDifferences(p.Phi, p.Sigma, step)
+		if err != nil {
+			return nil, "", err
+		}
+		off := graph.RelativeError(gradient, estimate)
+		if off <= tolerance {
+			return estimate, Mismatch, nil
+		}
+		if closest == nil || off < least {
+			closest, least = estimate, off
+		}
+		// Differences that disagree as much among themselves prove nothing.
+		if previous != nil && 3*graph.RelativeError(previous, estimate) <= off && mat.Norm(estimate, 2) > 0 {
+			otherwise = Mismatch
+		}
+		previous = estimate
+	}
+	return closest, otherwise, nil
 }
 
 // add records a comparison, with the verdict to give if it is out of tolerance.

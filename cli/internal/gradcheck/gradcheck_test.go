@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/dataset"
@@ -31,6 +32,27 @@ func TestOnlyARealMismatchFails(t *testing.T) {
 		}
 		if result.Comparisons[0].Verdict != c.want || result.OK != (c.want != Mismatch) {
 			t.Errorf("%s at σ = %v: got %+v, want %s", c.objective.Name(), c.sigma, result.Comparisons, c.want)
+		}
+	}
+}
+
+func TestKinksAndFlatObjectivesAreNoMismatch(t *testing.T) {
+	data := dataset.Digits()
+	_, labels := data.Classes()
+	signals := mat.DenseCopyOf(data.X.Slice(0, 150, 18, 30))
+	for _, objective := range []objectives.Objective{objectives.Triplet(), objectives.MultiSimilarity(), objectives.SupCon()} {
+		for dims, want := range map[int]Verdict{1: "", 2: Agrees} {
+			problem, err := Problem{Objective: objective, Signals: signals, Labels: labels[:150], Dims: dims}.Complete()
+			if err != nil {
+				t.Fatal(err)
+			}
+			result, err := Run(problem)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !result.OK || want != "" && result.Comparisons[0].Verdict != want {
+				t.Errorf("%s at T = %d: got %+v", objective.Name(), dims, result.Comparisons)
+			}
 		}
 	}
 }

@@ -1,0 +1,107 @@
+package objectives
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+)
+
+type entry struct {
+	objective Objective
+	summary   string
+}
+
+// registry holds the built-in objectives, and then those of Register.
+var registry = struct {
+	sync.RWMutex
+	entries []entry
+}{entries: []entry{
+	{QMI(), "quadratic mutual information, the paper's I_Q"},
+	{BalancedQMI(), "I_Q with equal class priors"},
+	{CauchySchwarzQMI(), "Cauchy-Schwarz quadratic mutual information"},
+	{ShannonMI(), "Shannon mutual information from kernel densities (eq. 7)"},
+	{NCA(), "neighbourhood components analysis: soft nearest-neighbour accuracy"},
+	{Student(), "log chance of a neighbour of the own class, under a Student-t kernel"},
+	{SupCon(), "supervised contrastive loss on cosines"},
+	{Contrastive(), "pulls a class together, and pushes others beyond a margin"},
+	{Triplet(), "triplet margin, with the hardest positive and negative in the batch"},
+	{MultiSimilarity(), "multi-similarity loss on cosines, with its mining"},
+	{CKA(), "centred alignment of the codes' kernel with the labels'"},
+	{MCR2(), "maximal coding rate reduction"},
+	{LDA(), "linear discriminant analysis: tr(S_total⁻¹ S_between)"},
+	{Fisher(), "between-class share of the codes' variance"},
+	{Reconstruction(), "share of the signals' energy that the atoms capture (the paper's λ₃ term)"},
+	{Incoherence(), "minus the mean squared cosine between atoms, for a free Φ"},
+}}
+
+var validName = regexp.MustCompile(`^` + wordPattern + `$`)
+
+// Register makes objectives known to [Parse] and [Names], and so to the command line and to saved models:
+//
+//	func main() {
+//		objectives.Register(mine)
+//		cli.Main()
+//	}
+//
+// Names, also those of parameters and their words, are lower-case letters, digits, hyphens and underscores, and begin with a letter.
+// Register panics if a name is not so or is taken, or if a default is out of its range: those are mistakes in the program.
+func Register(objectives ...Objective) {
+	registry.Lock()
+	defer registry.Unlock()
+	for _, objective := range objectives {
+		if err := checkRegistration(objective); err != nil {
+			panic(fmt.Sprint("objectives.Register: ", err))
+		}
+		registry.entries = append(registry.entries, entry{objective, "registered by this program"})
+	}
+}
+
+func checkRegistration(objective Objective) error {
+	if objective == nil {
+		return errNil
+	}
+	if slices.ContainsFunc(registry.entries, func(e entry) bool { return e.objective.Name() == objective.Name() }) {
+		return fmt.Errorf("the name %q is taken", objective.Name())
+	}
+	names := []string{objective.Name()}
+	for _, p := range Parameters(objective) {
+		names = append(append(names, p.Name), p.Words...)
+		if p.Words != nil {
+			p.Min, p.Max, p.Whole, p.Words = 0, float64(len(p.Words)-1), true, nil
+		}
+		if _, err := p.spec().Parse(p.spec().Format(p.Default)); err != nil {
+			return fmt.Errorf("%s: the default of %w", objective.Name(), err)
+		}
+	}
+	if at := slices.IndexFunc(names, func(name string) bool { return !validName.MatchString(name) || name != strings.ToLower(name) }); at >= 0 {
+		return fmt.Errorf("%q cannot be written on a command line: choose a name such as \"my-loss\"", names[at])
+	}
+	return nil
+}
+
+// Names lists the built-in objectives, and then the registered ones.
+func Names() []string {
+	registry.RLock()
+	defer registry.RUnlock()
+	names := make([]string, len(registry.entries))
+	for i, entry := range registry.entries {
+		names[i] = entry.objective.Name()
+	}
+	return names
+}
+
+// Summary describes one of [Names] in a line. It is empty for any other name.
+func Summary(name string) string { return lookUp(name).summary }
+
+func lookUp(name string) entry {
+	registry.RLock()
+	defer registry.RUnlock()
+	for _, entry := range registry.entries {
+		if entry.objective.Name() == name {
+			return entry
+		}
+	}
+	return entry{}
+}

@@ -1,0 +1,113 @@
+#!/usr/bin/env python3
+"""Write testdata/objectives.json: the objectives and their gradients by PyTorch, from N×N tensors and loops over the samples."""
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import torch
+from torch import Tensor
+from torch.nn.functional import normalize, one_hot, relu
+
+torch.set_default_dtype(torch.float64)
+torch.manual_seed(0)
+SIGMA, FAINT = 0.9, 1e-12
+LABELS = torch.repeat_interleave(torch.tensor([30, 17, 9, 1]))[torch.randperm(57)]
+N, H = len(LABELS), one_hot(LABELS).double()
+SAME, OTHERS = LABELS[:, None] == LABELS[None], ~torch.eye(N, dtype=torch.bool)
+SIGNALS = (torch.randn(N, 5) + 3 * one_hot(LABELS, 5)).round(decimals=2)
+PHI = (torch.randn(5, 3) / 2).round(decimals=2)
+
+
+def distances(x: Tensor) -> Tensor:
+    return torch.cdist(x, x, compute_mode="donot_use_mm_for_euclid_dist")
+
+
+def cosines(x: Tensor) -> Tensor:
+    z = normalize(x - x.mean(0))
+    return z @ z.T
+
+
+def kernel(name: str, x: Tensor, sigma: float) -> Tensor:
+    d = distances(x) / (2 * sigma)
+    return {"gaussian": torch.exp(-d**2), "laplacian": torch.exp(-d), "student": 1 / (1 + d**2)}[name]
+
+
+def qmi(x: Tensor, name: str) -> Tensor:
+    z = H - H.mean(0)
+    return (z @ z.T * kernel(name, x, SIGMA)).mean()
+
+
+def nca(x: Tensor, name: str) -> Tensor:
+    k = kernel(name, x, SIGMA / 8**0.5) * OTHERS
+    return (((k * SAME).sum(1) + FAINT * H.mean(0)[LABELS]) / (k.sum(1) + FAINT)).mean()
+
+
+def student(x: Tensor, width: float, freedom: float) -> Tensor:
+    k = (1 + (distances(x) / (width * SIGMA)) ** 2 / freedom) ** (-(freedom + 1) / 2) * OTHERS
+    return (((k * SAME).sum(1) + FAINT) / (k.sum(1) + FAINT)).log().mean()
+
+
+def supcon(x: Tensor, temperature: float) -> Tensor:
+    s = cosines(x) / temperature
+    return sum(s[i, OTHERS[i]].log_softmax(0)[SAME[i, OTHERS[i]]].mean() for i in range(N) if SAME[i].sum() > 1) / N
+
+
+def contrastive(x: Tensor, margin: float) -> Tensor:
+    d = distances(x) / SIGMA
+    return -sum(d[i, SAME[i]].square().mean() + relu(margin - d[i, ~SAME[i]]).square().mean() for i in range(N)) / N
+
+
+def triplet(x: Tensor, margin: float) -> Tensor:
+    d = distances(x) / x.var(0, unbiased=False).sum().sqrt()
+    return -sum(relu(margin + d[i, SAME[i]].max() - d[i, ~SAME[i]].min()) for i in range(N)) / N
+
+
+def multi_similarity(x: Tensor, alpha: float, beta: float, base: float, epsilon: float) -> Tensor:
+    s, loss = cosines(x), torch.zeros(())
+    for i in range(N):
+        positives, negatives = s[i, SAME[i] & OTHERS[i]], s[i, ~SAME[i]]
+        if len(positives) > 0:
+            positives, negatives = positives[positives < negatives.max() + epsilon], negatives[negatives > positives.min() - epsilon]
+            loss = loss + (-alpha * (positives - base)).exp().sum().log1p() / alpha + (beta * (negatives - base)).exp().sum().log1p() / beta
+    return -loss / N
+
+
+def cka(x: Tensor) -> Tensor:
+    centring = torch.eye(N) - 1 / N
+    k, labels = centring @ kernel("gaussian", x, SIGMA) @ centring, centring @ SAME.double() @ centring
+    return (k * labels).sum() / (k.norm() * labels.norm())
+
+
+def mcr2(x: Tensor, distortion: float) -> Tensor:
+    def rate(z: Tensor) -> Tensor:
+        return torch.logdet(torch.eye(len(z)) + z.shape[1] / (len(z) * distortion) * z @ z.T) / 2
+    z = normalize(x)
+    return rate(z) - sum(H[:, c].mean() * rate(z[LABELS == c]) for c in LABELS.unique())
+
+
+def lda(x: Tensor, ridge: float) -> Tensor:
+    means = torch.stack([x[LABELS == label].mean(0) for label in LABELS])
+    total = x.T.cov()
+    return (torch.linalg.inv(total + ridge * total.diag().mean() * torch.eye(len(total))) @ means.T.cov()).trace()
+
+
+def case(name: str, formula: Callable[..., Tensor], *parameters: float | str) -> dict[str, object]:
+    phi = PHI.clone().requires_grad_()
+    value = formula(SIGNALS @ phi, *parameters)
+    value.backward()
+    return {"objective": name, "value": value.item(), "gradient": phi.grad.tolist()}
+
+
+if __name__ == "__main__":
+    cases = [case(f"{f.__name__}:kernel={name}", f, name) for f in (qmi, nca) for name in ("gaussian", "laplacian", "student")] + [
+        case("student", student, 0.25, 1), case("student:width=2:freedom=2.5", student, 2, 2.5),
+        case("supcon", supcon, 0.1), case("supcon:temperature=0.5", supcon, 0.5),
+        case("contrastive", contrastive, 8), case("contrastive:margin=2", contrastive, 2),
+        case("triplet", triplet, 0.2), case("triplet:margin=0", triplet, 0),
+        case("multi-similarity", multi_similarity, 2, 50, 0.5, 0.1),
+        case("multi-similarity:alpha=3:beta=5:base=-0.2:epsilon=0", multi_similarity, 3, 5, -0.2, 0),
+        case("cka", cka), case("mcr2", mcr2, 0.5), case("mcr2:distortion=0.1", mcr2, 0.1),
+        case("lda", lda, 1e-3), case("lda:ridge=1", lda, 1),
+    ]
+    golden = {"signals": SIGNALS.tolist(), "labels": LABELS.tolist(), "phi": PHI.tolist(), "sigma": SIGMA, "cases": cases}
+    (Path(__file__).parent.parent / "testdata/objectives.json").write_text(json.dumps(golden, separators=(",", ":")) + "\n")
