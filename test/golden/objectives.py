@@ -102,7 +102,7 @@ if __name__ == "__main__":
     cases = [case(f"{f.__name__}:kernel={name}", f, name) for f in (qmi, nca) for name in ("gaussian", "laplacian", "student")] + [
         case("student", student, 0.25, 1), case("student:width=2:freedom=2.5", student, 2, 2.5),
         case("supcon", supcon, 0.1), case("supcon:temperature=0.5", supcon, 0.5),
-        case("contrastive", contrastive, 8), case("contrastive:margin=2", contrastive, 2),
+        case("contrastive", contrastive, 5), case("contrastive:margin=2", contrastive, 2),
         case("triplet", triplet, 0.2), case("triplet:margin=0", triplet, 0),
         case("multi-similarity", multi_similarity, 2, 50, 0.5, 0.1),
         case("multi-similarity:alpha=3:beta=5:base=-0.2:epsilon=0", multi_similarity, 3, 5, -0.2, 0),
