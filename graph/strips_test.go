@@ -74,10 +74,10 @@ var stripFormulas = map[string]graph.Formula{
 	},
 }
 
-// The sizes lie around the edges of a strip, 32 rows, and of a tile, 48 columns.
+// The sizes lie around the edges of a strip, 32 rows, and of a tile, 192 columns.
 func TestStripsMatchTheDenseEngine(t *testing.T) {
 	for name, strips := range stripFormulas {
-		for _, size := range [][2]int{{7, 9}, {32, 1}, {33, 3}, {48, 2}, {97, 3}} {
+		for _, size := range [][2]int{{7, 9}, {32, 1}, {33, 3}, {192, 2}, {193, 3}} {
 			samples, dims := size[0], size[1]
 			t.Run(fmt.Sprintf("%s N=%d T=%d", name, samples, dims), func(t *testing.T) {
 				formula := func(g *graph.Graph) graph.Expr { return weigh(g, strips(g)) }

@@ -2,6 +2,8 @@ package strip
 
 import (
 	"cmp"
+	"runtime"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -59,20 +61,25 @@ func (p *Plan) Run(from, to, rows int, inputs, results []Matrix) (err error) {
 	for i := range added {
 		added[i] = make(chan struct{})
 	}
+	var adding sync.Mutex
+	finished, next, lead := make([]*worker, len(added)+1), 0, runtime.GOMAXPROCS(0)+2
 	parallel.For(len(added), func(run int) {
-		w := p.worker(j)
-		start := from + run*length
+		if run >= lead { // A thread may get only so far ahead, since the totals that wait take memory.
+			<-added[run-lead]
+		}
+		w, start := p.worker(j), from+run*length
 		for w.first = start; w.first < min(start+length, to); w.first += Height {
 			p.strip(w)
 		}
-		if run > 0 {
-			<-added[run-1] // Runs start in order, so that one is under way.
+		adding.Lock()
+		defer adding.Unlock()
+		for finished[run] = w; finished[next] != nil; next++ {
+			w := finished[next]
+			w.addTotals()
+			err, w.job, w.err, finished[next] = cmp.Or(err, w.err), nil, nil, nil
+			p.workers.Put(w)
+			close(added[next])
 		}
-		w.addTotals()
-		err = cmp.Or(err, w.err)
-		close(added[run])
-		w.job, w.err = nil, nil
-		p.workers.Put(w)
 	})
 	return err
 }

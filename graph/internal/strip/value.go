@@ -3,7 +3,7 @@
 //
 // A value is Height×k, and is stored transposed, as k lines of Height numbers. So a reduction along a row adds
 // whole vectors, a column repeats by a stride of 0, and any run of columns, a tile, is contiguous and needs no padding.
-// Operations that follow each other run tile by tile in the first-level cache. Only what a later pass needs is kept whole.
+// Operations that follow each other run tile by tile, within the cache. Only what a later pass needs is kept whole.
 package strip
 
 import (
@@ -17,8 +17,9 @@ import (
 // Height is the number of rows in a strip.
 const Height = simd.Line
 
-// tileLines is the number of columns in a tile. It is a multiple of the rows of the product's kernel.
-const tileLines = 48
+// tileLines is the number of columns in a tile. It is a multiple of the rows of the product's kernel, and makes a
+// tile 48 KB: smaller ones fit the first-level cache, but lose more than that gains in starting the kernels.
+const tileLines = 192
 
 // Value is a matrix with a row for each row of the strip, or the writing of a result.
 type Value struct {
