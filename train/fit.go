@@ -32,6 +32,7 @@ type fit struct {
 	model      state
 
 	defaultScaling bool
+	oneSetAtATime  bool // the objective has N×N matrices, whose memory was checked for one set
 
 	samples   *mat.Dense         // as given, and then their shifted copies
 	augmented features.RowReader // those, and then their warps; nil without Augment
@@ -52,7 +53,7 @@ func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) 
 	if f.checkpoint, err = openCheckpoint(f); err != nil {
 		return nil, err
 	}
-	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
+	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.checkSquares, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
 		return nil, errors.Join(err, f.checkpoint.flush())
 	}
 	return newModel(f.model)

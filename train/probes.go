@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 
-	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
 	"github.com/itdl-go/itdl/update"
@@ -24,14 +23,7 @@ type probes struct {
 // probe also refuses an objective whose gradient is wrong.
 func (f *fit) probe(ctx context.Context) (p probes, err error) {
 	if c := f.config; !c.Update.Skip {
-		data := graph.Data{Signals: f.signals, Labels: f.labels, Dedicated: c.Mode == Dedicated}
-		if data.Dedicated { // the first class against the rest
-			data.Labels = make([]int, len(f.labels))
-			for i, class := range f.labels {
-				data.Labels[i] = 1 - min(class, 1)
-			}
-		}
-		if p.Objective, err = update.CheckGradient(c.Update.Objective.Build, data, c.Sparsity, c.Seed); err != nil {
+		if p.Objective, err = update.CheckGradient(c.Update.Objective.Build, f.firstSetsData(), c.Sparsity, c.Seed); err != nil {
 			return p, fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
 		}
 	}

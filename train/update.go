@@ -3,8 +3,12 @@ package train
 import (
 	"context"
 	"fmt"
+	"sync"
 
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/update"
 )
 
@@ -51,6 +55,43 @@ func (u Update) withDefaults(samples, sparsity int, mode Mode) Update {
 	}
 }
 
+// firstSetsData is what the objective sees for the first set of atoms.
+func (f *fit) firstSetsData() graph.Data {
+	data := graph.Data{Signals: f.signals, Labels: f.labels, Dedicated: f.config.Mode == Dedicated}
+	if data.Dedicated { // the first class against the rest
+		data.Labels = make([]int, len(f.labels))
+		for i, class := range f.labels {
+			data.Labels[i] = 1 - min(class, 1)
+		}
+	}
+	return data
+}
+
+// checkSquares compiles the objective for the signals of one step, so that N×N matrices get their note or refusal before the long stages.
+func (f *fit) checkSquares(context.Context) error {
+	const few = 1024 // samples, whose N×N matrices are small
+	u, data, step := f.config.Update, f.firstSetsData(), len(f.labels)
+	if u.Optimizer == Adam {
+		step = min(step, u.Batch)
+	}
+	if u.Skip || step <= few {
+		return nil
+	}
+	if step < len(f.labels) {
+		rows := stratify.Sample(data.Labels, step, f.config.Seed)
+		data.Signals, data.Labels = linalg.Rows(f.signals, rows), stratify.Pick(data.Labels, rows)
+	}
+	program, err := graph.Compile(u.Objective.Build, data, f.config.Sparsity, graph.Fused)
+	if err != nil {
+		return fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w", u.Objective.Name(), step, err)
+	}
+	defer program.Close()
+	if f.oneSetAtATime = program.Note() != ""; f.oneSetAtATime {
+		f.note(fmt.Sprintf("objective %q: %s", u.Objective.Name(), program.Note()))
+	}
+	return nil
+}
+
 // updateAtoms runs ITDU (Algorithm 3) on each set of atoms.
 func (f *fit) updateAtoms(ctx context.Context) error {
 	u, sets := f.config.Update, f.model.Sets
@@ -64,7 +105,12 @@ func (f *fit) updateAtoms(ctx context.Context) error {
 	advance := func(steps int) { f.progress.advance(steps, len(sets)*u.Iterations) }
 	settings := u.settings()
 	settings.SkipCheck, settings.Seed, settings.Progress = true, f.config.Seed, func(int, int) { advance(1) }
+	var turn sync.Mutex
 	err := parallel.Try(ctx, len(sets), func(i int) (err error) {
+		if f.oneSetAtATime {
+			turn.Lock()
+			defer turn.Unlock()
+		}
 		set := sets[i]
 		if set.Trace.Stop != "" { // finished before a resume
 			advance(u.Iterations)

@@ -111,7 +111,7 @@ func (a *ascent) result() (*Result, error) {
 		return nil, err
 	}
 	atoms, err := linalg.Pinv(a.surface.phi(x))
-	return &Result{atoms, a.surface.phi(x), a.trace}, err
+	return &Result{atoms, a.surface.phi(x), a.trace, a.surface.program.Note()}, err
 }
 
 // anneal climbs at σ, or if asked to at 2√2, 2, √2 and 1 times σ.

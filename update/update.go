@@ -30,6 +30,8 @@ type Result struct {
 	// Atoms is T×n, and Phi is its pseudo-inverse, n×T.
 	Atoms, Phi *mat.Dense
 	Trace      Trace
+	// Note is advice for whoever wrote the objective, or "". It is given for N×N matrices on large data.
+	Note string
 }
 
 // Trace records the update of one set of atoms.
