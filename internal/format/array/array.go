@@ -101,6 +101,15 @@ func (a *Array) IsText() bool { return a.text != nil }
 // IsVector reports whether at most one axis is longer than 1.
 func (a *Array) IsVector() bool { return len(a.Shape) == 0 || slices.Max(a.Shape) == a.Len() }
 
+// Reversed returns a view with the axes in the opposite order.
+func (a *Array) Reversed() *Array {
+	view := a
+	for axis := range a.Shape {
+		view = view.ToFront(axis)
+	}
+	return view
+}
+
 // ToFront returns a view with the given axis moved before the others.
 func (a *Array) ToFront(axis int) *Array {
 	view := *a
@@ -128,6 +137,21 @@ func (a *Array) Text() []string {
 	return text
 }
 
+// isShared reports whether the bytes are already float64 values in row-major order.
+func (a *Array) isShared() bool {
+	return a.element == native && uintptr(unsafe.Pointer(unsafe.SliceData(a.data)))%8 == 0 && slices.Equal(a.strides, strides(a.Shape, RowMajor))
+}
+
+// Matrix is Floats for an array that is not empty and may be too large for the memory.
+func (a *Array) Matrix() ([]float64, error) {
+	if !a.isShared() {
+		if err := limit.Matrix(a.Shape[0], a.Len()/a.Shape[0]); err != nil {
+			return nil, err
+		}
+	}
+	return a.Floats(), nil
+}
+
 // Floats returns the numbers in row-major order, or nil for text.
 // It shares the file's bytes if they are already in that form.
 func (a *Array) Floats() []float64 {
@@ -135,9 +159,8 @@ func (a *Array) Floats() []float64 {
 	if count == 0 || a.IsText() {
 		return nil
 	}
-	start := unsafe.Pointer(unsafe.SliceData(a.data))
-	if a.element == native && uintptr(start)%8 == 0 && slices.Equal(a.strides, strides(a.Shape, RowMajor)) {
-		return unsafe.Slice((*float64)(start), count)
+	if a.isShared() {
+		return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(a.data))), count)
 	}
 	run, stride := 1, 1 // The last axis.
 	if last := len(a.Shape) - 1; last >= 0 {

@@ -1,7 +1,11 @@
 // Package limit holds the size limits that every parser checks before it allocates.
 package limit
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/itdl-go/itdl/internal/memory"
+)
 
 const (
 	// Values is the most numbers in one array: 16 GiB as float64.
@@ -33,6 +37,15 @@ func Count(shape ...int) (int, error) {
 	return count, nil
 }
 
+// Matrix refuses a float64 matrix that is over the limit, or for which there is no memory.
+func Matrix(rows, columns int) error {
+	if err := memory.Check(fmt.Sprintf("a dense matrix of %d×%d", rows, columns), memory.Floats(rows, columns)); err != nil {
+		return err
+	}
+	_, err := Count(rows, columns)
+	return err
+}
+
 // Expansion refuses a decompression bomb: packed bytes that give far more than real data does.
 func Expansion(packed, unpacked int64) error {
 	if unpacked > Bytes {
@@ -46,10 +59,9 @@ func Expansion(packed, unpacked int64) error {
 
 // Sparse refuses a sparse matrix whose dense form is out of all proportion to its entries.
 func Sparse(rows, columns, entries int) error {
-	count, err := Count(rows, columns)
-	if err == nil && int64(count) > freeValues+valuesPerEntry*int64(entries) {
-		return fmt.Errorf("%d entries in %d rows and %d columns would take %d MiB as a dense matrix, over the limit of %d values an entry",
-			entries, rows, columns, count>>17, valuesPerEntry)
+	if bytes := memory.Floats(rows, columns); bytes/8 > freeValues+valuesPerEntry*int64(entries) {
+		return fmt.Errorf("%d entries in %d rows and %d columns would take %s as a dense matrix, over the limit of %d values an entry",
+			entries, rows, columns, memory.Size(bytes), valuesPerEntry)
 	}
-	return err
+	return Matrix(rows, columns)
 }
