@@ -17,6 +17,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -29,6 +30,9 @@ const (
 func Main() {
 	if os.Getenv("GOGC") == "" { // The heap is a few large matrices, so collecting often is cheap.
 		debug.SetGCPercent(40)
+	}
+	if os.Getenv("GOMEMLIMIT") == "" { // Near the end of the memory, garbage must not take what a step was promised.
+		debug.SetMemoryLimit(max(memory.Available()/4*3, 64<<20))
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills

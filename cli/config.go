@@ -38,6 +38,7 @@ func (f *configFlags) register(flags *pflag.FlagSet) {
 	f.flags, flags.SortFlags = flags, false
 	u, k := &f.Update, &f.Classifier
 	flags.StringVar(&f.preset, "preset", "", "auto: choose what the other flags leave open, by validation; paper: dedicated, 512 atoms, sparsity 30, 30 full-batch iterations of qmi, linear SVM")
+	flags.BoolVar(&f.Missing, "missing", false, "fill NaN and empty cells with the training samples' medians, now and whenever the model is used")
 	flags.StringVar(&f.features, "features", "", "steps such as hog, sift or random:504,whiten (default: none)")
 	flags.IntVar(&f.Shifts, "shifts", 0, "add copies of the training images, moved by up to this many pixels")
 	flags.BoolVar(&f.Augment, "augment", false, "add copies of the training images under random affine warps")

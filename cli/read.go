@@ -14,30 +14,37 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/train"
 )
 
 // readFlags say how to read a data file.
-type readFlags struct{ dataset.Options }
+type readFlags struct {
+	dataset.Options
+	flags *pflag.FlagSet
+}
 
 func (r *readFlags) register(flags *pflag.FlagSet) {
+	r.flags = flags
 	flags.StringVar(&r.Label, "label", "", "label column: its `NAME` or number, first, last or none (default: found, if there is no doubt)")
 	flags.StringVar(&r.LabelsFile, "labels", "", "`FILE` with one label a sample")
+	flags.StringArrayVar(&r.Ignore, "ignore", nil, "leave out this `COLUMN`: its name or number; may repeat")
+	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet: its `NAME` or number (default: the only one with a table)")
 	flags.Var(imageSize{&r.Width, &r.Height}, "image-size", "resize images to this size, or declare that a table's rows are such images")
 	flags.StringArrayVar(&r.Include, "include", nil, "read only the images that match this `PATTERN`")
 	flags.StringArrayVar(&r.Exclude, "exclude", nil, "skip the images that match this `PATTERN`")
-	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat or .npz file")
-	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat or .npz file")
+	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 file")
+	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat, .npz or HDF5 file")
 	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
-	flags.BoolVar(&r.ZeroBased, "zero-based", false, "LIBSVM features count from 0, as scikit-learn writes them (default: only if feature 0 occurs)")
+	flags.BoolVar(&r.ZeroBased, "zero-based", false, "LIBSVM features count from 0, as scikit-learn writes them (default: as in training, or if feature 0 occurs)")
 	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
 	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
 	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
 	flags.StringVar(&r.Header, "header", "", "whether the first row names the columns: yes or no (default: found)")
 }
 
-// registerMissing adds --missing, for the commands that can do without some values.
+// registerMissing adds --missing, for the commands that do not train. Those that do have it among their settings.
 func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 	flags.BoolVar(&r.AllowMissing, "missing", false, "read NaN and empty cells as missing values")
 }
@@ -49,10 +56,26 @@ func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
-	r.Features, r.Columns, r.LabelColumn, r.ZeroBased = training.Features, training.Columns, training.LabelColumn, r.ZeroBased || training.ZeroBased
-	r.Layout, r.Group = training.Layout, ""
+	r.Features, r.Columns, r.LabelColumn, r.Layout = training.Features, training.Columns, training.LabelColumn, training.Layout
+	r.Group, r.AllowMissing = "", r.AllowMissing || training.AllowMissing
+	if !r.flags.Changed("zero-based") {
+		r.ZeroBased = training.ZeroBased
+	}
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
+}
+
+// repeatReading returns the flags that chose a model's image size and columns, each as its name and value.
+func repeatReading(training dataset.Options) (flags [][2]string) {
+	if training.Width > 0 {
+		flags = append(flags, [2]string{"image-size", imageSize{&training.Width, &training.Height}.String()})
+	}
+	for _, column := range training.Layout.Columns {
+		if column.Given != "" {
+			flags = append(flags, [2]string{string(column.Role), column.Given})
+		}
+	}
+	return flags
 }
 
 // read loads a data file, and notes how it was read.
@@ -73,16 +96,25 @@ func (r readFlags) readSilently(ctx context.Context, c *console, path string) (*
 	c.beginStage("read")
 	defer c.endStage()
 	r.Progress = c.advance
-	return dataset.Read(ctx, path, r.Options)
+	missing, noSuchFlag := r.flags.GetBool("missing")
+	r.AllowMissing = r.AllowMissing || missing
+	data, err := dataset.Read(ctx, path, r.Options)
+	if err != nil && noSuchFlag != nil && strings.Contains(err.Error(), cell.MissingAdvice) {
+		err = errors.New(strings.Replace(err.Error(), cell.MissingAdvice, "", 1))
+	}
+	return data, err
 }
 
 // readLabelled is read for a command that needs labels.
 func (r readFlags) readLabelled(ctx context.Context, c *console, path string) (*dataset.Set, error) {
 	data, err := r.read(ctx, c, path)
-	if err == nil && data.Labels == nil {
+	if err != nil {
+		return nil, err
+	}
+	if data.Labels == nil {
 		return nil, fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", path)
 	}
-	return data, err
+	return data, inFile(path, data.CheckClasses())
 }
 
 // readFor loads a model, and data in the form that it needs.

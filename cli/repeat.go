@@ -30,19 +30,24 @@ func repeatFlags(model *train.Model) []string {
 	}
 
 	var flags []string
-	if options := model.ReadOptions(); options.Width > 0 {
-		flags = append(flags, "--image-size "+imageSize{&options.Width, &options.Height}.String())
+	for _, flag := range repeatReading(model.ReadOptions()) {
+		flags = append(flags, spellFlag(flag[0], flag[1]))
 	}
 	f.flags.VisitAll(func(flag *pflag.Flag) {
 		switch value := flag.Value.String(); {
 		case value == flag.DefValue && !slices.Contains(always, flag.Name):
 		case flag.Value.Type() == "bool":
 			flags = append(flags, strings.TrimSuffix("--"+flag.Name+"="+value, "=true"))
-		case shellSafe.MatchString(value):
-			flags = append(flags, "--"+flag.Name+" "+value)
 		default:
-			flags = append(flags, "--"+flag.Name+" '"+strings.ReplaceAll(value, "'", `'\''`)+"'")
+			flags = append(flags, spellFlag(flag.Name, value))
 		}
 	})
 	return flags
+}
+
+func spellFlag(name, value string) string {
+	if !shellSafe.MatchString(value) {
+		value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+	}
+	return "--" + name + " " + value
 }

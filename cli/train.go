@@ -22,7 +22,7 @@ type trainJob struct {
 	config                   configFlags
 	reading                  readFlags
 	output, test, testLabels string
-	testX, testY             string
+	testX, testY, testSheet  string
 	holdout                  float64
 }
 
@@ -41,8 +41,9 @@ func trainCommand(c *console) *cobra.Command {
 	flags.StringVarP(&job.output, "output", "o", "", "`MODEL` file to write")
 	flags.StringVar(&job.test, "test", "", "`DATA` to score the finished model on; it chooses nothing")
 	flags.StringVar(&job.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
-	flags.StringVar(&job.testX, "test-x-var", "", "`NAME` of the samples in a .mat or .npz --test (default: --x-var)")
+	flags.StringVar(&job.testX, "test-x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 --test (default: --x-var)")
 	flags.StringVar(&job.testY, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
+	flags.StringVar(&job.testSheet, "test-sheet", "", "`NAME` or number of the sheet in a workbook --test (default: --sheet)")
 	flags.Float64Var(&job.holdout, "holdout", 0, "set this `share` of each class aside, and score on it")
 	flags.BoolVar(&job.config.Resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
 	job.config.register(flags)
@@ -108,8 +109,8 @@ func (j *trainJob) check(path string) error {
 	if info, err := os.Stat(j.output); err != nil || info.Mode().IsRegular() { // no checkpoint beside a device
 		j.config.Checkpoint = j.output + ".checkpoint"
 	}
-	if j.testLabels+j.testX+j.testY != "" && j.test == "" {
-		return usageError{errors.New("--test-labels, --test-x-var and --test-y-var need --test")}
+	if j.testLabels+j.testX+j.testY+j.testSheet != "" && j.test == "" {
+		return usageError{errors.New("--test-labels, --test-sheet, --test-x-var and --test-y-var need --test")}
 	}
 	if j.holdout >= 1 {
 		return usageError{errors.New("--holdout is a share of the samples, and must be below 1")}
@@ -140,7 +141,7 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	}
 	reading := j.reading.like(data.ReadOptions())
 	reading.LabelsFile, reading.YVar = j.testLabels, cmp.Or(j.testY, reading.YVar)
-	if j.testX != "" {
+	if reading.Sheet = cmp.Or(j.testSheet, reading.Sheet); j.testX != "" {
 		reading.XVar, reading.YVar = j.testX, j.testY
 	}
 	if test, err = reading.read(ctx, c, j.test); err != nil {
@@ -150,7 +151,7 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 		return nil, nil, fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
 	}
 	if mat.Equal(test.X, data.X) {
-		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; --test-x-var names other samples in the same file")
+		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; --test-x-var or --test-sheet names other samples in the same file")
 	}
 	noteScale(c, j.test, test, linalg.Magnitude(data.X))
 	return data, test, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/train"
@@ -102,7 +103,11 @@ func (e *engine) advance(fits int) {
 // play adds each entry's outcomes in the rounds, or its first error. The rounds run side by side.
 func (e *engine) play(ctx context.Context, rounds []*round, entries []*entry) error {
 	outcomes, errs := make([]outcome, len(rounds)*len(entries)), make([]error, len(rounds)*len(entries))
+	// Each round holds about eight copies of the samples, so the memory may allow only a few at a time.
+	running := make(chan struct{}, max(1, min(int64(len(rounds)), memory.Available()/(8*memory.Floats(e.data.X.Dims())))))
 	if err := parallel.Try(ctx, len(rounds), func(r int) error {
+		running <- struct{}{}
+		defer func() { <-running }()
 		trial := sync.OnceValue(func() *train.Trial {
 			return &train.Trial{Training: e.data.Subset(rounds[r].Train), Held: linalg.Rows(e.data.X, rounds[r].Test), InSpan: e.inSpan}
 		})

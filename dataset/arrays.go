@@ -11,10 +11,11 @@ import (
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/images"
+	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
 )
 
-// readArrays reads a NumPy, IDX or MATLAB file.
+// readArrays reads a NumPy, IDX, MATLAB or HDF5 file.
 func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	x, err := file.samples(r.XVar, r.YVar)
 	if err != nil {
@@ -34,14 +35,20 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	if x.name != "" {
 		set.Notes[0] = fmt.Sprintf("%s, variable %s of %s", file.format, x.name, x)
 	}
+	if err := r.takeGroupVariable(set, file); err != nil {
+		return nil, err
+	}
 	if err := r.fill(set, file, x, labels); err != nil {
 		if x.name != "" {
 			err = fmt.Errorf("variable %s: %w", x.name, err)
 		}
 		return nil, err
 	}
+	rows, _ := set.X.Dims()
+	if set.Groups != nil && len(set.Groups) != rows {
+		return nil, fmt.Errorf("there are %d samples, but the variable of --group has %d values", rows, len(set.Groups))
+	}
 	if labels != r.outside {
-		rows, _ := set.X.Dims()
 		if set.Labels, err = labels.labels(rows, nil); err != nil {
 			return nil, err
 		}
@@ -51,6 +58,24 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		set.note("MATLAB flattens an image by columns, so pictures of these samples may be transposed")
 	}
 	return set, nil
+}
+
+// takeGroupVariable uses up --group if it names a variable.
+func (r *reader) takeGroupVariable(set *Set, file *arrayFile) error {
+	if r.Group == "" || !slices.ContainsFunc(file.variables, func(v array.Variable) bool { return v.Name == r.Group }) {
+		return nil
+	}
+	groups, err := file.load(r.Group, "--group")
+	if err != nil {
+		return err
+	}
+	set.Groups = groups.Text()
+	for _, value := range groups.Floats() {
+		set.Groups = append(set.Groups, cell.NumberLabel(value))
+	}
+	set.note("%d groups from variable %s", distinct(set.Groups), r.Group)
+	r.Group = ""
+	return nil
 }
 
 // fill gives the set its matrix, and the labels if they are one of its columns.
@@ -69,30 +94,37 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	case len(x.Shape) < 2:
 		x.Array = array.FromFloats(1, x.Len(), x.Floats())
 	}
+	if len(x.Shape) > 2 && (r.namesColumn() || r.picksColumns()) {
+		return fmt.Errorf("its shape %s has no columns for --label, --group or --ignore; labels can come from --labels", x)
+	}
+	if bands := r.cubeAxis(x.Array, labels); bands >= 0 {
+		return r.fillFromCube(set, x.Array, bands, labels)
+	}
 	axis, err := r.sampleAxis(set, x, file.format == formatMATLAB, labels)
 	if err != nil {
 		return err
 	}
 	view := x.ToFront(axis)
-	t := &table{values: view.Floats(), rows: view.Shape[0], width: view.Len() / view.Shape[0], labelled: labels != nil}
+	t := &table{rows: view.Shape[0], width: view.Len() / view.Shape[0], labelled: labels != nil}
+	if t.values, err = view.Matrix(); err != nil {
+		return err
+	}
 	t.source = numbers{t, axis > 0, len(view.Shape) > 2}
-	t.takeAll()
+	if columns := file.side(output.ColumnsKey, t.width, true); columns != nil {
+		t.name(columns.Text())
+	} else {
+		t.name(nil)
+	}
 	if len(view.Shape) > 2 {
-		if r.namesColumn() {
-			return fmt.Errorf("a stack of images has no column for --label %s; use --labels", r.Label)
-		}
-		if err := r.checkCells(t); err != nil {
+		if err := r.checkCells(t, t.columns); err != nil {
 			return err
 		}
 		return set.fillImages(t.values, view)
 	}
-	if columns := file.side(output.ColumnsKey, t.width, true); columns != nil {
-		t.names = columns.Text()
-	}
 	if names := file.side(output.NamesKey, t.rows, true); names != nil {
 		set.Names = names.Text()
 	}
-	if shape := file.side(output.ShapeKey, 2, false); shape != nil && !r.namesColumn() {
+	if shape := file.side(output.ShapeKey, 2, false); shape != nil && !r.namesColumn() && !r.picksColumns() {
 		if size := shape.Floats(); size[0] >= 1 && size[1] >= 1 && math.Trunc(size[0])*math.Trunc(size[1]) == float64(t.width) {
 			set.Height, set.Width = int(size[0]), int(size[1])
 		}
@@ -145,16 +177,39 @@ func (s *Set) fillImages(values []float64, stack *array.Array) error {
 	s.Height, s.Width = shape[0], shape[1]
 	pixels := s.Height * s.Width
 	if channels > 1 {
-		gray := make([]float64, count*pixels)
+		if err := limit.Matrix(count, pixels); err != nil {
+			return err
+		}
+		colour := func(i, channel int) float64 {
+			return values[i/pixels*pixels*channels+i%pixels*pixelStep+channel*channelStep]
+		}
+		gray, opaque := make([]float64, count*pixels), 0.0
 		for i := range gray {
-			colour := values[i/pixels*pixels*channels+i%pixels*pixelStep:]
-			gray[i] = images.Luma(colour[0], colour[channelStep], colour[2*channelStep])
+			if gray[i] = images.Luma(colour(i, 0), colour(i, 1), colour(i, 2)); channels == 4 {
+				opaque = max(opaque, colour(i, 3))
+			}
+		}
+		if s.note("%d colour channels turned to grey", channels); opaque > 0 { // Otherwise the fourth is padding.
+			white := fullLevel(slices.Max(values))
+			for i := range gray {
+				gray[i] += (white - gray[i]) * (1 - colour(i, 3)/fullLevel(opaque))
+			}
+			s.note("the fourth is alpha, and transparent parts lie on white, which is %g", white)
 		}
 		values = gray
-		s.note("%d colour channels turned to grey", channels)
 	}
 	s.X = mat.NewDense(count, pixels, values)
 	return nil
+}
+
+// fullLevel returns the top of the usual scale that holds the largest value.
+func fullLevel(largest float64) float64 {
+	for _, full := range []float64{1, 0xff, 0xffff} {
+		if largest <= full {
+			return full
+		}
+	}
+	return largest
 }
 
 // numbers is the cellSource of a table from a binary array.
@@ -171,12 +226,14 @@ func (n numbers) Row(row int) []string {
 	return cells
 }
 
-func (n numbers) Labels(column int) []string {
-	labels := make([]string, n.table.rows)
-	for i, value := range n.table.column(column) {
-		labels[i] = cell.NumberLabel(value)
+func (n numbers) Columns(columns ...int) [][]string {
+	cells := make([][]string, len(columns))
+	for k, j := range columns {
+		for i := range n.table.rows {
+			cells[k] = append(cells[k], cell.NumberLabel(n.table.values[i*n.table.width+j]))
+		}
 	}
-	return labels
+	return cells
 }
 
 func (n numbers) Place(row, column int) string {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/itdl-go/itdl/dataset/internal/hdf5"
 	"github.com/itdl-go/itdl/dataset/internal/idx"
 	"github.com/itdl-go/itdl/dataset/internal/matfile"
 	"github.com/itdl-go/itdl/internal/format/array"
@@ -33,6 +34,12 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 	case npy.IsArchive(content):
 		variables, err := npy.ParseArchive(ctx, content)
 		return &arrayFile{"NumPy .npz", variables}, err
+	case hdf5.Is(content):
+		variables, err := hdf5.Parse(ctx, content)
+		if hdf5.IsMATLAB(content) {
+			return &arrayFile{formatMATLAB, variables}, err
+		}
+		return &arrayFile{"HDF5", variables}, err
 	case matfile.Is(content):
 		variables, err := matfile.Parse(ctx, content)
 		return &arrayFile{formatMATLAB, variables}, err
@@ -45,20 +52,15 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 	return nil, nil
 }
 
-const (
-	pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
-	v73Advice    = "a MATLAB v7.3 file, which is HDF5 inside; convert it in MATLAB with: s = load('in.mat'); save('out.mat', '-struct', 's', '-v7')"
-)
+const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
 
 // foreignFormats are not read, but are known well enough to say what to do.
 var foreignFormats = []struct {
 	offset            int
 	signature, advice string
 }{
-	{0, "MATLAB 7.3", v73Advice},
-	{512, "\x89HDF\r\n\x1a\n", v73Advice},
+	{0, "MATLAB 7.3 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "MATLAB 5.0 MAT-file", "a MAT-file that is cut short or damaged"},
-	{0, "\x89HDF\r\n\x1a\n", `an HDF5 file; convert it with: python -c "import h5py, numpy; f = h5py.File('in.h5'); numpy.savez('out.npz', **{k: v[()] for k, v in f.items() if isinstance(v, h5py.Dataset)})"`},
 	{0, "# Created by Octave", "in Octave's text format; save it again with save -v7"},
 	{0, "%%MatrixMarket", "a Matrix Market file; convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))"},
 	{0, "\x80\x02", pickleAdvice},
@@ -69,7 +71,7 @@ var foreignFormats = []struct {
 	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_csv('out.csv')"},
 	{0, "RDX3\n", "an R data file; save the table with write.csv"},
 	{0, "X\n\x00\x00\x00", "an R data file; save the table with write.csv"},
-	{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
+	{0, "\xd0\xcf\x11\xe0", "an Excel workbook in the old .xls format, or one with a password; save it as a plain .xlsx or as CSV"},
 	{0, "\xfd7zXZ\x00", "compressed with xz; unpack it first"},
 	{0, "\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"},
 	{0, "7z\xbc\xaf", "a 7-Zip archive; unpack it first"},

@@ -4,199 +4,151 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-const noColumn = -1
+const byLook = "its values look like classes (--label picks another)"
 
-// findLabel returns the label column and why it is that one, or noColumn.
-// matched are the columns that a model knows as features by name.
-func (r *reader) findLabel(t *table, matched []int) (column int, reason string, err error) {
-	if len(t.features) == 0 {
-		return noColumn, "", nil
+// findLabel returns the label column, or nil, and why it is that one.
+func (r *reader) findLabel(t *table) (c *column, reason string, err error) {
+	open := t.having(roleOpen)
+	spare := len(open) - t.expected
+	named := byName(open)
+	switch given := t.having(RoleLabel); {
+	case len(given) > 0 && given[0].given == "":
+		return given[0], "as in the model's training data", nil
+	case len(given) > 0:
+		return given[0], "as --label says", nil
+	case r.namesColumn():
+		c, err = t.give(RoleLabel, r.Label, t.having(roleOpen, roleFeature))
+		return c, "as --label says", err
+	case len(open) == 0, t.labelled && (named == nil || spare < 1 || len(open) < 2), r.Label == "none" && (t.expected == 0 || spare != 1):
+		return nil, "", nil
+	case !t.isText && (r.LabelColumn == "" || spare != 1):
+		return nil, "", nil
+	case named != nil && (spare > 0 || t.matched != nil || cell.IsLabelName(named.name)):
+		return named, "its name says so", nil
+	case t.matched != nil && len(open) == 1 && open[0].holds() != "numbers":
+		return open[0], "the model does not know it as a feature", nil
+	case t.matched != nil: // The features are known, so labels are not needed to predict.
+		return nil, "", nil
+	case t.expected > 0:
+		return r.findSpareColumn(t, open)
 	}
-	if r.namesColumn() {
-		column, err = t.lookUp(r.Label)
-		if err == nil && slices.Contains(matched, column) {
-			err = fmt.Errorf("--label %s is %s, which is one of the model's features", r.Label, t.describe(column))
-		}
-		return column, "as --label says", err
-	}
-	candidates, expected := without(t.features, matched), r.expectedWidth()
-	if r.Label == "none" {
-		// The labels are not wanted, but the table may have them all the same.
-		column, _ = t.byHeaderOrWords(candidates)
-		t.features = slices.DeleteFunc(t.features, func(j int) bool {
-			return j == column && matched == nil && expected > 0 && len(candidates) == expected+1
+	return t.guessLabel(open)
+}
+
+// byName returns the one column that is named as labels are, or nil.
+func byName(open []*column) *column {
+	found := where(open, func(c *column) bool { return cell.IsLabelName(c.name) })
+	if len(found) == 0 && len(open) > 0 && open[len(open)-1].levels == nil {
+		found = where(open, func(c *column) bool {
+			if !cell.MayBeLabelName(c.name) || c.hasText {
+				return cell.MayBeLabelName(c.name)
+			}
+			isCoordinate := cell.Key(c.name) == "y" && c.hasName("x")
+			return !isCoordinate && (c.mayBeClasses() || c.summary().integers && (c.rows < fewRows || !c.neverRepeats()) && !slices.ContainsFunc(open, isText))
 		})
-		return noColumn, "", nil
 	}
-	if t.labelled || len(candidates) == 0 || !t.isText && (r.Features == 0 || r.LabelColumn == "" || len(t.features) != expected+1) {
-		return noColumn, "", nil
+	return only(found)
+}
+
+func isText(c *column) bool { return c.hasText }
+
+func only(columns []*column) *column {
+	if len(columns) != 1 {
+		return nil
 	}
-	if column, reason = t.byHeaderOrWords(candidates); column != noColumn {
-		return column, reason, nil
-	}
+	return columns[0]
+}
+
+// guessLabel goes by the values alone, and refuses where a second column is as likely.
+func (t *table) guessLabel(all []*column) (*column, string, error) {
+	open := where(all, func(c *column) bool { return !c.hasText || c.mayBeClasses() }) // Without free text.
+	texts, coded := where(open, isText), byValues(open)
+	first, last := at("first", open, nil), at("last", open, nil)
 	switch {
-	case matched != nil && len(candidates) == 1 && (t.hasWords[candidates[0]] || summarize(t.column(candidates[0])).integers):
-		return candidates[0], "the model does not know it as a feature", nil
-	case matched != nil: // The features are known, so labels are not needed to predict.
-		return noColumn, "", nil
-	case len(t.hasWords) > 0:
-		return noColumn, "", t.askForLabel(candidates)
-	case expected > 0:
-		return r.findSpareColumn(t, expected)
-	}
-	if column = t.byValues(); column == noColumn {
-		return noColumn, "", t.askForLabel(candidates)
-	}
-	if other := t.oneHotWith(column); other != noColumn {
-		return noColumn, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, move them to a file for --labels, and otherwise say --label", t.describe(min(column, other)), t.describe(max(column, other)))
-	}
-	return column, "its values look like classes (--label picks another)", nil
-}
-
-// dropReplacedLabels keeps a table's own labels out of the features when --labels gives others.
-func (r *reader) dropReplacedLabels(set *Set, t *table) {
-	if !t.labelled || t.names == nil || len(t.features) <= max(1, r.expectedWidth()) {
-		return
-	}
-	column, _ := t.byHeaderOrWords(t.features)
-	if column == noColumn || !cell.MayBeLabelName(t.names[column]) || slices.Contains(r.Columns, t.names[column]) {
-		return
-	}
-	t.features = without(t.features, []int{column})
-	set.note("skipped %s, whose labels --labels replaces", t.describe(column))
-}
-
-// lookUp finds the column that --label names. A name in the header comes before a position.
-func (t *table) lookUp(label string) (int, error) {
-	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
-		found := t.where(t.features, func(j int) bool { return t.names != nil && same(t.names[j], label) })
-		if len(found) > 1 {
-			return noColumn, fmt.Errorf("--label %s fits columns %d and %d; give the column's number", label, found[0]+1, found[1]+1)
+	case last != nil && last.levels != nil:
+		return last, "it is the last attribute, and nominal", nil
+	case len(texts) == 0 && coded == nil && only(where(all, isText)) != nil:
+		return only(where(all, isText)), "it is the only one with text", nil
+	case len(texts) == 0 && coded != nil:
+		if other := oneHotWith(coded, open); other != nil {
+			return nil, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, move them to a file for --labels, and otherwise say --label", coded, other)
 		}
-		if len(found) == 1 {
-			return found[0], nil
-		}
+		return coded, byLook, nil
+	case len(texts) == 1 && (coded != last || t.rows < fewRows || last.summary().distinct > 10):
+		return texts[0], "it is the only one with text (--label picks another)", nil
+	case len(texts) > 1 && last.mayBeClasses() && (last.hasText && !first.mayBeClasses() || !last.hasText && last.summary().distinct <= 10):
+		return last, "it is the last, and " + byLook, nil
+	case len(texts) > 0:
+		likely := slices.Compact(where([]*column{first, texts[0], texts[len(texts)-1], last}, (*column).mayBeClasses))
+		a, b := likely[0], likely[len(likely)-1]
+		return nil, "", fmt.Errorf("the labels may be %s, such as %s, or %s, such as %s; say --label %d or --label %d",
+			a, text.Quote(a.cells()[0]), b, text.Quote(b.cells()[0]), a.index+1, b.index+1)
 	}
-	if column := t.at(label); column != noColumn {
-		return column, nil
-	}
-	if t.names == nil {
-		return noColumn, fmt.Errorf("--label %s: there is no header, so say first, last, none or a column from 1 to %d", label, t.width)
-	}
-	names := pick(t.names, t.features)
-	if len(names) > 8 {
-		names = slices.Concat(names[:4], []string{"…"}, names[len(names)-3:])
-	}
-	return noColumn, fmt.Errorf("--label %s is not first, last, none or one of the columns: %s", label, strings.Join(names, ", "))
+	return nil, "", t.askForLabel(all)
 }
 
-// at returns the column at a position, or noColumn.
-func (t *table) at(position string) int {
-	switch number, err := strconv.Atoi(position); {
-	case position == "first":
-		return t.features[0]
-	case position == "last":
-		return t.features[len(t.features)-1]
-	case err == nil && slices.Contains(t.features, number-1):
-		return number - 1
-	}
-	return noColumn
-}
-
-func (t *table) where(columns []int, test func(j int) bool) []int {
-	return slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return !test(j) })
-}
-
-// byHeaderOrWords returns the one candidate that is named as labels are, or the one that holds words.
-func (t *table) byHeaderOrWords(candidates []int) (column int, reason string) {
-	if t.names != nil {
-		found := t.where(candidates, func(j int) bool { return cell.IsLabelName(t.names[j]) })
-		if len(found) == 0 {
-			found = t.where(candidates, func(j int) bool {
-				return cell.MayBeLabelName(t.names[j]) && (t.hasWords[j] || len(t.hasWords) == 0 && t.isClassColumn(j))
-			})
-		}
-		if len(found) == 1 {
-			return found[0], "its name says so"
-		}
-	}
-	found := t.where(candidates, func(j int) bool { return t.hasWords[j] })
-	if len(found) != 1 {
-		return noColumn, ""
-	}
-	labels := t.source.Labels(found[0])
-	isAmount := func(label string) bool {
-		_, ok := cell.Number(strings.NewReplacer("%", "", "$", "", "€", "", "£", "", ",", "", " ", "").Replace(label))
-		return ok
-	}
-	// Amounts such as 5% are a feature in disguise, and words that never repeat are names.
-	if !slices.ContainsFunc(labels, func(label string) bool { return !isAmount(label) }) || t.rows >= 10 && distinct(labels) == t.rows {
-		return noColumn, ""
-	}
-	return found[0], "it is the only one with text"
-}
-
-// isClassColumn reports whether a column with a name such as y holds classes, and is not a coordinate.
-func (t *table) isClassColumn(j int) bool {
-	values := summarize(t.column(j))
-	isCoordinate := cell.Key(t.names[j]) == "y" && slices.ContainsFunc(t.names, func(name string) bool { return cell.Key(name) == "x" })
-	return values.integers && !isCoordinate && (values.distinct < t.rows || t.rows < 10)
-}
-
-// findSpareColumn finds the labels among numbers when the number of features is known.
-func (r *reader) findSpareColumn(t *table, expected int) (column int, reason string, err error) {
-	found, hinted := t.byValues(), t.at(r.LabelColumn)
-	var asHinted summary
-	if hinted != noColumn {
-		asHinted = summarize(t.column(hinted))
-	}
-	switch {
-	case len(t.features) == expected && found != noColumn && found == hinted && t.rows >= 20 && asHinted.distinct > 2:
-		return noColumn, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; if it is a feature, say --label none", t.describe(found), expected-1, expected)
-	case len(t.features) == expected:
-		return noColumn, "", nil
-	case len(t.features) != expected+1 && found == noColumn && hinted == noColumn:
-		return noColumn, "", r.wrongWidth(t.rows, len(t.features))
-	case len(t.features) != expected+1:
-		return noColumn, "", fmt.Errorf("%w (%d columns, if one is labels)", r.wrongWidth(t.rows, len(t.features)-1), len(t.features))
-	case asHinted.integers && (found == noColumn || found == hinted || t.rows < 20 && asHinted.distinct > 1):
-		return hinted, "as in the model's training data", nil
-	case found != noColumn && !asHinted.integers:
-		return found, "its values look like classes (--label picks another)", nil
-	case found == noColumn:
-		// Too few rows to judge by, but one end must be labels: the one that varies, or else the one with integers.
-		ends := []int{t.at("first"), t.at("last")}
-		ends = t.where(ends, func(j int) bool { return summarize(t.column(j)).integers })
-		if len(ends) == 2 {
-			ends = t.where(ends, func(j int) bool { return summarize(t.column(j)).distinct > 1 })
-		}
-		if len(ends) == 1 {
-			return ends[0], "one column is spare, and the other end cannot be classes", nil
-		}
-	}
-	return noColumn, "", t.askForLabel(t.features)
-}
-
-func (t *table) askForLabel(candidates []int) error {
-	if words := t.where(candidates, func(j int) bool { return t.hasWords[j] }); len(words) > 0 {
-		var described []string
-		for _, j := range words[:min(3, len(words))] {
-			described = append(described, fmt.Sprintf("%s has text such as %s", t.describe(j), text.Quote(t.source.Row(0)[j])))
-		}
-		return fmt.Errorf("cannot tell which column has the labels, as %s; name it with --label, and make every other column numbers", strings.Join(described, " and "))
-	}
+func (t *table) askForLabel(open []*column) error {
 	advice := ""
-	if empty := t.where(candidates, func(j int) bool { return math.IsNaN(t.values[j]) && summarize(t.column(j)).distinct == 0 }); len(empty) > 0 {
-		advice = "; " + t.describe(empty[0]) + " is empty"
-	} else if t.width > 2*t.rows {
+	if i := slices.IndexFunc(open, func(c *column) bool { return c.gaps == t.rows }); i >= 0 {
+		advice = fmt.Sprintf("; %s has no numbers, but %s", open[i], text.Quote(open[i].cells()[0]))
+	} else if t.width > 2*t.rows || t.hasHeader && len(t.having(RoleName)) > 0 && t.rows > t.width {
 		advice = "; if its samples are columns, add --transpose"
 	}
 	return fmt.Errorf("cannot tell which of its %d columns has the labels; say --label first, --label last, --label NAME or --label none, or give --labels FILE%s", t.width, advice)
+}
+
+// byValues returns the first or the last column if its integers stand out from the rest as classes, or else nil.
+func byValues(open []*column) *column {
+	if len(open) < 2 {
+		return nil
+	}
+	found := where([]*column{open[0], open[len(open)-1]}, func(c *column) bool { return !c.hasText && c.mayBeClasses() })
+	var inner []summary // Of up to 64 columns between the ends, if they vary.
+	for k, between := 0, len(open)-2; k < min(between, 64) && len(found) > 0; k++ {
+		if c := open[1+k*between/min(between, 64)]; !c.hasText {
+			inner = append(inner, c.summary())
+		}
+	}
+	inner = where(inner, func(s summary) bool { return s.distinct != 1 })
+	if alike := where(inner, func(s summary) bool { return s.integers }); 2*len(alike) > len(inner) {
+		// Among integer features, classes are codes with a range of their own, and no one of them is nearly all.
+		found = where(found, func(c *column) bool {
+			own := c.summary()
+			same := where(alike, func(s summary) bool { return s.low == own.low && s.high == own.high })
+			return 10*len(same) <= len(alike) && (own.isCodes() || 10*own.largest <= 6*own.filled)
+		})
+		if c := only(found); c != nil {
+			if s := c.summary(); !s.isCodes() || float64(s.largest)/float64(s.filled) > 0.3+1/float64(s.distinct) {
+				return nil
+			}
+		}
+	}
+	if len(found) == 2 { // Many scattered integers, such as ages, lose to a few codes.
+		found = where(found, func(c *column) bool { return c.summary().isCodes() || c.summary().distinct <= 10 })
+	}
+	return only(found)
+}
+
+// oneHotWith returns the far end of a block of columns that starts at one end and has a single 1 in each row, or nil.
+func oneHotWith(end *column, open []*column) *column {
+	if open = slices.Clone(open); end != open[0] {
+		slices.Reverse(open)
+	}
+	sums := make([]float64, end.rows)
+	for _, c := range open {
+		for i := range sums {
+			if sums[i] += math.Abs(c.at(i)); sums[i] != 0 && sums[i] != 1 || c.at(i) < 0 {
+				return nil
+			}
+		}
+		if !slices.Contains(sums, 0) {
+			return c
+		}
+	}
+	return nil
 }

@@ -14,6 +14,11 @@ import (
 var fuzzOptions = []Options{
 	{}, {Label: "last"}, {Label: "none", Transpose: true}, {Width: 2, Height: 1},
 	{Features: 2, Columns: []string{"a", "b"}, LabelColumn: "first"},
+	{Group: "1", Ignore: []string{"last"}},
+	{Features: 2, LabelColumn: "last", Layout: Layout{Width: 3, Columns: []Column{
+		{Number: 1, Role: RoleName, Holds: "integers"}, {Number: 2, Role: RoleLevels, Levels: []string{"a", "b"}}, {Number: 3, Role: RoleLabel, Holds: "text"},
+	}}},
+	{Features: 1, Layout: Layout{Width: 2, Columns: []Column{{Number: 1, Role: RoleIgnore, Holds: "integers"}}, LIBSVM: true}},
 	{Header: "yes", Decimal: ",", Delimiter: ";", Encoding: "shift_jis"},
 }
 
@@ -48,7 +53,7 @@ func fuzz(f *testing.F, pattern string, seeds ...string) {
 }
 
 func FuzzDelimited(f *testing.F) {
-	fuzz(f, "", cleanTable, "Title\r\n;a;b\r\n0;1,5;\"x\"\"\ny\"\r\n1;2.000,5;z", "# a b label\n1 2 0\n3 4 1\n", "\xff\xfe1\x00,\x00a\x00", "id,a,\n1,2,\n#3,4,\n")
+	fuzz(f, "", cleanTable, pets("400,410,id,k", "{i},'{pet}',{id},{code}"), "Title\r\n;a;b\r\n0;1,5;\"x\"\"\ny\"\r\n1;2.000,5;z", "# a b label\n1 2 0\n3 4 1\n", "\xff\xfe1\x00,\x00a\x00", "id,a,\n1,2,\n#3,4,\n")
 }
 
 func FuzzLIBSVM(f *testing.F) { fuzz(f, "", "+1 1:0.5 3:2 # c\n-1 qid:1 0:1\n") }
@@ -86,4 +91,16 @@ func FuzzLabels(f *testing.F) {
 			}
 		}
 	})
+}
+
+func FuzzARFF(f *testing.F) {
+	fuzz(f, "", "@relation r\n@attribute a real\n@attribute 'b' {x,'y z'}\n@attribute c {0,1}\n@data\n1,x,0\n{0 2,1 'y z'}\n")
+}
+
+func FuzzWorkbook(f *testing.F) {
+	content, err := os.ReadFile("../test/testdata/formats/one_table.xlsx")
+	if err != nil {
+		f.Fatal(err)
+	}
+	fuzz(f, "", string(content))
 }

@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/parallel"
@@ -19,8 +18,8 @@ import (
 
 func (r *reader) checkImageOptions() error {
 	r.isImages = true
-	if r.namesColumn() || r.Transpose {
-		return errors.New("images are not a table, so --label can only be none, and --transpose does not apply")
+	if r.namesColumn() || r.Transpose || r.picksColumns() {
+		return errors.New("images are not a table, so --label can only be none, and --transpose, --group and --ignore do not apply")
 	}
 	return nil
 }
@@ -52,7 +51,7 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 	set := &Set{Width: r.Width, Height: r.Height, Notes: append([]string{"folder of images, as grey levels in [0, 1]"}, listing.Notes...)}
 	for _, file := range listing.Files {
 		if set.Names = append(set.Names, file.Name); file.Class != "" {
-			set.Labels = append(set.Labels, cell.Label(file.Class))
+			set.Labels = append(set.Labels, file.Class)
 		}
 	}
 	if set.Labels != nil && r.outside == nil && r.Label == "" {
@@ -63,8 +62,8 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 			return nil, err
 		}
 	}
-	if _, err := limit.Count(len(listing.Files), set.Height, set.Width); err != nil {
-		return nil, fmt.Errorf("%w; shrink the images with --image-size", err)
+	if err := limit.Matrix(len(listing.Files), set.Height*set.Width); err != nil {
+		return nil, err
 	}
 	set.X = mat.NewDense(len(listing.Files), set.Width*set.Height, nil)
 	return set, r.loadImages(ctx, set, listing.Files)
@@ -72,16 +71,15 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 
 func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) error {
 	var lock sync.Mutex
-	done, resized := 0, 0
+	done, resized, budget := 0, 0, images.NewBudget()
 	err := parallel.Try(ctx, len(files), func(i int) error {
-		gray, err := images.LoadInto(set.X.RawRowView(i), files[i].Path)
+		size, err := budget.LoadInto(ctx, set.X.RawRowView(i), set.Width, set.Height, files[i].Path)
 		if err != nil {
 			return unreadable(files[i], err)
 		}
-		set.X.SetRow(i, gray.Resize(set.Width, set.Height).Pixels)
 		lock.Lock()
 		defer lock.Unlock()
-		if done++; gray.Width != set.Width || gray.Height != set.Height {
+		if done++; size.X != set.Width || size.Y != set.Height {
 			resized++
 		}
 		if r.Progress != nil {
@@ -154,12 +152,12 @@ func (r *reader) shape(ctx context.Context, set *Set) error {
 	case r.Width == 0 || set.Width == r.Width && set.Height == r.Height:
 		return nil
 	case set.Width == 0 && width != r.Width*r.Height:
-		return r.wrongWidth(rows, width)
+		return r.wrongWidth(rows, width, r.Width*r.Height)
 	case set.Width == 0:
 		set.Width, set.Height = r.Width, r.Height
 		return nil
 	}
-	if _, err := limit.Count(rows, r.Height, r.Width); err != nil {
+	if err := limit.Matrix(rows, r.Height*r.Width); err != nil {
 		return err
 	}
 	resized := mat.NewDense(rows, r.Width*r.Height, nil)

@@ -8,11 +8,13 @@ import (
 
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-// align puts keyed labels in the order of the table's rows, if one of its identifiers has those keys.
-func (s *labelSource) align(set *Set, t *table, identifiers []int) error {
-	if s == nil || s.keys == nil {
+// pairLabels puts keyed labels in the order of the table's rows, if one of its identifiers has those keys.
+func (r *reader) pairLabels(set *Set, t *table) error {
+	s := r.outside
+	if s == nil || !t.isText {
 		return nil
 	}
 	line := map[string]int{}
@@ -20,28 +22,31 @@ func (s *labelSource) align(set *Set, t *table, identifiers []int) error {
 		line[cell.Label(key)] = i
 	}
 	all := s.array.Text()
-	for _, j := range identifiers {
-		var labels []string
-		for _, key := range t.source.Labels(j) {
-			if i, found := line[key]; found {
+	for _, c := range slices.Concat(t.having(RoleName), t.having(RoleIgnore)) {
+		var labels, unknown []string
+		for _, key := range c.cells() {
+			if i, found := line[cell.Label(key)]; found {
 				labels = append(labels, all[i])
+			} else {
+				unknown = append(unknown, key)
 			}
 		}
-		switch {
-		case len(labels) < t.rows || distinct(t.source.Labels(j)) < t.rows:
+		switch isIndex := c.name == "" && !c.hasText || strings.HasPrefix(c.name, pandasUnnamed); {
+		case labels == nil || distinct(c.cells()) < t.rows || unknown != nil && !c.hasText:
 			continue
-		case s.fits(t.rows) && slices.Equal(labels, all[len(all)-t.rows:]):
+		case unknown != nil:
+			return fmt.Errorf("%s has no line for %s", s.origin, text.Quote(unknown[0]))
+		case s.fits(t.rows) && slices.Equal(labels, all[len(all)-t.rows:]), isIndex && !s.fits(t.rows):
 			return nil
-		case t.names[j] == "" || strings.HasPrefix(t.names[j], pandasUnnamed):
-			// One of the two indexes may have been reset, and then the order is right and the keys are not.
-			if !s.fits(t.rows) {
-				return nil
-			}
+		case isIndex: // One of the two indexes may have been reset, and then the order is right and the keys are not.
 			return fmt.Errorf("its index and that of %s are in different orders; sort them alike, or save the labels without an index to pair them by line", s.origin)
 		}
 		s.array, s.keys, s.mayHaveHeader = array.FromText([]int{t.rows}, array.RowMajor, labels), nil, false
-		set.note("labels matched to the rows by %s", t.describe(j))
+		set.note("labels matched to the rows by %s", c)
 		return nil
+	}
+	if width := len(t.having(roleOpen, roleFeature)); !s.fits(t.rows) && s.fits(width) && !r.Transpose {
+		return fmt.Errorf("it has %d rows, but %s has a label for each of its %d columns; if samples are columns, add --transpose", t.rows, s.origin, width)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/itdl-go/itdl/dataset/internal/delimited"
+	"github.com/itdl-go/itdl/dataset/internal/workbook"
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
@@ -25,37 +26,58 @@ type labelSource struct {
 	mayHaveHeader bool
 }
 
-// readLabels reads the file of --labels.
-func readLabels(ctx context.Context, options Options) (*labelSource, error) {
-	content, err := readFile(options.LabelsFile)
+// readLabels reads the file of --labels. If that is a table, it uses up --label.
+func (r *reader) readLabels(ctx context.Context) error {
+	content, err := readFile(r.LabelsFile)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if content, _, err = unpack.File(ctx, content); err != nil {
-		return nil, err
+		return err
 	}
-	source := &labelSource{origin: options.LabelsFile}
+	r.outside = &labelSource{origin: r.LabelsFile}
+	if workbook.Is(content) {
+		return errors.New("labels are not read from a workbook of their own; save the sheet as CSV")
+	}
 	file, err := parseBinary(ctx, content)
-	if err != nil {
-		return nil, err
+	if err == nil && file != nil {
+		var y named
+		y, err = file.labels(r.YVar, named{})
+		r.outside.array = y.Array
+	} else if err == nil {
+		err = r.readLabelText(content)
 	}
-	if file != nil {
-		y, err := file.labels(options.YVar, named{})
-		source.array = y.Array
-		return source, err
+	if err == nil && r.namesColumn() {
+		return fmt.Errorf("it has no column for --label %s, so that and --labels both give the labels; use one", r.Label)
 	}
-	decoded, err := text.Decode(content, options.Encoding)
+	return err
+}
+
+func (r *reader) readLabelText(content []byte) error {
+	decoded, err := text.Decode(content, r.Encoding)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	rows, err := delimited.Cells(decoded.Content)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := source.takeRows(rows); err != nil {
-		return nil, err
+	isChosen := cell.IsLabelName
+	if r.namesColumn() {
+		isChosen = func(name string) bool { return strings.EqualFold(name, r.Label) }
 	}
-	return source, checkGuess(decoded, source.array.Text())
+	if j := slices.IndexFunc(rows[0], isChosen); j > 0 && len(rows) > 1 { // Keep the keys and that column.
+		for i, row := range rows {
+			rows[i] = []string{row[0], row[j]}
+		}
+		if rows[0][1] = "label"; r.namesColumn() {
+			r.Label = ""
+		}
+	}
+	if err := r.outside.takeRows(rows); err != nil {
+		return err
+	}
+	return checkGuess(decoded, r.outside.array.Text())
 }
 
 // takeRows reads one label a line, all on one line, a key and a label a line, or one-hot rows.
@@ -89,8 +111,10 @@ func (s *labelSource) takeRows(rows [][]string) error {
 		if distinct(s.keys) < len(s.keys) {
 			return errors.New("it has two columns, but the first repeats itself, so it is not a row number or file name before each label")
 		}
+	case !slices.ContainsFunc(values, math.IsNaN): // Perhaps the map of a cube.
+		return nil
 	default:
-		return fmt.Errorf("it has %d columns that are not one-hot; it should have one label a line", width)
+		return fmt.Errorf("it has %d columns that are not one-hot; give it one label a line, or a header and its column's name to --label", width)
 	}
 	if cell.IsLabelName(cells[0]) && !slices.Contains(cells[1:], cells[0]) || s.keys != nil && s.keys[0] == "" {
 		cells, s.keys = cells[1:], s.keys[min(1, len(s.keys)):]
@@ -153,7 +177,7 @@ func (s *labelSource) labels(n int, names []string) ([]string, error) {
 
 func (s *labelSource) clean(labels []string) ([]string, error) {
 	for i := range labels {
-		labels[i] = cell.Label(labels[i])
+		labels[i] = text.Trim(labels[i])
 	}
 	if i, err := checkLabels(labels); err != nil {
 		return nil, fmt.Errorf("%s, label %d: %w", s.origin, i+1, err)
@@ -186,7 +210,8 @@ func hotColumns(y *array.Array) (hot []int) {
 	if y.IsText() || y.Len() == 0 || y.Shape[1] < 2 {
 		return nil
 	}
-	for row := range slices.Chunk(y.Floats(), y.Shape[1]) {
+	values, _ := y.Matrix() // What does not fit the memory is no labels.
+	for row := range slices.Chunk(values, y.Shape[1]) {
 		at := slices.Index(row, 1)
 		for j, value := range row {
 			if at < 0 || j != at && value != 0 && value != -1 {

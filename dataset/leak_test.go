@@ -101,8 +101,7 @@ func TestLabelFilesPairWithTheirRows(t *testing.T) {
 	}
 	_, err := readContent(t, pets(",a,b,c,d", "{id},{x}"), from(",0\n"+sorted))
 	wantError(t, err, "different orders")
-	_, err = readContent(t, pets("a,b,c,d,owner", "{x},{pet}"), from(pets("", "{code}")))
-	wantError(t, err, "owner", "not a number")
+	wantNote(t, mustRead(t, pets("a,b,c,d,owner", "{x},{pet}"), from(pets("", "{code}"))), `("owner") is a feature, but has one level for each class`)
 	_, err = readContent(t, pets("", "{x}"), from(pets("0", "{code}")))
 	wantError(t, err, "13 labels", "header that pandas writes")
 }

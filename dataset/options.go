@@ -15,10 +15,15 @@ type Options struct {
 	// its number from 1, or "none", which also drops the labels of any other
 	// format. By default the column is found if there is no doubt about it.
 	Label string
-	// Group [--group] picks the column of [Set.Groups] as Label picks its own. By default there are no groups.
+	// Group [--group] picks the column of [Set.Groups] as Label picks its own, or their
+	// variable in a file of arrays. It is then no feature. By default there are no groups.
 	Group string
+	// Ignore [--ignore] are columns to leave out, each picked as Label picks its own.
+	Ignore []string
+	// Sheet [--sheet] is the name or number of a workbook's sheet. By default it is the only one with a table.
+	Sheet string
 	// LabelsFile [--labels] holds one label a sample, as text, IDX, NumPy or
-	// MATLAB. By default the labels come from the data.
+	// MATLAB; or it is a table, in which Label picks the column. By default the labels come from the data.
 	LabelsFile string
 	// Width and Height [--image-size WxH] resize images. On a table of
 	// Width×Height features they declare the shape. By default nothing is resized.
@@ -27,8 +32,8 @@ type Options struct {
 	// on an image's name, its path within the folder, or a folder on that path.
 	// By default every image is read.
 	Include, Exclude []string
-	// XVar and YVar [--x-var, --y-var] name the samples and the labels in a .mat
-	// or .npz file. By default they are found by their names and shapes.
+	// XVar and YVar [--x-var, --y-var] name the samples and the labels in a .mat,
+	// .npz or HDF5 file. By default they are found by their names and shapes.
 	XVar, YVar string
 	// Transpose [--transpose] says that samples are columns. By default they are
 	// rows, unless the number of labels shows otherwise.
@@ -63,7 +68,8 @@ type Options struct {
 	// ZeroBased [--zero-based] is the [Set.ZeroBased] of a model's training data. By default a
 	// LIBSVM file numbers its features from 1, unless it has a feature 0.
 	ZeroBased bool
-	// Layout is the [Set.Layout] of a model's training data.
+	// Layout is the [Set.Layout] of a model's training data. What it skipped is skipped
+	// again, and its text has the same levels. By default the file is judged by itself.
 	Layout Layout
 
 	// Progress, if not nil, is called as a folder's images are read, one call at a time.
@@ -80,14 +86,26 @@ func (o Options) check() error {
 		return fmt.Errorf("--header must be yes or no, not %q", o.Header)
 	case o.Features < 0:
 		return fmt.Errorf("a model cannot expect %d features", o.Features)
-	case o.LabelsFile != "" && o.namesColumn():
-		return fmt.Errorf("--label %s and --labels %s both give the labels; use one", o.Label, o.LabelsFile)
 	}
 	return nil
 }
 
 // namesColumn reports whether Label picks a column.
 func (o Options) namesColumn() bool { return o.Label != "" && o.Label != "none" }
+
+func (o Options) picksColumns() bool { return o.Group != "" || len(o.Ignore) > 0 }
+
+// withoutRepeats drops the --group and --ignore that a model remembers, since later files need not have those columns.
+func (o Options) withoutRepeats() Options {
+	for _, c := range o.Layout.Columns {
+		if c.Role == RoleIgnore {
+			o.Ignore = where(o.Ignore, func(name string) bool { return name != c.Given })
+		} else if c.Role == RoleGroup && o.Group == c.Given {
+			o.Group = ""
+		}
+	}
+	return o
+}
 
 // expectedWidth is the number of features that a table should have, or 0 if that is open.
 func (o Options) expectedWidth() int { return cmp.Or(o.Features, len(o.Columns), o.Width*o.Height) }

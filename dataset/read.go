@@ -5,21 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/itdl-go/itdl/dataset/internal/libsvm"
-	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/dataset/internal/workbook"
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/format/unpack"
+	"github.com/itdl-go/itdl/internal/memory"
 )
 
 // Read reads the samples in a file or a folder of images, whatever its name.
@@ -30,18 +29,30 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	r := &reader{Options: options, name: filepath.Base(path)}
+	r := &reader{Options: options.withoutRepeats(), name: filepath.Base(path)}
 	if options.LabelsFile != "" {
-		var err error
-		if r.outside, err = readLabels(ctx, options); err != nil {
+		if err := r.readLabels(ctx); err != nil {
 			return nil, fmt.Errorf("%s: %w", options.LabelsFile, err)
 		}
 	}
 	set, err := r.read(ctx, path)
+	if short, ok := errors.AsType[*memory.Shortage](err); ok {
+		err = fmt.Errorf("%w; %s", err, r.remedy(short))
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return set, nil
+}
+
+// copiesToTrain is a generous multiple of a matrix's bytes for all that training on it holds.
+const copiesToTrain = 12
+
+func (r *reader) remedy(short *memory.Shortage) string {
+	if r.isImages {
+		return "shrink the images as they are read, as with --image-size 64x64"
+	}
+	return short.FewerSamples(copiesToTrain)
 }
 
 // Write saves a set atomically, in the format of path's extension. A .npz file has X,
@@ -51,7 +62,7 @@ func Write(path string, set *Set) error {
 	if set == nil {
 		set = &Set{}
 	}
-	return output.Write(path, output.Data{X: set.X, Labels: set.Labels, Names: set.Names, Columns: set.Columns, Width: set.Width, Height: set.Height})
+	return output.Write(path, output.Data{X: set.X, Labels: set.Labels, Names: set.Names, Groups: set.Groups, Columns: set.Columns, Width: set.Width, Height: set.Height})
 }
 
 // reader is one call of Read.
@@ -60,6 +71,7 @@ type reader struct {
 	name     string       // The file's name without its folder.
 	outside  *labelSource // The content of LabelsFile, or nil.
 	isImages bool         // Whether the samples are image files.
+	coded    []*column    // The columns of text whose levels were found.
 }
 
 // decode is Read for a file that is in memory and needs no other.
@@ -99,7 +111,9 @@ func readFile(path string) (content []byte, err error) {
 	case info.Size() > limit.Bytes:
 		return nil, fmt.Errorf("it is over the limit of %d GiB", limit.Bytes>>30)
 	default:
-		content, err = os.ReadFile(path)
+		if err = memory.Check("reading it", info.Size()); err == nil {
+			content, err = os.ReadFile(path)
+		}
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
@@ -121,65 +135,28 @@ func (r *reader) decode(ctx context.Context, content []byte) (*Set, error) {
 
 // decodePlain tells the format by content. Each reader's first note names it.
 func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) {
+	if workbook.Is(content) {
+		return r.readWorkbook(ctx, content)
+	}
 	switch file, err := parseBinary(ctx, content); {
 	case err != nil:
 		return nil, err
 	case file != nil:
 		return r.readArrays(file)
-	case images.Is(content):
+	case images.Is(content) && (content[0] != 'P' || r.Delimiter == "" && !isGrid(content)):
 		return r.readImage(content)
 	}
-	decoded, err := text.Decode(content, r.Encoding)
-	if err != nil {
-		return nil, err
-	}
-	read := r.readDelimited
-	if r.Delimiter == "" && libsvm.Is(decoded.Content) {
-		read = r.readLIBSVM
-	}
-	set, err := read(ctx, decoded.Content)
-	if err != nil {
-		return nil, err
-	}
-	if decoded.BadLine > 0 {
-		set.Notes = append(set.Notes, "not UTF-8: read as Windows-1252, which changes no number; --encoding names another")
-	} else if decoded.Encoding != "" {
-		set.Notes[0] += ", in " + decoded.Encoding
-	}
-	return set, checkGuess(decoded, set.Labels)
+	return r.readText(ctx, content)
 }
 
-// checkGuess refuses labels whose spelling depends on a guess at the code page.
-func checkGuess(decoded text.Text, labels []string) error {
-	for i := 0; decoded.BadLine > 0 && i < len(labels); i++ {
-		if strings.ContainsFunc(labels[i], func(r rune) bool { return r > '~' }) {
-			return fmt.Errorf("line %d is not UTF-8, and the label of sample %d depends on its encoding; if that is %s, say --encoding windows-1252, and otherwise name the code page", decoded.BadLine, i+1, text.Quote(labels[i]))
-		}
-	}
-	return nil
-}
-
-func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
-	if r.Transpose || r.namesColumn() && r.Label != "first" {
-		return nil, errors.New("it is LIBSVM text, where each line is a sample with its label first; leave out --label and --transpose")
-	}
-	file, err := libsvm.Parse(ctx, content, r.AllowMissing)
-	if err != nil {
-		return nil, err
-	}
-	file.ZeroBased = file.ZeroBased || r.ZeroBased
-	values, rows, width, err := file.Dense(r.expectedWidth())
-	if err != nil {
-		return nil, err
-	}
-	set := &Set{X: mat.NewDense(rows, width, values), Labels: file.Labels, ZeroBased: file.ZeroBased, Notes: []string{"LIBSVM text"}}
-	if file.ZeroBased {
-		set.note("features are numbered from 0")
-	} else if last := file.Width(); last < width {
-		// scikit-learn counts from 0, and a file whose first feature is always zero does not show it.
-		set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; if they are numbered from 0, as scikit-learn's are, add --zero-based", last, width)
-	}
-	return set, nil
+// isGrid tells a table whose first label is P1 to P6 from a Netpbm image: its first
+// lines have one number of fields, and another of them starts with a label too.
+func isGrid(content []byte) bool {
+	lines := strings.FieldsFunc(string(content[:min(len(content), 1<<20)]), func(r rune) bool { return r == '\n' || r == '\r' })
+	lines = lines[:min(len(lines), max(2, len(lines)-1), 20)]
+	width := len(strings.Fields(lines[0]))
+	return !slices.ContainsFunc(lines, func(line string) bool { return !utf8.ValidString(line) || len(strings.Fields(line)) != width }) &&
+		slices.ContainsFunc(lines[1:], func(line string) bool { return line[0] >= 'A' })
 }
 
 // finish does what is the same for every format.
@@ -204,18 +181,21 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 		return err
 	}
 	if _, width := set.X.Dims(); r.Features > 0 && width != r.Features {
-		err := r.wrongWidth(rows, width)
+		err := r.wrongWidth(rows, width, r.Features)
 		if width == r.Features+1 && set.Labels == nil && r.Label == "" {
 			err = fmt.Errorf("%w; if one column has the labels, name it with --label", err)
 		}
 		return err
 	}
-	set.noteOddClasses()
+	if set.nameClasses(); r.AllowMissing {
+		set.noteMissing()
+	}
+	noteTwins(set, r.coded)
 	return ctx.Err()
 }
 
-func (r *reader) wrongWidth(rows, width int) error {
-	expected, advice := r.expectedWidth(), ""
+func (r *reader) wrongWidth(rows, width, expected int) error {
+	advice := ""
 	if !r.Transpose && (rows == expected || rows == expected+1) {
 		advice = fmt.Sprintf("; it has %d rows, so if its samples are columns, add --transpose", rows)
 	}
@@ -229,19 +209,14 @@ func (s *Set) note(format string, values ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, values...))
 }
 
-// noteOddClasses warns of a class such as NA, and of the first two that may be spellings of one.
-func (s *Set) noteOddClasses() {
-	names, _ := s.Classes()
-	if at := slices.IndexFunc(names, cell.IsMissing); at >= 0 {
-		s.note("%s is read as a class, not as a missing label", text.Quote(names[at]))
-	}
-	seen := map[string]string{}
-	for _, name := range names {
-		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".")
-		if other, found := seen[key]; found {
-			s.note("%s and %s look alike, but are separate classes", text.Quote(other), text.Quote(name))
-			return
+func (s *Set) noteMissing() {
+	missing := 0
+	for _, value := range s.X.RawMatrix().Data {
+		if math.IsNaN(value) {
+			missing++
 		}
-		seen[key] = name
+	}
+	if missing > 0 {
+		s.note("missing values: %d", missing)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -68,6 +69,9 @@ func (s *Set) strata() ([]int, error) {
 	}
 	if s.Groups != nil && len(s.Groups) != rows {
 		return nil, fmt.Errorf("the set has %d samples but %d group names", rows, len(s.Groups))
+	}
+	if short, ok := errors.AsType[*memory.Shortage](memory.Check("splitting the samples", memory.Floats(s.X.Dims()))); ok {
+		return nil, fmt.Errorf("%w; %s", short, short.FewerSamples(copiesToTrain))
 	}
 	if s.Labels == nil {
 		return make([]int, rows), nil

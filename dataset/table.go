@@ -1,264 +1,217 @@
 package dataset
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/format/cell"
-	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
-// table is rows of cells, whose columns are yet to be sorted into features, labels and neither.
+// table is rows of cells, whose columns are yet to get their roles.
 type table struct {
 	values      []float64 // By rows. A cell that is not a number is NaN.
 	rows, width int
-	names       []string
 	source      cellSource
+	columns     []*column
+	hasHeader   bool
 	isText      bool // Text is expected to have a label column, and an array is not.
 	labelled    bool // Whether the labels come from elsewhere.
 
-	features []int        // The columns that are still taken for features.
-	hasWords map[int]bool // The columns that are mostly words.
+	trained  []Column  // The columns of the model's training table, or nil.
+	expected int       // How many columns of features there should be, or 0 if that is open.
+	matched  []*column // The model's features, if they were found by name.
 }
 
 // cellSource is where a table's cells came from.
 type cellSource interface {
 	Row(row int) []string
-	Labels(column int) []string
+	Columns(columns ...int) [][]string
 	Place(row, column int) string
 	Fault(content string, allowMissing bool) error
 }
 
-func (r *reader) readDelimited(ctx context.Context, content string) (*Set, error) {
-	parsed, err := delimited.Parse(ctx, content, delimited.Options{Delimiter: r.Delimiter, Decimal: r.Decimal, Header: r.Header, Transpose: r.Transpose})
-	if err != nil {
-		return nil, err
-	}
-	set := &Set{Notes: parsed.Notes}
-	t := &table{values: parsed.Values, rows: parsed.Rows, width: parsed.Width, names: parsed.Names, source: parsed, isText: true, labelled: r.outside != nil}
-	if t.labelled && !r.outside.fits(t.rows) && r.outside.fits(t.width) && !r.Transpose {
-		return nil, fmt.Errorf("it has %d rows, but %s has a label for each of its %d columns; if samples are columns, add --transpose", t.rows, r.LabelsFile, t.width)
-	}
-	t.takeAll()
-	return set, r.fillFromTable(set, t)
-}
-
-// takeAll starts with every column as a feature.
-func (t *table) takeAll() {
+// name makes the table's columns. names may be nil.
+func (t *table) name(names []string) {
+	t.hasHeader = names != nil
 	for j := range t.width {
-		t.features = append(t.features, j)
+		if t.columns = append(t.columns, &column{table: t, index: j}); t.hasHeader {
+			t.columns[j].name = names[j]
+		}
 	}
 }
 
-// fillFromTable gives the set its features, their names, and the labels if a column has them.
+// fillFromTable gives each column its role, from the firmest evidence to the weakest, and fills the set.
 func (r *reader) fillFromTable(set *Set, t *table) error {
-	if err := r.takeGroups(set, t); err != nil {
-		return err
-	}
-	if t.isText {
-		t.findWords()
-		identifiers := r.dropNonData(set, t)
-		if err := r.outside.align(set, t, identifiers); err != nil {
+	r.expect(t)
+	for _, step := range []func(*Set, *table) error{r.obeyFlags, r.followModel, r.skipIdentifiers, r.pairLabels, r.takeLabels, r.takeFeatures} {
+		if err := step(set, t); err != nil {
 			return err
 		}
-		if len(identifiers) > 0 {
-			set.Names = t.source.Labels(identifiers[len(identifiers)-1])
-		}
-		r.dropReplacedLabels(set, t)
 	}
-	all := slices.Clone(t.features)
-	matched, err := r.matchColumns(set, t)
-	if err != nil {
-		return err
-	}
-	label, reason, err := r.findLabel(t, matched)
-	if err != nil {
-		return err
-	}
-	if label >= 0 {
-		set.Labels, set.LabelColumn = t.source.Labels(label), position(all, label)
-		if r.Features > 0 && !slices.ContainsFunc(set.Labels, func(label string) bool { return !cell.IsMissing(label) }) {
-			set.Labels = nil
-			set.note("%s is for labels, but has none", t.describe(label))
-		} else if err := t.checkLabelColumn(set.Labels, label); err != nil {
-			return err
-		} else {
-			set.note("labels from %s: %s", t.describe(label), reason)
-		}
-	}
-	t.features = slices.DeleteFunc(t.features, func(j int) bool { return j == label })
-	if matched != nil {
-		if extra := without(t.features, matched); len(extra) > 0 {
-			set.note("ignored columns that the model does not use: %d, such as %s", len(extra), t.describe(extra[0]))
-		}
-		t.features = matched
-	}
-	if len(t.features) == 0 {
-		return errors.New("it has no column of features")
-	}
-	if err := r.checkCells(t); err != nil {
-		return err
-	}
-	if set.Columns = pick(t.names, t.features); t.isText {
-		set.takePixelNames()
-	}
-	set.X = t.compact()
 	return nil
 }
 
-// takeGroups takes the column of --group, or the model's, out of the features.
-func (r *reader) takeGroups(set *Set, t *table) error {
-	for _, known := range r.Layout.Columns {
-		t.features = slices.DeleteFunc(t.features, func(j int) bool {
-			if t.names != nil && known.Name != "" {
-				return t.names[j] == known.Name
-			}
-			return t.width == r.Layout.Width && j == known.Number-1
-		})
+func (t *table) having(roles ...Role) []*column {
+	return where(t.columns, func(c *column) bool { return slices.Contains(roles, c.role) })
+}
+
+func where[T any](all []T, test func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(one T) bool { return !test(one) })
+}
+
+// obeyFlags gives the roles that --ignore, --group and --label name.
+func (r *reader) obeyFlags(set *Set, t *table) error {
+	for _, name := range r.Ignore {
+		c, err := t.give(RoleIgnore, name, t.columns)
+		if err != nil {
+			return err
+		}
+		set.note("skipped %s, as --ignore says", c)
 	}
-	if r.Group == "" {
+	if r.Group != "" {
+		c, err := t.give(RoleGroup, r.Group, t.columns)
+		if err != nil {
+			return err
+		}
+		if row := slices.IndexFunc(c.cells(), cell.IsMissingLabel); row >= 0 {
+			return fmt.Errorf("%s: the group is missing", t.source.Place(row, c.index))
+		}
+		set.Groups = c.cells()
+		set.note("%d groups from %s", distinct(set.Groups), c)
+	}
+	// Under a header, "first" and "last" wait until identifiers are out of the way.
+	if r.namesColumn() && (r.Label != "last" && (r.Label != "first" || !t.hasHeader && t.trained == nil) || t.hasName(r.Label)) {
+		_, err := t.give(RoleLabel, r.Label, t.having(roleOpen))
+		return err
+	}
+	return nil
+}
+
+func (t *table) hasName(name string) bool {
+	return slices.ContainsFunc(t.columns, func(c *column) bool { return strings.EqualFold(c.name, name) })
+}
+
+// give finds the column that a flag names, and gives it the flag's role. A name in the header comes
+// before a position. "first" and "last" are the ends of among.
+func (t *table) give(role Role, name string, among []*column) (*column, error) {
+	found := where(t.columns, func(c *column) bool { return c.name == name })
+	if len(found) == 0 {
+		found = where(t.columns, func(c *column) bool { return strings.EqualFold(c.name, name) })
+	}
+	c := at(name, among, t.columns)
+	if len(found) > 0 {
+		c = found[0]
+	}
+	switch {
+	case len(found) > 1:
+		return nil, fmt.Errorf("--%s %s fits columns %d and %d; give the column's number", role, name, found[0].index+1, found[1].index+1)
+	case c == nil && !t.hasHeader:
+		return nil, fmt.Errorf("--%s %s: there is no header, so say first, last or a column from 1 to %d", role, name, t.width)
+	case c == nil:
+		names := namesOf(t.columns)
+		if len(names) > 8 {
+			names = slices.Concat(names[:4], []string{"…"}, names[len(names)-3:])
+		}
+		return nil, fmt.Errorf("--%s %s is not first, last, a number or one of the columns: %s", role, name, strings.Join(names, ", "))
+	case c.role == roleFeature:
+		return nil, fmt.Errorf("--%s %s is %s, which is one of the model's features", role, name, c)
+	case c.role != roleOpen && c.role != role:
+		return nil, fmt.Errorf("--%s %s and --%s %s are both %s", role, name, c.role, c.given, c)
+	}
+	c.role, c.given = role, name
+	return c, nil
+}
+
+// at returns the first or last of among, or the one of all that has the number, or nil.
+func at(position string, among, all []*column) *column {
+	number, _ := strconv.Atoi(position)
+	switch i := slices.IndexFunc(all, func(c *column) bool { return c.index+1 == number }); {
+	case position == "first" && len(among) > 0:
+		return among[0]
+	case position == "last" && len(among) > 0:
+		return among[len(among)-1]
+	case i >= 0:
+		return all[i]
+	}
+	return nil
+}
+
+func namesOf(columns []*column) (names []string) {
+	for _, c := range columns {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// takeLabels gives the set the labels, if a column has them.
+func (r *reader) takeLabels(set *Set, t *table) error {
+	c, reason, err := r.findLabel(t)
+	if c == nil {
+		return err
+	}
+	c.role = RoleLabel
+	labels := c.cells()
+	switch last := t.rows - 1; {
+	case t.labelled || r.Label == "none":
+		set.note("skipped %s, whose labels are not wanted", c)
 		return nil
+	case r.Features > 0 && !slices.ContainsFunc(labels, func(label string) bool { return !cell.IsMissing(label) }):
+		set.note("%s is for labels, but has none", c)
+		return nil
+	case last > 1 && slices.Index(labels, labels[last]) == last && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, cell.Key(labels[last])):
+		return fmt.Errorf("%s: the last row, %s, is a summary and not a sample; remove it", t.source.Place(last, c.index), text.Quote(labels[last]))
 	}
-	j, err := t.lookUp(r.Group)
-	if err != nil {
-		return errors.New(strings.Replace(err.Error(), "--label", "--group", 1))
-	}
-	set.Groups, t.features = t.source.Labels(j), without(t.features, []int{j})
-	set.Layout = Layout{Width: t.width, Columns: []Column{{Number: j + 1, Role: RoleGroup}}}
-	if t.names != nil {
-		set.Layout.Columns[0].Name = t.names[j]
-	}
-	set.note("%d groups from %s", distinct(set.Groups), t.describe(j))
-	return nil
-}
-
-func (t *table) column(j int) []float64 {
-	values := make([]float64, t.rows)
-	for i := range values {
-		values[i] = t.values[i*t.width+j]
-	}
-	return values
-}
-
-func (t *table) describe(j int) string {
-	if t.names != nil && t.names[j] != "" {
-		return fmt.Sprintf("column %d (%s)", j+1, text.Quote(t.names[j]))
-	}
-	return fmt.Sprintf("column %d", j+1)
-}
-
-// position names column j among the given ones as --label does.
-func position(columns []int, j int) string {
-	switch j {
-	case columns[len(columns)-1]:
-		return "last"
-	case columns[0]:
-		return "first"
-	}
-	return strconv.Itoa(j + 1)
-}
-
-// without returns the columns that are not among others.
-func without(columns, others []int) []int {
-	others = slices.Sorted(slices.Values(others))
-	return slices.DeleteFunc(slices.Clone(columns), func(j int) bool { _, found := slices.BinarySearch(others, j); return found })
-}
-
-// findWords marks the columns where at least a fifth of a sample of cells are words.
-func (t *table) findWords() {
-	t.hasWords = map[int]bool{}
-	words, sampled := make([]int, t.width), min(t.rows, 50)
-	for k := range sampled {
-		i := k * t.rows / sampled
-		for j, content := range t.source.Row(i)[:t.width] {
-			if math.IsNaN(t.values[i*t.width+j]) && delimited.IsWord(content) {
-				words[j]++
-			}
-		}
-	}
-	for j, count := range words {
-		if (count == sampled || count > 1 && 5*count >= sampled) && slices.Contains(t.features, j) {
-			t.hasWords[j] = true
-		}
-	}
-}
-
-func (t *table) checkLabelColumn(labels []string, column int) error {
 	if row, err := checkLabels(labels); err != nil {
-		return fmt.Errorf("%s: %w", t.source.Place(row, column), err)
+		return fmt.Errorf("%s: %w", t.source.Place(row, c.index), err)
 	}
-	last := len(labels) - 1
-	if key := cell.Key(labels[last]); last > 1 && slices.Index(labels, labels[last]) == last && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, key) {
-		return fmt.Errorf("%s: the last row, %s, is a summary and not a sample; remove it", t.source.Place(last, column), text.Quote(labels[last]))
+	set.Labels, set.LabelColumn = labels, strconv.Itoa(c.index+1)
+	for _, end := range []string{"first", "last"} {
+		if at(end, t.having(roleOpen, roleFeature, RoleLabel), nil) == c {
+			set.LabelColumn = end
+		}
+	}
+	set.note("labels from %s: %s", c, reason)
+	if !t.hasHeader && t.isText && t.rows >= fewRows && 4*c.summary().distinct <= t.rows && !slices.Contains(labels[1:], labels[0]) {
+		set.note("the class %s has only the first row; if that is a header, say --header yes", text.Quote(labels[0]))
 	}
 	return nil
 }
 
-// checkCells refuses the first feature that is not a finite number, or an allowed missing value.
-func (r *reader) checkCells(t *table) error {
+// checkCells refuses the first cell of the columns that is not a finite number, or an allowed missing value.
+func (r *reader) checkCells(t *table, columns []*column) error {
 	for i := range t.rows {
 		row := t.values[i*t.width:][:t.width]
 		if linalg.FirstNonFinite(row) < 0 {
 			continue
 		}
 		var cells []string
-		for _, j := range t.features {
-			if linalg.IsFinite(row[j]) || !t.isText && r.AllowMissing && math.IsNaN(row[j]) {
+		for _, c := range columns {
+			if v := row[c.index]; linalg.IsFinite(v) || !t.isText && r.AllowMissing && math.IsNaN(v) {
 				continue
 			}
 			if cells == nil {
 				cells = t.source.Row(i)
 			}
-			if err := t.source.Fault(cells[j], r.AllowMissing); err != nil {
-				if t.hasWords[j] {
-					err = fmt.Errorf("%w; only the labels (--label) can be text, so remove this column or code it as numbers", err)
-				}
-				return fmt.Errorf("%s: %w", t.source.Place(i, j), err)
+			if err := t.source.Fault(cells[c.index], r.AllowMissing); err != nil {
+				return fmt.Errorf("%s: %w%s", t.source.Place(i, c.index), err, r.adviceOn(c))
 			}
 		}
 	}
 	return nil
 }
 
-// compact moves the features together, in place, and returns them.
-func (t *table) compact() *mat.Dense {
-	width := len(t.features)
-	if width < t.width || !slices.IsSorted(t.features) {
-		row := make([]float64, t.width)
-		for i := range t.rows {
-			copy(row, t.values[i*t.width:])
-			for k, j := range t.features {
-				t.values[i*width+k] = row[j]
-			}
-		}
+// adviceOn says what can be done with a column that should be numbers, and has words or nothing.
+func (r *reader) adviceOn(c *column) string {
+	switch {
+	case r.Features > 0 || c.words == 0 && c.gaps < c.rows:
+		return ""
+	case c.words == c.rows:
+		return fmt.Sprintf("; write the column as plain numbers, or give it to --ignore %d or --label %[1]d", c.index+1)
 	}
-	return mat.NewDense(t.rows, width, t.values[:t.rows*width])
-}
-
-// takePixelNames turns the names that Write gives to pixels back into a shape.
-func (s *Set) takePixelNames() {
-	if s.Columns == nil {
-		return
-	}
-	last := s.Columns[len(s.Columns)-1]
-	width, err := strconv.Atoi(last[strings.LastIndex(last, "_")+1:])
-	if err != nil || width < 1 || len(s.Columns)%width != 0 {
-		return
-	}
-	for j, name := range s.Columns {
-		if name != output.PixelName(j, width) {
-			return
-		}
-	}
-	s.Width, s.Height = width, len(s.Columns)/width // The names stay, so that a model can match them.
+	return fmt.Sprintf("; or leave the column out with --ignore %d", c.index+1)
 }

@@ -62,7 +62,7 @@ func TestEverySpellingOfATableReadsAlike(t *testing.T) {
 		"identifiers":        "Id,a,b,class,Notes\n11,1.5,2,cat,\n12,-3,4.25,dog,\"two\nlines\"\n13,5,6,cat,\n",
 		"labels first":       "cat,1.5,2\ndog,-3,4.25\ncat,5,6\n",
 		"exponents":          replace("1.5", "+15E-1", "-3", "−3", "4.25", "0.425D+01"),
-		"ARFF":               "@relation pets\n@attribute kind {cat,dog,eel}\n@data\n" + cleanRows,
+		"ARFF":               "@relation pets\n@attribute a real\n@attribute b real\n@attribute kind {cat,dog,eel}\n@data\n" + cleanRows,
 		"LIBSVM":             "cat 1:1.5 2:2 # first\ndog qid:3 2:4.25 1:-3\n\ncat 1:5 2:6\n",
 		"LIBSVM from 0":      "cat 0:1.5 1:2\ndog 0:-3 1:4.25\ncat 0:5 1:6\n",
 	} {

@@ -29,12 +29,12 @@ func (f *arrayFile) isSingle() bool { return len(f.variables) == 1 && f.variable
 // load returns the variable of that name. flag is the option that gave it.
 func (f *arrayFile) load(name, flag string) (named, error) {
 	for _, variable := range f.variables {
-		if variable.Name == name {
+		if variable.Name == strings.TrimPrefix(name, "/") {
 			a, err := variable.Load()
 			if err != nil {
 				return named{}, fmt.Errorf("variable %s: %w", name, err)
 			}
-			return named{name, a}, nil
+			return named{variable.Name, a}, nil
 		}
 	}
 	return named{}, fmt.Errorf("%s %s names none of its variables: %s", flag, name, f.list())
@@ -69,7 +69,7 @@ func (f *arrayFile) names(except string, test func(array.Variable) bool) (names 
 // hasName tests a variable's name, or a field's own, against the usual ones.
 func hasName(usual []string) func(array.Variable) bool {
 	return func(v array.Variable) bool {
-		return slices.Contains(usual, cell.Key(v.Name[strings.LastIndex(v.Name, ".")+1:]))
+		return slices.Contains(usual, cell.Key(v.Name[strings.LastIndexAny(v.Name, "./")+1:]))
 	}
 }
 
@@ -96,6 +96,15 @@ func (f *arrayFile) samples(chosen, labels string) (named, error) {
 	if len(found) != 1 {
 		found = f.names(labels, hasShape(func(a *array.Array) bool { return !a.IsText() && !a.IsVector() && !isOneHot(a) }))
 	}
+	if len(found) == 2 { // Perhaps a cube and its map.
+		a, _ := f.load(found[0], "")
+		b, _ := f.load(found[1], "")
+		if bandAxis(a.Array, b.Array) >= 0 {
+			return a, nil
+		} else if bandAxis(b.Array, a.Array) >= 0 {
+			return b, nil
+		}
+	}
 	if len(found) != 1 {
 		return named{}, fmt.Errorf("name the samples with --x-var and the labels with --y-var; it has %s", f.list())
 	}
@@ -115,14 +124,15 @@ func (f *arrayFile) labels(chosen string, x named) (named, error) {
 		if x.Array == nil {
 			return y.IsVector() || isOneHot(y)
 		}
-		return slices.ContainsFunc(x.Shape, func(n int) bool { return n > 1 && holdsLabels(y, n) })
+		return bandAxis(x.Array, y) >= 0 || slices.ContainsFunc(x.Shape, func(n int) bool { return n > 1 && holdsLabels(y, n) })
 	})
 	found := f.names(x.name, hasName(labelNames))
 	if len(found) > 1 { // Such as labels, and classes with their names.
 		found = f.names(x.name, func(v array.Variable) bool { return hasName(labelNames)(v) && fits(v) })
 	}
-	if len(found) == 0 { // X_train goes with y_train.
-		found = f.names(x.name, func(v array.Variable) bool { return arePartners(x.name, v.Name) })
+	// X_train goes with y_train, and train/data with train/target.
+	if partners := f.names(x.name, func(v array.Variable) bool { return arePartners(x.name, v.Name) }); len(found) != 1 && len(partners) > 0 {
+		found = partners
 	}
 	if len(found) == 0 {
 		found = f.names(x.name, func(v array.Variable) bool { return fits(v) && hasShape(looksLikeLabels)(v) })
@@ -149,15 +159,12 @@ func arePartners(x, y string) bool {
 	return false
 }
 
-// looksLikeLabels reports whether an array is one-hot, or is text or integers with repeats.
+// looksLikeLabels reports whether an array is text or integers with repeats.
 func looksLikeLabels(y *array.Array) bool {
-	if !y.IsVector() {
-		return isOneHot(y)
-	}
 	if y.IsText() {
 		return distinct(y.Text()) < y.Len()
 	}
-	values := summarize(y.Floats())
+	values := summaryOf(y)
 	return values.integers && values.distinct < y.Len()
 }
 

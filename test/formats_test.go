@@ -63,7 +63,7 @@ func TestFormatsEveryNumberType(t *testing.T) {
 }
 
 func TestFormatsRefused(t *testing.T) {
-	for name, want := range map[string]string{"pickled.npy": "pickled", "complex.mat": "complex", "two_splits.npz": "--x-var"} {
+	for name, want := range map[string]string{"pickled.npy": "pickled", "complex.mat": "complex", "two_splits.npz": "--x-var", "two_tables.xlsx": "--sheet 2"} {
 		if _, err := dataset.Read(t.Context(), filepath.Join(formatsFolder, name), dataset.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: the error is %v, want %q", name, err, want)
 		}
@@ -104,5 +104,21 @@ func TestFormatsResizeAsPillowDoes(t *testing.T) {
 	want := formatsRead(t, "resized_4x3.npy", dataset.Options{}).X.RawMatrix().Data
 	if got := set.X.RawRowView(0); !floats.EqualApprox(got, want, 1e-5) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestFormatsOfWorkbooksAndCubes(t *testing.T) {
+	const words, codes = "cat héron cat héron", "1 2 1 2"
+	for _, test := range []struct {
+		name, sheet, labels string
+		scale               float64
+	}{
+		{"one_table.xlsx", "", words, 1}, {"two_tables.xlsx", "birds", words, 1}, {"two_tables.xlsx", "3", words, 0.5},
+		{"cube.mat", "", codes, 1}, {"cube_bands_first.npz", "", codes, 1},
+	} {
+		set, want := formatsRead(t, test.name, dataset.Options{Sheet: test.sheet}), formatsValues()
+		if floats.Scale(test.scale, want); !mat.Equal(set.X, mat.NewDense(4, 6, want)) || !slices.Equal(set.Labels, strings.Fields(test.labels)) {
+			t.Errorf("%v: read %v with labels %q: %q", test, set.X, set.Labels, set.Notes)
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
 )
@@ -73,6 +74,7 @@ func (m *Model) eachChunk(ctx context.Context, x mat.Matrix, use func(chunk) err
 	})
 }
 
+// checkRow fills the gaps of a row if the model can, and reports whether any remain.
 func (m *Model) checkRow(row []float64) (missing bool, err error) {
 	if linalg.FirstNonFinite(row) < 0 {
 		return false, nil
@@ -82,13 +84,15 @@ func (m *Model) checkRow(row []float64) (missing bool, err error) {
 		case math.IsInf(v, 0):
 			return false, fmt.Errorf("column %d is %v", j+1, v)
 		case !math.IsNaN(v):
+		case m.state.Input.Fill != nil:
+			row[j] = m.state.Input.Fill[j]
 		case m.state.Features != nil:
 			return false, fmt.Errorf("column %d is missing, and a model that extracts features needs every value", j+1)
 		case !m.allowMissing:
 			return false, fmt.Errorf("column %d is NaN; to read it as a missing value, use --missing or Model.WithMissing", j+1)
 		}
 	}
-	return true, nil
+	return m.state.Input.Fill == nil, nil
 }
 
 // mapChunks gathers a row of results for each sample.
@@ -96,6 +100,9 @@ func (m *Model) mapChunks(ctx context.Context, x mat.Matrix, width func() int, c
 	rows, err := m.checkSamples(x)
 	if err != nil {
 		return nil, err
+	}
+	if err := limit.Matrix(rows, width()); err != nil {
+		return nil, fmt.Errorf("%w; take the samples in several parts", err)
 	}
 	results := mat.NewDense(rows, width(), nil)
 	if err := m.eachChunk(ctx, x, func(c chunk) error {

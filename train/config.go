@@ -12,6 +12,9 @@ import (
 // Config says how to train. The zero value works, and adapts to the data's size.
 // Errors name a field by its command-line flag, given here in brackets.
 type Config struct {
+	// Missing [--missing] fills each NaN with the median of its column in the training samples.
+	// The model keeps those medians, and fills later samples alike. Default: NaN is an error.
+	Missing bool `json:"missing,omitzero"`
 	// Features [--features] are extracted first. Default: none.
 	Features features.Spec `json:"-"`
 	// Shifts [--shifts] adds copies of each training image, moved by up to so many pixels. Default: 0.

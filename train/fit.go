@@ -79,7 +79,7 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	if err := checkLabels(data); err != nil {
 		return nil, err
 	}
-	samples, err := linalg.Checked("samples", data.X)
+	samples, fill, err := wholeSamples(data.X, config.Missing)
 	if err != nil {
 		return nil, err
 	}
@@ -91,6 +91,9 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 		return nil, fmt.Errorf("the label %q is not UTF-8 text, so a saved model could not hold it", classes[i])
 	}
 	count, width := samples.Dims()
+	if err := data.CheckClasses(); err != nil {
+		return nil, err
+	}
 	if len(classes) == count && count > 20 {
 		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
 	}
@@ -101,12 +104,15 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 		config: config, progress: reporter{callback: config.Progress}, defaultScaling: config.Scaling == "",
 		samples: samples, labels: labels, groups: stratify.Number(data.Groups), originals: count,
 	}
-	f.model = state{Classes: classes, Input: newInput(data, linalg.Magnitude(samples))}
+	f.model = state{Classes: classes, Input: newInput(data, fill, linalg.Magnitude(samples))}
 	if err := f.model.Input.validate(); err != nil {
 		return nil, err
 	}
 	for _, rows := range stratify.Members(labels) {
 		f.model.Counts = append(f.model.Counts, len(rows))
+	}
+	if err := f.checkShiftMemory(); err != nil {
+		return nil, err
 	}
 	if err := f.addCopies(); err != nil {
 		return nil, configError(err)
@@ -118,7 +124,7 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 		return nil, err
 	}
 	f.model.Settings = newSettings(f.config)
-	return f, nil
+	return f, f.checkMemory()
 }
 
 // checkLabels requires a label for each sample.

@@ -16,14 +16,15 @@ type input struct {
 	LabelColumn string         `json:"label_column,omitempty"`
 	ZeroBased   bool           `json:"zero_based,omitzero"`
 	Layout      dataset.Layout `json:"layout,omitzero"`
-	Magnitude   float64        `json:"magnitude"` // the largest |value|
+	Fill        []float64      `json:"fill,omitempty"` // for each feature, what stands in for NaN
+	Magnitude   float64        `json:"magnitude"`      // the largest |value|
 }
 
-func newInput(data *dataset.Set, magnitude float64) input {
+func newInput(data *dataset.Set, fill []float64, magnitude float64) input {
 	o := data.ReadOptions()
 	return input{
 		Features: o.Features, Width: o.Width, Height: o.Height,
-		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout, Magnitude: magnitude,
+		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout, Fill: fill, Magnitude: magnitude,
 	}
 }
 
@@ -33,13 +34,17 @@ func (m *Model) ReadOptions() dataset.Options {
 	in := m.state.Input
 	return dataset.Options{
 		Features: in.Features, Width: in.Width, Height: in.Height,
-		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, Layout: in.Layout.Clone(), AllowMissing: m.allowMissing,
+		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, Layout: in.Layout.Clone(),
+		AllowMissing: m.allowMissing || in.Fill != nil,
 	}
 }
 
 func (in input) validate() error {
 	if (in.Width != 0 || in.Height != 0) && (min(in.Width, in.Height) < 1 || max(in.Width, in.Height) > in.Features || in.Width*in.Height != in.Features) {
 		return fmt.Errorf("images of %d×%d do not have %d features", in.Width, in.Height, in.Features)
+	}
+	if in.Fill != nil && len(in.Fill) != in.Features {
+		return fmt.Errorf("there are %d values to fill %d features with", len(in.Fill), in.Features)
 	}
 	if in.Columns != nil && len(in.Columns) != in.Features {
 		return fmt.Errorf("there are %d column names for %d features", len(in.Columns), in.Features)

@@ -3,17 +3,55 @@ package train
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
+	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
+// wholeSamples returns x if it is finite. If gaps are allowed, it also returns each column's median,
+// or 0 for an empty column, and puts those in the gaps of a copy.
+func wholeSamples(x *mat.Dense, allowGaps bool) (samples *mat.Dense, fill []float64, err error) {
+	if allowGaps {
+		fill = medians(x)
+	}
+	if allowGaps && slices.ContainsFunc(linalg.Entries(linalg.Dense(x)), math.IsNaN) {
+		rows, width := x.Dims()
+		if err := checkMemory("filling the gaps", memory.Floats(rows, width), copiesToTrain); err != nil {
+			return nil, nil, err
+		}
+		x = mat.DenseCopyOf(x)
+		for i, value := range linalg.Entries(x) {
+			if math.IsNaN(value) {
+				x.Set(i/width, i%width, fill[i%width])
+			}
+		}
+	}
+	samples, err = linalg.Checked("samples", x)
+	return samples, fill, err
+}
+
+func medians(x *mat.Dense) []float64 {
+	_, width := x.Dims()
+	fill := make([]float64, width)
+	parallel.For(width, func(j int) {
+		observed := slices.DeleteFunc(mat.Col(nil, j, x), math.IsNaN)
+		if slices.Sort(observed); len(observed) > 0 {
+			fill[j] = observed[(len(observed)-1)/2]/2 + observed[len(observed)/2]/2
+		}
+	})
+	return fill
+}
+
 // WithMissing returns the model with NaN read as a missing value rather than refused. Such a
 // sample is coded by least squares on its observed features alone, and Reconstruct fills in
 // the rest. A model that extracts features needs whole samples, and still refuses NaN.
+// One that was trained with [Config.Missing] fills gaps as it did then, with or without this.
 func (m *Model) WithMissing() *Model {
 	tolerant := *m
 	tolerant.allowMissing = true

@@ -36,6 +36,11 @@ func (s *Shortage) Error() string {
 	return fmt.Sprintf("%s needs %s of memory, and %s is available", s.What, Size(s.Needed), Size(s.Available))
 }
 
+// FewerSamples is the remedy for a step whose need is in proportion to the samples, when all the work needs factor times as much.
+func (s *Shortage) FewerSamples(factor int64) string {
+	return fmt.Sprintf("use at most 1 in %d of the samples, or give the process more memory", factor*s.Needed/max(s.Available, 1<<20)+1)
+}
+
 // Check returns a [*Shortage] unless bytes more can be allocated. what is the subject of its
 // message, such as "a matrix of 20000×47000". The caller adds the remedy.
 func Check(what string, bytes int64) error {

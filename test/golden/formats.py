@@ -1,11 +1,13 @@
-"""Writes one small data set in each binary format, as NumPy, SciPy and Pillow save it.
+"""Writes one small data set in each binary format, as NumPy, SciPy, Pillow and openpyxl save it.
 
 Run it from the repository's root. Value k of sample i is 6 i + k, and the label is i mod 2.
 """
 
+import datetime
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import scipy.io
 import scipy.sparse
 from PIL import Image
@@ -46,6 +48,32 @@ def write_matlab() -> None:
         scipy.io.savemat(OUT / f"{name}.mat", variables, do_compression=name == "fea_gnd")
 
 
+def write_cube() -> None:
+    """The samples are the labelled pixels of a scene of 3 by 2."""
+    cube = np.insert(X, [1, 3], -1, axis=0).reshape(3, 2, 6)
+    classes = np.insert(Y + 1, [1, 3], 0).reshape(3, 2).astype("u1")
+    scipy.io.savemat(OUT / "cube.mat", {"scene": cube, "scene_gt": classes})
+    np.savez_compressed(OUT / "cube_bands_first.npz", np.moveaxis(cube, 2, 0), classes)
+
+
+def write_workbook() -> None:
+    """The table has a title, a margin, dates, and numbers that are shown rounded."""
+    book = openpyxl.Workbook()
+    book.active.title = "About"
+    book.active.append(["Measured in spring"])
+    for name, values in {"Birds": X, "Halves": X / 2}.items():
+        sheet = book.create_sheet(name)
+        sheet.append(["Survey"])
+        sheet.append([])
+        sheet.append([None, "seen", *"abcdef", "label", "notes"])
+        for i, row in enumerate(values):
+            sheet.append([None, datetime.date(2024, 5, 1 + i), *row, NAMES[i], *["again\nlater"][: i % 2]])
+            sheet.cell(4 + i, 4).number_format = "0"
+    book.save(OUT / "two_tables.xlsx")
+    book["Halves"].sheet_state = "hidden"
+    book.save(OUT / "one_table.xlsx")
+
+
 def write_images() -> None:
     """Each image is 6 wide and 4 high, with levels X / 255."""
     grey = Image.fromarray(X.astype("u1"))
@@ -65,4 +93,6 @@ if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
     write_numpy()
     write_matlab()
+    write_cube()
+    write_workbook()
     write_images()

@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 )
@@ -12,7 +11,7 @@ import (
 func Cells(content string) ([][]string, error) {
 	records, _, err := cutRecords(content)
 	if records = slices.DeleteFunc(records, func(r record) bool { return strings.HasPrefix(r.text, "# ") }); len(records) == 0 {
-		return nil, cmp.Or(err, errors.New("it is empty"))
+		return nil, cmp.Or(err, ErrEmpty)
 	}
 	cut := func(delimiter byte) (rows [][]string, ok bool) {
 		ok = true

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -45,27 +44,26 @@ func sample(records []record) []record {
 	return picked
 }
 
-// findDelimiter returns the delimiter that splits most rows, yields numbers, and leaves the fewest cells that are not numbers.
+// findDelimiter returns the delimiter that splits most rows, yields numbers, and leaves the fewest words.
 func findDelimiter(rows []record) byte {
 	best, fewest := delimiters[0], math.MaxInt
 	var cells []string
-	for _, delimiter := range []byte(delimiters) {
+	for rank, delimiter := range []byte(delimiters) {
 		splits, numbers, words := 0, 0, 0
 		for _, row := range rows {
 			if cells = split(cells, row.text, delimiter); len(cells) > 1 {
 				splits++
 			}
-			tally := count(cells)
-			if delimiter == ' ' && !strings.Contains(row.text, `"`) && slices.ContainsFunc(cells, hasDelimiter) {
-				tally.numbers, tally.words = 0, len(row.text)
+			for _, content := range cells {
+				if IsWord(content) {
+					words += 1 + hiddenCells(content, row.text, delimiters[:rank])
+				} else if content != "" {
+					numbers++
+				}
 			}
-			if delimiter == ',' && slices.ContainsFunc(cells, startsWithNumber) {
-				tally.words++
-			}
-			numbers, words = numbers+tally.numbers, words+tally.words
 		}
 		if numbers == 0 {
-			words = math.MaxInt - 1
+			words = 1<<30 + words
 		}
 		if 2*splits >= len(rows) && words < fewest {
 			best, fewest = delimiter, words
@@ -74,13 +72,19 @@ func findDelimiter(rows []record) byte {
 	return best
 }
 
-// hasDelimiter reports whether a word is more likely several cells, as in "5 cm,3 cm" split at spaces.
-func hasDelimiter(content string) bool { return strings.ContainsAny(content, ";,|") && IsWord(content) }
-
-// startsWithNumber reports whether a word is a number and more, as when "1,5 cat" is split at its decimal comma.
-func startsWithNumber(content string) bool {
-	first, _, found := strings.Cut(content, " ")
-	return found && !IsWord(first)
+// hiddenCells counts the signs that an unquoted word is several cells: the delimiters that are
+// preferred to the one in use, and a number before a space, as when "1,5 cat" is split at its comma.
+func hiddenCells(word, line, preferred string) (signs int) {
+	if strings.Contains(line, `"`+word) {
+		return 0
+	}
+	for _, delimiter := range preferred {
+		signs += strings.Count(word, string(delimiter))
+	}
+	if first, _, found := strings.Cut(word, " "); found && !IsWord(first) && preferred == "\t;" {
+		signs++
+	}
+	return signs
 }
 
 // tally counts cells by kind. Numbers include the marks for missing and infinite values.

@@ -1,75 +1,91 @@
 package delimited
 
 import (
-	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
+// FewRows is the number of rows below which a pattern in a column may well be chance.
+const FewRows = 10
+
 // profile is what the rows of data look like, against which the first rows are judged.
 type profile struct {
-	delimiter byte
-	width     int
-	isText    []bool // For each column, whether it has words.
-	numeric   int    // How many columns hold numbers.
-	fractions bool   // Whether some number has a decimal mark.
+	delimiter        byte
+	width, numeric   int    // How many columns there are, and how many hold numbers.
+	isText, isNumber []bool // For each column. An empty one is neither.
+	fractions        bool   // Whether some number has a decimal mark.
+	known            map[string]bool
 }
 
-func newProfile(rows []record, delimiter byte) profile {
-	p := profile{delimiter: delimiter}
-	cells, widths := make([][]string, len(rows)), map[int]int{}
-	for i, row := range rows {
-		cells[i] = split(nil, row.text, delimiter)
+func newProfile(rows []record, delimiter byte, names []string) profile {
+	p := profile{delimiter: delimiter, known: map[string]bool{}}
+	for _, name := range names {
+		p.known[name] = true
 	}
-	for len(cells) > 1 && count(cells[0]).numbers == 0 { // In a short file the sample can start with a header.
-		cells = cells[1:]
+	cells, widths := p.split(rows), map[int]int{}
+	if at := slices.IndexFunc(cells, func(row []string) bool { return count(row).numbers > 0 }); at > 0 && len(cells) < FewRows {
+		cells = cells[at:] // In a short file the sample can start with a header.
 	}
 	for _, row := range cells {
 		if widths[len(row)]++; widths[len(row)] > widths[p.width] {
 			p.width = len(row)
 		}
 	}
-	tallies := make([]tally, p.width)
-	for _, row := range cells {
-		for j, content := range row[:min(len(row), p.width)] {
-			kind := count(row[j : j+1])
-			tallies[j] = tally{tallies[j].numbers + kind.numbers, tallies[j].words + kind.words}
-			p.fractions = p.fractions || kind.numbers > 0 && strings.ContainsAny(content, ".,")
-		}
-	}
-	for _, t := range tallies {
-		// Labels can mix words and numbers, as in 0 to 9 and A to Z.
-		if p.isText = append(p.isText, t.words > t.numbers || t.words > 1); t.numbers > 0 && t.words <= t.numbers {
+	for j := range p.width {
+		values := columnOf(cells, j)
+		kinds := count(values)
+		isText := kinds.words > kinds.numbers || kinds.words > 1 // Labels can mix words and numbers, as in 0 to 9 and A to Z.
+		if p.isText, p.isNumber = append(p.isText, isText), append(p.isNumber, !isText && kinds.numbers > 0); p.isNumber[j] {
 			p.numeric++
+			p.fractions = p.fractions || slices.ContainsFunc(values, func(content string) bool { return strings.ContainsAny(content, ".,") })
 		}
 	}
 	return p
 }
 
+func (p profile) split(rows []record) (cells [][]string) {
+	for _, row := range rows {
+		cells = append(cells, split(nil, row.text, p.delimiter))
+	}
+	return cells
+}
+
+func columnOf(rows [][]string, j int) (cells []string) {
+	for _, row := range rows {
+		if j < len(row) {
+			cells = append(cells, row[j])
+		}
+	}
+	return cells
+}
+
 // misplaced counts the words that stand in columns of numbers.
 func (p profile) misplaced(cells []string) (words int) {
 	for j, content := range cells {
-		if (j >= p.width || !p.isText[j]) && IsWord(content) {
+		if (j >= p.width || p.isNumber[j]) && IsWord(content) {
 			words++
 		}
 	}
 	return words
 }
 
-// recurs reports whether the cell of rows[0] in the given column is also that of a later row, as a label is and a name is not.
-func (p profile) recurs(rows []record, column int) bool {
-	content := split(nil, rows[0].text, p.delimiter)[column]
-	return slices.ContainsFunc(rows[1:], func(r record) bool {
-		if r.text == rows[0].text || !strings.Contains(r.text, content) {
-			return false
+// recurs reports whether enough words of rows[0] come again in their columns, as classes do and names do not.
+func (p profile) recurs(cells []string, rows []record, enough int) bool {
+	for j := 0; j < min(len(cells), p.width) && enough > 0; j++ {
+		again := func(r record) bool {
+			return strings.Contains(r.text, cells[j]) && r.text != rows[0].text && slices.Equal(columnOf(p.split([]record{r}), j), cells[j:j+1])
 		}
-		cells := split(nil, r.text, p.delimiter)
-		return column < len(cells) && cells[column] == content
-	})
+		if IsWord(cells[j]) && slices.ContainsFunc(rows[1:], again) {
+			enough--
+		}
+	}
+	return enough == 0
 }
 
 // rowKind is what one of the first rows is.
@@ -87,125 +103,137 @@ func (p profile) classify(rows []record) rowKind {
 	cells := split(nil, rows[0].text, p.delimiter)
 	kinds, misplaced := count(cells), p.misplaced(cells)
 	filled := kinds.numbers + kinds.words
-	for j, content := range cells[:min(len(cells), p.width)] {
-		if (p.isText[j] || misplaced == 1 && kinds.numbers > 0) && IsWord(content) && p.recurs(rows, j) {
-			return dataRow
-		}
+	known := len(slices.DeleteFunc(slices.Clone(cells), func(name string) bool { return !p.known[name] || name == "" }))
+	enough := (kinds.words + 1) / 2
+	if kinds.numbers > 0 {
+		enough = 1
 	}
-	if len(cells) == p.width && cells[0] == "" && kinds.numbers == 0 && misplaced == 0 {
-		return dataRow // A label beside empty cells.
-	}
-	fits := len(cells) >= p.width-1 && filled <= p.width+1 || filled == p.numeric
-	if !fits || 2*filled <= p.numeric || filled == 1 && p.width > 2 && p.numeric > 1 {
+	switch isFull := len(cells) >= p.width-1 && filled <= p.width+1 || filled == p.numeric; {
+	case len(p.known) > 1 && known >= len(p.known) && len(rows) > 1:
+		return headerRow
+	case misplaced <= max(1, kinds.words-enough-kinds.numbers) && p.recurs(cells, rows, enough):
+		return dataRow
+	case len(cells) == p.width && cells[0] == "" && kinds.numbers+misplaced == 0 && p.numeric > 0: // A label beside empty cells.
+		return dataRow
+	case !isFull || 2*filled <= p.numeric || filled == 1 && p.width > 2 && p.numeric != 1:
 		if kinds.words > 0 && (kinds.numbers <= kinds.words || misplaced > 1 && 2*kinds.numbers < p.numeric) {
 			return titleRow
 		}
 		return dataRow
+	case misplaced > kinds.numbers, misplaced > 0 && slices.ContainsFunc(cells, cell.MayBeLabelName):
+		return headerRow
+	case len(rows) > 1 && slices.ContainsFunc(cells, cell.IsLabelName), p.numeric == 0 && len(rows) > 2 && len(p.known) == 0:
+		return headerRow
 	}
-	return p.classifyFull(cells, rows)
+	return p.classifyNumbers(cells, rows)
 }
 
-// classifyFull judges the cells of rows[0], which has about the table's width.
-func (p profile) classifyFull(cells []string, rows []record) rowKind {
+// classifyNumbers judges a full first row whose numbers may be names: positions, wavelengths or times.
+// Two signs make it a header, and one leaves a doubt: a cell that no sample would have, and numbers unlike the samples'.
+func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
 	kinds, misplaced := count(cells), p.misplaced(cells)
-	filled, named := kinds.numbers+kinds.words, slices.ContainsFunc(cells, cell.MayBeLabelName)
-	switch run := countsUp(cells); {
-	case misplaced > 0 && (kinds.numbers < misplaced || named || run >= max(2, kinds.numbers)):
-		return headerRow
-	case misplaced > 0:
-		return doubtfulRow
-	case named && len(rows) > 1 && (run >= 2 || slices.ContainsFunc(cells, cell.IsLabelName)):
-		return headerRow
-	case run == filled && (run >= 6 || run >= 4 && p.fractions || run >= 2 && (cells[0] == "" || slices.Contains(p.isText, true))):
+	below := p.split(slices.Concat(rows[1:min(len(rows), 32)], sample(rows[1:])))
+	named := slices.ContainsFunc(cells, func(name string) bool { return cell.MayBeLabelName(name) || cell.IsIdentifierName(name) })
+	stray := misplaced > 0 || named || cells[0] == "" && p.isText[0] || len(rows) > FewRows && p.hasLoneClass(cells, rows)
+	numbers := slices.DeleteFunc(slices.Clone(cells), func(content string) bool { return content == "" || IsWord(content) })
+	fromZero := countsFrom(numbers, 0) || p.isText[0] && len(cells) > 4 && countsFrom(cells[1:], 0)
+	counts := fromZero || countsFrom(numbers, 1) && (named || len(numbers) >= 8)
+	switch {
+	case counts && (stray || cells[0] == "" || kinds.words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))):
 		return headerRow // The names that pandas gives by default.
-	case run >= 4 && run >= kinds.numbers-1 && p.fractions, run >= 8, run == 3 && filled == 3 && cells[0] == "0" && p.fractions:
+	case stray && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0:
+		return headerRow
+	case misplaced > 0, fromZero && len(numbers) > 2 && p.fractions && kinds.words == 0:
 		return doubtfulRow
 	}
-	kind := p.classifyAxis(rows)
-	if kind == dataRow && kinds.words > 0 && len(rows) >= 20 && increases(cells) {
-		return doubtfulRow // Perhaps wavelengths or times under a name that is no class.
-	}
-	return kind
-}
-
-// cutHeader returns the header, which may be nil, the rows of data, and how many other rows came before them.
-// choice is the --header option.
-func (p profile) cutHeader(rows []record, choice string) (header *record, data []record, skipped int, err error) {
-	const maxTitles = 200
-	for ; len(rows) > 0 && skipped < maxTitles; rows = rows[1:] {
-		kind := p.classify(rows)
-		cells := split(nil, rows[0].text, p.delimiter)
-		switch {
-		case kind == titleRow && header == nil:
-			skipped++
-		case choice == "no":
-			return nil, rows, skipped, nil
-		case header == nil && (kind == headerRow || choice == "yes"):
-			header = &rows[0]
-		case header == nil && kind == doubtfulRow:
-			return nil, nil, 0, p.doubt(rows[0], cells)
-		case header != nil && kind != dataRow && (p.isSecondHeading(cells) || kind == headerRow && rows[0].text == header.text):
-			// Of two rows of words, one is a title, a group heading or units.
-			if skipped++; p.isBetterHeader(cells, split(nil, header.text, p.delimiter)) {
-				header = &rows[0]
-			}
-		default:
-			return header, rows, skipped, nil
+	for _, part := range [][2]int{{0, p.width}, {1, p.width}, {0, p.width - 1}} { // Numeric labels have a name out of step.
+		if len(rows) >= FewRows && p.unlike(cells, below, part[0], part[1]) > 1 && !p.recurs(cells, rows, 1) {
+			return doubtfulRow
 		}
 	}
-	if len(rows) == 0 {
-		return nil, nil, 0, errNoRows
-	}
-	return header, rows, skipped, nil
+	return dataRow
 }
 
-var errNoRows = errors.New("it has a header or other text, but no rows of numbers")
-
-// isSecondHeading reports whether a row under a header is words alone, and no sample with a bad cell.
-func (p profile) isSecondHeading(cells []string) bool {
-	kinds, misplaced := count(cells), p.misplaced(cells)
-	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || slices.ContainsFunc(cells, cell.MayBeLabelName))
+// hasLoneClass reports whether a word of rows[0], which does not recur, stands over a column of classes.
+func (p profile) hasLoneClass(cells []string, rows []record) bool {
+	below := p.split(sample(rows[1:]))
+	for j := range min(len(cells), p.width) {
+		if classes := columnOf(below, j); p.isText[j] && IsWord(cells[j]) && len(slices.Compact(slices.Sorted(slices.Values(classes)))) < len(classes) {
+			return true
+		}
+	}
+	return false
 }
 
-// isBetterHeader prefers the row that names the labels, and then the one nearer the table's width.
-func (p profile) isBetterHeader(later, earlier []string) bool {
-	if a, b := slices.ContainsFunc(later, cell.MayBeLabelName), slices.ContainsFunc(earlier, cell.MayBeLabelName); a != b {
-		return a && len(later) >= p.width-1
+func countsFrom(numbers []string, first int) bool {
+	for i, number := range numbers {
+		if number != strconv.Itoa(first+i) {
+			return false
+		}
 	}
-	gap := func(cells []string) int { return max(p.width-count(cells).words, count(cells).words-p.width) }
-	return gap(later) < gap(earlier)
+	return len(numbers) > 1
+}
+
+// unlike says how strongly the numbers in a range of cells differ from the rows below: 0 is not, and 2 is beyond chance.
+// Names are in order where samples are not, and are far from their columns' values, or whole among fractions.
+func (p profile) unlike(cells []string, below [][]string, start, end int) (signs int) {
+	part := func(row []string) []float64 { return numbersOf(row[min(start, len(row)):min(end, len(row))]) }
+	values, apart := part(cells), 0
+	for j := start; j < min(end, len(cells)); j++ {
+		own, others := numbersOf(cells[j:j+1]), numbersOf(columnOf(below, j))
+		if len(own) == 0 || len(others) == 0 {
+			continue
+		}
+		low, high, all := slices.Min(others), slices.Max(others), len(others)
+		fractions := slices.DeleteFunc(others, func(v float64) bool { return v == math.Trunc(v) })
+		if own[0] < 2*low-high || own[0] > 2*high-low || own[0] == math.Trunc(own[0]) && 4*len(fractions) >= 3*all {
+			apart++
+		}
+	}
+	ordered := len(slices.DeleteFunc(slices.Clone(below), func(row []string) bool { return !isMonotone(part(row)) }))
+	isApart := len(values) > 1 && 3*apart >= 2*len(values) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
+	isOrdered := isMonotone(values) && 10*ordered <= len(below)
+	switch {
+	case isApart && isMonotone(values) && len(values) >= 4, isOrdered && (len(values) >= 8 || len(values) >= 6 && isEven(values)):
+		return 2
+	case isApart || isOrdered:
+		return 1
+	}
+	return 0
+}
+
+func numbersOf(cells []string) (values []float64) {
+	for _, content := range cells {
+		if value, ok := cell.Number(strings.Replace(content, ",", ".", 1)); ok {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// isMonotone reports whether three or more values are in strict order, up or down.
+func isMonotone(values []float64) bool {
+	for i := 1; i < len(values); i++ {
+		if values[i] == values[i-1] || values[i] > values[i-1] != (values[1] > values[0]) {
+			return false
+		}
+	}
+	return len(values) > 2
+}
+
+func isEven(values []float64) bool {
+	last := len(values) - 1
+	return math.Abs((values[last]-values[0])/(values[1]-values[0])-float64(last)) < 1e-6
 }
 
 func (p profile) doubt(row record, cells []string) error {
 	if len(cells) != p.width {
 		return fmt.Errorf("line %d has %d cells, but other rows have %d; if it is a header, say --header yes", row.line, len(cells), p.width)
 	}
-	for j, content := range cells[:min(len(cells), p.width)] {
-		if !p.isText[j] && IsWord(content) {
+	for j, content := range cells {
+		if p.isNumber[j] && IsWord(content) {
 			return fmt.Errorf("line %d, column %d: %s is not a number; if this line is a header, say --header yes", row.line, j+1, text.Quote(content))
 		}
 	}
 	return fmt.Errorf("line %d may be a header of numbers or a sample; say --header yes or --header no", row.line)
-}
-
-// commentedHeader returns the names in a comment, as numpy.savetxt writes them, or nil if it is prose.
-func (p profile) commentedHeader(comment record) []string {
-	cells := split(nil, strings.TrimLeft(comment.text, "#%/ "), p.delimiter)
-	if strings.HasPrefix(comment.text, "#"+string(p.delimiter)) && p.delimiter != ' ' { // A column named #.
-		cells[0] = "#"
-	}
-	if len(cells) != p.width || p.width < 2 || p.misplaced(cells) < p.numeric {
-		return nil
-	}
-	isProse := p.delimiter == ' ' || strings.Contains(comment.text, string(p.delimiter)+" ")
-	if isProse && !slices.ContainsFunc(cells, cell.MayBeLabelName) {
-		return nil
-	}
-	return cells
-}
-
-// isData reports whether a line that starts like a comment is a row whose label does, such as #1 or %fat.
-func (p profile) isData(comment record) bool {
-	cells := split(nil, comment.text, p.delimiter)
-	return p.isText[0] && len(cells) == p.width && p.numeric > 0 && p.misplaced(cells) == 0 && !strings.HasPrefix(cells[0], "# ")
 }

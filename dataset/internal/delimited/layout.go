@@ -1,6 +1,7 @@
 package delimited
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,56 +10,130 @@ import (
 	"github.com/itdl-go/itdl/internal/format/cell"
 )
 
-// layOut sorts the records into comments, titles, the header and data.
+// ErrNoRows is wrapped by the error for text that holds no table.
+var ErrNoRows = errors.New("it has a header or other text, but no rows of numbers")
+
+// layOut sorts the records into comments, titles, the header and data. choice is the --header option.
 func (t *Table) layOut(records []record, p profile, choice string) error {
-	if p.numeric == 0 && len(records) > 2 {
-		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", errNoRows, delimiterName(t.delimiter))
+	if p.numeric == 0 && (p.width < 2 || len(records) < 2 || t.delimiter == ' ') {
+		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", ErrNoRows, delimiterName(t.delimiter))
 	}
-	rows := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return r.isComment() && !p.isData(r) })
+	rows := t.dropComments(records, p)
+	if len(rows) == 0 {
+		return ErrNoRows
+	}
 	comments := len(records) - len(rows)
-	if len(rows) == 0 || p.numeric == 0 {
-		return errNoRows
-	}
 	if at := slices.Index(records, rows[0]); at > 0 && choice != "no" && p.classify(rows) == dataRow {
 		if t.Names = p.commentedHeader(records[at-1]); t.Names != nil {
 			choice, comments = "no", comments-1
 		}
 	}
-	header, rows, titles, err := p.cutHeader(rows, choice)
+	header, data, err := p.cutHeader(rows, choice)
 	if err != nil {
 		return err
 	}
-	t.Width, t.Notes = p.width, []string{"text separated by " + delimiterName(t.delimiter)}
-	repeats := len(rows)
-	if header != nil {
-		if rows = slices.DeleteFunc(rows, func(r record) bool { return r.text == header.text && p.classify([]record{r}) == headerRow }); len(rows) == 0 {
-			return errNoRows
+	titles, repeats := len(rows)-len(data), len(data)
+	if t.Width = p.width; header != nil {
+		names := split(nil, header.text, t.delimiter)
+		if titles--; choice == "" && count(names).numbers > 0 {
+			t.Notes = append(t.Notes, fmt.Sprintf("line %d is taken for a header, though it has numbers; --header no makes it a sample", header.line))
 		}
-		if err := t.name(*header, rows); err != nil {
+		data = slices.DeleteFunc(data, func(r record) bool { return r.text == header.text && (choice == "" || count(names).words > 0) })
+		if err := t.name(names, header.line, data); err != nil {
 			return err
 		}
 	}
-	t.records, t.Rows = rows, len(rows)
-	if t.Names == nil {
-		t.Notes[0] += ", no header"
-	} else {
-		t.Notes[0] += ", with a header"
-	}
-	t.noteSkipped("lines of titles or units", titles)
-	t.noteSkipped("comment lines", comments)
-	t.noteSkipped("repeats of the header", repeats-len(rows))
+	t.records = data
+	t.noteCount("skipped lines of titles or units", titles)
+	t.noteCount("skipped comment lines", comments)
+	t.noteCount("skipped repeats of the header", repeats-len(data))
 	return nil
 }
 
-func (t *Table) noteSkipped(what string, count int) {
+func (t *Table) noteCount(what string, count int) {
 	if count > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("skipped %s: %d", what, count))
+		t.Notes = append(t.Notes, fmt.Sprintf("%s: %d", what, count))
 	}
 }
 
+// dropComments keeps a line that starts like a comment only if it is a row whose label does, such as #1 or %fat.
+// A row that is commented out shows itself by a known class after the mark, or by a first column without classes.
+func (t *Table) dropComments(records []record, p profile) []record {
+	rows := slices.DeleteFunc(slices.Clone(records), record.isComment)
+	if !p.isText[0] || len(rows) == len(records) {
+		return rows
+	}
+	classes := map[string]bool{}
+	for _, r := range rows {
+		classes[split(nil, r.text, p.delimiter)[0]] = true
+	}
+	kept := slices.DeleteFunc(slices.Clone(records), func(r record) bool {
+		if !r.isComment() {
+			return false
+		}
+		cells := split(nil, r.text, p.delimiter)
+		rest := strings.TrimLeft(cells[0], commentMarks)
+		return len(cells) != p.width || p.misplaced(cells) > 0 || rest == "" || rest[0] == ' ' || classes[rest] || len(classes) == len(rows) && len(rows) >= FewRows
+	})
+	t.noteCount("lines that start like comments, but are read as samples", len(kept)-len(rows))
+	return kept
+}
+
+// commentedHeader returns the names in a comment, as numpy.savetxt writes them, or nil if it is prose.
+func (p profile) commentedHeader(comment record) []string {
+	cells := split(nil, strings.TrimLeft(comment.text, commentMarks+" "), p.delimiter)
+	if strings.HasPrefix(comment.text, "#"+string(p.delimiter)) && p.delimiter != ' ' { // A column named #.
+		cells[0] = "#"
+	}
+	isProse := p.delimiter == ' ' || strings.Contains(comment.text, string(p.delimiter)+" ")
+	if len(cells) != p.width || p.width < 2 || p.misplaced(cells) < max(1, p.numeric) || isProse && !slices.ContainsFunc(cells, cell.MayBeLabelName) {
+		return nil
+	}
+	return cells
+}
+
+// cutHeader returns the header, which may be nil, and the rows of data.
+func (p profile) cutHeader(rows []record, choice string) (header *record, data []record, err error) {
+	const maxTitles = 200
+	for data = rows; len(data) > 0 && len(rows)-len(data) < maxTitles; data = data[1:] {
+		kind, cells := p.classify(data), split(nil, data[0].text, p.delimiter)
+		switch {
+		case kind == titleRow && header == nil:
+		case choice == "no":
+			return nil, data, nil
+		case header == nil && (kind == headerRow || choice == "yes"):
+			header = &data[0]
+		case header == nil && kind == doubtfulRow:
+			return nil, nil, p.doubt(data[0], cells)
+		case header != nil && kind != dataRow && p.isSecondHeading(cells):
+			// Of two rows of words, one is a title, a group heading or units.
+			if p.rank(cells) > p.rank(split(nil, header.text, p.delimiter)) {
+				header = &data[0]
+			}
+		default:
+			return header, data, nil
+		}
+	}
+	return header, data, nil
+}
+
+// isSecondHeading reports whether a row under a header is words alone, and no sample with a bad cell.
+func (p profile) isSecondHeading(cells []string) bool {
+	kinds, misplaced := count(cells), p.misplaced(cells)
+	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || slices.ContainsFunc(cells, cell.IsLabelName))
+}
+
+// rank prefers as the header a row that names the labels, and then the one nearer the table's width.
+func (p profile) rank(cells []string) int {
+	gap := max(p.width-count(cells).words, count(cells).words-p.width)
+	if slices.ContainsFunc(cells, cell.MayBeLabelName) && len(cells) >= p.width-1 {
+		return 2*p.width - gap
+	}
+	return -gap
+}
+
 // name takes the columns' names from the header.
-func (t *Table) name(header record, rows []record) error {
-	names := split(nil, header.text, t.delimiter)
+func (t *Table) name(names []string, line int, rows []record) error {
 	for len(names) > t.Width && names[len(names)-1] == "" {
 		names = names[:len(names)-1]
 	}
@@ -67,7 +142,7 @@ func (t *Table) name(header record, rows []record) error {
 		var cells []string
 		for i, row := range rows {
 			cells = split(cells, row.text, t.delimiter)
-			areNames = areNames && (row.text[0] == '"' && header.text[0] == '"' || cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i) || IsWord(cells[0]))
+			areNames = areNames && (row.text[0] == '"' || cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i) || IsWord(cells[0]))
 			if first[cells[0]] = true; cells[len(cells)-1] == "" {
 				ends++
 			}
@@ -79,7 +154,7 @@ func (t *Table) name(header record, rows []record) error {
 		}
 	}
 	if len(names) != t.Width {
-		return fmt.Errorf("the header on line %d has %d names, but the rows have %d cells", header.line, len(names), t.Width)
+		return fmt.Errorf("the header on line %d has %d names, but the rows have %d cells", line, len(names), t.Width)
 	}
 	for _, name := range names {
 		t.Names = append(t.Names, strings.Clone(cell.Unescape(name)))

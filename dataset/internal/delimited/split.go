@@ -3,8 +3,10 @@ package delimited
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
@@ -14,16 +16,18 @@ type record struct {
 	text string
 }
 
+// commentMarks start comments, the slash in pairs.
+const commentMarks = "#%!/"
+
 // isComment reports whether the record starts with a comment mark. It may still prove to be data.
 func (r record) isComment() bool {
 	s := strings.TrimLeft(r.text, " \t")
-	return strings.HasPrefix(s, "%") || strings.HasPrefix(s, "//") || strings.HasPrefix(s, "#") && !spreadsheetError.MatchString(s)
+	return s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//")) && !spreadsheetError.MatchString(s)
 }
 
 var spreadsheetError = regexp.MustCompile(`^#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)`)
 
-// cutRecords returns the records that are not blank. It drops what precedes ARFF's @data
-// line, and returns the delimiter of Excel's sep= line.
+// cutRecords returns the records that are not blank, and the delimiter of Excel's sep= line.
 func cutRecords(content string) (records []record, declared string, err error) {
 	var open []string // The lines of a record whose quote is not yet closed.
 	start := 0
@@ -36,8 +40,6 @@ func cutRecords(content string) (records []record, declared string, err error) {
 			}
 		case len(records) == 0 && len(line) == 5 && strings.HasPrefix(line, "sep="):
 			declared = line[4:]
-		case strings.EqualFold(trimmed, "@data"):
-			records = nil
 		case isBlank(trimmed), strings.HasPrefix(trimmed, "```"): // Markdown's fence comes along with pasted text.
 		case endsInQuote(line, false) && !r.isComment():
 			open, start = []string{line}, number
@@ -88,6 +90,10 @@ func split(cells []string, line string, delimiter byte) []string {
 		quoted := ""
 		if at < len(line) && line[at] == '"' {
 			quoted, at = unquote(line, at)
+		} else if at < len(line) && line[at] == '\'' { // An apostrophe quotes only a cell that the next one ends.
+			if inner, rest, found := strings.Cut(line[at+1:], "'"); found && (rest == "" || isEnd(rest[0]) || rest[0] == ' ') && !strings.HasSuffix(inner, string(delimiter)) {
+				quoted, at = inner, len(line)-len(rest)
+			}
 		}
 		start := at
 		for at < len(line) && !isEnd(line[at]) {
@@ -117,22 +123,33 @@ func unquote(line string, start int) (string, int) {
 	return "", start
 }
 
+// Quote returns content as one cell of a line, whatever the delimiter.
+func Quote(content string) string {
+	if _, isNumber := cell.Number(content); isNumber {
+		return content
+	}
+	return `"` + strings.ReplaceAll(content, `"`, `""`) + `"`
+}
+
 // transpose exchanges rows and columns. The line numbers are then column numbers of the file.
 func transpose(records []record, delimiter byte) ([]record, error) {
-	var columns []strings.Builder
-	var cells []string
+	cells := split(nil, records[len(records)/2].text, delimiter)
+	columns, width := make([]strings.Builder, len(cells)), len(cells)
+	for len(records) > 1 && len(split(cells, records[0].text, delimiter)) < width-1 { // Titles.
+		records = records[1:]
+	}
 	for i, r := range records {
-		if cells = split(cells, r.text, delimiter); i == 0 {
-			columns = make([]strings.Builder, len(cells))
+		if cells = split(cells, r.text, delimiter); i == 0 && len(cells) == width-1 { // R gives the row names no heading.
+			cells = slices.Insert(cells, 0, "")
 		}
-		if len(cells) != len(columns) {
-			return nil, fmt.Errorf("line %d has %d cells, but line %d has %d", r.line, len(cells), records[0].line, len(columns))
+		if len(cells) != width {
+			return nil, fmt.Errorf("line %d has %d cells, but other rows have %d", r.line, len(cells), width)
 		}
 		for j, content := range cells {
 			if i > 0 {
 				columns[j].WriteByte(delimiter)
 			}
-			columns[j].WriteString(`"` + strings.ReplaceAll(content, `"`, `""`) + `"`)
+			columns[j].WriteString(Quote(content))
 		}
 	}
 	var turned []record

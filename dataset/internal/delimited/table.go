@@ -14,6 +14,7 @@ import (
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/text"
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 )
 
@@ -21,6 +22,10 @@ import (
 type Options struct {
 	Delimiter, Decimal, Header string
 	Transpose                  bool
+	// Names are those that a model knows. A row that has them all is the header.
+	Names []string
+	// Exact says that the first line is the header, and every other a sample.
+	Exact bool
 }
 
 // Table is a parsed file.
@@ -30,14 +35,18 @@ type Table struct {
 	Values []float64
 	// Names is nil without a header. R's column of row names has the empty name.
 	Names []string
-	// Notes say how the file was read.
-	Notes []string
+	// Dialect says how the text is written, and Notes what was skipped or guessed.
+	Dialect string
+	Notes   []string
 
 	records    []record
 	delimiter  byte
 	notation   notation
 	transposed bool
 }
+
+// ErrEmpty is the error for text that is blank.
+var ErrEmpty = errors.New("it is empty")
 
 // Parse reads a table.
 func Parse(ctx context.Context, content string, options Options) (*Table, error) {
@@ -46,7 +55,7 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		return nil, err
 	}
 	if len(records) == 0 {
-		return nil, errors.New("it is empty")
+		return nil, ErrEmpty
 	}
 	t := &Table{transposed: options.Transpose}
 	plain := slices.DeleteFunc(slices.Clone(records), record.isComment)
@@ -54,7 +63,7 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		plain = records // Every label starts like a comment.
 	}
 	if len(plain) == 0 {
-		return nil, errNoRows
+		return nil, ErrNoRows
 	}
 	if t.delimiter = findDelimiter(sample(plain)); options.Delimiter != "" || declared != "" {
 		if t.delimiter, err = parseDelimiter(cmp.Or(options.Delimiter, declared)); err != nil {
@@ -62,33 +71,46 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		}
 	}
 	if options.Transpose {
+		if err := memory.Check("turning the table", 3*int64(len(content))); err != nil {
+			return nil, err
+		}
 		if plain, err = transpose(plain, t.delimiter); err != nil || len(plain) == 0 {
-			return nil, cmp.Or(err, errNoRows)
+			return nil, cmp.Or(err, ErrNoRows)
 		}
 		records = plain
 	}
-	if err := t.layOut(records, newProfile(sample(plain), t.delimiter), options.Header); err != nil {
+	if options.Exact {
+		t.Names, t.records = split(nil, strings.Clone(records[0].text), t.delimiter), records[1:]
+		t.Width = len(t.Names)
+	} else if err := t.layOut(records, newProfile(sample(plain), t.delimiter, options.Names), options.Header); err != nil {
 		return nil, err
+	}
+	if t.Rows = len(t.records); t.Rows == 0 {
+		return nil, ErrNoRows
 	}
 	if options.Decimal != "" {
 		t.notation = notation{options.Decimal[0], true}
 	} else if t.notation, err = findNotation(t.records, t.delimiter); err != nil {
 		return nil, err
 	}
+	t.Dialect = "text separated by " + delimiterName(t.delimiter) + ", no header"
+	if t.Names != nil {
+		t.Dialect = strings.Replace(t.Dialect, "no header", "with a header", 1)
+	}
 	if t.notation.mark == ',' {
-		t.Notes[0] += ", decimal commas"
+		t.Dialect += ", decimal commas"
 	}
 	return t, t.parseRows(ctx)
 }
 
 func (t *Table) parseRows(ctx context.Context) error {
-	if _, err := limit.Count(t.Rows, t.Width); err != nil {
-		return err
-	}
 	for _, r := range t.records { // So that the matrix is never out of proportion to the file.
 		if len(r.text) < t.Width-1 {
 			return t.wrongWidth(r, len(split(nil, r.text, t.delimiter)))
 		}
+	}
+	if err := limit.Matrix(t.Rows, t.Width); err != nil {
+		return err
 	}
 	t.Values = make([]float64, t.Rows*t.Width)
 	return parallel.Chunks(ctx, t.Rows, 1+1<<15/t.Width, func(start, end int) error {
@@ -134,23 +156,45 @@ func (t *Table) Row(row int) []string {
 	return split(make([]string, 0, t.Width), t.records[row].text, t.delimiter)
 }
 
-// Labels returns a column as class names.
-func (t *Table) Labels(column int) []string {
-	labels := make([]string, t.Rows)
-	for row := range labels {
-		value := t.Values[row*t.Width+column]
-		isNumber := math.Abs(value) < 1<<53
-		if isNumber && (value == 0 || value == 1) && strings.ContainsAny(t.records[row].text, "uUsS") { // Perhaps "true" or "false".
-			_, isLogical := truth(t.Row(row)[column])
-			isNumber = !isLogical
+// Columns returns the cells of some columns as they are spelled, but numbers with a decimal point.
+func (t *Table) Columns(columns ...int) [][]string {
+	result := make([][]string, len(columns))
+	var cells []string
+	for row := 0; row < t.Rows && len(columns) > 0; row++ {
+		content, isQuick := t.endCell(t.records[row].text, columns)
+		if !isQuick {
+			cells = split(cells, t.records[row].text, t.delimiter)
 		}
-		if isNumber {
-			labels[row] = cell.NumberLabel(value)
-		} else {
-			labels[row] = cell.Label(cell.Unescape(t.Row(row)[column]))
+		for k, j := range columns {
+			if !isQuick {
+				content = cells[j]
+			}
+			_, isLogical := truth(content)
+			if value := t.Values[row*t.Width+j]; !math.IsNaN(value) && !isLogical {
+				if plain, ok := cell.Number(content); !ok || plain != value {
+					content = cell.NumberLabel(value)
+				}
+			}
+			result[k] = append(result[k], strings.Clone(cell.Unescape(content))) // A copy lets go of the file.
 		}
 	}
-	return labels
+	return result
+}
+
+// endCell is the fast path of Columns, for the first or the last alone in a line without quotes.
+func (t *Table) endCell(line string, columns []int) (content string, ok bool) {
+	ends := string(t.delimiter)
+	if t.delimiter == ' ' {
+		line, ends = text.Trim(line), " \t"
+	}
+	switch {
+	case len(columns) > 1 || t.Width < 2 || strings.Contains(line, `"`) || strings.Contains(line, "'"):
+	case columns[0] == 0:
+		return text.Trim(line[:strings.IndexAny(line, ends)]), true
+	case columns[0] == t.Width-1:
+		content = text.Trim(line[strings.LastIndexAny(line, ends)+1:])
+	}
+	return content, content != "" // Empty cells can follow the last.
 }
 
 // Place names a cell by its place in the file.

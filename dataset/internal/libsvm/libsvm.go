@@ -13,6 +13,7 @@ import (
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/text"
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 )
 
@@ -20,7 +21,7 @@ import (
 type File struct {
 	// Labels is nil if no line has a label.
 	Labels []string
-	// ZeroBased says that index 0 occurs, or that scikit-learn's comment declares it.
+	// ZeroBased says that scikit-learn's comment declares the indices to count from 0.
 	ZeroBased bool
 	rows      []row
 }
@@ -37,22 +38,31 @@ type entry struct {
 	value float64
 }
 
-// Is reports whether one of content's first lines is a label and index:value pairs alone.
+// Is reports whether content's first lines are labels and index:value pairs. Parse names any line
+// that is not, so a few of those are no reason to try another format.
 func Is(content string) bool {
-	for number, line := range text.Lines(content) {
+	paired, misfits := 0, 0
+	for _, line := range text.Lines(content) {
 		line, _, _ = strings.Cut(line, "#")
-		if strings.Contains(line, ":") {
-			fields := strings.Fields(line)
-			pairs := fields[min(1, len(fields)-1):]
-			if isPair(pairs[0]) && !slices.ContainsFunc(pairs, func(field string) bool { return !strings.Contains(field, ":") }) {
-				return true
-			}
+		fields := strings.Fields(line)
+		if len(fields) == 0 {
+			continue
 		}
-		if number == 100 {
+		label, pairs := fields[0], fields[1:]
+		if strings.Contains(label, ":") && isPair(label) {
+			label, pairs = "", fields
+		}
+		isRow := strings.ContainsAny(label, ",;|") && (len(pairs) == 0 || strings.Trim(label, "0123456789,") != "") // Of a table.
+		if isRow || slices.ContainsFunc(pairs, func(field string) bool { return !strings.Contains(field, ":") }) {
+			misfits++
+		} else if len(pairs) > 0 && isPair(pairs[0]) {
+			paired++
+		}
+		if paired+misfits == 100 {
 			break
 		}
 	}
-	return false
+	return paired > misfits
 }
 
 func isPair(field string) bool {
@@ -63,6 +73,9 @@ func isPair(field string) bool {
 
 // Parse reads the lines of content. NaN is an error unless allowMissing.
 func Parse(ctx context.Context, content string, allowMissing bool) (*File, error) {
+	if err := memory.Check("parsing it", 16*int64(strings.Count(content, ":"))); err != nil {
+		return nil, err
+	}
 	file := &File{}
 	for number, line := range text.Lines(content) {
 		line, comment, _ := strings.Cut(line, "#")
@@ -93,7 +106,6 @@ func Parse(ctx context.Context, content string, allowMissing bool) (*File, error
 		if labelled {
 			file.Labels = append(file.Labels, r.label)
 		}
-		file.ZeroBased = file.ZeroBased || len(r.entries) > 0 && r.entries[0].index == 0
 	}
 	return file, nil
 }
@@ -104,7 +116,7 @@ func (r *row) parse(allowMissing bool) error {
 		if strings.Contains(fields[0], ",") {
 			return fmt.Errorf("%s is several labels, and a sample can have only one", text.Quote(fields[0]))
 		}
-		r.label, fields = cell.Label(fields[0]), fields[1:]
+		r.label, fields = strings.Clone(fields[0]), fields[1:]
 	}
 	r.entries = make([]entry, 0, len(fields))
 	for _, field := range fields {
@@ -134,42 +146,49 @@ func (r *row) parse(allowMissing bool) error {
 	return nil
 }
 
-// base is the index of the first feature.
-func (f *File) base() int {
-	if f.ZeroBased {
-		return 0
-	}
-	return 1
-}
+// Rows is the number of samples.
+func (f *File) Rows() int { return len(f.rows) }
 
-// Width is the number of features up to the last that occurs.
-func (f *File) Width() (width int) {
+// Last is the highest index, or -1.
+func (f *File) Last() int {
+	last := -1
 	for _, r := range f.rows {
 		if len(r.entries) > 0 {
-			width = max(width, r.entries[len(r.entries)-1].index-f.base()+1)
+			last = max(last, r.entries[len(r.entries)-1].index)
 		}
 	}
-	return width
+	return last
 }
 
-// Dense returns the samples by rows. Their width is Width, or atLeast if that is more.
-func (f *File) Dense(atLeast int) (values []float64, rows, width int, err error) {
-	base, entries := f.base(), 0
-	rows, width = len(f.rows), max(f.Width(), atLeast)
+// Having counts the rows with an index from low to high.
+func (f *File) Having(low, high int) (rows int) {
+	for _, r := range f.rows {
+		if slices.ContainsFunc(r.entries, func(e entry) bool { return e.index >= low && e.index <= high }) {
+			rows++
+		}
+	}
+	return rows
+}
+
+// Dense returns the samples by rows, with width features from the index first. It leaves out any others.
+func (f *File) Dense(first, width int) ([]float64, error) {
+	entries := 0
 	for _, r := range f.rows {
 		entries += len(r.entries)
 	}
-	if width == 0 {
-		return nil, 0, 0, errors.New("it has no features")
+	if width < 1 {
+		return nil, errors.New("it has no features")
 	}
-	if err := limit.Sparse(rows, width, entries); err != nil {
-		return nil, 0, 0, err
+	if err := limit.Sparse(len(f.rows), width, entries); err != nil {
+		return nil, err
 	}
-	values = make([]float64, rows*width)
+	values := make([]float64, len(f.rows)*width)
 	for i, r := range f.rows {
 		for _, e := range r.entries {
-			values[i*width+e.index-base] = e.value
+			if j := e.index - first; j >= 0 && j < width {
+				values[i*width+j] = e.value
+			}
 		}
 	}
-	return values, rows, width, nil
+	return values, nil
 }

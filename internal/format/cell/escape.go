@@ -21,7 +21,7 @@ func Unescape(text string) string {
 
 // isFormula looks past apostrophes, so that text which already seems escaped survives a round trip.
 func isFormula(text string) bool {
-	text = strings.TrimLeft(text, "' ")
+	text = strings.Trim(text, "' ")
 	if text == "" || !strings.ContainsAny(text[:1], "=+-@\t\r") {
 		return false
 	}

@@ -84,6 +84,9 @@ func IsInfinite(text string) bool {
 	return math.IsInf(value, 0)
 }
 
+// MissingAdvice ends the error for a missing value. A command without the flag leaves it out.
+const MissingAdvice = ", or allow missing values with --missing"
+
 // Fault says why content, which is not a finite number, cannot be a feature.
 // It is nil for a missing value if those are allowed.
 func Fault(content string, allowMissing bool) error {
@@ -91,9 +94,9 @@ func Fault(content string, allowMissing bool) error {
 	case IsMissing(content) && allowMissing:
 		return nil
 	case content == "":
-		return errors.New("the cell is empty; fill it in, or allow missing values with --missing")
+		return errors.New("the cell is empty; fill it in" + MissingAdvice)
 	case IsMissing(content):
-		return fmt.Errorf("%s is a missing value (NaN); fill it in, or allow missing values with --missing", text.Quote(content))
+		return fmt.Errorf("%s is a missing value (NaN); fill it in%s", text.Quote(content), MissingAdvice)
 	case IsInfinite(content):
 		return fmt.Errorf("%s is infinite", text.Quote(content))
 	}

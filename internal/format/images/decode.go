@@ -2,19 +2,25 @@ package images
 
 import (
 	"bytes"
+	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
+	"image/draw"
 	_ "image/gif" // Each of these registers a format.
 	_ "image/jpeg"
 	_ "image/png"
 	"os"
 	"regexp"
+	"slices"
 
 	_ "golang.org/x/image/bmp" // So do these.
 	_ "golang.org/x/image/tiff"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/itdl-go/itdl/internal/format/limit"
+	"github.com/itdl-go/itdl/internal/memory"
 )
 
 // Gray is an image as grey levels, by rows. Decoded levels run from 0, black, to 1, white.
@@ -40,27 +46,68 @@ func Is(content []byte) bool {
 }
 
 // Load reads and decodes an image file. Its errors leave it to the caller to name the file.
-func Load(path string) (Gray, error) { return LoadInto(nil, path) }
-
-// LoadInto is Load with the pixels put in buffer, if that is long enough.
-func LoadInto(buffer []float64, path string) (Gray, error) {
+func Load(path string) (Gray, error) {
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return Gray{}, errors.Unwrap(err)
 	}
-	return decode(buffer, content)
+	return Decode(content)
 }
+
+// Budget limits the memory of the images that are being decoded at one time.
+type Budget struct {
+	bytes int64
+	taken *semaphore.Weighted
+}
+
+// NewBudget takes a quarter of the memory that is available, since each image also leaves garbage behind.
+func NewBudget() Budget {
+	bytes := max(1, memory.Available()/4)
+	return Budget{bytes, semaphore.NewWeighted(bytes)}
+}
+
+// LoadInto is Load with the pixels put in row, at the given size. It returns the image's own size.
+func (b Budget) LoadInto(ctx context.Context, row []float64, width, height int, path string) (image.Point, error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return image.Point{}, errors.Unwrap(err)
+	}
+	var own image.Point
+	if own.X, own.Y, err = measure(content); err != nil {
+		return own, err
+	}
+	cost := min(b.bytes, decodingBytes(own.X, own.Y))
+	if err := b.taken.Acquire(ctx, cost); err != nil {
+		return own, err
+	}
+	defer b.taken.Release(cost)
+	gray, err := decode(row, content)
+	if err == nil {
+		copy(row, gray.Resize(width, height).Pixels)
+	}
+	return own, err
+}
+
+// decodingBytes is for the decoder's pixels and the grey levels.
+func decodingBytes(width, height int) int64 { return 2 * memory.Floats(width, height) }
 
 // Decode decodes an image, or the first of several. Colour becomes its Luma, and
 // transparent parts lie on white.
 func Decode(content []byte) (Gray, error) { return decode(nil, content) }
 
 func decode(buffer []float64, content []byte) (Gray, error) {
+	width, height, err := measure(content)
+	if err != nil {
+		return Gray{}, err
+	}
+	if err := memory.Check(fmt.Sprintf("decoding %dx%d pixels", width, height), decodingBytes(width, height)); err != nil {
+		return Gray{}, errors.New(err.Error() + "; save the image at a smaller size") // No Shortage, which --image-size would mend.
+	}
 	if isNetpbm(content) {
 		return decodeNetpbm(buffer, content)
 	}
-	if _, _, err := measure(content); err != nil {
-		return Gray{}, err
+	if hasPlanes(content) {
+		return Gray{}, errors.New("the TIFF image keeps its colours in separate planes, which is not read; save it with them interleaved, or as PNG")
 	}
 	decoded, format, err := image.Decode(bytes.NewReader(content))
 	if err != nil {
@@ -69,7 +116,29 @@ func decode(buffer []float64, content []byte) (Gray, error) {
 	if decoded.Bounds().Empty() {
 		return Gray{}, errors.New("the image has no pixels")
 	}
+	if whole := image.Rect(0, 0, width, height); decoded.Bounds() != whole { // A GIF's frame can be a part of its canvas.
+		canvas := image.NewRGBA(whole)
+		draw.Draw(canvas, whole, decoded, image.Point{}, draw.Src)
+		decoded = canvas
+	}
 	return toGray(buffer, decoded), nil
+}
+
+// hasPlanes reports whether content is a TIFF image of several planes, which the decoder would take for pixels.
+func hasPlanes(content []byte) bool {
+	const samplesPerPixel, planarConfiguration = 277, 284
+	order, isTIFF := map[string]binary.ByteOrder{"II*\x00": binary.LittleEndian, "MM\x00*": binary.BigEndian}[string(content[:4])]
+	if !isTIFF {
+		return false
+	}
+	// The decoder has read this directory, so it is whole.
+	directory, tags := content[order.Uint32(content[4:]):], map[uint16]uint32{}
+	for entry := range slices.Chunk(directory[2:][:12*int(order.Uint16(directory))], 12) {
+		if tags[order.Uint16(entry)] = order.Uint32(entry[8:]); order.Uint16(entry[2:]) == 3 { // A 16-bit value.
+			tags[order.Uint16(entry)] = uint32(order.Uint16(entry[8:]))
+		}
+	}
+	return tags[planarConfiguration] == 2 && tags[samplesPerPixel] > 1
 }
 
 // Size returns the size of an image file without decoding its pixels.

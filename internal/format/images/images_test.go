@@ -2,9 +2,13 @@ package images
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
+	"image/color"
+	"image/gif"
 	"image/png"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -44,5 +48,29 @@ func TestResizeDoesNotAlias(t *testing.T) {
 	white := Gray{7, 11, slices.Repeat([]float64{1}, 77)}
 	if got := white.Resize(3, 13).Pixels; !slices.Equal(got, slices.Repeat([]float64{1}, 39)) {
 		t.Errorf("white becomes %v", got)
+	}
+}
+
+func TestAGIFHasTheSizeOfItsCanvas(t *testing.T) {
+	colours := color.Palette{color.Black, color.White}
+	var content bytes.Buffer
+	frame := image.NewPaletted(image.Rect(1, 1, 2, 2), colours)
+	if err := gif.EncodeAll(&content, &gif.GIF{Image: []*image.Paletted{frame}, Delay: []int{0}, Config: image.Config{ColorModel: colours, Width: 3, Height: 2}}); err != nil {
+		t.Fatal(err)
+	}
+	if gray, err := Decode(content.Bytes()); err != nil || !slices.Equal(gray.Pixels, []float64{1, 1, 1, 1, 0, 1}) {
+		t.Errorf("got %v, %v", gray, err)
+	}
+}
+
+func TestATIFFWithPlanesIsRefused(t *testing.T) {
+	for planes, isRefused := range map[uint32]bool{1: false, 2: true} {
+		content := []byte("II*\x00\x12\x00\x00\x00\x08\x00\x08\x00\x08\x00\xff\x00\x00\x00\x08\x00")
+		for _, tag := range [][3]uint32{{256, 1, 1}, {257, 1, 1}, {258, 3, 8}, {262, 1, 2}, {273, 1, 14}, {277, 1, 3}, {279, 1, 3}, {284, 1, planes}} {
+			content, _ = binary.Append(content, binary.LittleEndian, []uint32{3<<16 | tag[0], tag[1], tag[2]})
+		}
+		if _, err := Decode(content); (err != nil) != isRefused || isRefused && !strings.Contains(err.Error(), "planes") {
+			t.Errorf("with the configuration %d: %v", planes, err)
+		}
 	}
 }

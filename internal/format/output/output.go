@@ -23,6 +23,7 @@ import (
 const (
 	ColumnsKey = "columns"
 	NamesKey   = "names"
+	GroupsKey  = "groups"
 	ShapeKey   = "image_shape" // Height, then width.
 )
 
@@ -31,8 +32,8 @@ type Data struct {
 	X *mat.Dense
 	// Key is the name of X in a .npz file. The default is "X".
 	Key string
-	// Labels and Names have an entry for each row, and Columns for each column.
-	Labels, Names, Columns []string
+	// Labels, Names and Groups have an entry for each row, and Columns for each column.
+	Labels, Names, Groups, Columns []string
 	// Width and Height are the shape of a row as an image.
 	Width, Height int
 }
@@ -102,6 +103,9 @@ func (d Data) writeArchive(w io.Writer) error {
 	}
 	if d.Names != nil {
 		members = append(members, npy.Member{Name: NamesKey, Encode: npy.Strings(d.Names)})
+	}
+	if d.Groups != nil {
+		members = append(members, npy.Member{Name: GroupsKey, Encode: npy.Strings(d.Groups)})
 	}
 	return npy.WriteArchive(w, members...)
 }

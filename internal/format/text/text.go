@@ -17,6 +17,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/itdl-go/itdl/internal/memory"
 )
 
 // Text is a decoded file.
@@ -29,7 +31,7 @@ type Text struct {
 	BadLine int
 }
 
-var errBinary = errors.New("it is not text, LIBSVM, NumPy, IDX, MATLAB 5 to 7 or an image (for an older MAT-file, save it again with -v7)")
+var errBinary = errors.New("it is not text, LIBSVM, NumPy, IDX, MATLAB 5 to 7.3, HDF5, a workbook or an image (for an older MAT-file, save it again with -v7)")
 
 var wide = []struct {
 	name, mark string
@@ -50,6 +52,9 @@ func Decode(content []byte, name string) (Text, error) {
 		return Text{}, err
 	}
 	if from != nil {
+		if err := memory.Check("decoding it", 2*int64(len(content))); err != nil {
+			return Text{}, err
+		}
 		if content, err = from.NewDecoder().Bytes(content); err != nil {
 			return Text{}, fmt.Errorf("it is not %s text: %w", result.Encoding, err)
 		}

@@ -2,6 +2,7 @@
 package unpack
 
 import (
+	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
@@ -13,6 +14,7 @@ import (
 	"io"
 
 	"github.com/itdl-go/itdl/internal/format/limit"
+	"github.com/itdl-go/itdl/internal/memory"
 )
 
 // Opener starts a decompressor on a source.
@@ -21,7 +23,34 @@ type Opener func(source io.Reader) (io.Reader, error)
 // Zlib opens a zlib stream.
 func Zlib(source io.Reader) (io.Reader, error) { return zlib.NewReader(source) }
 
-func openGzip(source io.Reader) (io.Reader, error)  { return gzip.NewReader(source) }
+func openGzip(source io.Reader) (io.Reader, error) {
+	members := gzipMembers{source: bufio.NewReader(source)}
+	var err error
+	members.Reader, err = gzip.NewReader(members.source)
+	return members, err
+}
+
+// gzipMembers reads one member after another, and skips the zeros with which tapes and block devices pad them.
+type gzipMembers struct {
+	*gzip.Reader
+	source *bufio.Reader
+}
+
+func (g gzipMembers) Read(p []byte) (int, error) {
+	g.Multistream(false)
+	n, err := g.Reader.Read(p)
+	if !errors.Is(err, io.EOF) {
+		return n, err
+	}
+	for next := byte(0); next == 0; {
+		if next, err = g.source.ReadByte(); err != nil {
+			return n, err
+		}
+	}
+	_ = g.source.UnreadByte()
+	return n, g.Reset(g.source)
+}
+
 func openBzip2(source io.Reader) (io.Reader, error) { return bzip2.NewReader(source), nil }
 
 const (
@@ -70,17 +99,21 @@ func Bytes(ctx context.Context, packed []byte, open Opener, hint int64) ([]byte,
 
 // expand judges the expansion against origin, the size before any layer was removed.
 func expand(ctx context.Context, packed []byte, open Opener, hint, origin int64) ([]byte, error) {
-	if hint > usualRatio*origin || hint < 0 {
+	if hint > usualRatio*origin || hint < 0 || memory.Check("", hint) != nil {
 		hint = 0
 	}
 	plain, size, err := pass(ctx, packed, open, make([]byte, 0, hint), origin)
-	if err == nil && size > int64(len(plain)) {
-		plain, _, err = pass(ctx, packed, open, make([]byte, 0, size), origin)
+	if err != nil || size == int64(len(plain)) {
+		return plain, err
 	}
+	if err := memory.Check("unpacking it", size); err != nil {
+		return nil, err
+	}
+	plain, _, err = pass(ctx, packed, open, make([]byte, 0, size), origin)
 	return plain, err
 }
 
-// pass decompresses packed once. It appends to plain while that has room or the ratio is usual, and from then on only counts.
+// pass decompresses packed once. It appends to plain while that has room, or can grow and the ratio is usual, and from then on only counts.
 func pass(ctx context.Context, packed []byte, open Opener, plain []byte, origin int64) ([]byte, int64, error) {
 	source := bytes.NewReader(packed)
 	reader, err := open(source)
@@ -90,11 +123,11 @@ func pass(ctx context.Context, packed []byte, open Opener, plain []byte, origin 
 	block := make([]byte, min(blockSize, 1024+usualRatio*len(packed)))
 	for size := int64(0); ctx.Err() == nil; {
 		n, err := reader.Read(block)
-		consumed := min(origin, int64(len(packed)-source.Len()))
-		if size == int64(len(plain)) && size+int64(n) <= max(int64(cap(plain)), 4*blockSize+usualRatio*consumed) {
+		consumed, isWhole := min(origin, int64(len(packed)-source.Len())), size == int64(len(plain))
+		// Growing leaves several times the size behind, in pieces too small to use again.
+		if size += int64(n); isWhole && (size <= int64(cap(plain)) || size <= 4*blockSize+usualRatio*consumed && memory.Check("", 16*size) == nil) {
 			plain = append(plain, block[:n]...)
 		}
-		size += int64(n)
 		if bomb := limit.Expansion(consumed, size); bomb != nil {
 			return nil, 0, bomb
 		}

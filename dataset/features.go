@@ -1,0 +1,183 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/limit"
+	"github.com/itdl-go/itdl/internal/format/output"
+	"github.com/itdl-go/itdl/internal/format/text"
+)
+
+// maxLevels is the most features that one column of text becomes, unless its levels are declared.
+const maxLevels = 200
+
+// takeFeatures makes the matrix from the columns that are left.
+func (r *reader) takeFeatures(set *Set, t *table) error {
+	features := t.having(roleOpen)
+	if t.matched != nil {
+		if len(features) > 0 {
+			set.note("ignored columns that the model does not use: %d, such as %s", len(features), features[0])
+		}
+		features = t.matched
+	}
+	switch known := where(t.trained, Column.isFeature); {
+	case t.expected == 0:
+		features = findLevels(set, features)
+		r.coded = t.having(RoleLevels)
+		if t.isText {
+			noteLeaks(set, features)
+		}
+	case t.trained != nil && len(features) != len(known) && len(known) != r.Features:
+		return r.wrongWidth(t.rows, len(features), len(known))
+	case len(features) == len(known):
+		for i, c := range features {
+			if c.levels = known[i].Levels; len(c.levels) > 0 {
+				c.role = RoleLevels
+			}
+		}
+	}
+	if len(features) == 0 {
+		return errors.New("it has no column of features")
+	}
+	if err := r.checkCells(t, where(features, func(c *column) bool { return c.role != RoleLevels })); err != nil {
+		return err
+	}
+	if names := t.having(RoleName); len(names) > 0 {
+		set.Names = names[0].cells()
+	}
+	if err := t.gather(set, features); err != nil {
+		return err
+	}
+	if t.isText {
+		set.takePixelNames()
+	}
+	return nil
+}
+
+// findLevels gives the columns of text their levels, and drops those of free text and identifiers.
+func findLevels(set *Set, features []*column) []*column {
+	var coded []*column
+	features = slices.DeleteFunc(features, func(c *column) bool {
+		if !c.hasText {
+			return false
+		}
+		if s := c.summary(); c.levels == nil && (!c.mayBeClasses() || s.largest < 2 || s.distinct > maxLevels || cell.IsIdentifierName(c.name)) {
+			c.role = RoleIgnore
+			set.note("skipped %s, whose %d values are free text or identifiers", c, s.distinct)
+			return true
+		}
+		if c.role, coded = RoleLevels, append(coded, c); c.levels == nil {
+			c.levels, _ = (&Set{Labels: where(c.cells(), func(s string) bool { return !cell.IsMissing(s) })}).Classes()
+		}
+		return false
+	})
+	var listed []string
+	for _, c := range coded[:min(len(coded), 4)] {
+		listed = append(listed, fmt.Sprintf("%s has %d", c, len(c.levels)))
+	}
+	if len(coded) > len(listed) {
+		listed = append(listed, fmt.Sprintf("and %d more columns", len(coded)-len(listed)))
+	}
+	if len(coded) > 0 {
+		set.note("text becomes a feature of 0 or 1 for each level (--ignore drops a column): %s", strings.Join(listed, ", "))
+	}
+	return features
+}
+
+func levelName(column, level string) string { return column + "=" + level }
+
+// gather moves the features together, in place if they fit, and names them.
+func (t *table) gather(set *Set, features []*column) error {
+	var names []string
+	hot := make([][]int, len(features))
+	for k, c := range features {
+		if c.role != RoleLevels {
+			names = append(names, c.name)
+			continue
+		}
+		hot[k] = c.levelOfEachRow(set)
+		for _, level := range c.levels {
+			names = append(names, levelName(c.name, level))
+		}
+	}
+	width, values := len(names), t.values
+	if width > t.width {
+		if err := limit.Matrix(t.rows, width); err != nil {
+			return err
+		}
+		values = make([]float64, t.rows*width)
+	}
+	set.Layout = t.layout() // While the values are in their places.
+	if set.X = mat.NewDense(t.rows, width, values[:t.rows*width]); t.hasHeader {
+		set.Columns = names
+	}
+	if width == t.width && slices.Equal(features, t.having(roleOpen, roleFeature)) {
+		return nil
+	}
+	row := make([]float64, t.width)
+	for i := range t.rows {
+		copy(row, t.values[i*t.width:])
+		out := set.X.RawRowView(i)
+		for k, c := range features {
+			if hot[k] == nil {
+				out[0], out = row[c.index], out[1:]
+				continue
+			}
+			if clear(out[:len(c.levels)]); hot[k][i] >= 0 {
+				out[hot[k][i]] = 1
+			}
+			out = out[len(c.levels):]
+		}
+	}
+	return nil
+}
+
+// levelOfEachRow gives -1 for a missing value, and for one that is no level.
+func (c *column) levelOfEachRow(set *Set) []int {
+	position := map[string]int{}
+	for i, level := range c.levels {
+		position[level] = i
+	}
+	hot := make([]int, c.rows)
+	var unseen []string
+	for i, content := range c.cells() {
+		level, found := position[content]
+		if !found {
+			level, found = position[cell.Label(content)]
+		}
+		if hot[i] = level; !found {
+			hot[i], unseen = -1, append(unseen, content)
+		}
+	}
+	if words := where(unseen, func(s string) bool { return !cell.IsMissing(s) }); len(words) > 0 {
+		set.note("%s has a level unseen in training, such as %s, in %d rows; its features are all 0 there", c, text.Quote(words[0]), len(words))
+	} else if len(unseen) > 0 {
+		set.note("%s is missing in %d rows; its features are all 0 there", c, len(unseen))
+	}
+	return hot
+}
+
+// takePixelNames turns the names that Write gives to pixels back into a shape.
+func (s *Set) takePixelNames() {
+	if s.Columns == nil {
+		return
+	}
+	last := s.Columns[len(s.Columns)-1]
+	width, err := strconv.Atoi(last[strings.LastIndex(last, "_")+1:])
+	if err != nil || width < 1 || len(s.Columns)%width != 0 {
+		return
+	}
+	for j, name := range s.Columns {
+		if name != output.PixelName(j, width) {
+			return
+		}
+	}
+	s.Width, s.Height = width, len(s.Columns)/width // The names stay, so that a model can match them.
+}

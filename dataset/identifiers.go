@@ -1,0 +1,97 @@
+package dataset
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/cell"
+)
+
+// pandasUnnamed starts the name of an index that pandas read as a column and wrote again.
+const pandasUnnamed = "Unnamed: 0"
+
+var remarkNames = []string{"note", "notes", "remark", "remarks", "comment", "comments"}
+
+// dropMargins forgets empty columns without a name, unless they lie among features that have no names either.
+func (t *table) dropMargins() {
+	isMargin := func(c *column) bool { return c.name == "" && c.empty == t.rows }
+	if filled := where(t.columns, func(c *column) bool { return !isMargin(c) }); t.hasHeader || len(filled) == 0 {
+		t.columns = filled
+	} else if t.width != t.expected {
+		t.columns = t.columns[filled[0].index : filled[len(filled)-1].index+1]
+	}
+}
+
+// skipIdentifiers sets aside the columns that only number, name or remark on the rows. One of them names the samples.
+func (r *reader) skipIdentifiers(set *Set, t *table) error {
+	open := t.having(roleOpen)
+	if !t.isText || len(t.columns) < 2 {
+		return nil
+	}
+	// pandas leaves each level of its index without a name.
+	levels := slices.IndexFunc(t.columns, func(c *column) bool { return c.name != "" })
+	if 2*levels >= len(t.columns) {
+		levels = min(1, levels)
+	}
+	var identifiers []*column
+	for _, c := range open {
+		place := slices.Index(t.columns[:max(1, levels)], c)
+		isIndex := place >= 0 && place < levels || strings.HasPrefix(c.name, pandasUnnamed)
+		switch isNamed := t.hasHeader && c.name == "" || cell.IsIdentifierName(c.name); {
+		case slices.Contains(remarkNames, cell.Key(c.name)) && c.gaps == t.rows:
+			c.role = RoleIgnore
+			set.note("skipped %s, which remarks on the rows", c)
+			continue
+		case isIndex && c.holds() == "integers", (isIndex || isNamed) && c.neverRepeats():
+		case t.rows < fewRows || cell.MayBeLabelName(c.name) || !(c.hasText && c.neverRepeats() || place == 0 && c.counts()):
+			continue
+		case !r.canSpare(t, c), c.hasText && c == at(r.Label, open, nil):
+			continue
+		}
+		c.role, identifiers = RoleIgnore, append(identifiers, c)
+		set.note("skipped %s, which numbers or names the rows", c)
+	}
+	if len(identifiers) > 0 && len(t.having(RoleName)) == 0 {
+		identifiers[max(0, slices.IndexFunc(identifiers, func(c *column) bool { return cell.IsIdentifierName(c.name) }))].role = RoleName
+	}
+	return nil
+}
+
+// canSpare reports whether the table can do without a column that only its values mark as an identifier.
+func (r *reader) canSpare(t *table, c *column) bool {
+	open := t.having(roleOpen)
+	if t.matched != nil || t.expected == 0 {
+		return c.hasText || t.hasHeader || r.Label != "none"
+	}
+	// The one spare column is the labels if they are named, are where the model's were, or are other text.
+	otherText := slices.ContainsFunc(open, func(other *column) bool { return other.hasText && other != c }) && t.expected == r.expectedWidth()
+	isForLabels := len(t.having(RoleLabel)) == 0 && (r.namesColumn() || r.labelPlace(t) == c || otherText)
+	return len(open) > t.expected+1 || len(open) == t.expected+1 && !isForLabels
+}
+
+// noteLeaks points out features that may be identifiers: a classifier would learn the order of collection from them.
+func noteLeaks(set *Set, features []*column) {
+	suspects := where(features, func(c *column) bool {
+		if c.role != roleOpen || c.rows < 2*fewRows {
+			return false
+		}
+		isSorted := c.steps(func(a, b float64) bool { return a < b }) || c.steps(func(a, b float64) bool { return a > b })
+		return isSorted || cell.IsIdentifierName(c.name) && c.summary().integers || c.neverRepeats()
+	})
+	for i := 0; i < len(suspects) && len(suspects) <= 3; i++ { // More of them are a trait of the data.
+		set.note("%s is a feature, but looks like an identifier, which can give the classes away; --ignore %d leaves it out", suspects[i], suspects[i].index+1)
+	}
+}
+
+// noteTwins points out a column of text that only spells the labels another way.
+func noteTwins(set *Set, coded []*column) {
+	for _, c := range coded {
+		pairs := make([][2]string, len(set.Labels))
+		for i, label := range set.Labels {
+			pairs[i] = [2]string{label, c.cells()[i]}
+		}
+		if kinds := tally(pairs).distinct; kinds == len(c.levels) && kinds == distinct(set.Labels) {
+			set.note("%s is a feature, but has one level for each class, and so gives the classes away; --ignore %d leaves it out", c, c.index+1)
+		}
+	}
+}

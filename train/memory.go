@@ -1,0 +1,65 @@
+package train
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/itdl-go/itdl/internal/memory"
+)
+
+// copiesToTrain is a generous multiple of the samples' bytes for all that training holds.
+const copiesToTrain = 8
+
+// checkMemory refuses a step that needs more than there is. All of training needs factor times as much.
+func checkMemory(what string, bytes, factor int64) error {
+	short, ok := errors.AsType[*memory.Shortage](memory.Check(what, bytes))
+	if !ok {
+		return nil
+	}
+	return fmt.Errorf("%w; %s", short, short.FewerSamples(factor))
+}
+
+func (f *fit) checkShiftMemory() error {
+	rows, width, height, radius := len(f.labels), f.model.Input.Width, f.model.Input.Height, f.config.Shifts
+	if radius == 0 || radius >= min(width, height) { // Then features.Shifted says what is wrong.
+		return nil
+	}
+	side := 2*radius + 1
+	if err := memory.Check(fmt.Sprintf("making %d shifted copies of each image", side*side), memory.Floats(side, side, rows, width, height)); err != nil {
+		return fmt.Errorf("%w; leave out --shifts", err)
+	}
+	return nil
+}
+
+// checkMemory refuses, before any work, a fit whose large matrices will not fit.
+// The stages are added up, since a later one cannot count on the addresses that an earlier one has freed.
+func (f *fit) checkMemory() error {
+	c, rows, width, sets := f.config, len(f.labels), f.width, 1
+	if c.Mode == Dedicated {
+		sets = len(f.model.Classes)
+	}
+	subset, threads := min(rows, f.dictionarySamples()), min(runtime.GOMAXPROCS(0), sets)
+	bySamples := 2*rows + subset // The signals, the classifiers' and the update's copy, and K-SVD's residuals.
+	if subset < rows || c.Init == InitDKSVD || c.Init == InitLCKSVD {
+		bySamples += subset
+	}
+	if c.Features.String() != "" {
+		bySamples += rows
+	}
+	// Selection works on copies of the dictionary and of some signals; a model's atoms are kept thrice, and saved as text.
+	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 20*sets*c.Sparsity
+	bytes := memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity)
+	short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("training on %d samples of %d features", rows, width), bytes))
+	switch {
+	case !ok:
+		return nil
+	case c.Shifts > 0:
+		return fmt.Errorf("%w; leave out --shifts", short)
+	case f.model.Input.Width*f.model.Input.Height > 64*64 && c.Features.String() == "":
+		return fmt.Errorf("%w; shrink the images, as with --image-size 32x32", short)
+	case width > 4096 && c.Features.String() == "" && memory.Floats(2048, width) < short.Available:
+		return fmt.Errorf("%w; project them on fewer features, as with --features random:512", short)
+	}
+	return fmt.Errorf("%w; %s", short, short.FewerSamples(2))
+}
