@@ -24,6 +24,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
@@ -59,13 +60,14 @@ type Graph struct {
 	labels                     []int
 	dedicated                  bool
 	signals, phi, sigma, codes Expr
-	variable                   Expr   // phi, unless Orthonormal came between
-	squaredNorms               Expr   // built on demand
-	named                      int    // inputs and primitives so far
-	strip                      *Strip // set if this is the graph of a strip
-	open                       *Graph // that of the strip whose formula is running
-	differentiating            string // the primitive whose backward step is being built
-	failure                    error  // of a primitive in this run; the machine hides it from errors.Is
+	variable                   Expr            // phi, unless Orthonormal came between
+	squaredNorms               Expr            // built on demand
+	named                      int             // inputs and primitives so far
+	strip                      *Strip          // set if this is the graph of a strip
+	open                       *Graph          // that of the strip whose formula is running
+	differentiating            string          // the primitive whose backward step is being built
+	results                    []*tensor.Dense // of the primitives in this run
+	failure                    error           // of a primitive in this run; the machine hides it from errors.Is
 }
 
 func newGraph(data Data, dims int, engine Engine) *Graph {

@@ -114,7 +114,17 @@ func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
 	if len(o.shape) == 0 {
 		return gorgonia.NewF64(output.At(0, 0)), nil
 	}
-	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output))), nil
+	g, result := o.inputs[0].g, tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output)))
+	g.results = append(g.results, result)
+	return result, nil
+}
+
+// dropResults frees what the primitives computed. The nodes would hold it until the next run, and gorgonia.UnbindAll is not safe.
+func (g *Graph) dropResults() {
+	for _, result := range g.results {
+		*result = tensor.Dense{}
+	}
+	g.results = nil
 }
 
 func (o *op) DiffWRT(inputs int) []bool {

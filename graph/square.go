@@ -18,11 +18,9 @@ func (p *Program) Note() string { return p.note }
 func (p *Program) checkSquares() error {
 	samples, _ := p.signals.Dims()
 	count := 0
-	for _, t := range []*tape{p.value, p.gradient} {
-		for _, node := range t.nodes {
-			if rows, columns := (Expr{node: node}).Dims(); rows == samples && columns == samples && node != t.g.signals.node {
-				count++
-			}
+	for _, node := range p.gradient.nodes {
+		if rows, columns := (Expr{node: node}).Dims(); rows == samples && columns == samples && node != p.gradient.g.signals.node {
+			count++
 		}
 	}
 	if count == 0 || samples < manySamples {
@@ -30,7 +28,7 @@ func (p *Program) checkSquares() error {
 	}
 	what := fmt.Sprintf("the formula holds %d matrices of %d×%d", count, samples, samples)
 	bytes := memory.Floats(count, samples, samples)
-	if err := memory.Check(what+", and so", bytes+bytes/2); err != nil { // The last run's are not yet collected.
+	if err := memory.Check(what+", and so", 2*bytes); err != nil { // The last run's are not yet collected.
 		return fmt.Errorf("%w; %s", err, useStrips)
 	}
 	p.note = fmt.Sprintf("%s, which take %s; %s", what, memory.Size(bytes), useStrips)

@@ -138,6 +138,7 @@ func (w *sweep) differentiate(in []*mat.Dense) (err error) {
 
 // blame finds the first strip with a result that is not finite, and replays its graph. The inputs are those of a forward or a backward step.
 func (w *sweep) blame(in []*mat.Dense) string {
+	defer w.results[0].inner.g.dropResults()
 	plan, count := w.backward, len(w.results)
 	if len(in) < len(w.sources) {
 		plan, count = w.forward, 1

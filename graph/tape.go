@@ -63,6 +63,7 @@ func (t *tape) evaluate(phi *mat.Dense, sigma float64) (_ []*mat.Dense, err erro
 	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(phi)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
 		return nil, err
 	}
+	defer t.g.dropResults()
 	defer t.machine.Reset() // without it, the next run does nothing and reports success
 	if err := t.machine.RunAll(); err != nil {
 		return nil, cmp.Or(t.g.failure, err)

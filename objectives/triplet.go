@@ -14,12 +14,12 @@ import (
 func Triplet() Objective {
 	parameters := []Parameter{{Name: "margin", Default: 0.2, Max: 1e3}}
 	return Tunable("triplet", parameters, func(g *graph.Graph, value Values) graph.Expr {
-		x := g.Codes().Centered()
-		x = x.DivElem(x.Square().RowSums().Mean().AddConst(tiny).Sqrt())
+		x := g.Codes()
+		spread := x.Centered().Square().RowSums().Mean().AddConst(tiny).Sqrt()
 		return graph.Strips(x, x, func(s *graph.Strip) graph.Expr {
 			positive := s.Distances().Where(s.SameClass(), 0).RowMax()
 			negative := s.Distances().Where(s.OtherClass(), math.Inf(1)).RowMin()
-			return positive.Sub(negative).AddConst(value("margin")).ReLU()
+			return positive.Sub(negative).DivElem(spread).AddConst(value("margin")).ReLU()
 		}).Mean().Scale(-1)
 	})
 }

@@ -3,14 +3,12 @@ package strip
 import (
 	"cmp"
 	"slices"
-	"sync"
 )
 
 // Plan is the passes that compute some results for one strip, with a place for every value.
 type Plan struct {
-	passes  []pass
-	size    int // of a worker's memory
-	workers sync.Pool
+	passes []pass
+	size   int // of a worker's memory
 }
 
 // pass is steps that run together, tile by tile.
@@ -79,8 +77,8 @@ func schedule(order []*Value) []*step {
 	}
 	var steps []*step
 	level, made := levels(order), map[placed]*step{}
-	var place func(v *Value, at int) *step
-	place = func(v *Value, at int) *step {
+	var add func(v *Value, at int) *step
+	add = func(v *Value, at int) *step {
 		if s := made[placed{v, at}]; s != nil {
 			return s
 		}
@@ -90,7 +88,7 @@ func schedule(order []*Value) []*step {
 			if operand.cheap {
 				from = at - v.wait(i)
 			}
-			source := place(operand, from)
+			source := add(operand, from)
 			source.kept = source.kept || from != at
 			s.operands = append(s.operands, source)
 		}
@@ -99,47 +97,58 @@ func schedule(order []*Value) []*step {
 	}
 	for _, v := range order {
 		if !v.cheap {
-			place(v, level[v])
+			add(v, level[v])
 		}
 	}
 	slices.SortStableFunc(steps, func(a, b *step) int { return cmp.Or(a.level-b.level, a.extent-b.extent) })
 	return steps
 }
 
-// allocate gives each kept value a place of its own. The tiles of the others take turns in a few places.
+// allocate gives each step a place, which another takes over after its last use: within the pass for a tile, and after it for a kept value.
 func (p *Plan) allocate() {
-	reserve := func(lines int) int {
-		p.size += lines * Height
-		return p.size - lines*Height
-	}
-	var free []int
+	lastUse := map[*step]*step{}
 	for _, pass := range p.passes {
-		lastUse := map[*step]*step{}
 		for _, s := range pass.steps {
 			for _, operand := range s.operands {
 				lastUse[operand] = s
 			}
 		}
-		release := func(s *step) {
-			for _, operand := range slices.Backward(s.operands) {
-				if !operand.kept && lastUse[operand] == s {
-					free, lastUse[operand] = append(free, operand.offset), nil
-				}
+	}
+	free := map[place][]int{} // offsets
+	release := func(s *step, kept bool) {
+		for _, operand := range slices.Backward(s.operands) {
+			if operand.kept == kept && lastUse[operand] == s {
+				free[operand.place()], lastUse[operand] = append(free[operand.place()], operand.offset), nil
 			}
-		}
-		for _, s := range pass.steps {
-			if s.inPlace {
-				release(s)
-			}
-			switch {
-			case s.kept:
-				s.offset = reserve(s.columns)
-			case len(free) == 0:
-				s.offset = reserve(tileLines)
-			default:
-				s.offset, free = free[len(free)-1], free[:len(free)-1]
-			}
-			release(s)
 		}
 	}
+	for _, pass := range p.passes {
+		for _, s := range pass.steps {
+			if s.inPlace {
+				release(s, false)
+			}
+			if places := free[s.place()]; len(places) > 0 {
+				s.offset, free[s.place()] = places[len(places)-1], places[:len(places)-1]
+			} else {
+				s.offset, p.size = p.size, p.size+s.place().lines*Height
+			}
+			release(s, false)
+		}
+		for _, s := range pass.steps {
+			release(s, true)
+		}
+	}
+}
+
+// place is a kind of space. A tile's is used again in every turn of its pass's loop, so no kept value may follow it there.
+type place struct {
+	kept  bool
+	lines int
+}
+
+func (s *step) place() place {
+	if s.kept {
+		return place{true, s.columns}
+	}
+	return place{false, tileLines}
 }

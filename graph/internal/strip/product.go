@@ -35,6 +35,6 @@ func Accumulate(result int, a, b *Value, rows, columns int) *Value {
 	}}
 	return &Value{extent: rows, operands: []*Value{a, upright}, complete: 1, gathers: true, run: func(w *worker, t tile) {
 		simd.Product(simd.Add, t.lines, width, Height, t.in[0].Strided(), simd.Rows{Data: t.in[1].Data, Stride: width},
-			simd.Rows{Data: w.totals[result][t.start*width:], Stride: width})
+			simd.Rows{Data: (*w.totals[result])[t.start*width:], Stride: width})
 	}}
 }

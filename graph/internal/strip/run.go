@@ -32,7 +32,7 @@ type worker struct {
 	*job
 	first  int // the strip's first row
 	memory []float64
-	totals [][]float64 // of the shared results, with the longer side down and the other padded
+	totals []*[]float64 // of the shared results, with the longer side down and the other padded
 	in     [3]simd.Rows
 	err    error
 }
@@ -67,34 +67,42 @@ func (p *Plan) Run(from, to, rows int, inputs, results []Matrix) (err error) {
 		if run >= lead { // A thread may get only so far ahead, since the totals that wait take memory.
 			<-added[run-lead]
 		}
-		w, start := p.worker(j), from+run*length
+		memory, start := borrow(&scratchPool, p.size), from+run*length
+		w := newWorker(j, *memory)
 		for w.first = start; w.first < min(start+length, to); w.first += Height {
 			p.strip(w)
 		}
+		scratchPool.Put(memory)
 		adding.Lock()
 		defer adding.Unlock()
 		for finished[run] = w; finished[next] != nil; next++ {
-			w := finished[next]
-			w.addTotals()
-			err, w.job, w.err, finished[next] = cmp.Or(err, w.err), nil, nil, nil
-			p.workers.Put(w)
+			finished[next].addTotals()
+			err, finished[next] = cmp.Or(err, finished[next].err), nil
 			close(added[next])
 		}
 	})
 	return err
 }
 
-func (p *Plan) worker(j *job) *worker {
-	w, reused := p.workers.Get().(*worker)
-	if !reused {
-		w = &worker{memory: make([]float64, p.size), totals: make([][]float64, len(j.results))}
-		for i, result := range j.results {
-			if rows, columns := result.Dims(); result.Shared {
-				w.totals[i] = make([]float64, max(rows, columns)*simd.Pad(min(rows, columns)))
-			}
+// All plans share their buffers, so memory grows with the threads and not with the programs.
+var scratchPool, totalsPool sync.Pool
+
+func borrow(pool *sync.Pool, size int) *[]float64 {
+	if buffer, ok := pool.Get().(*[]float64); ok && cap(*buffer) >= size {
+		*buffer = (*buffer)[:size]
+		return buffer
+	}
+	return new(make([]float64, size))
+}
+
+func newWorker(j *job, memory []float64) *worker {
+	w := &worker{job: j, memory: memory, totals: make([]*[]float64, len(j.results))}
+	for i, result := range j.results {
+		if rows, columns := result.Dims(); result.Shared {
+			w.totals[i] = borrow(&totalsPool, max(rows, columns)*simd.Pad(min(rows, columns)))
+			clear(*w.totals[i])
 		}
 	}
-	w.job = j
 	return w
 }
 
@@ -109,14 +117,14 @@ func (w *worker) addTotals() {
 		for r := range rows {
 			row := result[r*columns:][:columns]
 			if rows >= columns {
-				simd.Axpy(1, total[r*width:][:columns], row)
+				simd.Axpy(1, (*total)[r*width:][:columns], row)
 				continue
 			}
 			for c := range row {
-				row[c] += total[c*width+r]
+				row[c] += (*total)[c*width+r]
 			}
 		}
-		clear(total)
+		totalsPool.Put(total)
 	}
 }
 
