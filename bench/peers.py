@@ -37,6 +37,7 @@ DICTIONARY = unit_rows(SIGNALS[:ATOMS] + RANDOM.normal(0, 0.01, (ATOMS, FEATURES
 PHI, _ = np.linalg.qr(SIGNALS[:SPARSITY].T)
 MEMBER = RANDOM.random(SAMPLES) < 1 / 6
 Z = np.outer(MEMBER - MEMBER.mean(), [1, -1])  # one-hot labels less their means
+CLASSES = np.eye(10)[RANDOM.integers(10, size=SAMPLES)]
 SQUARE = RANDOM.random((2000, 2000))
 
 
@@ -77,6 +78,46 @@ def qmi_torch() -> None:
     torch.autograd.grad(codes, phi, x.grad)
 
 
+def student_numpy() -> None:
+    """The mean of log p(own class) under the kernel 1/(1 + d²), and its gradient derived by hand, in strips."""
+    codes = SIGNALS @ PHI
+    squares, ones = np.einsum("ij,ij->i", codes, codes), np.ones(SAMPLES)
+    left = np.column_stack([-2 * codes, 1 + squares, ones])
+    right = np.column_stack([codes, ones, squares])
+    extended = np.column_stack([codes, ones])
+    moments, _value = np.zeros_like(extended), 0.0
+    for first in range(0, SAMPLES, 32):
+        strip = slice(first, first + 32)
+        kernel = left[strip] @ right.T
+        np.reciprocal(kernel, out=kernel)
+        np.fill_diagonal(kernel[:, strip], 0)
+        by_class = kernel @ CLASSES
+        own, every = np.sum(by_class * CLASSES[strip], axis=1), by_class.sum(axis=1)
+        _value += np.log(own / every).sum() / SAMPLES
+        kernel *= kernel
+        kernel *= (CLASSES[strip] / own[:, None] - 1 / every[:, None]) @ CLASSES.T
+        moments[strip] += kernel @ extended
+        moments += kernel.T @ extended[strip]
+    _gradient = SIGNALS.T @ (moments[:, :SPARSITY] - moments[:, SPARSITY:] * codes) * (2 / SAMPLES)
+
+
+def student_torch() -> None:
+    """The same by autodiff, in strips."""
+    import torch
+
+    torch.set_num_threads(1)
+    phi, classes = torch.from_numpy(PHI).requires_grad_(), torch.from_numpy(CLASSES)
+    codes = torch.from_numpy(SIGNALS) @ phi
+    x = codes.detach().requires_grad_()
+    for first in range(0, SAMPLES, 64):
+        strip = slice(first, first + 64)
+        squares = (x * x).sum(dim=1)
+        kernel = torch.addmm(1 + squares[strip, None] + squares, x[strip], x.T, alpha=-2).reciprocal()
+        by_class = kernel @ classes - classes[strip]
+        (torch.log(torch.sum(by_class * classes[strip], dim=1) / by_class.sum(dim=1)).sum() / SAMPLES).backward()
+    torch.autograd.grad(codes, phi, x.grad)
+
+
 def omp_sklearn() -> None:
     from sklearn.decomposition import sparse_encode
 
@@ -105,16 +146,17 @@ def main() -> None:
     quick = parser.parse_args().quick
     for package, name, fast_peers, slow_peers in [
         ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy", qmi_torch: "torch"}, {}),
+        ("./objectives", "BenchmarkStudentGradientUSPS", {student_numpy: "numpy", student_torch: "torch"}, {}),
         ("./sparse", "BenchmarkOMPUSPS", {dgemm: "numpy", omp_spams: "spams"}, {omp_sklearn: "sklearn"}),
     ]:
         ours, on_two = go_benchmark(package, name, 1), go_benchmark(package, name, 2)
-        print(f"{name:26}{ours:8.4f} s   two threads {on_two:.4f} s, {ours / on_two:.2f} times as fast")
+        print(f"{name:30}{ours:8.4f} s   two threads {on_two:.4f} s, {ours / on_two:.2f} times as fast")
         for peer, module in (fast_peers if quick else fast_peers | slow_peers).items():
             if importlib.util.find_spec(module) is None:
-                print(f"  {peer.__name__:24}{module} is not installed")
+                print(f"  {peer.__name__:28}{module} is not installed")
                 continue
             seconds = fastest(peer, 7 if peer in fast_peers else 2)
-            print(f"  {peer.__name__:24}{seconds:8.4f} s   {seconds / ours:.2f} times itdl's time")
+            print(f"  {peer.__name__:28}{seconds:8.4f} s   {seconds / ours:.2f} times itdl's time")
 
 
 if __name__ == "__main__":

@@ -58,15 +58,15 @@ func builtIn() []Selector {
 // Names lists the selectors that Named knows.
 func Names() []string {
 	var names []string
-	for _, selector := range builtIn() {
+	for _, selector := range known() {
 		names = append(names, selector.Name)
 	}
 	return names
 }
 
-// Named returns a built-in selector.
+// Named returns a built-in selector, or one of [Register].
 func Named(name string) (Selector, error) {
-	for _, selector := range builtIn() {
+	for _, selector := range known() {
 		if selector.Name == name {
 			return selector, nil
 		}
