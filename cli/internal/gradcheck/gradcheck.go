@@ -90,13 +90,14 @@ func (p Problem) Compile(engine graph.Engine) (*graph.Program, error) {
 	return graph.Compile(p.Objective.Build, p.data(), p.Dims, engine)
 }
 
-func (p Problem) gradient(engine graph.Engine) (float64, *mat.Dense, error) {
+func (p Problem) gradient(engine graph.Engine) (*mat.Dense, error) {
 	program, err := p.Compile(engine)
 	if err != nil {
-		return 0, nil, err
+		return nil, err
 	}
 	defer program.Close()
-	return program.Gradient(p.Phi, p.Sigma)
+	_, gradient, err := program.Gradient(p.Phi, p.Sigma)
+	return gradient, err
 }
 
 // Run checks a complete problem.
@@ -156,7 +157,7 @@ func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 	}
 	p.Signals, p.Phi, p.Labels = reversed(p.Signals), reversed(p.Phi), slices.Clone(p.Labels)
 	slices.Reverse(p.Labels)
-	_, again, err := p.gradient(graph.Fused)
+	again, err := p.gradient(graph.Fused)
 	if err != nil {
 		return 0, err
 	}
@@ -203,7 +204,7 @@ func (r *Result) compareSlow(p Problem) error {
 	}
 	r.add("finite differences", gradient, differences, tolerance, otherwise)
 
-	_, dense, err := p.gradient(graph.Dense)
+	dense, err := p.gradient(graph.Dense)
 	if err == nil {
 		r.add("dense engine", gradient, dense, exact, otherwise)
 	}
