@@ -144,6 +144,19 @@ func TestDistancesAreSafeBetweenEqualRows(t *testing.T) {
 	}
 }
 
+// The expansion of a squared distance leaves some 1e-16 here, whose root would be 1e-8.
+func TestTheDistanceToItselfIsZero(t *testing.T) {
+	formula := func(g *graph.Graph) graph.Expr {
+		return overCodes(func(_ *graph.Graph, s *graph.Strip) graph.Expr { return s.Distances().RowMin() })(g).Sum()
+	}
+	for _, engine := range []graph.Engine{graph.Fused, graph.Dense} {
+		value, gradient, err := compile(t, formula, smallData(50), 20, engine).Gradient(noise(4, 20, 2), 1)
+		if err != nil || value > 1e-100 || mat.Norm(gradient, 2) != 0 {
+			t.Errorf("engine %d: got %v, %v", engine, value, err)
+		}
+	}
+}
+
 func TestMistakesInStripsAreErrors(t *testing.T) {
 	for want, formula := range map[string]stripFormula{
 		"down the columns needs more than one row": func(_ *graph.Graph, s *graph.Strip) graph.Expr { return s.Distances().Centered() },
