@@ -38,6 +38,7 @@ func (r *readFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat, .npz or HDF5 file")
 	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
 	flags.BoolVar(&r.ZeroBased, "zero-based", false, "LIBSVM features count from 0, as scikit-learn writes them (default: as in training, or if feature 0 occurs)")
+	flags.IntVar(&r.MaxFeatures, "max-features", 0, "keep only the `N` most frequent features of LIBSVM text (default: all)")
 	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
 	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
 	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
@@ -69,6 +70,9 @@ func (r readFlags) like(training dataset.Options) readFlags {
 func repeatReading(training dataset.Options) (flags [][2]string) {
 	if training.Width > 0 {
 		flags = append(flags, [2]string{"image-size", imageSize{&training.Width, &training.Height}.String()})
+	}
+	if kept := training.Layout.Kept; kept != nil {
+		flags = append(flags, [2]string{"max-features", strconv.Itoa(len(kept))})
 	}
 	for _, column := range training.Layout.Columns {
 		if column.Given != "" {

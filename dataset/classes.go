@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -33,30 +34,35 @@ func (s *Set) CheckClasses() error {
 }
 
 // nameClasses gives each label its class's name. It points out spellings that merge,
-// the first two that do not but look alike, and a class such as NA.
+// and a class such as NA.
 func (s *Set) nameClasses() {
-	nameOf, spelling, alike := map[string]string{}, map[string]string{}, map[string]string{}
-	var merged, separate []string
+	nameOf, spelling, merged := map[string]string{}, map[string]string{}, false
 	for i, label := range s.Labels {
 		name, seen := nameOf[label]
 		if !seen {
 			name = cell.Label(label)
-			key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".")
-			if other, found := spelling[name]; found {
-				merged = append(merged, text.Quote(other)+" and "+text.Quote(label))
-			} else if other, found := alike[key]; found {
-				separate = append(separate, text.Quote(other)+" and "+text.Quote(name))
+			if other, found := spelling[name]; found && !merged {
+				merged = true
+				s.note("%s and %s are read as one class; if they differ, put a letter before each label", text.Quote(other), text.Quote(label))
 			} else if cell.IsMissing(name) {
 				s.note("%s is read as a class, not as a missing label", text.Quote(name))
 			}
-			nameOf[label], spelling[name], alike[key] = name, label, name
+			nameOf[label], spelling[name] = name, label
 		}
 		s.Labels[i] = name
 	}
-	if merged != nil {
-		s.note("%s are read as one class; if they differ, put a letter before each label", merged[0])
-	}
-	if separate != nil {
-		s.note("%s look alike, but are separate classes", separate[0])
+	s.noteAlike(slices.Sorted(maps.Keys(spelling)), "classes")
+}
+
+// noteAlike points out the first two names that may be spellings of one.
+func (s *Set) noteAlike(names []string, what string) {
+	seen := map[string]string{}
+	for _, name := range names {
+		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".")
+		if other, found := seen[key]; found {
+			s.note("%s and %s look alike, but are separate %s", text.Quote(other), text.Quote(name), what)
+			return
+		}
+		seen[key] = name
 	}
 }

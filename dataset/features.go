@@ -75,6 +75,7 @@ func findLevels(set *Set, features []*column) []*column {
 		}
 		if c.role, coded = RoleLevels, append(coded, c); c.levels == nil {
 			c.levels, _ = (&Set{Labels: where(c.cells(), func(s string) bool { return !cell.IsMissing(s) })}).Classes()
+			set.noteAlike(c.levels, "levels of "+c.String())
 		}
 		return false
 	})

@@ -51,13 +51,14 @@ func TestDoubtsAreAnnounced(t *testing.T) {
 		sorted += fmt.Sprintf("%d,0.%d,%d\n", 1000+i*i, i*7%10+1, i/12)
 	}
 	for content, want := range map[string]string{
-		sorted:                                      "--ignore 1",
-		"a,label\n1,1.1\n2,1.10\n":                  `"1.1" and "1.10" are read as one class`,
-		"1.1 1:1\n1.10 1:2\n":                       "one class",
-		"#f00,1\n#0f0,2\nblue,3\nblue,4\n":          "are read as samples: 2",
-		pets("6.5,-1,4,0.25,fox", "{x},cat"):        "--header yes",
-		pets("450,500,550,850,crop", "{x},{pet}"):   "--header no",
-		pets("a,species,label", "0.5,{pet},{code}"): "gives the classes away",
+		sorted:                                                 "--ignore 1",
+		"a,label\n1,1.1\n2,1.10\n":                             `"1.1" and "1.10" are read as one class`,
+		"1.1 1:1\n1.10 1:2\n":                                  "one class",
+		"#f00,1\n#0f0,2\nblue,3\nblue,4\n":                     "are read as samples: 2",
+		pets("6.5,-1,4,0.25,fox", "{x},cat"):                   "--header yes",
+		pets("450,500,550,850,crop", "{x},{pet}"):              "--header no",
+		pets("a,species,label", "0.5,{pet},{code}"):            "gives the classes away",
+		pets("a,coat,label", "0.5,{pet},{code}") + "1,Cat,0\n": `"Cat" and "cat" look alike, but are separate levels`,
 	} {
 		wantNote(t, mustRead(t, content, Options{}), want)
 	}

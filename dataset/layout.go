@@ -4,7 +4,7 @@ import "slices"
 
 // Layout records how a file was read, so that a model reads later files the same way.
 type Layout struct {
-	// Width is the number of a table's columns, without empty margins.
+	// Width is the number of a table's columns, without empty margins; or of the features that Kept are from.
 	Width int `json:"width,omitzero"`
 	// Columns are those that are not plain numeric features, from left to right.
 	Columns []Column `json:"columns,omitempty"`
@@ -12,6 +12,8 @@ type Layout struct {
 	CodedEnd bool `json:"coded_end,omitzero"`
 	// LIBSVM says that the file was LIBSVM text, whose numbering later files then share.
 	LIBSVM bool `json:"libsvm,omitzero"`
+	// Kept are the features that [Options.MaxFeatures] left, counted from 0, or nil.
+	Kept []int `json:"kept,omitempty"`
 }
 
 // Column is a column of a table that is not a plain numeric feature.
@@ -56,7 +58,7 @@ func (s *Set) ReadOptions() Options {
 
 // Clone returns a copy that shares nothing.
 func (l Layout) Clone() Layout {
-	l.Columns = slices.Clone(l.Columns)
+	l.Columns, l.Kept = slices.Clone(l.Columns), slices.Clone(l.Kept)
 	for i := range l.Columns {
 		l.Columns[i].Levels = slices.Clone(l.Columns[i].Levels)
 	}

@@ -20,6 +20,10 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	}
 	// A model that was trained on LIBSVM text has settled the numbering and the width.
 	isSettled, width := r.Layout.LIBSVM && r.Features > 0, r.expectedWidth()
+	var kept []int
+	if isSettled && len(r.Layout.Kept) == r.Features {
+		kept, width = r.Layout.Kept, r.Layout.Width
+	}
 	set := &Set{Labels: file.Labels, Layout: Layout{LIBSVM: true}, Notes: []string{"LIBSVM text"}}
 	set.ZeroBased = r.ZeroBased || file.ZeroBased || !isSettled && file.Having(0, 0) > 0
 	first := 1
@@ -35,8 +39,20 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	} else if err := checkNumbering(set, file, first, width); err != nil {
 		return nil, err
 	}
+	if r.Features == 0 && r.MaxFeatures > 0 && r.MaxFeatures < width {
+		kept = file.Commonest(first, r.MaxFeatures)
+		set.Layout.Kept, set.Layout.Width = kept, width
+	}
+	if kept != nil {
+		set.note("kept the %d of %d features that were most frequent in training", len(kept), width)
+		file.Keep(first, kept)
+		width = len(kept)
+	}
 	values, err := file.Dense(first, width)
 	if err != nil {
+		if width > 0 {
+			r.libsvmRows = file.Rows()
+		}
 		return nil, err
 	}
 	set.X = mat.NewDense(file.Rows(), width, values)

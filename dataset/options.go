@@ -38,6 +38,9 @@ type Options struct {
 	// Transpose [--transpose] says that samples are columns. By default they are
 	// rows, unless the number of labels shows otherwise.
 	Transpose bool
+	// MaxFeatures [--max-features] keeps only so many features of LIBSVM text: those that the most
+	// samples have. By default all are kept.
+	MaxFeatures int
 	// AllowMissing [--missing] reads empty cells, NA and NaN as NaN. By default
 	// they are errors. Inf is always one.
 	AllowMissing bool
@@ -84,6 +87,8 @@ func (o Options) check() error {
 		return fmt.Errorf("--decimal must be a point or a comma, not %q", o.Decimal)
 	case !slices.Contains([]string{"", "yes", "no"}, o.Header):
 		return fmt.Errorf("--header must be yes or no, not %q", o.Header)
+	case o.MaxFeatures < 0:
+		return fmt.Errorf("--max-features must be positive, not %d", o.MaxFeatures)
 	case o.Features < 0:
 		return fmt.Errorf("a model cannot expect %d features", o.Features)
 	}

@@ -36,23 +36,10 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 		}
 	}
 	set, err := r.read(ctx, path)
-	if short, ok := errors.AsType[*memory.Shortage](err); ok {
-		err = fmt.Errorf("%w; %s", err, r.remedy(short))
-	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w%s", path, err, r.remedy(err))
 	}
 	return set, nil
-}
-
-// copiesToTrain is a generous multiple of a matrix's bytes for all that training on it holds.
-const copiesToTrain = 12
-
-func (r *reader) remedy(short *memory.Shortage) string {
-	if r.isImages {
-		return "shrink the images as they are read, as with --image-size 64x64"
-	}
-	return short.FewerSamples(copiesToTrain)
 }
 
 // Write saves a set atomically, in the format of path's extension. A .npz file has X,
@@ -68,10 +55,11 @@ func Write(path string, set *Set) error {
 // reader is one call of Read.
 type reader struct {
 	Options
-	name     string       // The file's name without its folder.
-	outside  *labelSource // The content of LabelsFile, or nil.
-	isImages bool         // Whether the samples are image files.
-	coded    []*column    // The columns of text whose levels were found.
+	name       string       // The file's name without its folder.
+	outside    *labelSource // The content of LabelsFile, or nil.
+	isImages   bool         // Whether the samples are image files.
+	libsvmRows int          // The samples of LIBSVM text whose dense form was refused.
+	coded      []*column    // The columns of text whose levels were found.
 }
 
 // decode is Read for a file that is in memory and needs no other.
@@ -162,6 +150,9 @@ func isGrid(content []byte) bool {
 // finish does what is the same for every format.
 func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	rows, _ := set.X.Dims()
+	if r.MaxFeatures > 0 && r.Features == 0 && !set.Layout.LIBSVM {
+		return errors.New("it is not LIBSVM text, so leave out --max-features")
+	}
 	if r.outside != nil {
 		var files []string
 		if r.isImages {

@@ -48,7 +48,7 @@ func (t *table) name(names []string) {
 // fillFromTable gives each column its role, from the firmest evidence to the weakest, and fills the set.
 func (r *reader) fillFromTable(set *Set, t *table) error {
 	r.expect(t)
-	for _, step := range []func(*Set, *table) error{r.obeyFlags, r.followModel, r.skipIdentifiers, r.pairLabels, r.takeLabels, r.takeFeatures} {
+	for _, step := range []func(*Set, *table) error{r.obeyFlags, r.followModel, r.skipIdentifiers, r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures} {
 		if err := step(set, t); err != nil {
 			return err
 		}
@@ -156,15 +156,13 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 	}
 	c.role = RoleLabel
 	labels := c.cells()
-	switch last := t.rows - 1; {
+	switch {
 	case t.labelled || r.Label == "none":
 		set.note("skipped %s, whose labels are not wanted", c)
 		return nil
 	case r.Features > 0 && !slices.ContainsFunc(labels, func(label string) bool { return !cell.IsMissing(label) }):
 		set.note("%s is for labels, but has none", c)
 		return nil
-	case last > 1 && slices.Index(labels, labels[last]) == last && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, cell.Key(labels[last])):
-		return fmt.Errorf("%s: the last row, %s, is a summary and not a sample; remove it", t.source.Place(last, c.index), text.Quote(labels[last]))
 	}
 	if row, err := checkLabels(labels); err != nil {
 		return fmt.Errorf("%s: %w", t.source.Place(row, c.index), err)
@@ -178,6 +176,22 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 	set.note("labels from %s: %s", c, reason)
 	if !t.hasHeader && t.isText && t.rows >= fewRows && 4*c.summary().distinct <= t.rows && !slices.Contains(labels[1:], labels[0]) {
 		set.note("the class %s has only the first row; if that is a header, say --header yes", text.Quote(labels[0]))
+	}
+	return nil
+}
+
+// refuseSummaries looks in the last rows for a word such as Total, which no other row has.
+func refuseSummaries(_ *Set, t *table) error {
+	for row := max(2, t.rows-min(3, 1+t.rows/(2*fewRows))); row < t.rows && t.isText; row++ {
+		for j, content := range t.source.Row(row)[:t.width] {
+			if !slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, cell.Key(content)) {
+				continue
+			}
+			isKnown := slices.ContainsFunc(t.trained, func(c Column) bool { return slices.Contains(c.Levels, content) })
+			if cells := t.source.Columns(j)[0]; slices.Index(cells, content) == row && !slices.Contains(cells[row+1:], content) && !isKnown {
+				return fmt.Errorf("%s: the row %s is a summary and not a sample; remove it", t.source.Place(row, j), text.Quote(content))
+			}
+		}
 	}
 	return nil
 }

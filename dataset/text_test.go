@@ -135,6 +135,7 @@ func TestBadTextIsRefusedByPlaceAndCause(t *testing.T) {
 		"missing label":    {cleanTable + "7,8,\n", Options{AllowMissing: true}, []string{"line 5, column 3", "label is missing"}},
 		"NA label":         {"a,class\n1,1\n2,NA\n", Options{}, []string{"line 3, column 2", "label is missing"}},
 		"totals":           {cleanTable + "3.5,12.25,Total\n", Options{}, []string{"line 5", "summary"}},
+		"totals as an id":  {"id,a,class\nA,1,0\nB,2,1\nTotal,3,1\n", Options{}, []string{"line 4", "summary"}},
 		"header only":      {"a,b,kind\n", Options{}, []string{"no rows"}},
 		"empty":            {"\n", Options{}, []string{"empty"}},
 		"labels only":      {"1\n2\n", Options{Label: "first"}, []string{"no column of features"}},

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 )
@@ -33,13 +32,8 @@ func TestTooManySparseSamplesAreRefused(t *testing.T) {
 		s.write("wide.svm", content.String())
 	}
 	write(20000)
-	advice := regexp.MustCompile(`1 in (\d+) of the samples`).FindStringSubmatch(s.limited(1, "train wide.svm -o m.itdl"))
-	if advice == nil {
-		t.Fatal("there is no remedy")
-	}
-	share, _ := strconv.Atoi(advice[1])
-	write(20000 / share)
-	s.limited(0, "inspect wide.svm")
+	advice := regexp.MustCompile(`--max-features \d+`).FindString(s.limited(1, "train wide.svm -o m.itdl"))
+	s.limited(0, "train wide.svm -o m.itdl --init samples --atoms 8 --sparsity 2 --iterations 0 --c 1 --baselines=false "+advice)
 	write(4000) // These can be read, but not trained on as they are.
 	s.limited(1, "train wide.svm -o m.itdl")
 }

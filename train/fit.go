@@ -124,7 +124,7 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 		return nil, err
 	}
 	f.model.Settings = newSettings(f.config)
-	return f, f.checkMemory()
+	return f, f.checkMemory(data.Width > 0 && data.Names != nil && data.Columns == nil)
 }
 
 // checkLabels requires a label for each sample.

@@ -32,9 +32,9 @@ func (f *fit) checkShiftMemory() error {
 	return nil
 }
 
-// checkMemory refuses, before any work, a fit whose large matrices will not fit.
+// checkMemory refuses, before any work, a fit whose large matrices will not fit. A folder's images can be read at any size.
 // The stages are added up, since a later one cannot count on the addresses that an earlier one has freed.
-func (f *fit) checkMemory() error {
+func (f *fit) checkMemory(isFolder bool) error {
 	c, rows, width, sets := f.config, len(f.labels), f.width, 1
 	if c.Mode == Dedicated {
 		sets = len(f.model.Classes)
@@ -44,22 +44,26 @@ func (f *fit) checkMemory() error {
 	if subset < rows || c.Init == InitDKSVD || c.Init == InitLCKSVD {
 		bySamples += subset
 	}
+	var extraction int64 // Each thread keeps a few images as large as a sample.
 	if c.Features.String() != "" {
-		bySamples += rows
+		bySamples, extraction = bySamples+rows, memory.Floats(8, runtime.GOMAXPROCS(0), f.model.Input.Features)
 	}
-	// Selection works on copies of the dictionary and of some signals; a model's atoms are kept thrice, and saved as text.
-	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 20*sets*c.Sparsity
-	bytes := memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity)
+	// Selection works on copies of the dictionary and of some signals; a model's atoms are kept thrice, and saving them as text takes ten times that.
+	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 32*sets*c.Sparsity
+	bytes := memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity) + extraction
 	short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("training on %d samples of %d features", rows, width), bytes))
-	switch {
-	case !ok:
+	if !ok {
 		return nil
+	}
+	const wide, fewest = 4096, 32
+	projected := min(512, short.Available/memory.Floats(4, width+2*rows)) / fewest * fewest
+	switch isPlain := c.Features.String() == ""; {
 	case c.Shifts > 0:
 		return fmt.Errorf("%w; leave out --shifts", short)
-	case f.model.Input.Width*f.model.Input.Height > 64*64 && c.Features.String() == "":
+	case isFolder && f.model.Input.Features > wide:
 		return fmt.Errorf("%w; shrink the images, as with --image-size 32x32", short)
-	case width > 4096 && c.Features.String() == "" && memory.Floats(2048, width) < short.Available:
-		return fmt.Errorf("%w; project them on fewer features, as with --features random:512", short)
+	case isPlain && width > wide && projected > 0:
+		return fmt.Errorf("%w; project them on fewer features, as with --features random:%d", short, projected)
 	}
 	return fmt.Errorf("%w; %s", short, short.FewerSamples(2))
 }

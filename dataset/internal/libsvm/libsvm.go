@@ -2,9 +2,11 @@
 package libsvm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -168,6 +170,30 @@ func (f *File) Having(low, high int) (rows int) {
 		}
 	}
 	return rows
+}
+
+// Commonest returns, in order, the up to count features that the most rows have. They are numbered from 0 at the index first.
+func (f *File) Commonest(first, count int) []int {
+	rows := map[int]int{}
+	for _, r := range f.rows {
+		for _, e := range r.entries {
+			rows[e.index-first]++
+		}
+	}
+	features := slices.SortedFunc(maps.Keys(rows), func(a, b int) int { return cmp.Or(rows[b]-rows[a], a-b) })
+	return slices.Sorted(slices.Values(features[:min(count, len(features))]))
+}
+
+// Keep drops all but the features that Commonest gave, and numbers those in a row from first.
+func (f *File) Keep(first int, features []int) {
+	for i, r := range f.rows {
+		f.rows[i].entries = r.entries[:0]
+		for _, e := range r.entries {
+			if j, found := slices.BinarySearch(features, e.index-first); found {
+				f.rows[i].entries = append(f.rows[i].entries, entry{first + j, e.value})
+			}
+		}
+	}
 }
 
 // Dense returns the samples by rows, with width features from the index first. It leaves out any others.

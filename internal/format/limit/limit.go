@@ -2,6 +2,7 @@
 package limit
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/itdl-go/itdl/internal/memory"
@@ -37,10 +38,18 @@ func Count(shape ...int) (int, error) {
 	return count, nil
 }
 
+// MatrixError is the error for a matrix for which there is no memory.
+type MatrixError struct {
+	*memory.Shortage
+	Rows, Columns int
+}
+
+func (e *MatrixError) Unwrap() error { return e.Shortage }
+
 // Matrix refuses a float64 matrix that is over the limit, or for which there is no memory.
 func Matrix(rows, columns int) error {
-	if err := memory.Check(fmt.Sprintf("a dense matrix of %d×%d", rows, columns), memory.Floats(rows, columns)); err != nil {
-		return err
+	if short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("a dense matrix of %d×%d", rows, columns), memory.Floats(rows, columns))); ok {
+		return &MatrixError{short, rows, columns}
 	}
 	_, err := Count(rows, columns)
 	return err
