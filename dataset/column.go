@@ -25,6 +25,7 @@ type column struct {
 	gaps, empty, words int      // How many cells are no numbers; and of those, how many are empty and how many words.
 	hasText            bool     // Whether it holds names of things, rather than numbers with faults.
 	levels             []string // As declared, or as the model has them.
+	summed             *summary
 	spelled            []string
 }
 
@@ -65,7 +66,7 @@ func (t *table) survey() {
 	var wordy []int
 	for j, c := range t.columns {
 		if numbers := t.rows - c.gaps; c.words > 0 && numbers == 0 || c.words > 1 && 4*c.words >= numbers {
-			if s := c.summary(); numbers == 0 || s.integers && (c.words > numbers || s.distinct <= 20) {
+			if s := summarize(t.rows, c.at); numbers == 0 || s.integers && (c.words > numbers || s.distinct <= 20) {
 				wordy = append(wordy, j)
 			}
 		}
@@ -85,10 +86,12 @@ type summary struct {
 }
 
 func (c *column) summary() summary {
-	if c.hasText {
-		return tally(where(c.cells(), func(s string) bool { return !cell.IsMissing(s) }))
+	if c.summed == nil && c.hasText {
+		c.summed = new(tally(where(c.cells(), func(s string) bool { return !cell.IsMissing(s) })))
+	} else if c.summed == nil {
+		c.summed = new(summarize(c.rows, c.at))
 	}
-	return summarize(c.rows, c.at)
+	return *c.summed
 }
 
 func summarize(count int, value func(int) float64) summary {

@@ -57,6 +57,20 @@ func byName(open []*column) *column {
 
 func isText(c *column) bool { return c.hasText }
 
+// isFew reports whether c is a column of a few integers that repeat.
+func isFew(c *column) bool {
+	return c != nil && !c.hasText && c.mayBeClasses() && c.summary().distinct <= 10
+}
+
+// sameRange counts the other columns whose integers run as far as those of c.
+func sameRange(c *column, among []*column) int {
+	own := c.summary()
+	return len(where(among, func(other *column) bool {
+		s := other.summary()
+		return other != c && s.integers && s.low == own.low && s.high == own.high
+	}))
+}
+
 func only(columns []*column) *column {
 	if len(columns) != 1 {
 		return nil
@@ -79,9 +93,9 @@ func (t *table) guessLabel(all []*column) (*column, string, error) {
 			return nil, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, move them to a file for --labels, and otherwise say --label", coded, other)
 		}
 		return coded, byLook, nil
-	case len(texts) == 1 && (coded != last || t.rows < fewRows || last.summary().distinct > 10):
+	case len(texts) == 1 && (texts[0] == last || t.rows < fewRows || !isFew(coded) && (texts[0] == first || !isFew(first) && !isFew(last))):
 		return texts[0], "it is the only one with text (--label picks another)", nil
-	case len(texts) > 1 && last.mayBeClasses() && (last.hasText && !first.mayBeClasses() || !last.hasText && last.summary().distinct <= 10):
+	case len(texts) > 1 && last.mayBeClasses() && (last.hasText && !first.mayBeClasses() || isFew(last) && 2*sameRange(last, open) < len(open)-len(texts)):
 		return last, "it is the last, and " + byLook, nil
 	case len(texts) > 0:
 		likely := slices.Compact(where([]*column{first, texts[0], texts[len(texts)-1], last}, (*column).mayBeClasses))
@@ -108,19 +122,17 @@ func byValues(open []*column) *column {
 		return nil
 	}
 	found := where([]*column{open[0], open[len(open)-1]}, func(c *column) bool { return !c.hasText && c.mayBeClasses() })
-	var inner []summary // Of up to 64 columns between the ends, if they vary.
+	var inner []*column // Up to 64 columns of numbers between the ends, if they vary.
 	for k, between := 0, len(open)-2; k < min(between, 64) && len(found) > 0; k++ {
-		if c := open[1+k*between/min(between, 64)]; !c.hasText {
-			inner = append(inner, c.summary())
+		if c := open[1+k*between/min(between, 64)]; !c.hasText && c.summary().distinct != 1 {
+			inner = append(inner, c)
 		}
 	}
-	inner = where(inner, func(s summary) bool { return s.distinct != 1 })
-	if alike := where(inner, func(s summary) bool { return s.integers }); 2*len(alike) > len(inner) {
+	if alike := where(inner, func(c *column) bool { return c.summary().integers }); 2*len(alike) > len(inner) {
 		// Among integer features, classes are codes with a range of their own, and no one of them is nearly all.
 		found = where(found, func(c *column) bool {
-			own := c.summary()
-			same := where(alike, func(s summary) bool { return s.low == own.low && s.high == own.high })
-			return 10*len(same) <= len(alike) && (own.isCodes() || 10*own.largest <= 6*own.filled)
+			s := c.summary()
+			return 10*sameRange(c, alike) <= len(alike) && (s.isCodes() || 10*s.largest <= 6*s.filled)
 		})
 		if c := only(found); c != nil {
 			if s := c.summary(); !s.isCodes() || float64(s.largest)/float64(s.filled) > 0.3+1/float64(s.distinct) {

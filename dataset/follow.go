@@ -83,7 +83,7 @@ func (t *table) match(set *Set, names []string) error {
 		}
 	}
 	switch {
-	case matched == nil && t.isText && slices.Contains(t.columns[0].cells(), names[0]):
+	case matched == nil && t.isText && len(t.columns) > 0 && slices.Contains(t.columns[0].cells(), names[0]):
 		return fmt.Errorf("the model's feature %s is one of its rows; if its samples are columns, add --transpose", text.Quote(names[0]))
 	case matched == nil:
 		set.note("no column has a name that the model knows, so they are taken in order")
@@ -119,7 +119,7 @@ func (r *reader) followPlaces(set *Set, t *table) error {
 		switch rival := r.labelPlace(t); {
 		case r.namesColumn() || byName(columns) != nil || c.holds() != known[skipped].Holds || known[skipped].Role == RoleName && !c.neverRepeats():
 			return nil
-		case rival.holds() == label.Holds && (t.rows < 3 || !c.counts()) && (!c.hasText || rival.hasText) && (rival != c || !c.neverRepeats()):
+		case rival != nil && rival.holds() == label.Holds && (t.rows < 3 || !c.counts()) && (!c.hasText || rival.hasText) && (rival != c || !c.neverRepeats()):
 			return fmt.Errorf("it has one column besides the features: either %s, which training skipped, or labels in %s; say --label none or --label %d", c, rival, rival.index+1)
 		}
 	}

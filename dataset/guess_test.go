@@ -32,6 +32,7 @@ func TestWhichColumnHasTheLabels(t *testing.T) {
 		pets("", "{pet},{i}.5,x{code}"):                                        "say --label 1 or --label 3",
 		pets("", "{pet},{i}.5,x{code},{code}"):                                 "labels from column 4",
 		pets("", "{i}.5,{pet},x{code}"):                                        "labels from column 3",
+		pets("", "{code},{pet},{i}.5"):                                         "say --label 1 or --label 2",
 		pets("sex,outcome,a", "{pet},{code},{i}.5"):                            "labels from column 2",
 		pets("coat,size,class", "{pet},x{code},y{code}"):                       "labels from column 3",
 		pets("a,weight,label", "{i}.5,{id} kg,{code}"):                         `"0 kg" is not a number`,

@@ -134,15 +134,19 @@ func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
 	kinds, misplaced := count(cells), p.misplaced(cells)
 	below := p.split(slices.Concat(rows[1:min(len(rows), 32)], sample(rows[1:])))
 	named := slices.ContainsFunc(cells, func(name string) bool { return cell.MayBeLabelName(name) || cell.IsIdentifierName(name) })
-	stray := misplaced > 0 || named || cells[0] == "" && p.isText[0] || len(rows) > FewRows && p.hasLoneClass(cells, rows)
+	stray := misplaced > 0 || named || cells[0] == "" && p.isText[0]
+	lone := len(rows) > 4 && p.hasLoneClass(cells, rows)
 	numbers := slices.DeleteFunc(slices.Clone(cells), func(content string) bool { return content == "" || IsWord(content) })
 	fromZero := countsFrom(numbers, 0) || p.isText[0] && len(cells) > 4 && countsFrom(cells[1:], 0)
 	counts := fromZero || countsFrom(numbers, 1) && (named || len(numbers) >= 8)
 	switch {
-	case counts && (stray || cells[0] == "" || kinds.words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))):
+	case counts && (stray || lone || cells[0] == "" || kinds.words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))):
 		return headerRow // The names that pandas gives by default.
-	case stray && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0:
-		return headerRow
+	case (stray || lone) && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0:
+		if named || cells[0] == "" || len(rows) > FewRows {
+			return headerRow
+		}
+		return doubtfulRow
 	case misplaced > 0, fromZero && len(numbers) > 2 && p.fractions && kinds.words == 0:
 		return doubtfulRow
 	}
@@ -191,7 +195,7 @@ func (p profile) unlike(cells []string, below [][]string, start, end int) (signs
 		}
 	}
 	ordered := len(slices.DeleteFunc(slices.Clone(below), func(row []string) bool { return !isMonotone(part(row)) }))
-	isApart := len(values) > 1 && 3*apart >= 2*len(values) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
+	isApart := apart > 0 && 3*apart >= 2*len(values) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
 	isOrdered := isMonotone(values) && 10*ordered <= len(below)
 	switch {
 	case isApart && isMonotone(values) && len(values) >= 4, isOrdered && (len(values) >= 8 || len(values) >= 6 && isEven(values)):

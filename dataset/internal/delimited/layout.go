@@ -120,7 +120,7 @@ func (p profile) cutHeader(rows []record, choice string) (header *record, data [
 // isSecondHeading reports whether a row under a header is words alone, and no sample with a bad cell.
 func (p profile) isSecondHeading(cells []string) bool {
 	kinds, misplaced := count(cells), p.misplaced(cells)
-	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || slices.ContainsFunc(cells, cell.IsLabelName))
+	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || misplaced > 0 && slices.ContainsFunc(cells, cell.MayBeLabelName))
 }
 
 // rank prefers as the header a row that names the labels, and then the one nearer the table's width.

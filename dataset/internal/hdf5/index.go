@@ -82,6 +82,7 @@ func (s *chunks) placeEntries(c *cursor, first, count, size int) {
 
 // placePages is placeEntries for entries in pages, each with a checksum. A bit of used, from firstBit on, says that a page was written.
 func (s *chunks) placePages(c *cursor, first, count, size, pageSize int, used []byte, firstBit int) {
+	require(firstBit+(count-1)/pageSize < 8*len(used))
 	for page := 0; page*pageSize < count; page++ {
 		if bit := firstBit + page; used[bit/8]&(0x80>>(bit%8)) != 0 {
 			s.placeEntries(s.over(c.rest).skip(page*(pageSize*size+4)), first+page*pageSize, min(pageSize, count-page*pageSize), size)
@@ -129,7 +130,6 @@ func (s *chunks) readExtensibleArray(c *cursor) {
 		}
 		for block := range blocks {
 			if address = pointers.address(); address != undefined && pages > 1 {
-				require(used != nil)
 				s.placePages(s.at(address).expect("EADB").skip(prefix+4), first, count, size, pageSize, used, block*pages)
 			} else if address != undefined {
 				s.placeEntries(s.at(address).expect("EADB").skip(prefix), first, count, size)
