@@ -50,19 +50,7 @@ var amount = regexp.MustCompile(`^[<>~≤≥]?-?\p{Sc}? ?[-+−]?\d[\d.,]*( ?[%�
 
 // survey finds the columns of text: words, perhaps among a few whole numbers, that are not amounts.
 func (t *table) survey() {
-	for i := range t.rows {
-		if row := t.values[i*t.width:][:t.width]; linalg.FirstNonFinite(row) >= 0 {
-			for j, content := range t.source.Row(i)[:t.width] {
-				if c := t.columns[j]; math.IsNaN(row[j]) {
-					if c.gaps++; content == "" {
-						c.empty++
-					} else if delimited.IsWord(content) {
-						c.words++
-					}
-				}
-			}
-		}
-	}
+	t.countGaps()
 	var wordy []int
 	for j, c := range t.columns {
 		if numbers := t.rows - c.gaps; c.words > 0 && numbers == 0 || c.words > 1 && 4*c.words >= numbers {
@@ -75,6 +63,22 @@ func (t *table) survey() {
 		c, kinds := t.columns[wordy[k]], distinct(cells)
 		c.spelled = cells
 		c.hasText = kinds <= 5 && 3*kinds <= t.rows || slices.ContainsFunc(cells, func(s string) bool { return !amount.MatchString(s) && delimited.IsWord(s) })
+	}
+}
+
+func (t *table) countGaps() {
+	for i := range t.rows {
+		if row := t.values[i*t.width:][:t.width]; linalg.FirstNonFinite(row) >= 0 {
+			for j, content := range t.source.Row(i)[:t.width] {
+				if c := t.columns[j]; math.IsNaN(row[j]) {
+					if c.gaps++; content == "" {
+						c.empty++
+					} else if delimited.IsWord(content) {
+						c.words++
+					}
+				}
+			}
+		}
 	}
 }
 
@@ -95,7 +99,7 @@ func (c *column) summary() summary {
 }
 
 func summarize(count int, value func(int) float64) summary {
-	var values []float64
+	values := make([]float64, 0, count)
 	for i := range count {
 		if v := value(i); v == math.Trunc(v) {
 			values = append(values, v)
@@ -103,9 +107,19 @@ func summarize(count int, value func(int) float64) summary {
 			return summary{}
 		}
 	}
-	s := tally(values)
-	if s.filled > 0 {
-		s.integers, s.low, s.high = true, slices.Min(values), slices.Max(values)
+	if len(values) == 0 {
+		return summary{}
+	}
+	s := summary{low: slices.Min(values), high: slices.Max(values), filled: len(values), integers: true}
+	if span := s.high - s.low; span < float64(len(values)) { // Pixels and codes are counted faster without a map.
+		counts := make([]int, int(span)+1)
+		for _, v := range values {
+			counts[int(v-s.low)]++
+		}
+		s.largest, s.distinct = slices.Max(counts), len(where(counts, func(count int) bool { return count > 0 }))
+	} else {
+		counted := tally(values)
+		s.largest, s.distinct = counted.largest, counted.distinct
 	}
 	return s
 }

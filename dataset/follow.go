@@ -140,36 +140,3 @@ func (r *reader) labelPlace(t *table) *column {
 	}
 	return at(r.LabelColumn, open, open)
 }
-
-// findSpareColumn finds the labels when the number of features is known.
-func (r *reader) findSpareColumn(t *table, open []*column) (*column, string, error) {
-	const asTrained = "as in the model's training data"
-	found, hinted, spare := byValues(open), r.labelPlace(t), len(open)-t.expected
-	hasLevels := slices.ContainsFunc(t.trained, func(c Column) bool { return c.Role == RoleLevels })
-	mayBe := func(c *column) bool { return c != nil && (c.holds() != "numbers" || c.gaps == t.rows) }
-	switch words := only(where(open, isText)); {
-	case words != nil && !hasLevels:
-		return words, "it is the only one with text", nil
-	case spare == 0 && found != nil && found == hinted && t.rows >= 20 && found.summary().distinct > 2 && !r.Layout.CodedEnd:
-		return nil, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; if it is a feature, say --label none", found, t.expected-1, t.expected)
-	case spare == 0:
-		return nil, "", nil
-	case spare != 1 && found == nil && hinted == nil:
-		return nil, "", r.wrongWidth(t.rows, len(open), t.expected)
-	case spare != 1:
-		return nil, "", fmt.Errorf("%w (%d columns, if one is labels)", r.wrongWidth(t.rows, len(open)-1, t.expected), len(open))
-	case hinted != nil && hasLevels, mayBe(hinted) && (found == nil || found == hinted || t.rows < 20 && hinted.summary().distinct > 1):
-		return hinted, asTrained, nil
-	case found != nil && !mayBe(hinted):
-		return found, byLook, nil
-	case found == nil: // Too few rows to judge by, but one end must be labels: the one with integers, or else the one that varies.
-		ends := where([]*column{open[0], open[len(open)-1]}, mayBe)
-		if len(ends) == 2 {
-			ends = where(ends, func(c *column) bool { return c.summary().distinct > 1 })
-		}
-		if len(ends) == 1 {
-			return ends[0], "one column is spare, and the other end cannot be classes", nil
-		}
-	}
-	return nil, "", t.askForLabel(open)
-}

@@ -128,3 +128,12 @@ func TestAModelOfSpectraTakesEveryPixel(t *testing.T) {
 		t.Errorf("the pixels are %q", set.Names)
 	}
 }
+
+func TestSummariesAgreeWithAPlainTally(t *testing.T) {
+	for _, values := range [][]float64{{3, -1, 3, 0, 3, 1}, {900, 2, 2}, {7}} {
+		got, want := summarize(len(values), func(i int) float64 { return values[i] }), tally(values)
+		if got.distinct != want.distinct || got.largest != want.largest || got.filled != want.filled {
+			t.Errorf("%v: got %+v, want %+v", values, got, want)
+		}
+	}
+}

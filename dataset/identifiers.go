@@ -43,9 +43,8 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 			set.note("skipped %s, which remarks on the rows", c)
 			continue
 		case isIndex && c.holds() == "integers", (isIndex || isNamed) && c.neverRepeats():
-		case t.rows < fewRows || cell.MayBeLabelName(c.name) || !(c.hasText && c.neverRepeats() || place == 0 && c.counts()):
-			continue
-		case !r.canSpare(t, c), c.hasText && c == at(r.Label, open, nil):
+		case t.rows >= fewRows && !cell.MayBeLabelName(c.name) && (c.hasText && c.neverRepeats() && c != at(r.Label, open, nil) || place == 0 && c.counts()) && r.canSpare(t, c):
+		default:
 			continue
 		}
 		c.role, identifiers = RoleIgnore, append(identifiers, c)
@@ -67,31 +66,4 @@ func (r *reader) canSpare(t *table, c *column) bool {
 	otherText := slices.ContainsFunc(open, func(other *column) bool { return other.hasText && other != c }) && t.expected == r.expectedWidth()
 	isForLabels := len(t.having(RoleLabel)) == 0 && (r.namesColumn() || r.labelPlace(t) == c || otherText)
 	return len(open) > t.expected+1 || len(open) == t.expected+1 && !isForLabels
-}
-
-// noteLeaks points out features that may be identifiers: a classifier would learn the order of collection from them.
-func noteLeaks(set *Set, features []*column) {
-	suspects := where(features, func(c *column) bool {
-		if c.role != roleOpen || c.rows < 2*fewRows {
-			return false
-		}
-		isSorted := c.steps(func(a, b float64) bool { return a < b }) || c.steps(func(a, b float64) bool { return a > b })
-		return isSorted || cell.IsIdentifierName(c.name) && c.summary().integers || c.neverRepeats()
-	})
-	for i := 0; i < len(suspects) && len(suspects) <= 3; i++ { // More of them are a trait of the data.
-		set.note("%s is a feature, but looks like an identifier, which can give the classes away; --ignore %d leaves it out", suspects[i], suspects[i].index+1)
-	}
-}
-
-// noteTwins points out a column of text that only spells the labels another way.
-func noteTwins(set *Set, coded []*column) {
-	for _, c := range coded {
-		pairs := make([][2]string, len(set.Labels))
-		for i, label := range set.Labels {
-			pairs[i] = [2]string{label, c.cells()[i]}
-		}
-		if kinds := tally(pairs).distinct; kinds == len(c.levels) && kinds == distinct(set.Labels) {
-			set.note("%s is a feature, but has one level for each class, and so gives the classes away; --ignore %d leaves it out", c, c.index+1)
-		}
-	}
 }

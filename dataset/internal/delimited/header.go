@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -128,77 +127,60 @@ func (p profile) classify(rows []record) rowKind {
 	return p.classifyNumbers(cells, rows)
 }
 
-// classifyNumbers judges a full first row whose numbers may be names: positions, wavelengths or times.
-// Two signs make it a header, and one leaves a doubt: a cell that no sample would have, and numbers unlike the samples'.
+// classifyNumbers judges a full first row whose numbers may be names: positions, wavelengths or times. It is a header
+// if it has both a cell that no sample would have and numbers unlike the samples'. One of the two may leave a doubt.
 func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
-	kinds, misplaced := count(cells), p.misplaced(cells)
-	below := p.split(slices.Concat(rows[1:min(len(rows), 32)], sample(rows[1:])))
-	named := slices.ContainsFunc(cells, func(name string) bool { return cell.MayBeLabelName(name) || cell.IsIdentifierName(name) })
-	stray := misplaced > 0 || named || cells[0] == "" && p.isText[0]
-	lone := len(rows) > 4 && p.hasLoneClass(cells, rows)
-	numbers := slices.DeleteFunc(slices.Clone(cells), func(content string) bool { return content == "" || IsWord(content) })
-	fromZero := countsFrom(numbers, 0) || p.isText[0] && len(cells) > 4 && countsFrom(cells[1:], 0)
-	counts := fromZero || countsFrom(numbers, 1) && (named || len(numbers) >= 8)
+	below := p.split(slices.Concat(rows[1:min(len(rows), 32)], sample(rows[min(len(rows), 32):])))
+	named := cells[0] == "" && p.isText[0] || slices.ContainsFunc(cells, func(name string) bool { return cell.MayBeLabelName(name) || cell.IsIdentifierName(name) })
+	stray := named || p.misplaced(cells) > 0
+	for j := 0; j < min(len(cells), p.width) && len(rows) > 4 && !stray; j++ { // A word that does not recur, over classes that do.
+		stray = p.isText[j] && IsWord(cells[j]) && len(slices.Compact(slices.Sorted(slices.Values(columnOf(below, j))))) < len(below)
+	}
+	numbers := numbersOf(cells)
+	fromZero := countsFrom(numbers, 0) || p.isText[0] && len(numbers) > 4 && countsFrom(numbers[1:], 0)
+	isPlain := count(cells).words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))
+	isUnlike := stray && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0
 	switch {
-	case counts && (stray || lone || cells[0] == "" || kinds.words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))):
-		return headerRow // The names that pandas gives by default.
-	case (stray || lone) && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0:
-		if named || cells[0] == "" || len(rows) > FewRows {
-			return headerRow
-		}
-		return doubtfulRow
-	case misplaced > 0, fromZero && len(numbers) > 2 && p.fractions && kinds.words == 0:
+	case (fromZero || countsFrom(numbers, 1) && (named || len(numbers) >= 8)) && (stray || isPlain || cells[0] == ""): // As pandas names columns.
+		return headerRow
+	case isUnlike && (named || len(rows) > FewRows):
+		return headerRow
+	case isUnlike, p.misplaced(cells) > 0, fromZero && len(cells) == len(numbers) && len(numbers) > 2 && p.fractions:
 		return doubtfulRow
 	}
 	for _, part := range [][2]int{{0, p.width}, {1, p.width}, {0, p.width - 1}} { // Numeric labels have a name out of step.
-		if len(rows) >= FewRows && p.unlike(cells, below, part[0], part[1]) > 1 && !p.recurs(cells, rows, 1) {
+		if len(rows) >= FewRows && p.unlike(cells, below, part[0], part[1]) > 1 {
 			return doubtfulRow
 		}
 	}
 	return dataRow
 }
 
-// hasLoneClass reports whether a word of rows[0], which does not recur, stands over a column of classes.
-func (p profile) hasLoneClass(cells []string, rows []record) bool {
-	below := p.split(sample(rows[1:]))
-	for j := range min(len(cells), p.width) {
-		if classes := columnOf(below, j); p.isText[j] && IsWord(cells[j]) && len(slices.Compact(slices.Sorted(slices.Values(classes)))) < len(classes) {
-			return true
-		}
-	}
-	return false
+func countsFrom(numbers []float64, first float64) bool {
+	last := len(numbers) - 1
+	return last > 0 && numbers[0] == first && numbers[last] == first+float64(last) && (last == 1 || isMonotone(numbers)) && !slices.ContainsFunc(numbers, isFraction)
 }
 
-func countsFrom(numbers []string, first int) bool {
-	for i, number := range numbers {
-		if number != strconv.Itoa(first+i) {
-			return false
-		}
-	}
-	return len(numbers) > 1
-}
+func isFraction(v float64) bool { return v != math.Trunc(v) }
 
 // unlike says how strongly the numbers in a range of cells differ from the rows below: 0 is not, and 2 is beyond chance.
 // Names are in order where samples are not, and are far from their columns' values, or whole among fractions.
-func (p profile) unlike(cells []string, below [][]string, start, end int) (signs int) {
-	part := func(row []string) []float64 { return numbersOf(row[min(start, len(row)):min(end, len(row))]) }
+func (p profile) unlike(cells []string, below [][]string, start, end int) int {
+	end = min(end, len(cells), start+64) // More columns add nothing.
+	part := func(row []string) []float64 { return numbersOf(row[min(start, end, len(row)):min(end, len(row))]) }
 	values, apart := part(cells), 0
-	for j := start; j < min(end, len(cells)); j++ {
-		own, others := numbersOf(cells[j:j+1]), numbersOf(columnOf(below, j))
-		if len(own) == 0 || len(others) == 0 {
-			continue
-		}
-		low, high, all := slices.Min(others), slices.Max(others), len(others)
-		fractions := slices.DeleteFunc(others, func(v float64) bool { return v == math.Trunc(v) })
-		if own[0] < 2*low-high || own[0] > 2*high-low || own[0] == math.Trunc(own[0]) && 4*len(fractions) >= 3*all {
-			apart++
+	for j := start; j < end; j++ {
+		if own, others := numbersOf(cells[j:j+1]), numbersOf(columnOf(below, j)); own != nil && others != nil {
+			low, high, all := slices.Min(others), slices.Max(others), len(others)
+			if own[0] < 2*low-high || own[0] > 2*high-low || !isFraction(own[0]) && 4*len(slices.DeleteFunc(others, isFraction)) <= all {
+				apart++
+			}
 		}
 	}
-	ordered := len(slices.DeleteFunc(slices.Clone(below), func(row []string) bool { return !isMonotone(part(row)) }))
 	isApart := apart > 0 && 3*apart >= 2*len(values) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
-	isOrdered := isMonotone(values) && 10*ordered <= len(below)
+	isOrdered := isMonotone(values) && 10*len(slices.DeleteFunc(slices.Clone(below), func(row []string) bool { return !isMonotone(part(row)) })) <= len(below)
 	switch {
-	case isApart && isMonotone(values) && len(values) >= 4, isOrdered && (len(values) >= 8 || len(values) >= 6 && isEven(values)):
+	case isApart && isMonotone(values) && len(values) >= 4, isOrdered && len(values) >= 7:
 		return 2
 	case isApart || isOrdered:
 		return 1
@@ -223,11 +205,6 @@ func isMonotone(values []float64) bool {
 		}
 	}
 	return len(values) > 2
-}
-
-func isEven(values []float64) bool {
-	last := len(values) - 1
-	return math.Abs((values[last]-values[0])/(values[1]-values[0])-float64(last)) < 1e-6
 }
 
 func (p profile) doubt(row record, cells []string) error {

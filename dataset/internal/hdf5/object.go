@@ -78,7 +78,7 @@ func (o object) first(kind int) *cursor {
 	if version, place := c.int(1), c.int(1); version < 2 || version == 3 && place != 2 {
 		refuse("its header has shared messages, which are not read")
 	}
-	owner := o.file.object(c.address()) // A named type.
+	owner := o.object(c.address()) // A named type.
 	require(!slices.ContainsFunc(owner.messages, func(m message) bool { return m.isShared }))
 	return owner.need(kind)
 }
