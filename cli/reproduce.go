@@ -16,8 +16,8 @@ func reproduceCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "reproduce " + strings.Join(paper.Names(), "|") + " --data DIR",
 		Short: "Repeat the paper's tables and figures on one of its data sets",
-		Long: "reproduce runs the paper's protocol, its rivals, and the best ITDL that validation finds, from the raw images.\n" +
-			"It writes the table as Markdown and CSV, and the data set's figures as PNG. A run takes a few minutes.\n" +
+		Long: "reproduce runs the paper's protocol, its rivals, and --preset auto, from the raw images.\n" +
+			"It writes the table as Markdown and CSV, and the data set's figures as PNG. A run takes some minutes.\n" +
 			"DIR holds zip.train.gz and zip.test.gz, CroppedYale/ or yaleb.tar.xz, scenes15/ or scenes15.tar.xz.",
 		Example:   "  itdl reproduce usps --data data\n  itdl reproduce yaleb --data CroppedYale --splits 1 --out faces",
 		Args:      cobra.ExactArgs(1),

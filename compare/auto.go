@@ -32,6 +32,8 @@ type Auto struct {
 type Choice struct {
 	// Config has the chosen settings beside the fixed ones.
 	Config train.Config
+	// Description names them in a line.
+	Description string
 	// Steps has each step's candidates, with the winner first.
 	Steps [][]Row
 }
@@ -101,7 +103,7 @@ func (a Auto) Choose(ctx context.Context, data *dataset.Set) (*Choice, error) {
 	}
 	config := s.complete(s.current)
 	config.Checkpoint, config.Resume = "", false
-	return &Choice{config, s.steps}, nil
+	return &Choice{config, describe(config, false), s.steps}, nil
 }
 
 func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {

@@ -41,6 +41,8 @@ type Candidate struct {
 type Settings struct {
 	// Folds is the number of stratified folds in Run. Default: 5.
 	Folds int
+	// Rounds, if positive, has Best play just so many of five folds. Default: as many as suit the data's size.
+	Rounds int
 	// Seeds is how many times Run deals the folds and trains. Default: 1.
 	Seeds int
 	// Seed is the first of them, and rises by one with each. Default: 0.

@@ -18,16 +18,18 @@ const (
 	enoughAnswers = 1200
 
 	// A candidate is dropped once it trails the leader by dropMargin standard errors,
-	// and counts as the leader's equal within equalMargin.
-	dropMargin  = 2
-	equalMargin = 0.5
+	// and counts as the leader's equal within equalMargin. A lead on subsets must be
+	// clearer, since they favour smoother models than all the data would.
+	dropMargin   = 2
+	equalMargin  = 0.5
+	subsetMargin = 1
 )
 
 // Best races the candidates, and returns the winner's index and each one's row as far as it ran.
 //
 // The amount of validation follows the data's size: repeated folds for small data, and growing subsets for large.
 // After each heat, those that clearly trail are dropped. The winner is the first candidate that comes within half
-// a standard error of the leader, so list the likeliest first. It is an error only if every candidate fails.
+// a standard error of the leader, or one on subsets, so list the likeliest first. It is an error only if every candidate fails.
 func Best(ctx context.Context, data *dataset.Set, candidates []Candidate, settings Settings) (int, []Row, error) {
 	e, err := newEngine(data, settings)
 	if err != nil {
@@ -45,6 +47,9 @@ type heat struct {
 // heats is empty if the data is too small to hold anything out. Copies says that candidates train on about ten rows for each sample.
 func (e *engine) heats(copies bool) []heat {
 	samples := len(e.truth)
+	if rounds := e.rounds(5, e.Seed); e.Rounds > 0 && len(rounds) > 0 {
+		return []heat{{rounds: rounds[:min(e.Rounds, len(rounds))]}}
+	}
 	if copies && 10*samples > smallData {
 		return []heat{{rounds: e.subsets(500, 3000, 2)}}
 	}
@@ -124,7 +129,11 @@ func (e *engine) race(ctx context.Context, candidates []Candidate, heats []heat,
 	if len(heats) == 0 {
 		return 0, e.table(entries), nil
 	}
-	running = e.within(equalMargin, running)
+	margin := equalMargin
+	if last := heats[len(heats)-1].rounds[0]; 2*len(last.Train) < len(e.truth) {
+		margin = subsetMargin
+	}
+	running = e.within(margin, running)
 	winner, bar := running[0], e.accuracy(running[0].outcomes, e.Balanced)
 	for _, entry := range running {
 		if shortest && entry.outcomes[0].Dimensions < winner.outcomes[0].Dimensions && e.accuracy(entry.outcomes, e.Balanced) >= bar {

@@ -182,9 +182,9 @@ func (s *search) updates() []train.Config {
 	longer, shorter, wider, narrower, shannon, qmi := u, u, u, u, u, u
 	longer.Iterations, shorter.Iterations, wider.Bandwidth, narrower.Bandwidth = 4*u.Iterations, max(1, u.Iterations/4), 2*u.Bandwidth, u.Bandwidth/2
 	shannon.Objective, shannon.Bandwidth, qmi.Objective = objectives.ShannonMI(), u.Bandwidth/2, objectives.QMI()
-	updates := []train.Update{shorter, wider, narrower, shannon}
+	updates := []train.Update{wider, narrower, shannon}
 	if !s.isLarge(s.current) {
-		updates = append(updates, longer, qmi, train.Update{Skip: true})
+		updates = append(updates, shorter, longer, qmi, train.Update{Skip: true})
 	}
 	return varied(s, updates, func(c *train.Config, u train.Update) { c.Update = u })
 }

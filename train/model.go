@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/selection"
 )
 
@@ -41,7 +42,10 @@ func (m *Model) Config() Config { return m.state.Settings.config() }
 
 // Classifier returns Config().Classifier with the values that validation chose.
 func (m *Model) Classifier() Classifier {
-	c, fitted := m.state.Settings.Classifier, m.state.Head.Classifier
+	return m.state.Settings.Classifier.chosenBy(m.state.Head.Classifier)
+}
+
+func (c Classifier) chosenBy(fitted *classify.Model) Classifier {
 	c.C, c.Gamma, c.RelativeGamma, c.Neighbors = fitted.C, fitted.Gamma, 0, fitted.Neighbors
 	return c
 }

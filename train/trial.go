@@ -35,6 +35,10 @@ type Answer struct {
 	BeforeUpdate, LinearSVM, GaussianSVM []string
 	// Dimensions is the width of the classifier's input.
 	Dimensions int
+	// DistinctAtoms counts the atoms of the initial dictionary that any set selected.
+	DistinctAtoms int
+	// Classifier has the values that validation chose.
+	Classifier Classifier
 	// Seconds is what the answer would have taken with no stage shared.
 	Seconds float64
 }
@@ -90,7 +94,12 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Answer{Dimensions: p.width(p.Residuals)}
+	var atoms []int
+	for _, set := range f.model.Sets {
+		atoms = append(atoms, set.Selection.Atoms...)
+	}
+	slices.Sort(atoms)
+	a := &Answer{Dimensions: p.width(p.Residuals), DistinctAtoms: len(slices.Compact(atoms)), Classifier: f.config.Classifier.chosenBy(p.Classifier)}
 	for i, dst := range []*[]string{&a.Predicted, &a.BeforeUpdate, &a.LinearSVM, &a.GaussianSVM}[:len(classifiers)] {
 		classes, err := classifiers[i](ctx, whole(t.latest.held))
 		if err != nil {
@@ -115,7 +124,8 @@ func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error
 	}
 	classes, err := model.Predict(ctx, t.latest.held)
 	return &Answer{
-		Predicted: stratify.Pick(f.model.Classes, classes), Dimensions: f.signals.RawMatrix().Cols, Seconds: t.latest.seconds + time.Since(began).Seconds(),
+		Predicted: stratify.Pick(f.model.Classes, classes), Dimensions: f.signals.RawMatrix().Cols,
+		Classifier: f.config.Classifier.chosenBy(model), Seconds: t.latest.seconds + time.Since(began).Seconds(),
 	}, err
 }
 

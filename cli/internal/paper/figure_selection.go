@@ -89,7 +89,7 @@ func selectors() []labelledSelector {
 func (l labelledSelector) curve(ctx context.Context, samples []sample, mode train.Mode) ([]Point, error) {
 	var curve []Point
 	for _, sparsity := range []int{2, 3, 5, 8, 12, 20} {
-		if _, possible := samples[0].training.limits(samples[0].atoms, sparsity); possible < sparsity {
+		if _, possible := samples[0].limits(sparsity); possible < sparsity {
 			break
 		}
 		_, mean, err := fitAll(ctx, samples, l.label, func(s sample) train.Config {

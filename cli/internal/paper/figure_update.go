@@ -11,7 +11,6 @@ import (
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
-	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -93,15 +92,20 @@ func drawReconstructions(ctx context.Context, samples []sample) (*figure.Figure,
 	return drawn, points, err
 }
 
+type namedConfig struct {
+	name   string
+	config train.Config
+}
+
 // reconstructionVariants are the paper's stages, and an update that keeps its λ₃ term.
-func reconstructionVariants(s sample) []candidate {
-	var variants []candidate
+func reconstructionVariants(s sample) []namedConfig {
+	var variants []namedConfig
 	for _, iterations := range []int{0, 30, longUpdate} {
-		variants = append(variants, candidate{stageName(iterations), s.config(train.Dedicated, 2, iterations)})
+		variants = append(variants, namedConfig{stageName(iterations), s.config(train.Dedicated, 2, iterations)})
 	}
 	config := s.config(train.Dedicated, 2, longUpdate)
-	config.Update.Objective = plusReconstruction(objectives.QMI(), 1)
-	return append(variants, candidate{"with λ3", config})
+	config.Update.Objective = withReconstruction(1)
+	return append(variants, namedConfig{"with λ3", config})
 }
 
 func atomRow(r reading) figure.GalleryRow {

@@ -67,11 +67,15 @@ func (e *experiment) drawFigures(ctx context.Context) error {
 	return nil
 }
 
+func (s sample) limits(sparsity int) (int, int) {
+	return withinData(s.atoms, sparsity, len(s.training.labels), s.training.width())
+}
+
 // config is the paper's protocol at a figure's size. With no iterations it stops after selection.
 func (s sample) config(mode train.Mode, sparsity, iterations int) train.Config {
 	config := train.Paper()
 	config.Scaling, config.Mode, config.Seed = features.Unit, mode, s.seed
-	config.Atoms, config.Sparsity = s.training.limits(s.atoms, sparsity)
+	config.Atoms, config.Sparsity = s.limits(sparsity)
 	config.Update.Iterations, config.Update.Skip = iterations, iterations == 0
 	return config
 }
@@ -95,7 +99,7 @@ func (s sample) fit(ctx context.Context, name string, config train.Config) (read
 // read applies a model to x, which is the test signals or a damaged copy of them.
 func (s sample) read(ctx context.Context, point Point, model *train.Model, x *mat.Dense) (r reading, err error) {
 	r = reading{Point: point, model: model}
-	predicted, err := predictClasses(ctx, model, s.test.classes, x)
+	predicted, err := model.Predict(ctx, x)
 	if err != nil {
 		return r, err
 	}

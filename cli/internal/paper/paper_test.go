@@ -10,23 +10,25 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/itdl-go/itdl/train"
 )
 
-// standIn is a study on three classes of stripes, of which the first 30 are for training. Change may alter the rest.
+// standIn is a study on three classes of stripes, so faint that no two methods score alike.
+// The first 45 images are for training. Change may alter the rest.
 func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
-	const side, training, total = 16, 30, 45
+	const side, training, total = 8, 45, 195
 	random := rand.New(rand.NewPCG(3, 3))
 	rows, labels := make(imageRows[uint8], total), make([]int, total)
 	for i := range rows {
 		rows[i], labels[i] = stripes(random, i%3, side), i%3
+		for j, level := range rows[i] {
+			rows[i][j] = level/3 + uint8(random.IntN(170))
+		}
 	}
 	change(rows[training:], labels[training:])
 	s.figures, s.splits = illustration{}, 1
 	if s.paperFeatures.steps == "sift" { // Tiny images have too few patches for the usual codebook.
 		s.paperFeatures.steps = "sift:2"
-		s.bestFeatures = []featureSet{s.paperFeatures}
+		s.searchFeatures = s.paperFeatures
 	}
 	s.read = func(context.Context, string, func(int)) (*corpus, error) {
 		return &corpus{pixels: rows, width: side, height: side, labels: labels, classes: []string{"a", "b", "c"}, standard: training}, nil
@@ -34,6 +36,7 @@ func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
 	return s
 }
 
+// With false labels, the better a method is the worse it scores, so any choice by test accuracy would turn round.
 func TestTheTestPartChoosesNothing(t *testing.T) {
 	for _, s := range studies() {
 		t.Run(s.name, func(t *testing.T) {
@@ -42,47 +45,27 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 			honest := must(standIn(s, func(imageRows[uint8], []int) {}).run(t.Context(), options))
 			spoilt := must(standIn(s, func(test imageRows[uint8], labels []int) {
 				for i, row := range test {
-					clear(row[:16])
-					labels[i] = (labels[i] + 1) % 3
+					row[0], labels[i] = 0, (labels[i]+1+i/3%2)%3
 				}
 			}).run(t.Context(), options))
-			if !reflect.DeepEqual(honest.Validation, spoilt.Validation) || !reflect.DeepEqual(honest.Remedies, spoilt.Remedies) || len(honest.Validation) < len(s.candidates) {
+			if !reflect.DeepEqual(honest.Validation, spoilt.Validation) || !reflect.DeepEqual(honest.Remedies, spoilt.Remedies) || len(honest.Validation) == 0 {
 				t.Errorf("validation differs:\n%v\n%v", honest.Validation, spoilt.Validation)
 			}
-			if options.Remedies && len(honest.Remedies) != len(remedyTrials()) {
-				t.Errorf("tried the remedies %v", honest.Remedies)
+			if options.Remedies && len(honest.Remedies) != len(singleChanges()) {
+				t.Errorf("tried the changes %v", honest.Remedies)
 			}
-			gap := 0.0
+			gap, scores := 0.0, map[float64]bool{}
 			for i, row := range honest.Rows {
 				other := spoilt.Rows[i]
 				if a, b := row.Splits[0], other.Splits[0]; a.Settings != b.Settings || a.Features != b.Features {
 					t.Errorf("%s chose %+v, and then %+v", row.Name, a, b)
 				}
-				gap += (row.Accuracy - other.Accuracy) / float64(len(honest.Rows))
+				gap, scores[row.Accuracy] = gap+(row.Accuracy-other.Accuracy)/float64(len(honest.Rows)), true
 			}
-			if gap < 0.25 {
-				t.Errorf("false test labels cost only %v of accuracy", gap)
+			if gap < 0.1 || len(scores) < 6 {
+				t.Errorf("the data cannot show a leak: false labels cost %v of accuracy, and the rows have %d scores", gap, len(scores))
 			}
 		})
-	}
-}
-
-func TestValidationChoosesTheFirstOfTheBest(t *testing.T) {
-	data := signals{mat.NewDense(20, 1, nil), slices.Concat(make([]int, 15), slices.Repeat([]int{1}, 5)), []string{"a", "b"}}
-	always := func(name string, class int) method {
-		return method{name, func(_ context.Context, l *lesson) (*predictor, error) {
-			if len(l.labels) != 16 {
-				t.Errorf("learned from %d of the 20 signals", len(l.labels))
-			}
-			return &predictor{predict: func(_ context.Context, x *mat.Dense) ([]int, error) {
-				return slices.Repeat([]int{class}, x.RawMatrix().Rows), nil
-			}}, nil
-		}}
-	}
-	check := newValidation(data, folds{5, 2}, 0)
-	winner := must(check.choose(t.Context(), []method{always("rare", 1), always("common", 0), always("late", 0)}))
-	if s := must(check.score(t.Context(), winner)); s.name != "common" || s.accuracy != 0.75 {
-		t.Errorf("got %+v", s)
 	}
 }
 
@@ -93,21 +76,6 @@ func TestRowsAverageTheirSplits(t *testing.T) {
 	}
 	if got := r.Rows[0].Percent(); len(r.Rows) != 1 || got != "80.00 ± 10.00" {
 		t.Errorf("got %s from %v", got, r.Rows)
-	}
-}
-
-func TestCandidatesAreDistinctAndSomeAreCompact(t *testing.T) {
-	for _, s := range studies() {
-		seen := map[string]bool{}
-		for _, c := range s.candidates {
-			if seen[c.name] || c.config.Update.Skip {
-				t.Errorf("%s: %q is repeated, or is not ITDL", s.name, c.name)
-			}
-			seen[c.name] = true
-		}
-		if !slices.ContainsFunc(s.candidates, func(c candidate) bool { return c.config.Mode == train.Shared }) {
-			t.Errorf("%s has no shared candidate", s.name)
-		}
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/itdl-go/itdl/compare"
 )
 
 // Result is what a run measured. Accuracies are fractions.
@@ -19,7 +21,7 @@ type Result struct {
 	Rows []Row `json:"rows"`
 	// Quoted is copied from the paper, and was not measured.
 	Quoted Quoted `json:"quoted"`
-	// Validation scores the candidates, and the plain classifier beside them, inside the training part.
+	// Validation scores the winner of each step of the search, inside the training part.
 	Validation Trials `json:"validation"`
 	// Remedies scores single changes to the paper's protocol, inside the first split's training part.
 	Remedies Trials   `json:"remedies,omitempty"`
@@ -65,7 +67,7 @@ type Trial struct {
 	Splits   []float64 `json:"splits"`
 }
 
-// Trials are scored on the same held-out images.
+// Trials are listed as they were first scored.
 type Trials []Trial
 
 // Quoted is one of the paper's tables.
@@ -118,12 +120,12 @@ func (r *Result) addOutcome(name string, outcome Outcome) {
 }
 
 // add adds a split's score to the trial of the same name and features.
-func (ts *Trials) add(features string, s score) {
-	index := slices.IndexFunc(*ts, func(t Trial) bool { return t.Name == s.name && t.Features == features })
+func (ts *Trials) add(features string, r compare.Row) {
+	index := slices.IndexFunc(*ts, func(t Trial) bool { return t.Name == r.Name && t.Features == features })
 	if index < 0 {
-		index, *ts = len(*ts), append(*ts, Trial{Name: s.name, Features: features, Dimensions: s.dimensions})
+		index, *ts = len(*ts), append(*ts, Trial{Name: r.Name, Features: features, Dimensions: int(r.Dimensions)})
 	}
 	trial := &(*ts)[index]
-	trial.Splits = append(trial.Splits, s.accuracy)
+	trial.Splits = append(trial.Splits, r.Accuracy)
 	trial.Accuracy = stat.Mean(trial.Splits, nil)
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
-	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -21,32 +20,28 @@ type featureSet struct {
 	scaling    features.Scaling
 }
 
+// pixelsAsRead leaves the choice of features, scaling and copies to the search.
+var pixelsAsRead = featureSet{steps: "none", scaling: features.Unscaled}
+
 // signals are scaled features, and their classes.
 type signals struct {
 	x       *mat.Dense
 	labels  []int
 	classes []string
-}
-
-func (s signals) pick(rows []int) signals {
-	return signals{linalg.Rows(s.x, rows), stratify.Pick(s.labels, rows), s.classes}
+	side    [2]int // the width and height of the pixelsAsRead
 }
 
 func (s signals) width() int { return s.x.RawMatrix().Cols }
 
 func (s signals) set() *dataset.Set {
-	labels := make([]string, len(s.labels))
-	for i, class := range s.labels {
-		labels[i] = s.classes[class]
-	}
-	return &dataset.Set{X: s.x, Labels: labels}
+	return &dataset.Set{X: s.x, Labels: stratify.Pick(s.classes, s.labels), Width: s.side[0], Height: s.side[1]}
 }
 
 // accuracy is the share of the signals whose class was predicted.
-func (s signals) accuracy(predicted []int) float64 {
+func (s signals) accuracy(predicted []string) float64 {
 	right := 0
 	for i, class := range predicted {
-		if class == s.labels[i] {
+		if class == s.classes[s.labels[i]] {
 			right++
 		}
 	}
@@ -80,11 +75,14 @@ func (f featureSet) view(ctx context.Context, training, test *corpus, seed uint6
 	if err != nil {
 		return nil, err
 	}
-	v.training = signals{scaled(scaler, x), training.labels, training.classes}
+	v.training = signals{x: scaled(scaler, x), labels: training.labels, classes: training.classes}
+	if f == pixelsAsRead {
+		v.training.side = [2]int{training.width, training.height}
+	}
 	if x, err = pipeline.Transform(ctx, test.pixels); err != nil {
 		return nil, fmt.Errorf("features %s: %w", v.name, err)
 	}
-	v.test = signals{scaled(scaler, x), test.labels, test.classes}
+	v.test = signals{x: scaled(scaler, x), labels: test.labels, classes: test.classes}
 	v.seconds = time.Since(began).Seconds()
 	return v, nil
 }

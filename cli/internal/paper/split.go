@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/itdl-go/itdl/compare"
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -14,7 +16,7 @@ func (e *experiment) fillTable(ctx context.Context) error {
 		s := &split{experiment: e, number: i + 1, seed: e.Seed + uint64(i), views: map[featureSet]*view{}}
 		s.training, s.test = e.corpus.split(e.perClass, s.seed)
 		e.result.Training, e.result.Test = len(s.training.labels), len(s.test.labels)
-		for _, step := range []func(context.Context) error{s.followPaper, s.evenBrightness, s.tryRemedies, s.improveOnPaper} {
+		for _, step := range []func(context.Context) error{s.followPaper, s.trySingleChanges, s.search} {
 			if err := step(ctx); err != nil {
 				return fmt.Errorf("split %d: %w", s.number, err)
 			}
@@ -43,148 +45,121 @@ func (s *split) view(ctx context.Context, set featureSet) (v *view, err error) {
 	return s.views[set], err
 }
 
-// followPaper runs the paper's protocol and the baselines on the paper's features.
+// followPaper runs the paper's protocol and the baselines on the paper's features, and on their variants.
 func (s *split) followPaper(ctx context.Context) error {
-	v, err := s.view(ctx, s.paperFeatures)
-	if err != nil {
-		return err
-	}
-	paper := paperPreset()
-	contests := []contest{{"itdl-paper", []method{paper.method()}}}
+	methods := []method{row("itdl-paper", paperPreset)}
 	if s.gaussianRow {
-		gaussian := candidate{"paper preset, rbf", train.Paper()}
-		gaussian.config.Classifier.Kind = train.RBF
-		contests = append(contests, contest{"itdl-paper-rbf", []method{gaussian.method()}})
+		methods = append(methods, row("itdl-paper-rbf", paperGaussian))
 	}
-	contests = append(contests, contest{"itds", []method{paper.selectionOnly().method()}})
-	s.begin("paper")
-	return s.hold(ctx, v, append(contests, baselines()...), 0)
+	methods = append(methods, row("itdl-printed", paperAsPrinted), row("itds", paperSelection))
+	err := s.score(ctx, s.paperFeatures, 0, append(methods, baselines("")...)...)
+	for i := 0; i < len(s.variants) && err == nil; i++ {
+		v := s.variants[i]
+		err = s.score(ctx, v.featureSet, 0, row("itdl-paper-"+v.name, paperPreset), row("linear-svm-"+v.name, plain(train.Linear)))
+	}
+	return err
 }
 
-// evenBrightness repeats the paper's protocol and the linear SVM on the study's unitFeatures.
-func (s *split) evenBrightness(ctx context.Context) error {
-	if s.unitFeatures == (featureSet{}) {
-		return nil
-	}
-	v, err := s.view(ctx, s.unitFeatures)
-	if err != nil {
-		return err
-	}
-	s.begin("paper")
-	return s.hold(ctx, v, []contest{{"itdl-paper-unit", []method{paperPreset().method()}}, {"linear-svm-unit", []method{plain(train.Linear)}}}, 0)
-}
-
-func paperPreset() candidate { return candidate{"paper preset", train.Paper()} }
-
-// tryRemedies records what each remedy does to the paper's protocol, on the paper's features.
-// It learns from one half of the first split's training part, scores the other, and chooses nothing.
-func (s *split) tryRemedies(ctx context.Context) error {
+// trySingleChanges cross-validates them on the halves of the first split's training part. It chooses nothing.
+func (s *split) trySingleChanges(ctx context.Context) error {
 	if !s.Remedies || s.number > 1 {
 		return nil
 	}
 	s.begin("remedies")
-	v, trials := s.views[s.paperFeatures], remedyTrials()
-	check := newValidation(v.training, folds{2, 1}, s.seed)
-	for i, m := range trials {
-		result, err := check.score(ctx, m)
-		if err != nil {
-			return err
+	v := s.views[s.paperFeatures]
+	rows, err := compare.Run(ctx, v.training.set(), singleChanges(), compare.Settings{Folds: 2, Seed: s.seed, Progress: s.Progress})
+	for _, r := range rows {
+		if r.Err != nil {
+			return fmt.Errorf("%s: %w", r.Name, r.Err)
 		}
-		s.result.Remedies.add(v.name, result)
-		s.Progress(i+1, len(trials))
+		s.result.Remedies.add(v.name, r)
 	}
-	return nil
+	return err
 }
 
-// improveOnPaper lets validation choose features and settings, and runs the baselines on the same features.
-func (s *split) improveOnPaper(ctx context.Context) error {
+// search runs --preset auto on the study's searchFeatures, and the baselines on the signals that it chooses.
+func (s *split) search(ctx context.Context) error {
 	began := time.Now()
-	v, check, err := s.chooseFeatures(ctx)
+	best, err := s.choose(ctx, train.Config{})
+	compact := best
+	if err == nil && best.Config.Mode != train.Shared {
+		compact, err = s.choose(ctx, train.Config{Mode: train.Shared, Features: best.Config.Features, Scaling: best.Config.Scaling})
+	}
 	if err != nil {
 		return err
 	}
-	best, compact, err := s.chooseCandidates(ctx, v.name, check)
+	chosen := func(name string, choice *compare.Choice, skip bool) method {
+		config := choice.Config
+		description := choice.Description
+		if config.Progress = nil; skip {
+			config.Update.Skip, description = true, description+"; no update"
+		}
+		return row(name, compare.Candidate{Name: description, Method: compare.Train(config)})
+	}
+	methods := []method{chosen("itdl-best", best, false), chosen("itdl-compact", compact, false), chosen("itds-best", best, true)}
+	if best.Config.Augment {
+		config := train.Config{Features: best.Config.Features, Scaling: best.Config.Scaling, Augment: true, Classifier: train.Classifier{Kind: train.RBF}}
+		methods = append(methods, row("gaussian-svm-warps", compare.Candidate{Name: "plain rbf, warps", Method: compare.Plain(config)}))
+	}
+	if err := s.score(ctx, s.searchFeatures, time.Since(began).Seconds(), methods...); err != nil {
+		return err
+	}
+	methods = []method{row("pca-compact", principal(compact.Config.Sparsity, train.Linear), principal(compact.Config.Sparsity, train.RBF))}
+	if s.searchFeatures != s.paperFeatures {
+		methods = append(methods, baselines("-best")...)
+	}
+	signals := s.searchFeatures
+	if signals == pixelsAsRead {
+		signals = featureSet{steps: best.Config.Features.String(), scaling: best.Config.Scaling}
+	}
+	return s.score(ctx, signals, 0, methods...)
+}
+
+func (s *split) choose(ctx context.Context, fixed train.Config) (*compare.Choice, error) {
+	v, err := s.view(ctx, s.searchFeatures)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	searched := time.Since(began).Seconds()
-	s.begin("best")
-	if err := s.hold(ctx, v, []contest{{"itdl-best", []method{best.method()}}, {"itdl-compact", []method{compact.method()}}}, searched); err != nil {
-		return err
+	s.begin("search")
+	if s.searchFeatures != pixelsAsRead { // They are scaled already.
+		fixed.Scaling = features.Unscaled
 	}
-	contests := []contest{
-		{"itds-best", []method{best.selectionOnly().method()}},
-		{"pca-compact", []method{principal(compact.config.Sparsity, train.Linear), principal(compact.config.Sparsity, train.RBF)}},
+	fixed.Seed, fixed.Progress = s.seed, func(p train.Progress) { s.Progress(p.Done, p.Total) }
+	choice, err := compare.Auto{Config: fixed, KeepFeatures: fixed.Mode != ""}.Choose(ctx, v.training.set())
+	if err != nil {
+		return nil, err
 	}
-	if v != s.views[s.paperFeatures] {
-		for _, c := range baselines() {
-			contests = append(contests, contest{c.row + "-best", c.methods})
-		}
+	for _, rows := range choice.Steps {
+		s.result.Validation.add(v.name, rows[0])
 	}
-	return s.hold(ctx, v, contests, 0)
+	return choice, nil
 }
 
-// chooseFeatures returns the first feature set on which the plain yardstick validates best.
-func (s *split) chooseFeatures(ctx context.Context) (best *view, check validation, err error) {
-	highest := -1.0
-	for _, set := range s.bestFeatures {
-		v, err := s.view(ctx, set)
-		if err != nil {
-			return nil, check, err
-		}
-		s.begin("validation")
-		dealt := newValidation(v.training, s.folds, s.seed)
-		result, err := dealt.score(ctx, plain(s.yardstick))
-		if err != nil {
-			return nil, check, err
-		}
-		s.result.Validation.add(v.name, result)
-		if result.accuracy > highest {
-			best, check, highest = v, dealt, result.accuracy
-		}
-	}
-	return best, check, nil
-}
-
-// chooseCandidates returns the first candidate that validates best, and the same among those with one shared set of atoms.
-func (s *split) chooseCandidates(ctx context.Context, features string, check validation) (best, compact candidate, err error) {
-	highest, highestShared := -1.0, -1.0
-	for i, c := range s.candidates {
-		result, err := check.score(ctx, c.method())
-		if err != nil {
-			return best, compact, err
-		}
-		s.result.Validation.add(features, result)
-		if result.accuracy > highest {
-			best, highest = c, result.accuracy
-		}
-		if c.config.Mode == train.Shared && result.accuracy > highestShared {
-			compact, highestShared = c, result.accuracy
-		}
-		s.Progress(i+1, len(s.candidates))
-	}
-	return best, compact, nil
-}
-
-// hold settles each contest by validation, fits its winner on the whole training part, and scores it.
+// score validates each method's settings, fits the best on the whole training part, and scores it.
 // No other step of a table sees the test signals. Searched is the time that choosing has taken already.
-func (s *split) hold(ctx context.Context, v *view, contests []contest, searched float64) error {
-	check := newValidation(v.training, folds{5, 1}, s.seed)
-	for i, c := range contests {
-		began := time.Now()
-		winner, err := check.choose(ctx, c.methods)
-		if err != nil {
-			return fmt.Errorf("%s: %w", c.row, err)
+func (s *split) score(ctx context.Context, set featureSet, searched float64, methods ...method) error {
+	v, err := s.view(ctx, set)
+	if err != nil {
+		return err
+	}
+	s.begin("rows")
+	trial := &train.Trial{Training: v.training.set(), Held: v.test.x}
+	for i, m := range methods {
+		began, winner := time.Now(), 0
+		if len(m.settings) > 1 {
+			if winner, _, err = compare.Best(ctx, trial.Training, m.settings, compare.Settings{Rounds: 1, Seed: s.seed}); err != nil {
+				return fmt.Errorf("%s: %w", m.row, err)
+			}
 		}
 		outcome := Outcome{Features: v.name, FeatureSeconds: v.seconds, SearchSeconds: searched + time.Since(began).Seconds()}
-		result, err := winner.score(ctx, &lesson{signals: v.training, seed: s.seed}, v.test)
+		answer, err := m.settings[winner].Method(ctx, trial, s.seed)
 		if err != nil {
-			return fmt.Errorf("%s: %w", c.row, err)
+			return fmt.Errorf("%s: %w", m.row, err)
 		}
-		outcome.Accuracy, outcome.Dimensions, outcome.Seconds = result.accuracy, result.dimensions, result.seconds
-		outcome.Settings = result.name + "; " + result.chosen
-		s.result.addOutcome(c.row, outcome)
-		s.Progress(i+1, len(contests))
+		outcome.Accuracy, outcome.Dimensions, outcome.Seconds = v.test.accuracy(answer.Predicted), answer.Dimensions, answer.Seconds
+		outcome.Settings = m.settings[winner].Name + describe(answer)
+		s.result.addOutcome(m.row, outcome)
+		s.Progress(i+1, len(methods))
 	}
 	return nil
 }

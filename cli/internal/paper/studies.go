@@ -17,17 +17,17 @@ type study struct {
 
 	paperFeatures featureSet
 	gaussianRow   bool // also give the paper's protocol a Gaussian SVM
-	// unitFeatures, if set, are paperFeatures with each image's brightness taken out first.
-	unitFeatures featureSet
-
-	// Validation chooses among bestFeatures by the plain yardstick, and then among candidates.
-	// The earlier entry wins a tie. At least one candidate has shared atoms.
-	folds        folds
-	yardstick    train.ClassifierKind
-	bestFeatures []featureSet
-	candidates   []candidate
+	variants      []variant
+	// searchFeatures are what --preset auto starts from.
+	searchFeatures featureSet
 
 	figures illustration
+}
+
+// variant is another reading of the paper's features. Its name ends those of its rows.
+type variant struct {
+	name string
+	featureSet
 }
 
 func studies() []study { return []study{usps(), yaleB(), scenes()} }
@@ -39,12 +39,9 @@ func usps() study {
 		quoted: Quoted{"Quoted from the paper's Table I, not measured here", []QuotedRow{
 			{"ITDL", 0.9828}, {"SDL-D", 0.9644}, {"SRSC", 0.9395}, {"FDDL", 0.9631}, {"k-NN", 0.9480}, {"SVM-Gauss", 0.9580},
 		}},
-		paperFeatures: featureSet{steps: "none", scaling: features.RangeUnit},
-		gaussianRow:   true,
-		folds:         folds{2, 2}, // With more to learn from, too few errors are left to rank by.
-		yardstick:     train.RBF,
-		bestFeatures:  []featureSet{{steps: "deslant,hog", scaling: features.Unit}, {steps: "hog", scaling: features.Unit}},
-		candidates:    digitCandidates(),
+		paperFeatures:  featureSet{steps: "none", scaling: features.RangeUnit},
+		gaussianRow:    true,
+		searchFeatures: pixelsAsRead,
 		figures: illustration{featureSet{steps: "none", scaling: features.Range}, 64, []drawing{
 			{3, drawUpdate(train.Shared)}, {4, drawUpdate(train.Dedicated)}, {5, drawReconstructions},
 		}},
@@ -59,11 +56,11 @@ func yaleB() study {
 			{"ITDL", 0.9539}, {"D-KSVD", 0.9410}, {"LC-KSVD", 0.9500}, {"K-SVD", 0.931}, {"SRC", 0.805}, {"LLC", 0.907},
 		}},
 		paperFeatures: featureSet{steps: "random:504,whiten", scaling: features.Unit},
-		unitFeatures:  featureSet{steps: "random:504,unit,whiten", scaling: features.Unit},
-		folds:         folds{5, 3},
-		yardstick:     train.Linear,
-		bestFeatures:  []featureSet{{steps: "hog", components: 504, scaling: features.Unit}},
-		candidates:    faceCandidates(),
+		variants: []variant{
+			{"raw", featureSet{steps: "random:504", scaling: features.Unit}},
+			{"unit", featureSet{steps: "random:504,unit,whiten", scaling: features.Unit}}, // takes each face's brightness out first
+		},
+		searchFeatures: featureSet{steps: "hog", components: 504, scaling: features.Unit},
 		figures: illustration{featureSet{steps: "random:504", scaling: features.Unit}, 128, []drawing{
 			{1, drawCodes}, {2, drawSelectors}, {3, drawUpdate(train.Shared)},
 		}},
@@ -80,10 +77,7 @@ func scenes() study {
 		quoted: Quoted{"Quoted from the paper's Table II, not measured here", []QuotedRow{
 			{"ITDL", 0.8113}, {"ScSPM", 0.8028}, {"KSPM", 0.7673}, {"KC", 0.7667}, {"LSPM", 0.6532},
 		}},
-		paperFeatures: sift,
-		folds:         folds{5, 5},
-		yardstick:     train.Linear,
-		bestFeatures:  []featureSet{sift},
-		candidates:    sceneCandidates(),
+		paperFeatures:  sift,
+		searchFeatures: sift,
 	}
 }

@@ -48,9 +48,9 @@ func (r *Result) markdown() []byte {
 	for _, row := range r.Quoted.Rows {
 		fmt.Fprintf(&b, "| %s | %.2f |\n", row.Name, 100*row.Accuracy)
 	}
-	r.Validation.markdown(&b, "Candidates, validated inside the training images")
+	r.Validation.markdown(&b, "The winners of the search's steps, validated inside the training images")
 	if len(r.Remedies) > 0 {
-		r.Remedies.markdown(&b, "Remedies, validated on half of the first split's training images")
+		r.Remedies.markdown(&b, "Single changes to the paper's protocol, cross-validated on the halves of the first split's training images")
 	}
 	b.WriteString("\n## Settings\n\n| Method | Split | Accuracy, % | Settings |\n|---|--:|--:|---|\n")
 	for _, row := range r.Rows {
