@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/itdl-go/itdl/cli/internal/report"
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/store"
-	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -24,7 +24,7 @@ func demoCommand(c *console) *cobra.Command {
 	var folder string
 	command := &cobra.Command{
 		Use:   "demo",
-		Short: "Run the whole method on built-in digits, and write a report",
+		Short: "Run --preset auto on built-in digits, and write a report",
 		Long: "demo trains on 70% of 1797 handwritten digits, and scores the rest.\n" +
 			"It writes report.html, model.itdl, train.csv and test.csv, to try the other commands on.",
 		Args: cobra.NoArgs,
@@ -44,9 +44,7 @@ func runDemo(ctx context.Context, c *console, folder string) error {
 		return err
 	}
 	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out", len(training.Labels), len(test.Labels)))
-	// The paper's λ₃ term keeps the atoms able to rebuild the digits.
-	objective := objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: 0.3, Objective: objectives.Reconstruction()})
-	model, err := train.Fit(ctx, training, train.Config{Update: train.Update{Objective: objective}, Baselines: true, Progress: c.training})
+	model, err := compare.Auto{Config: train.Config{Baselines: true, GaussianBaseline: true, Progress: c.training}}.Fit(ctx, training)
 	if err != nil {
 		return err
 	}
@@ -54,7 +52,8 @@ func runDemo(ctx context.Context, c *console, folder string) error {
 		Title: "Handwritten digits",
 		Provenance: "The samples were held out of training, and chose nothing. " +
 			"Data: Optical Recognition of Handwritten Digits, by E. Alpaydin and C. Kaynak, UCI Machine Learning Repository.",
-		Command: trainingCommand(model, filepath.Base(r.Train), filepath.Base(r.Model)),
+		Command:  trainingCommand(model, filepath.Base(r.Train), filepath.Base(r.Model)),
+		Training: training,
 	})
 	if err != nil {
 		return err
@@ -96,7 +95,7 @@ func (r demoResult) print(w io.Writer) {
 	model, test := shellPath(r.Model), shellPath(r.Test)
 	fmt.Fprint(w, "\nOpen the report in a browser. Then try:\n")
 	fmt.Fprintf(w, "  itdl eval %s %s\n  itdl predict %[1]s %[2]s\n", model, test)
-	fmt.Fprintf(w, "  itdl train %s --test %s --mode shared --sparsity 2 -o %s\n", shellPath(r.Train), test, shellPath(filepath.Join(filepath.Dir(r.Model), "two-atoms.itdl")))
+	fmt.Fprintf(w, "  itdl train %s --test %s --preset auto --sparsity 2 -o %s\n", shellPath(r.Train), test, shellPath(filepath.Join(filepath.Dir(r.Model), "two-atoms.itdl")))
 }
 
 // shellPath writes a path so that a shell passes it as one argument, and not as a flag.

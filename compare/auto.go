@@ -147,8 +147,13 @@ func (s *search) report(p train.Progress) {
 	}
 }
 
+const nearlyPerfect = 0.995
+
 // take races a step's variations, unless the fixed settings leave only one.
 func (s *search) take(ctx context.Context, next step) error {
+	if last := len(s.steps) - 1; next.optional && last >= 0 && s.steps[last][0].BalancedAccuracy >= nearlyPerfect {
+		return nil
+	}
 	var candidates []Candidate
 	var variations []train.Config
 	copies := false

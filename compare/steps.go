@@ -20,6 +20,8 @@ type step struct {
 	plain bool
 	// shortest takes the shortest code that does as well as the likeliest.
 	shortest bool
+	// optional is left out once validation makes too few errors to rank by.
+	optional bool
 }
 
 var steps = []step{
@@ -27,8 +29,8 @@ var steps = []step{
 	{subject: "signals", vary: (*search).signals, plain: true},
 	{subject: "copies", vary: (*search).copies, plain: true},
 	{subject: "atoms", vary: (*search).atoms, shortest: true},
-	{subject: "update", vary: (*search).updates},
-	{subject: "classifier", vary: (*search).nearbyClassifiers},
+	{subject: "update", vary: (*search).updates, optional: true},
+	{subject: "classifier", vary: (*search).nearbyClassifiers, optional: true},
 }
 
 const (
@@ -132,9 +134,9 @@ func (s *search) atoms() (configs []train.Config) {
 	if span > longestCode/2 && (span <= longestCode || classes > 64 || len(s.truth) > 20*longestCode) {
 		lengths = slices.Insert(lengths, 0, min(span, longestCode))
 	}
-	with := func(mode train.Mode, length int) train.Config {
+	with := func(length int) train.Config {
 		c := s.current
-		if c.Mode, c.Sparsity = mode, max(length, min(2, span)); cmp.Or(s.Config.Mode, mode) == train.Dedicated {
+		if c.Mode, c.Sparsity = train.Shared, max(length, min(2, span)); s.Config.Mode == train.Dedicated {
 			c.Sparsity = min(span, max(2, length/classes))
 		}
 		if c.Update = s.usualUpdate(c); s.isRotation(s.complete(c)) {
@@ -143,10 +145,14 @@ func (s *search) atoms() (configs []train.Config) {
 		return c
 	}
 	for _, length := range append(lengths, min(lengths[0], classes-1)) {
-		configs = append(configs, with(train.Shared, length))
+		configs = append(configs, with(length))
 	}
-	if classes > 2 && classes <= 10 && span > 2*classes && !s.isLarge(s.current) {
-		configs = append(configs, with(train.Dedicated, lengths[1]))
+	if span > max(longestCode/2, len(s.truth)/4) && !s.isLarge(s.current) { // With few samples a feature, a narrow I_Q often parts the classes best.
+		long, short := with(lengths[0]), with(min(lengths[0], classes))
+		long.Sparsity = min(long.Sparsity, max(longestCode/2, short.Sparsity))
+		long.Update = train.Update{Objective: objectives.QMI(), Bandwidth: 0.3, Iterations: 40}
+		short.Update = train.Update{Objective: objectives.QMI(), Bandwidth: 0.4, Iterations: 30, Optimizer: train.LBFGS}
+		configs = append(configs[:len(configs)-1], long, short)
 	}
 	return configs
 }
@@ -174,27 +180,35 @@ func (s *search) usualUpdate(c train.Config) train.Update {
 	return u
 }
 
+// updates varies the objective, its bandwidth and the steps, and then deals the same length of code out to the classes.
 func (s *search) updates() []train.Config {
-	if s.isRotation(s.complete(s.current)) {
-		return nil
+	configs := []train.Config{s.current}
+	if !s.isRotation(s.complete(s.current)) {
+		configs = varied(s, s.nearbyUpdates(), func(c *train.Config, u train.Update) { c.Update = u })
 	}
+	if c, classes := s.current, len(s.numbers); classes > 2 && classes <= 10 && c.Sparsity >= 2*classes && s.Config.Mode == "" && !s.isLarge(c) {
+		c.Mode, c.Sparsity = train.Dedicated, c.Sparsity/classes
+		c.Update = train.Update{Objective: objectives.QMI(), Bandwidth: 0.4, Iterations: 10}
+		configs = append(configs, c)
+	}
+	return configs
+}
+
+func (s *search) nearbyUpdates() []train.Update {
 	u := s.current.Update
 	longer, shorter, wider, narrower, shannon, qmi := u, u, u, u, u, u
 	longer.Iterations, shorter.Iterations, wider.Bandwidth, narrower.Bandwidth = 4*u.Iterations, max(1, u.Iterations/4), 2*u.Bandwidth, u.Bandwidth/2
-	shannon.Objective, shannon.Bandwidth, qmi.Objective = objectives.ShannonMI(), u.Bandwidth/2, objectives.QMI()
+	shannon.Objective, shannon.Bandwidth, qmi.Objective, qmi.Bandwidth = objectives.ShannonMI(), 0.4, objectives.QMI(), 0.4
 	updates := []train.Update{wider, narrower, shannon}
 	if !s.isLarge(s.current) {
 		updates = append(updates, shorter, longer, qmi, train.Update{Skip: true})
 	}
-	return varied(s, updates, func(c *train.Config, u train.Update) { c.Update = u })
+	return updates
 }
 
 func (s *search) nearbyClassifiers() []train.Config {
 	k := s.complete(s.current).Classifier
 	c, gamma := cmp.Or(k.C, 4), cmp.Or(k.RelativeGamma, 1)
-	if k.Kind != train.RBF {
-		c = 4
-	}
 	return varied(s, []train.Classifier{
 		gaussian(c, gamma), gaussian(c, 2*gamma), gaussian(c, gamma/2), gaussian(c/4, gamma), gaussian(4*c, gamma), gaussian(c, 4*gamma), gaussian(c, gamma/4),
 		{Kind: train.Linear}, {Kind: train.KNN},

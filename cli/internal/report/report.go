@@ -15,13 +15,15 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
-// Options say what the model and the data cannot. All are plain text.
+// Options say what the model and the data cannot. The texts are plain.
 type Options struct {
 	Title string
 	// Provenance says where the samples come from, and whether training saw them.
 	Provenance string
 	// Command repeats the training.
 	Command string
+	// Training, if not nil, is the model's training data. The report then trains short codes on it too.
+	Training *dataset.Set
 }
 
 //go:embed report.html
@@ -65,11 +67,14 @@ func Build(ctx context.Context, model *train.Model, data *dataset.Set, options O
 		title string
 		fill  func(context.Context, *section) error
 	}{
-		{"Accuracy", s.accuracy}, {"Atoms", s.atoms}, {"Codes", s.codes}, {"Update", s.update}, {"Selection", s.selection},
+		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {"Atoms", s.atoms}, {"Codes", s.codes}, {"Update", s.update}, {"Selection", s.selection},
 		{"Confusion", s.confusion}, {"Reconstructions", s.reconstructions}, {"Settings", s.settings},
 	} {
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
+		}
+		if part.title == fewAtomsTitle && options.Training == nil {
+			continue
 		}
 		next := section{Title: part.title}
 		if err := part.fill(ctx, &next); err != nil {

@@ -35,7 +35,7 @@ func blobs(classes, each, width int) *dataset.Set {
 
 func build(t *testing.T, model *train.Model, data *dataset.Set) string {
 	t.Helper()
-	page, _, err := Build(t.Context(), model, data, Options{"<script>", "<script>", "<script>"})
+	page, _, err := Build(t.Context(), model, data, Options{Title: "<script>", Provenance: "<script>", Command: "<script>"})
 	if err != nil {
 		t.Fatal(err)
 	}
