@@ -175,6 +175,9 @@ func (s *search) take(ctx context.Context, next step) error {
 		s.current = variations[0]
 	}
 	heats := s.heats(copies)
+	if len(heats) > 1 && heats[1].afresh && !next.plain { // A dictionary costs nearly as much on the smaller subsets.
+		heats = heats[1:]
+	}
 	if len(candidates) < 2 || len(heats) == 0 {
 		return nil
 	}

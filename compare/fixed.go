@@ -34,6 +34,9 @@ func (s *search) complete(chosen train.Config) train.Config {
 	c.Features, c.Scaling, c.Mode = s.featuresOf(chosen), cmp.Or(c.Scaling, chosen.Scaling), cmp.Or(c.Mode, chosen.Mode)
 	c.Augment = c.Augment || chosen.Augment && !s.KeepAugment
 
+	if s.isLarge(chosen) {
+		c.KSVDIterations = cmp.Or(c.KSVDIterations, 1)
+	}
 	c.KSVDIterations, c.Probes = cmp.Or(c.KSVDIterations, quickKSVD), cmp.Or(c.Probes, quickProbes)
 	if !linalg.IsEmpty(c.InitialAtoms) && c.Atoms == 0 {
 		c.Atoms, _ = c.InitialAtoms.Dims()
@@ -65,10 +68,16 @@ func (s *search) complete(chosen train.Config) train.Config {
 	return c
 }
 
-// withinTrial lowers the search's own sizes to a trial's samples. A code that spans all the data then spans all of those.
+// withinTrial lowers the search's own sizes to a trial's samples. A code that spans all the data then spans
+// all of those, and Adam passes over a subset about as often as it will over all the data.
 func (s *search) withinTrial(c train.Config, trial *train.Trial) train.Config {
-	if samples := len(trial.Training.Labels); s.Config.Atoms == 0 && linalg.IsEmpty(c.InitialAtoms) && !c.Augment && c.Shifts == 0 {
+	const fewestSteps = 30
+	samples := len(trial.Training.Labels)
+	if s.Config.Atoms == 0 && linalg.IsEmpty(c.InitialAtoms) && !c.Augment && c.Shifts == 0 {
 		c.Atoms, c.Sparsity = min(c.Atoms, samples), min(c.Sparsity, samples)
+	}
+	if u := &c.Update; u.Optimizer == train.Adam && s.Config.Update.Iterations == 0 {
+		u.Iterations = min(u.Iterations, max(fewestSteps, u.Iterations*samples/len(s.truth)))
 	}
 	return c
 }

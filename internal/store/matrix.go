@@ -2,6 +2,8 @@
 package store
 
 import (
+	"bytes"
+	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
@@ -31,11 +33,16 @@ func (m Matrix) MarshalJSON() ([]byte, error) {
 		return []byte("null"), nil
 	}
 	rows, columns := m.Dims()
-	data := make([]byte, 0, 8*rows*columns)
+	// A matrix may be most of the memory in use, so its text is written in one piece, a row at a time.
+	text := bytes.NewBuffer(make([]byte, 0, base64.StdEncoding.EncodedLen(8*rows*columns)+100))
+	fmt.Fprintf(text, `{"rows":%d,"columns":%d,"data":"`, rows, columns)
+	encoder, row := base64.NewEncoder(base64.StdEncoding, text), []byte(nil)
 	for i := range rows {
-		data = AppendFloats(data, m.RawRowView(i))
+		row = AppendFloats(row[:0], m.RawRowView(i))
+		_, _ = encoder.Write(row) // a Buffer cannot fail
 	}
-	return json.Marshal(matrixJSON{rows, columns, data})
+	err := encoder.Close()
+	return append(text.Bytes(), `"}`...), err
 }
 
 // UnmarshalJSON implements json.Unmarshaler. It refuses entries that are not finite.
