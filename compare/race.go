@@ -15,7 +15,7 @@ const (
 	smallData = 2500
 	// On small data the folds are dealt again, up to maxRepeats times, until enoughAnswers are in.
 	maxRepeats    = 3
-	enoughAnswers = 1200
+	enoughAnswers = 800
 
 	// A candidate is dropped once it trails the leader by dropMargin standard errors,
 	// and counts as the leader's equal within equalMargin. A lead on subsets must be
@@ -63,7 +63,7 @@ func (e *engine) heats(copies bool) []heat {
 	var heats []heat
 	for repeat := 0; repeat < maxRepeats && repeat*samples < enoughAnswers; repeat++ {
 		rounds := e.rounds(5, e.Seed+uint64(repeat))
-		if repeat == 0 && samples > enoughAnswers/2 && len(rounds) > 2 {
+		if repeat == 0 && samples > enoughAnswers && len(rounds) > 2 {
 			heats, rounds = append(heats, heat{rounds: rounds[:2]}), rounds[2:]
 		}
 		if len(rounds) > 0 {

@@ -161,8 +161,7 @@ func (t *Trial) prepare(ctx context.Context, f *fit) (prepared, error) {
 		return prepared{}, err
 	}
 	if rows, width := f.signals.Dims(); t.InSpan && width > 2*rows {
-		basis := linalg.Orthonormalize(f.signals)
-		f.signals, held = linalg.Mul(f.signals, basis.T()), linalg.Mul(held, basis.T())
+		f.signals, held = linalg.SpanCoordinates(f.signals, held)
 	}
 	return prepared{training: f.signals, held: held, seconds: time.Since(began).Seconds()}, nil
 }

@@ -156,3 +156,30 @@ func Whitener(m *mat.Dense, ridge float64) (*mat.Dense, error) {
 	}
 	return mat.DenseCopyOf(&inverse), nil
 }
+
+// SpanCoordinates returns the rows of m, and the projections of the other rows, in the basis that Gram-Schmidt makes of m's rows.
+// It works from their inner products, by a Cholesky factorisation, and never forms the basis.
+func SpanCoordinates(m, other *mat.Dense) (own, others *mat.Dense) {
+	own, others = Mul(m, m.T()), Mul(other, m.T())
+	substitute := func(products []float64) {
+		for j := range products {
+			if factor := own.RawRowView(j); factor[j] > 0 {
+				products[j] = (products[j] - simd.Dot(products[:j], factor)) / factor[j]
+			} else {
+				products[j] = 0
+			}
+		}
+	}
+	for i := range own.RawMatrix().Rows {
+		row := own.RawRowView(i)
+		substitute(row[:i])
+		length, rest := row[i], row[i]-simd.Dot(row[:i], row)
+		if clear(row[i:]); rest > 1e-11*length { // or else the row lies in the span of the earlier ones
+			row[i] = math.Sqrt(rest)
+		}
+	}
+	for i := range others.RawMatrix().Rows {
+		substitute(others.RawRowView(i))
+	}
+	return own, others
+}

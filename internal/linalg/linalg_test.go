@@ -91,6 +91,10 @@ func TestThinAndLongMatricesOfLowRank(t *testing.T) {
 	if rank := mat.Trace(Mul(basis, basis.T())); math.Abs(rank-50) > 1e-9 {
 		t.Errorf("the basis has %v vectors", rank)
 	}
+	other := noise(5, 600)
+	own, others := SpanCoordinates(m, other)
+	requireNear(t, "the rows' coordinates", own, Mul(m, basis.T()))
+	requireNear(t, "other rows' coordinates", others, Mul(other, basis.T()))
 	for _, thin := range []*mat.Dense{m, Dense(m.T())} {
 		inverse, err := Pinv(thin)
 		if err != nil {
