@@ -181,7 +181,7 @@ func (s *search) take(ctx context.Context, next step) error {
 	if len(candidates) < 2 || len(heats) == 0 {
 		return nil
 	}
-	winner, rows, err := s.race(ctx, candidates, heats, next.shortest)
+	winner, rows, err := s.race(ctx, candidates, heats, next.margin, next.shortest)
 	if err != nil {
 		// Settings that suit the whole data may be too much for a fold. Training has the last word on them.
 		s.report(train.Progress{Note: fmt.Sprintf("the %s could not be validated: %v", next.subject, err)})

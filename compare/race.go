@@ -35,7 +35,7 @@ func Best(ctx context.Context, data *dataset.Set, candidates []Candidate, settin
 	if err != nil {
 		return 0, nil, err
 	}
-	return e.race(ctx, candidates, e.heats(false), false)
+	return e.race(ctx, candidates, e.heats(false), equalMargin, false)
 }
 
 // heat is the rounds that are played before any candidate is dropped.
@@ -96,7 +96,7 @@ func (e *engine) subsets(training, held, count int) []*round {
 }
 
 // race is Best. With shortest, the winner gives way to the candidate of fewest dimensions that does as well.
-func (e *engine) race(ctx context.Context, candidates []Candidate, heats []heat, shortest bool) (int, []Row, error) {
+func (e *engine) race(ctx context.Context, candidates []Candidate, heats []heat, margin float64, shortest bool) (int, []Row, error) {
 	rounds := 0
 	for _, h := range heats {
 		rounds += len(h.rounds)
@@ -129,7 +129,6 @@ func (e *engine) race(ctx context.Context, candidates []Candidate, heats []heat,
 	if len(heats) == 0 {
 		return 0, e.table(entries), nil
 	}
-	margin := equalMargin
 	if last := heats[len(heats)-1].rounds[0]; 2*len(last.Train) < len(e.truth) {
 		margin = subsetMargin
 	}

@@ -16,6 +16,9 @@ type step struct {
 	subject string
 	// vary lists the candidates, likeliest first.
 	vary func(*search) []train.Config
+	// margin is the standard errors by which the likeliest candidate may trail and still win.
+	// The more its rivals differ from it by chance alone, the wider it is.
+	margin float64
 	// plain judges by a classifier on the signals themselves, which is far cheaper than a dictionary.
 	plain bool
 	// shortest takes the shortest code that does as well as the likeliest.
@@ -26,11 +29,11 @@ type step struct {
 
 var steps = []step{
 	{subject: "classifier's start", vary: (*search).classifiers, plain: true},
-	{subject: "signals", vary: (*search).signals, plain: true},
-	{subject: "copies", vary: (*search).copies, plain: true},
-	{subject: "atoms", vary: (*search).atoms, shortest: true},
-	{subject: "update", vary: (*search).updates, optional: true},
-	{subject: "classifier", vary: (*search).nearbyClassifiers, optional: true},
+	{subject: "signals", vary: (*search).signals, margin: 1, plain: true},
+	{subject: "copies", vary: (*search).copies, margin: equalMargin, plain: true},
+	{subject: "atoms", vary: (*search).atoms, margin: equalMargin, shortest: true},
+	{subject: "update", vary: (*search).updates, margin: 1, optional: true},
+	{subject: "classifier", vary: (*search).nearbyClassifiers, margin: equalMargin, optional: true},
 }
 
 const (
