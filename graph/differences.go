@@ -19,26 +19,76 @@ var ErrWrongGradient = errors.New("the gradient is wrong")
 const knownTraps = "Gorgonia's Log2, InverseSqrt, OuterProd, LogSumExp, Reshape, Max and NewConstant are known traps: " +
 	"use the graph package's forms of them (see docs/objectives.md)"
 
+// section is a program as a function of one variable, with the others held.
+type section struct {
+	at       mat.Matrix
+	value    func(mat.Matrix) (float64, error)
+	gradient func(mat.Matrix) (float64, *mat.Dense, error)
+}
+
+func (p *Program) alongPhi(phi mat.Matrix, sigma float64) section {
+	return section{
+		phi, func(m mat.Matrix) (float64, error) { return p.Value(m, sigma) },
+		func(m mat.Matrix) (float64, *mat.Dense, error) { return p.Gradient(m, sigma) },
+	}
+}
+
+func (p *Program) alongLearned(name string, phi mat.Matrix, sigma float64) section {
+	at := p.learned[name]
+	move := func(m mat.Matrix) (undo func()) {
+		p.learned[name] = linalg.Dense(m)
+		return func() { p.learned[name] = at }
+	}
+	return section{at, func(m mat.Matrix) (float64, error) {
+		defer move(m)()
+		return p.Value(phi, sigma)
+	}, func(m mat.Matrix) (float64, *mat.Dense, error) {
+		defer move(m)()
+		value, _, byLearned, err := p.Gradients(phi, sigma)
+		return value, byLearned[name], err
+	}}
+}
+
 // FiniteDifferences estimates the gradient from 4·n·T values, by fourth-order central differences.
 // The step is relative to the size of Φ and to σ; 1e-3 suits a smooth formula.
 func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
 	if _, err := p.Value(phi, sigma); err != nil {
 		return nil, err
 	}
+	return p.alongPhi(phi, sigma).differences(step, func(row int, size float64) float64 {
+		if p.value.g.responses.node != p.value.g.signals.node {
+			return step * size
+		}
+		if deviation := stat.StdDev(mat.Col(nil, row, p.signals), nil); deviation*size > sigma {
+			return step * sigma / deviation // codes move by a small part of σ
+		}
+		return step * size
+	})
+}
+
+// FiniteDifferencesBy is FiniteDifferences for a learned matrix, with a step relative to its size.
+func (p *Program) FiniteDifferencesBy(name string, phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
+	if _, err := p.Value(phi, sigma); err != nil {
+		return nil, err
+	}
+	if p.learned[name] == nil {
+		return nil, fmt.Errorf("the formula learns no %q", name)
+	}
+	return p.alongLearned(name, phi, sigma).differences(step, func(_ int, size float64) float64 { return step * size })
+}
+
+// differences takes each row's absolute step from length, which is given the size of a typical entry.
+func (s section) differences(step float64, length func(row int, size float64) float64) (*mat.Dense, error) {
 	if step <= 0 || !linalg.IsFinite(step) {
 		return nil, fmt.Errorf("the step must be positive and finite, not %v", step)
 	}
-	features, dims := phi.Dims()
-	gradient, direction := mat.NewDense(features, dims, nil), mat.NewDense(features, dims, nil)
-	size := typicalEntry(phi)
-	for i := range features {
-		h := step * size
-		if deviation := stat.StdDev(mat.Col(nil, i, p.signals), nil); deviation*size > sigma {
-			h = step * sigma / deviation // codes move by a small part of σ
-		}
-		for j := range dims {
+	rows, columns := s.at.Dims()
+	gradient, direction, size := mat.NewDense(rows, columns, nil), mat.NewDense(rows, columns, nil), linalg.TypicalEntry(s.at)
+	for i := range rows {
+		h := length(i, size)
+		for j := range columns {
 			direction.Set(i, j, 1)
-			slope, err := p.slope(phi, direction, sigma, h)
+			slope, err := s.slope(direction, h)
 			if err != nil {
 				return nil, err
 			}
@@ -49,23 +99,14 @@ func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.D
 	return gradient, nil
 }
 
-// typicalEntry is the root mean square of m, or 1 if that is zero.
-func typicalEntry(m mat.Matrix) float64 {
-	rows, columns := m.Dims()
-	if norm := mat.Norm(m, 2); norm > 0 {
-		return norm / math.Sqrt(float64(rows*columns))
-	}
-	return 1
-}
-
-// slope is (8(f₁ − f₋₁) − (f₂ − f₋₂))/12h, where fₖ is the value at Φ + k·h·direction.
-func (p *Program) slope(phi mat.Matrix, direction *mat.Dense, sigma, h float64) (float64, error) {
+// slope is (8(f₁ − f₋₁) − (f₂ − f₋₂))/12h, where fₖ is the value after a move of k·h·direction.
+func (s section) slope(direction *mat.Dense, h float64) (float64, error) {
 	var f [4]float64
 	for i, k := range [...]float64{1, -1, 2, -2} {
-		moved := mat.DenseCopyOf(phi)
+		moved := mat.DenseCopyOf(s.at)
 		simd.Axpy(k*h, linalg.Entries(direction), linalg.Entries(moved))
 		var err error
-		if f[i], err = p.Value(moved, sigma); err != nil {
+		if f[i], err = s.value(moved); err != nil {
 			return 0, err
 		}
 	}
@@ -75,15 +116,28 @@ func (p *Program) slope(phi mat.Matrix, direction *mat.Dense, sigma, h float64) 
 // CheckGradient is the quick check, from at most some fifty values: along the gradient and along a
 // random direction, the slope that the gradient predicts must match central differences to 1e-6 of the
 // gradient's length, beyond the uncertainty of both. The scale of the value does not matter.
+// Each learned matrix is checked in the same way.
 func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
-	value, gradient, err := p.Gradient(phi, sigma)
+	if err := p.alongPhi(phi, sigma).check(); err != nil {
+		return err
+	}
+	for _, l := range p.gradient.trained {
+		if err := p.alongLearned(l.name, phi, sigma).check(); err != nil {
+			return fmt.Errorf("by the learned %q: %w", l.name, err)
+		}
+	}
+	return nil
+}
+
+func (s section) check() error {
+	value, gradient, err := s.gradient(s.at)
 	if err != nil {
 		return err
 	}
 	features, dims := gradient.Dims()
 	random, noise := rand.New(rand.NewPCG(1, 2)), mat.NewDense(features, dims, nil)
 	noise.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, noise)
-	rounding, err := p.rounding(phi, sigma, gradient, noise)
+	rounding, err := s.rounding(gradient, noise)
 	if err != nil {
 		return err
 	}
@@ -94,7 +148,7 @@ func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 		}
 		predicted := simd.Dot(linalg.Entries(gradient), linalg.Entries(direction))
 		agrees := func(slope, uncertainty float64) bool { return math.Abs(predicted-slope) <= tolerance+10*uncertainty }
-		measured, uncertainty, err := p.steadiestSlope(phi, direction, sigma, value, agrees)
+		measured, uncertainty, err := s.steadiestSlope(direction, value, agrees)
 		if err != nil {
 			return err
 		}
@@ -106,13 +160,13 @@ func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 	return nil
 }
 
-// rounding is how far the gradient moves when the last digits of Φ do. Where a formula
+// rounding is how far the gradient moves when the last digits of the variable do. Where a formula
 // is flat, as one of unit rows is at T = 1, that is all there is to its gradient.
-func (p *Program) rounding(phi mat.Matrix, sigma float64, gradient, noise *mat.Dense) (largest float64, err error) {
+func (s section) rounding(gradient, noise *mat.Dense) (largest float64, err error) {
 	for _, nudge := range [...]float64{1e-14, -1e-14, 3e-14} {
 		var moved mat.Dense
-		moved.Apply(func(i, j int, v float64) float64 { return v * (1 + nudge*noise.At(i, j)) }, phi)
-		_, again, err := p.Gradient(&moved, sigma)
+		moved.Apply(func(i, j int, v float64) float64 { return v * (1 + nudge*noise.At(i, j)) }, s.at)
+		_, again, err := s.gradient(&moved)
 		if err != nil {
 			return 0, err
 		}
@@ -124,11 +178,11 @@ func (p *Program) rounding(phi mat.Matrix, sigma float64, gradient, noise *mat.D
 
 // steadiestSlope tries falling steps, since a long one may cross a kink. It returns the first slope that agrees
 // outright, or else the one that moved least from the one before. Its uncertainty is that move, plus the rounding of the value.
-func (p *Program) steadiestSlope(phi mat.Matrix, direction *mat.Dense, sigma, value float64, agrees func(slope, uncertainty float64) bool) (best, uncertainty float64, err error) {
+func (s section) steadiestSlope(direction *mat.Dense, value float64, agrees func(slope, uncertainty float64) bool) (best, uncertainty float64, err error) {
 	previous, uncertainty := math.NaN(), math.Inf(1)
-	for h, tries := 1e-2*typicalEntry(phi), 0; tries < 6; h, tries = h/10, tries+1 {
+	for h, tries := 1e-2*linalg.TypicalEntry(s.at), 0; tries < 6; h, tries = h/10, tries+1 {
 		var slope float64
-		if slope, err = p.slope(phi, direction, sigma, h); err != nil {
+		if slope, err = s.slope(direction, h); err != nil {
 			continue // a long step may leave the formula's domain
 		}
 		if agrees(slope, 0) {

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"gorgonia.org/gorgonia"
@@ -30,7 +31,11 @@ func (t *tape) dot() string {
 		return number
 	}
 	for i, output := range t.outputs {
-		fmt.Fprintf(&text, "\tn%d -> %s;\n", visit(output.node), outputNames[i])
+		name := t.outputName(i)
+		if strings.Contains(name, " ") {
+			name = strconv.Quote(name)
+		}
+		fmt.Fprintf(&text, "\tn%d -> %s;\n", visit(output.node), name)
 	}
 	return text.String() + "}\n"
 }

@@ -1,5 +1,5 @@
 // Package graph turns a formula of the codes X = YΦ into a Gorgonia graph, and
-// evaluates it and its gradient by Φ.
+// evaluates it and its gradient by Φ, and by any matrix of [Graph.Learned].
 //
 // A [Formula] builds an [Expr] from the inputs that a [Graph] offers. Expressions
 // carry their first error with them, so a formula needs no error checks:
@@ -41,6 +41,12 @@ type Data struct {
 	Labels []int
 	// Dedicated says that Φ belongs to class 1, and that class 0 is all the rest.
 	Dedicated bool
+	// Side holds the columns of [Graph.Side], each with a value for every row. Default: none.
+	Side map[string][]float64
+	// Encoder stands between the signals and Φ. Default: none, so the codes are YΦ.
+	Encoder Encoder
+	// Learned gives learned matrices a value in place of their start. An Encoder needs [EncoderAtoms].
+	Learned Learned
 }
 
 // Engine chooses how products are computed.
@@ -60,7 +66,12 @@ type Graph struct {
 	labels                     []int
 	dedicated                  bool
 	signals, phi, sigma, codes Expr
-	variable                   Expr            // phi, unless Orthonormal came between
+	variable                   Expr // phi, unless Orthonormal came between
+	responses                  Expr // what Φ multiplies: the signals, or an encoder's result
+	learned                    []learned
+	sideData                   map[string][]float64
+	side                       map[string]Expr // the columns that the formula uses
+	inputs                     gorgonia.Nodes  // all that this package made
 	squaredNorms               Expr            // built on demand
 	named                      int             // inputs and primitives so far
 	strip                      *Strip          // set if this is the graph of a strip
@@ -71,18 +82,23 @@ type Graph struct {
 }
 
 func newGraph(data Data, dims int, engine Engine) *Graph {
-	g := &Graph{nodes: gorgonia.NewGraph(), engine: engine, labels: data.Labels, dedicated: data.Dedicated}
+	g := &Graph{nodes: gorgonia.NewGraph(), engine: engine, labels: data.Labels, dedicated: data.Dedicated, sideData: data.Side, side: map[string]Expr{}}
 	rows, features := data.Signals.Dims()
-	g.signals, g.phi = g.input("Y", rows, features), g.input("Phi", features, dims)
-	g.sigma = Expr{g: g, node: gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma"))}
-	g.variable, g.codes = g.phi, g.signals.Mul(g.phi)
+	g.signals = g.input("Y", rows, features)
+	if g.responses = g.signals; data.Encoder != nil {
+		g.responses = g.encode(data.Encoder, data.Learned[EncoderAtoms])
+	}
+	_, width := g.responses.Dims()
+	g.phi = g.input("Phi", width, dims)
+	g.sigma = g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma")))
+	g.variable, g.codes = g.phi, g.responses.Mul(g.phi)
 	return g
 }
 
-// Codes is X = YΦ, N×T.
+// Codes is X = YΦ, N×T. Under an [Encoder], its responses take the place of Y.
 func (g *Graph) Codes() Expr { return g.codes }
 
-// Phi is Φ, n×T: the variable.
+// Phi is Φ, n×T: the variable. Under an [Encoder] it has a row for each response.
 func (g *Graph) Phi() Expr { return g.phi }
 
 // Signals is Y, N×n.
@@ -129,7 +145,7 @@ func (g *Graph) Members() Expr {
 // Scalar is the constant v.
 func (g *Graph) Scalar(v float64) Expr {
 	name := g.uniqueName(fmt.Sprintf("%.4g", v))
-	return Expr{g: g, node: gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithValue(v))}
+	return g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithValue(v)))
 }
 
 // Constant is a copy of m. Unlike gorgonia.NewConstant, it never merges with a constant that prints alike.
@@ -184,7 +200,12 @@ func (g *Graph) constant(name string, m *mat.Dense) Expr {
 }
 
 func (g *Graph) input(name string, rows, columns int) Expr {
-	return Expr{g: g, node: gorgonia.NewMatrix(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithShape(rows, columns))}
+	return g.own(gorgonia.NewMatrix(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithShape(rows, columns)))
+}
+
+func (g *Graph) own(input *gorgonia.Node) Expr {
+	g.inputs = append(g.inputs, input)
+	return Expr{g: g, node: input}
 }
 
 // uniqueName keeps nodes apart, since Gorgonia merges those of one name and shape.

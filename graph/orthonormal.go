@@ -16,7 +16,7 @@ func Orthonormal(formula Formula) Formula {
 	return func(g *Graph) Expr {
 		defer func(phi, codes Expr) { g.phi, g.codes = phi, codes }(g.phi, g.codes)
 		g.phi = g.phi.Mul(inverseRoot(g.phi.T().Mul(g.phi)))
-		g.codes = g.signals.Mul(g.phi)
+		g.codes = g.responses.Mul(g.phi)
 		return formula(g)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 )
@@ -20,7 +21,7 @@ var errClosed = errors.New("the program is closed")
 // programs may run at once, also on the same signals.
 type Program struct {
 	signals         *mat.Dense
-	dims            int
+	learned         Learned
 	value, gradient *tape
 	note            string
 }
@@ -44,10 +45,11 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	if err := data.checkLabels(); err != nil {
 		return nil, err
 	}
-	p := &Program{signals: signals, dims: dims}
+	p := &Program{signals: signals, learned: Learned{}}
+	p.SetLearned(data.Learned)
 	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
 		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
-			err = errors.Join(p.checkSquares(), p.SetSignals(signals))
+			err = errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side))
 		}
 	}
 	if err != nil {
@@ -98,26 +100,52 @@ func (p *Program) Value(phi mat.Matrix, sigma float64) (float64, error) {
 
 // Gradient returns the formula's value and its gradient by Φ.
 func (p *Program) Gradient(phi mat.Matrix, sigma float64) (float64, *mat.Dense, error) {
+	value, byPhi, _, err := p.Gradients(phi, sigma)
+	return value, byPhi, err
+}
+
+// Gradients also returns the gradient by each learned matrix that is trained.
+func (p *Program) Gradients(phi mat.Matrix, sigma float64) (value float64, byPhi *mat.Dense, byLearned Learned, err error) {
 	outputs, err := p.evaluate(p.gradient, phi, sigma)
 	if err != nil {
-		return 0, nil, err
+		return 0, nil, nil, err
 	}
-	return outputs[0].At(0, 0), outputs[1], nil
+	byLearned = Learned{}
+	for i, l := range p.gradient.trained {
+		byLearned[l.name] = outputs[2+i]
+	}
+	return outputs[0].At(0, 0), outputs[1], byLearned, nil
+}
+
+// UsesSigma reports whether σ has any effect on the formula, if only on where a learned matrix starts.
+func (p *Program) UsesSigma() bool {
+	return p.value != nil && p.value.g.nodes.To(p.value.g.sigma.node.ID()).Len() > 0
 }
 
 func (p *Program) evaluate(t *tape, phi mat.Matrix, sigma float64) ([]*mat.Dense, error) {
-	if t == nil {
-		return nil, errClosed
-	}
-	_, features := p.signals.Dims()
-	checked, err := checkedShape("Φ", phi, features, p.dims)
-	if err != nil {
+	if err := p.bind(t, phi, sigma); err != nil {
 		return nil, err
 	}
-	if sigma <= 0 || !linalg.IsFinite(sigma) {
-		return nil, fmt.Errorf("σ must be positive and finite, not %v", sigma)
+	return t.evaluate()
+}
+
+// bind gives a tape's variables their values.
+func (p *Program) bind(t *tape, phi mat.Matrix, sigma float64) error {
+	if t == nil {
+		return errClosed
 	}
-	return t.evaluate(checked, sigma)
+	rows, dims := t.g.variable.Dims()
+	checked, err := checkedShape("Φ", phi, rows, dims)
+	if err != nil {
+		return err
+	}
+	if sigma <= 0 || !linalg.IsFinite(sigma) {
+		return fmt.Errorf("σ must be positive and finite, not %v", sigma)
+	}
+	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(checked)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
+		return err
+	}
+	return t.g.bind(p.learned)
 }
 
 func checkedShape(name string, m mat.Matrix, rows, columns int) (*mat.Dense, error) {

@@ -31,6 +31,9 @@ type sweep struct {
 
 // compile differentiates the strip's graph, and applies its sweep to the sources.
 func (s *Strip) compile(output Expr) Expr {
+	if err := s.inner.refuseStrays(output); err != nil {
+		return Expr{g: s.outer, err: fmt.Errorf("Strips: %w", err)}
+	}
 	rows, _ := s.a.Dims()
 	_, columns := output.Dims()
 	upstream := s.inner.input("upstream", strip.Height, columns)
@@ -165,9 +168,6 @@ func (w *sweep) blame(in []*mat.Dense) string {
 	}
 	return "Strips overflowed"
 }
-
-// varies says whether a gradient flows from e to what is trained.
-func (g *Graph) varies(e Expr) bool { return carriesGradient(e.node, g.variable.node) }
 
 func carriesGradient(from, to *gorgonia.Node) bool {
 	seen := map[*gorgonia.Node]bool{}

@@ -11,12 +11,11 @@ import (
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
-var outputNames = [...]string{"value", "gradient"}
-
 // tape is a formula compiled for a Gorgonia TapeMachine.
 type tape struct {
 	g       *Graph
-	outputs []Expr           // the value, and then any gradient
+	outputs []Expr // the value, and then any gradient by Φ and by each of trained
+	trained []learned
 	values  []gorgonia.Value // where the machine puts the outputs
 	nodes   gorgonia.Nodes   // that the machine computes or reads
 	machine gorgonia.VM
@@ -26,6 +25,9 @@ type tape struct {
 func newTape(formula Formula, data Data, dims int, engine Engine, withGradient bool) (_ *tape, err error) {
 	defer recoverAs(&err)
 	g := newGraph(data, dims, engine)
+	if err := g.responses.Err(); err != nil {
+		return nil, err
+	}
 	value := formula(g)
 	if value = g.variable.then(value.scalar, value); value.Err() != nil {
 		return nil, value.Err()
@@ -33,16 +35,26 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	if !value.isSingle() {
 		return nil, fmt.Errorf("the formula gives a %s matrix, not a scalar: end it with Sum or Mean", value.shape())
 	}
-	if !g.varies(value) {
+	if !carriesGradient(value.node, g.variable.node) {
 		return nil, errors.New("the formula does not depend on Φ")
 	}
 	t := &tape{g: g, outputs: []Expr{value}}
+	if t.trained, err = g.trained(value); err != nil {
+		return nil, err
+	}
 	if withGradient {
-		gradients, err := gorgonia.Grad(value.node, g.variable.node)
+		variables := gorgonia.Nodes{g.variable.node}
+		for _, l := range t.trained {
+			variables = append(variables, l.input.node)
+		}
+		gradients, err := gorgonia.Grad(value.node, variables...)
 		if err != nil {
 			return nil, fmt.Errorf("differentiating the formula: %w", err)
 		}
 		t.outputs = append(t.outputs, Expr{g: g, node: gradients[0]}.like(g.variable.node))
+		for i, l := range t.trained { // A copy, since two variables may have one gradient, and Gorgonia would read it once.
+			t.outputs = append(t.outputs, reshape(Expr{g: g, node: gradients[1+i]}, shapeOf(l.input.node)))
+		}
 	}
 	t.values = make([]gorgonia.Value, len(t.outputs))
 	roots := make([]*gorgonia.Node, len(t.outputs))
@@ -55,14 +67,18 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	return t, nil
 }
 
-// evaluate returns the outputs, which the caller may keep.
-func (t *tape) evaluate(phi *mat.Dense, sigma float64) (_ []*mat.Dense, err error) {
+func (t *tape) outputName(i int) string {
+	if i < 2 {
+		return [...]string{"value", "gradient"}[i]
+	}
+	return "gradient by " + t.trained[i-2].name
+}
+
+// evaluate returns the outputs for the inputs as they are bound. The caller may keep them.
+func (t *tape) evaluate() (_ []*mat.Dense, err error) {
 	defer recoverAs(&err)
 	clear(t.values)
 	t.g.failure = nil
-	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(phi)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
-		return nil, err
-	}
 	defer t.g.dropResults()
 	defer t.machine.Reset() // without it, the next run does nothing and reports success
 	if err := t.machine.RunAll(); err != nil {
@@ -74,7 +90,7 @@ func (t *tape) evaluate(phi *mat.Dense, sigma float64) (_ []*mat.Dense, err erro
 			return nil, err
 		}
 		if at := linalg.FirstNonFinite(linalg.Entries(outputs[i])); at >= 0 {
-			return nil, fmt.Errorf("%w: the %s is %v: %s", ErrNotFinite, outputNames[i], linalg.Entries(outputs[i])[at], replay{}.blame(t.outputs[i].node))
+			return nil, fmt.Errorf("%w: the %s is %v: %s", ErrNotFinite, t.outputName(i), linalg.Entries(outputs[i])[at], replay{}.blame(t.outputs[i].node))
 		}
 	}
 	return outputs, nil

@@ -24,6 +24,7 @@ import (
 //   - the order of the rows does not matter;
 //   - value and gradient are finite on degenerate data.
 //
+// That goes for the gradient by each learned matrix too. Side data that the formula asks for is made up.
 // It takes about a second, on small seeded problems with n = 5 and T = 1, 2 and 3. In a test:
 //
 //	if err := objectives.Check(mine); err != nil {
@@ -90,13 +91,35 @@ func (t trial) isFlat(value float64, gradient *mat.Dense) bool {
 
 // outcome is a value and its gradient.
 type outcome struct {
-	value    float64
-	gradient *mat.Dense
+	value              float64
+	gradient           *mat.Dense
+	byLearned, learned graph.Learned
 }
 
 func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
 	_, dims := t.phi.Dims()
-	return graph.Compile(t.objective.Build, graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated}, dims, engine)
+	program, err := graph.Compile(t.objective.Build, graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated, Side: t.side}, dims, engine)
+	if err != nil {
+		return nil, err
+	}
+	if err := program.Jitter(t.phi, t.sigma); err != nil {
+		program.Close()
+		return nil, err
+	}
+	return program, nil
+}
+
+func (t trial) run(program *graph.Program) (result outcome, err error) {
+	if result.value, result.gradient, result.byLearned, err = program.Gradients(t.phi, t.sigma); err == nil {
+		result.learned, err = program.Learned(t.phi, t.sigma)
+	}
+	return result, err
+}
+
+// by presents a learned matrix as if it were Φ.
+func (t trial) by(name string, a outcome) (trial, outcome) {
+	t.phi = a.learned[name]
+	return t, outcome{value: a.value, gradient: a.byLearned[name]}
 }
 
 // evaluate compiles the trial and returns the last of several runs.
@@ -107,7 +130,7 @@ func (t trial) evaluate(engine graph.Engine, runs int) (result outcome, err erro
 	}
 	defer program.Close()
 	for run := 0; run < runs && err == nil; run++ {
-		result.value, result.gradient, err = program.Gradient(t.phi, t.sigma)
+		result, err = t.run(program)
 	}
 	return result, err
 }
@@ -127,19 +150,31 @@ func (t trial) agrees(other trial, engine graph.Engine, runs int, tolerance floa
 	if math.Abs(a.value-b.value) > tolerance*(math.Abs(a.value)+max(reach, t.reach)) {
 		return fmt.Errorf("the values are %v and %v", a.value, b.value)
 	}
+	for _, name := range a.byLearned.Names() {
+		if b.byLearned[name] == nil {
+			return fmt.Errorf("only one of two compilations learns %q", name)
+		}
+		t, a := t.by(name, a)
+		if err := t.compareGradients(a, b.byLearned[name], tolerance); err != nil {
+			return fmt.Errorf("by the learned %q: %w", name, err)
+		}
+	}
 	return t.compareGradients(a, b.gradient, tolerance)
 }
 
 // compareGradients allows a relative error. Where the objective is constant in this
 // trial, both gradients are rounding noise, and only an exact comparison looks at them.
 func (t trial) compareGradients(a outcome, b *mat.Dense, tolerance float64) error {
-	var difference mat.Dense
-	difference.Sub(a.gradient, b)
 	relative := graph.RelativeError(a.gradient, b)
 	flat := t.isFlat(a.value, a.gradient) && t.isFlat(a.value, b)
 	if relative <= tolerance || flat && tolerance > 0 {
 		return nil
 	}
+	var difference mat.Dense
+	if math.IsInf(relative, 0) {
+		return errors.New("the gradients differ in shape")
+	}
+	difference.Sub(a.gradient, b)
 	_, dims := b.Dims()
 	worst := simd.MaxAbsIndex(linalg.Entries(&difference))
 	i, j := worst/dims, worst%dims
@@ -180,7 +215,7 @@ func (t trial) checkEngines() error { return t.agrees(t, graph.Dense, 1, 1e-9) }
 
 func (t trial) checkRowOrder() error {
 	order, shuffled := rand.New(rand.NewPCG(3, 4)).Perm(len(t.labels)), t
-	shuffled.signals, shuffled.labels = linalg.Rows(t.signals, order), stratify.Pick(t.labels, order)
+	shuffled.signals, shuffled.labels, shuffled.side = linalg.Rows(t.signals, order), stratify.Pick(t.labels, order), stratify.PickEach(t.side, order)
 	return t.agrees(shuffled, graph.Fused, 1, 1e-9)
 }
 
@@ -195,13 +230,27 @@ func (t trial) checkDifferences() error {
 		return err
 	}
 	defer program.Close()
-	var autodiff outcome
-	if autodiff.value, autodiff.gradient, err = program.Gradient(t.phi, t.sigma); err != nil {
+	autodiff, err := t.run(program)
+	if err != nil {
 		return err
 	}
-	var mismatch error
+	errs := []error{program.CheckGradient(t.phi, t.sigma), t.matchDifferences(autodiff, func(step float64) (*mat.Dense, error) {
+		return program.FiniteDifferences(t.phi, t.sigma, step)
+	})}
+	for _, name := range autodiff.byLearned.Names() {
+		along, autodiff := t.by(name, autodiff)
+		if err := along.matchDifferences(autodiff, func(step float64) (*mat.Dense, error) {
+			return program.FiniteDifferencesBy(name, t.phi, t.sigma, step)
+		}); err != nil {
+			errs = append(errs, fmt.Errorf("by the learned %q: %w", name, err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (t trial) matchDifferences(autodiff outcome, estimate func(step float64) (*mat.Dense, error)) (mismatch error) {
 	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6, 1e-7} { // long steps suit a large offset, and short ones kinks
-		differences, err := program.FiniteDifferences(t.phi, t.sigma, step)
+		differences, err := estimate(step)
 		if err != nil {
 			return err
 		}
@@ -209,5 +258,5 @@ func (t trial) checkDifferences() error {
 			break
 		}
 	}
-	return errors.Join(program.CheckGradient(t.phi, t.sigma), mismatch)
+	return mismatch
 }

@@ -4,6 +4,8 @@ package objectives
 type Needs struct {
 	// FreePhi makes an unconstrained Φ the default. It suits an objective that is constant for an orthonormal one.
 	FreePhi bool
+	// LinearCodes refuses any encoder but the linear one, for a formula that takes the codes to be YΦ.
+	LinearCodes bool
 }
 
 // Declare returns the objective with these needs.
@@ -21,7 +23,8 @@ func NeedsOf(objective Objective) (needs Needs) {
 		return o.needs
 	case sum:
 		for _, term := range o {
-			needs.FreePhi = needs.FreePhi || NeedsOf(term.Objective).FreePhi
+			its := NeedsOf(term.Objective)
+			needs = Needs{needs.FreePhi || its.FreePhi, needs.LinearCodes || its.LinearCodes}
 		}
 	}
 	return needs

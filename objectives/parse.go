@@ -7,11 +7,13 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 const (
 	numberPattern = `(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`
-	wordPattern   = `[a-z]\w*(?:-\w+)*`
+	wordPattern   = parameter.WordPattern
 	fieldPattern  = `:\s*(?:` + wordPattern + `\s*=\s*)?(?:[+-]?` + numberPattern + `|` + wordPattern + `)`
 )
 

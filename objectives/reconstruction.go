@@ -7,12 +7,12 @@ import "github.com/itdl-go/itdl/graph"
 //
 //	tr((ΦᵀΦ)⁻¹ XᵀX) / ‖Y‖²,  which is ‖YΦ‖²/‖Y‖² for an orthonormal Φ.
 func Reconstruction() Objective {
-	return New("reconstruction", func(g *graph.Graph) graph.Expr {
+	return Declare(New("reconstruction", func(g *graph.Graph) graph.Expr {
 		members := g.Members()
 		x := g.Codes().MulElem(members)
 		captured := atomGram(g).MulElem(x.T().Mul(x)).Sum()
 		return captured.DivElem(g.SquaredNorms().MulElem(members).Sum().AddConst(tiny))
-	})
+	}), Needs{LinearCodes: true})
 }
 
 // atomGram is the atoms' inner products, (ΦᵀΦ)⁻¹. A faint ridge keeps it finite when Φ loses rank.

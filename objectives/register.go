@@ -2,9 +2,7 @@ package objectives
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 	"sync"
 )
 
@@ -28,6 +26,8 @@ var registry = struct {
 	{Contrastive(), "pulls a class together, and pushes others beyond a margin"},
 	{Triplet(), "triplet margin, with the hardest positive and negative in the batch"},
 	{MultiSimilarity(), "multi-similarity loss on cosines, with its mining"},
+	{Softmax(), "log-likelihood of a linear classifier that is learned with the atoms"},
+	{ProxyNCA(), "NCA against a learned point for each class"},
 	{CKA(), "centred alignment of the codes' kernel with the labels'"},
 	{MCR2(), "maximal coding rate reduction"},
 	{LDA(), "linear discriminant analysis: tr(S_total⁻¹ S_between)"},
@@ -35,8 +35,6 @@ var registry = struct {
 	{Reconstruction(), "share of the signals' energy that the atoms capture (the paper's λ₃ term)"},
 	{Incoherence(), "minus the mean squared cosine between atoms, for a free Φ"},
 }}
-
-var validName = regexp.MustCompile(`^` + wordPattern + `$`)
 
 // Register makes objectives known to [Parse] and [Names], and so to the command line and to saved models:
 //
@@ -65,20 +63,7 @@ func checkRegistration(objective Objective) error {
 	if slices.ContainsFunc(registry.entries, func(e entry) bool { return e.objective.Name() == objective.Name() }) {
 		return fmt.Errorf("the name %q is taken", objective.Name())
 	}
-	names := []string{objective.Name()}
-	for _, p := range Parameters(objective) {
-		names = append(append(names, p.Name), p.Words...)
-		if p.Words != nil {
-			p.Min, p.Max, p.Whole, p.Words = 0, float64(len(p.Words)-1), true, nil
-		}
-		if _, err := p.spec().Parse(p.spec().Format(p.Default)); err != nil {
-			return fmt.Errorf("%s: the default of %w", objective.Name(), err)
-		}
-	}
-	if at := slices.IndexFunc(names, func(name string) bool { return !validName.MatchString(name) || name != strings.ToLower(name) }); at >= 0 {
-		return fmt.Errorf("%q cannot be written on a command line: choose a name such as \"my-loss\"", names[at])
-	}
-	return nil
+	return tuningOf(objective).Check()
 }
 
 // Names lists the built-in objectives, and then the registered ones.

@@ -1,9 +1,12 @@
 package objectives
 
 import (
+	"errors"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
 )
 
 // trial is a small problem on which Check evaluates an objective.
@@ -12,6 +15,7 @@ type trial struct {
 	objective    Objective
 	signals, phi *mat.Dense
 	labels       []int
+	side         map[string][]float64
 	dedicated    bool
 	sigma        float64
 	reach        float64 // the largest ‖gradient‖·‖Φ‖ of any regular trial
@@ -35,7 +39,26 @@ func newTrial(objective Objective, name string, dims int, classSizes ...int) tri
 		return random.NormFloat64()
 	}, t.signals)
 	t.phi.Apply(func(int, int, float64) float64 { return random.NormFloat64() / 2 }, t.phi)
+	t.supplySide(random)
 	return t
+}
+
+// supplySide gives the trial each column that its objective asks for. The values are ¼, ½ and ¾, which serve as weights, shares or domains.
+func (t *trial) supplySide(random *rand.Rand) {
+	t.side = map[string][]float64{}
+	for {
+		program, err := t.compile(graph.Fused)
+		if err == nil {
+			program.Close()
+		}
+		missing, ok := errors.AsType[*graph.MissingSideError](err)
+		if !ok || t.side[missing.Name] != nil {
+			return
+		}
+		for range t.labels {
+			t.side[missing.Name] = append(t.side[missing.Name], float64(1+random.IntN(3))/4)
+		}
+	}
 }
 
 func regularTrials(objective Objective) []trial {

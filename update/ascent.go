@@ -35,7 +35,9 @@ func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (
 		return nil, err
 	}
 	if !settings.SkipCheck {
-		_, err = CheckGradient(settings.Objective.Build, t.data(), dims, settings.Seed)
+		data := t.data()
+		data.Encoder = settings.Encoder.Formula()
+		_, err = CheckGradient(settings.Objective.Build, data, dims, settings.Seed)
 	}
 	var result *Result
 	if err == nil {
@@ -62,43 +64,49 @@ func checkedAtoms(atoms mat.Matrix, features int) (*mat.Dense, error) {
 	return checked, nil
 }
 
-func (a *ascent) run(ctx context.Context, t task, atoms *mat.Dense) (_ *Result, err error) {
-	dims, features := atoms.Dims()
-	a.surface = surface{features: features, dims: dims, constraint: a.Constraint}
-	var start *mat.Dense
-	formula := graph.Formula(a.Objective.Build)
-	if a.Constraint == Orthonormal {
-		formula = graph.Orthonormal(formula)
-		start, err = linalg.Polar(linalg.Dense(atoms.T()))
-	} else {
-		start, err = linalg.Pinv(atoms)
-	}
+func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, error) {
+	start, err := all.origin(atoms, a.Settings)
 	if err != nil {
 		return nil, err
 	}
 	// Codes without spread have no gradient at any σ, so any will do.
-	sigma := cmp.Or(a.Sigma, a.Bandwidth*linalg.Spread(linalg.Mul(t.signals, start)), 1)
-
-	if kept, held, ok := t.split(a.Validation, a.Seed); ok {
-		t, a.holdout = kept, &earlyStop{surface: surface{features: features, dims: dims, sigma: sigma}}
-		if a.holdout.program, err = graph.Compile(formula, held.data(), dims, graph.Fused); err != nil {
-			return nil, err
-		}
-		defer a.holdout.program.Close()
+	sigma, t := cmp.Or(a.Sigma, a.Bandwidth*start.spread, 1), all
+	kept, held, stopsEarly := all.split(a.Validation, a.Seed)
+	if stopsEarly {
+		t = all.pick(kept)
 	}
 	if a.Optimizer == Adam {
 		a.surface.batches, t = newBatches(t, a.Batch, a.Seed)
 	}
-	if a.surface.program, err = graph.Compile(formula, t.data(), dims, graph.Fused); err != nil {
+	if a.surface.program, err = a.compile(t, start); err != nil {
 		return nil, err
 	}
 	defer a.surface.program.Close()
-
-	a.point.X = linalg.Entries(start)
+	learned, err := a.surface.program.Learned(start.phi, sigma)
+	if err != nil {
+		return nil, err
+	}
+	a.surface.constraint = a.Constraint
+	if a.surface.variables, a.point.X = newVariables(start.phi, learned); stopsEarly {
+		a.holdout = &earlyStop{surface: surface{variables: a.surface.variables, sigma: sigma}}
+		if a.holdout.program, err = a.compile(all.heldOut(held, len(learned) > len(start.learned)), start); err != nil {
+			return nil, err
+		}
+		defer a.holdout.program.Close()
+	}
 	if err := a.anneal(ctx, sigma); err != nil {
 		return nil, err
 	}
 	return a.result()
+}
+
+func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
+	formula, data := graph.Formula(a.Objective.Build), t.data()
+	if a.Constraint == Orthonormal {
+		formula = graph.Orthonormal(formula)
+	}
+	data.Encoder, data.Learned = a.Encoder.Formula(), start.learned
+	return graph.Compile(formula, data, start.phi.RawMatrix().Cols, graph.Fused)
 }
 
 func (a *ascent) result() (*Result, error) {
@@ -110,8 +118,9 @@ func (a *ascent) result() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	atoms, err := linalg.Pinv(a.surface.phi(x))
-	return &Result{atoms, a.surface.phi(x), a.trace, a.surface.program.Note()}, err
+	result, err := newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
+	result.Trace, result.Note = a.trace, a.surface.program.Note()
+	return result, err
 }
 
 // anneal climbs at σ, or if asked to at 2√2, 2, √2 and 1 times σ.

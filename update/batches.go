@@ -12,15 +12,16 @@ import (
 // batches deals mini-batches that all have the same labels in the same order, so one graph serves them all.
 // Each class is dealt without replacement until it runs short.
 type batches struct {
-	signals, batch *mat.Dense
-	members        [][]int // each class's rows
-	quotas, dealt  []int
-	random         *rand.Rand
+	signals, batch  *mat.Dense
+	side, batchSide map[string][]float64
+	members         [][]int // each class's rows
+	quotas, dealt   []int
+	random          *rand.Rand
 }
 
 // newBatches also returns the first batch.
 func newBatches(t task, size int, seed uint64) (*batches, task) {
-	b := &batches{signals: t.signals, members: stratify.Members(t.labels), random: rand.New(rand.NewPCG(seed, uint64(t.class)))}
+	b := &batches{signals: t.signals, side: t.side, members: stratify.Members(t.labels), random: rand.New(rand.NewPCG(seed, uint64(t.class)))}
 	var labels []int
 	for class, rows := range b.members {
 		quota := stratify.Quota(len(rows), min(size, len(t.labels)), len(t.labels))
@@ -28,23 +29,24 @@ func newBatches(t task, size int, seed uint64) (*batches, task) {
 		labels = append(labels, slices.Repeat([]int{class}, quota)...)
 	}
 	b.batch = mat.NewDense(len(labels), t.signals.RawMatrix().Cols, nil)
-	t.signals, t.labels = b.next(), labels
+	b.next()
+	t.signals, t.side, t.labels = b.batch, b.batchSide, labels
 	return b, t
 }
 
 // next overwrites the previous batch.
-func (b *batches) next() *mat.Dense {
-	filled := 0
+func (b *batches) next() {
+	var picked []int
 	for class, rows := range b.members {
 		if b.dealt[class]+b.quotas[class] > len(rows) {
 			b.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 			b.dealt[class] = 0
 		}
 		for _, row := range rows[b.dealt[class]:][:b.quotas[class]] {
-			b.batch.SetRow(filled, b.signals.RawRowView(row))
-			filled++
+			b.batch.SetRow(len(picked), b.signals.RawRowView(row))
+			picked = append(picked, row)
 		}
 		b.dealt[class] += b.quotas[class]
 	}
-	return b.batch
+	b.batchSide = stratify.PickEach(b.side, picked)
 }

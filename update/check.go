@@ -1,7 +1,10 @@
 package update
 
 import (
+	"errors"
 	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -11,10 +14,10 @@ import (
 
 // CheckGradient is the quick check with which an update begins, for use before there are atoms: it
 // refuses a formula whose gradient is wrong on a few of the signals, at a random Φ of dims columns.
-// It returns the formula's value there, which tells one formula from another.
+// An encoder gets a few random atoms. It returns the formula's value there, which tells one formula from another.
 func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64) (value float64, err error) {
 	const checkedSignals = 128
-	t, err := newTask(Problem{Signals: data.Signals, Labels: data.Labels})
+	t, err := newTask(Problem{Signals: data.Signals, Labels: data.Labels, Side: data.Side})
 	if err != nil {
 		return 0, err
 	}
@@ -23,18 +26,63 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	// Jitter breaks the symmetries of toy data, under which a gradient is only rounding noise.
 	random := rand.New(rand.NewPCG(seed, 0))
 	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
-	program, err := graph.Compile(formula, t.data(), dims, graph.Fused)
+	responses, learned := t.signals, graph.Learned(nil)
+	if data.Encoder != nil {
+		if responses, learned, err = checkEncoder(data.Encoder, t.signals, dims, seed); err != nil {
+			return 0, err
+		}
+	}
+	atoms, err := sparse.NoiseAtoms(dims, responses.RawMatrix().Cols, seed)
 	if err != nil {
 		return 0, err
 	}
-	defer program.Close()
-	atoms, err := sparse.NoiseAtoms(dims, t.signals.RawMatrix().Cols, seed)
+	phi, sigma := atoms.T(), max(linalg.Spread(linalg.Mul(responses, atoms.T())), 1e-60)
+	evaluate := func(t task, check bool) (float64, error) {
+		small := t.data()
+		small.Encoder, small.Learned = data.Encoder, learned
+		program, err := graph.Compile(formula, small, dims, graph.Fused)
+		if err != nil {
+			return 0, err
+		}
+		defer program.Close()
+		if check {
+			if err := program.Jitter(phi, sigma); err != nil {
+				return 0, err
+			}
+			if err := program.CheckGradient(phi, sigma); err != nil {
+				return 0, err
+			}
+		}
+		if learned, err = program.Learned(phi, sigma); err != nil {
+			return 0, err
+		}
+		return program.Value(phi, sigma)
+	}
+	if value, err = evaluate(t, true); err == nil && len(learned) > 0 {
+		// With one more signal, a matrix that has a row for each no longer fits.
+		_, err = evaluate(t.pick(append(stratify.Complement(nil, len(t.labels)), 0)), false)
+	}
+	return value, err
+}
+
+// checkEncoder starts an encoder on random atoms, and requires a signal's responses to be the same in any company.
+func checkEncoder(encoder graph.Encoder, signals *mat.Dense, dims int, seed uint64) (*mat.Dense, graph.Learned, error) {
+	const fewAtoms = 16
+	rows, features := signals.Dims()
+	atoms, err := sparse.NoiseAtoms(max(dims, fewAtoms), features, seed)
 	if err != nil {
-		return 0, err
+		return nil, nil, err
 	}
-	sigma := max(linalg.Spread(linalg.Mul(t.signals, atoms.T())), 1e-60)
-	if err := program.CheckGradient(atoms.T(), sigma); err != nil {
-		return 0, err
+	responses, learned, err := encoder.Respond(signals, graph.Learned{graph.EncoderAtoms: atoms})
+	if err == nil {
+		_, err = linalg.Checked("the encoder's responses", responses)
 	}
-	return program.Value(atoms.T(), sigma)
+	if err != nil {
+		return nil, nil, err
+	}
+	half, _, err := encoder.Respond(linalg.Slice(signals, rows/2, rows), learned)
+	if err == nil && !(graph.RelativeError(half, linalg.Slice(responses, rows/2, rows)) <= 1e-9) {
+		err = errors.New("a signal's responses depend on the other signals, as they do after Centered; keep such a statistic in the start of a Learned matrix")
+	}
+	return responses, learned, err
 }

@@ -15,18 +15,29 @@ type earlyStop struct {
 }
 
 // split holds out a share of t, unless that would leave under two classes to judge, or take a class away.
-func (t task) split(share float64, seed uint64) (kept, held task, ok bool) {
+func (t task) split(share float64, seed uint64) (kept, held []int, ok bool) {
 	const mostHeld = 4096 // judging costs the square of this at each step
-	keptRows, heldRows := stratify.SplitGroups(t.labels, t.groups, min(share, mostHeld/float64(len(t.labels))), seed)
-	classes := distinct(stratify.Pick(t.labels, heldRows))
-	if len(classes) < 2 || len(distinct(stratify.Pick(t.labels, keptRows))) <= slices.Max(t.labels) {
-		return kept, held, false
+	kept, held = stratify.SplitGroups(t.labels, t.groups, min(share, mostHeld/float64(len(t.labels))), seed)
+	return kept, held, len(distinct(stratify.Pick(t.labels, held))) >= 2 && len(distinct(stratify.Pick(t.labels, kept))) > slices.Max(t.labels)
+}
+
+// heldOut is the task of the held rows. A small class may be absent from them, and numbers may have no gaps. So the
+// classes are numbered anew, or, where a learned matrix may have a row for each, an absent one lends its first sample.
+func (t task) heldOut(rows []int, everyClass bool) task {
+	present := distinct(stratify.Pick(t.labels, rows))
+	if everyClass {
+		for class, members := range stratify.Members(t.labels) {
+			if !slices.Contains(present, class) {
+				rows = append(rows, members[0])
+			}
+		}
+		return t.pick(rows)
 	}
-	held = t.pick(heldRows)
-	for i, class := range held.labels { // a small class may be absent, and numbers may have no gaps
-		held.labels[i], _ = slices.BinarySearch(classes, class)
+	held := t.pick(rows)
+	for i, class := range held.labels {
+		held.labels[i], _ = slices.BinarySearch(present, class)
 	}
-	return t.pick(keptRows), held, true
+	return held
 }
 
 func (e *earlyStop) judge(x []float64, step int) (float64, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/objectives"
 )
@@ -15,6 +16,9 @@ import (
 type Settings struct {
 	// Objective [--objective] is maximised. Default: objectives.QMI().
 	Objective objectives.Objective
+	// Encoder [--encoder] turns signals into codes. Any but the linear one has [encoders.Defaults] of its own
+	// for the fields that those name, makes Adam the default, and waits a tenth of the steps in early stopping. Default: encoders.Linear().
+	Encoder encoders.Encoder
 	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 signals.
 	Optimizer Optimizer
 	// Iterations [--iterations] is the most steps to take. Default: 30 in Dedicated, 100 in Shared, and 150 for Adam.
@@ -78,6 +82,9 @@ const (
 
 // WithDefaults returns the settings that Shared, or Dedicated, would use on so many signals and atoms.
 func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
+	if !s.Encoder.IsLinear() {
+		s = s.withEncodersDefaults(signals)
+	}
 	if s.Objective == nil {
 		s.Objective = objectives.QMI()
 	}
@@ -98,6 +105,20 @@ func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
 	return s
 }
 
+func (s Settings) withEncodersDefaults(signals int) Settings {
+	const fewestSteps, mostSteps = 200, 3000
+	d := s.Encoder.Defaults()
+	if s.Objective == nil {
+		s.Objective = d.Objective
+	}
+	if s.Optimizer, s.Bandwidth = cmp.Or(s.Optimizer, Adam), cmp.Or(s.Bandwidth, d.Bandwidth); s.Optimizer == Adam {
+		s.Batch, s.Step = cmp.Or(s.Batch, d.Batch), cmp.Or(s.Step, d.Step)
+		s.Iterations = cmp.Or(s.Iterations, min(max(d.Passes*signals/s.Batch, fewestSteps), mostSteps))
+		s.Patience = cmp.Or(s.Patience, max(10, s.Iterations/10))
+	}
+	return s
+}
+
 // Validate refuses settings that suit no problem, so that it can be done before other work.
 func (s Settings) Validate() error {
 	if err := cmp.Or(
@@ -115,6 +136,8 @@ func (s Settings) Validate() error {
 		return errors.New("--bandwidth must lie between 1e-6 and 1e6")
 	case s.Iterations > maxIterations:
 		return fmt.Errorf("the limit on iterations is %d", maxIterations)
+	case !s.Encoder.IsLinear() && objectives.NeedsOf(s.Objective).LinearCodes:
+		return fmt.Errorf("the objective %q needs linear codes, so it cannot go with --encoder %s", s.Objective.Name(), s.Encoder.Name())
 	case s.Validation >= 1:
 		return errors.New("--early-stop is a share of the samples, and must be below 1")
 	case s.Batch > 0 && cmp.Or(s.Optimizer, Adam) != Adam:

@@ -1,37 +1,40 @@
 package update
 
 import (
+	"errors"
 	"fmt"
-
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/update/internal/climb"
 )
 
-// surface is the objective at one σ as a climb.Function. It alone knows that the variable is Φ.
+// surface is the objective at one σ as a climb.Function.
 type surface struct {
-	program        *graph.Program
-	batches        *batches // nil unless each gradient is to see new signals
-	features, dims int
-	constraint     Constraint
-	sigma          float64
+	variables
+	program    *graph.Program
+	batches    *batches // nil unless each gradient is to see new signals
+	constraint Constraint
+	sigma      float64
 }
 
-func (s surface) phi(x []float64) *mat.Dense { return mat.NewDense(s.features, s.dims, x) }
-
-func (s surface) Value(x []float64) (float64, error) { return s.program.Value(s.phi(x), s.sigma) }
+func (s surface) Value(x []float64) (float64, error) {
+	s.program.SetLearned(s.values(x))
+	return s.program.Value(s.phi(x), s.sigma)
+}
 
 func (s surface) At(x []float64) (climb.Point, error) {
-	value, gradient, err := s.program.Gradient(s.phi(x), s.sigma)
+	s.program.SetLearned(s.values(x))
+	value, byPhi, byLearned, err := s.program.Gradients(s.phi(x), s.sigma)
 	if err == nil && s.batches != nil {
-		err = s.program.SetSignals(s.batches.next())
+		s.batches.next()
+		err = errors.Join(s.program.SetSignals(s.batches.batch), s.program.SetSide(s.batches.batchSide))
 	}
 	if err != nil {
 		return climb.Point{}, err
 	}
-	return climb.Point{X: x, Gradient: linalg.Entries(gradient), Value: value}, nil
+	return climb.Point{X: x, Gradient: s.gradient(len(x), byPhi, byLearned), Value: value}, nil
 }
 
 func (s surface) Constrain(x []float64) ([]float64, error) {
@@ -45,5 +48,5 @@ func (s surface) Constrain(x []float64) ([]float64, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: Φ has dependent columns", graph.ErrNotFinite)
 	}
-	return linalg.Entries(orthonormal), nil
+	return slices.Concat(linalg.Entries(orthonormal), x[s.rows*s.dims:]), nil
 }

@@ -13,10 +13,11 @@ import (
 
 // task is a problem's checked data, whose rows can be picked.
 type task struct {
-	signals        *mat.Dense
-	labels, groups []int
-	dedicated      bool
-	class          int // the one that a dedicated task labels 1
+	signals, dictionary *mat.Dense // the second may be nil
+	side                map[string][]float64
+	labels, groups      []int
+	dedicated           bool
+	class               int // the one that a dedicated task labels 1
 }
 
 func newTask(p Problem) (task, error) {
@@ -33,7 +34,16 @@ func newTask(p Problem) (task, error) {
 	case classes[0] != 0 || slices.Max(classes) != len(classes)-1:
 		return task{}, fmt.Errorf("%d classes have labels from %d to %d; number them from 0, without gaps", len(classes), classes[0], slices.Max(classes))
 	}
-	return task{signals: signals, labels: p.Labels, groups: p.Groups}, nil
+	t := task{signals: signals, side: p.Side, labels: p.Labels, groups: p.Groups}
+	if !linalg.IsEmpty(p.Dictionary) {
+		if t.dictionary, err = linalg.Checked("dictionary", p.Dictionary); err != nil {
+			return task{}, err
+		}
+		if _, width := t.dictionary.Dims(); width != signals.RawMatrix().Cols {
+			return task{}, fmt.Errorf("the signals have %d features but the dictionary has %d; both are rows", signals.RawMatrix().Cols, width)
+		}
+	}
+	return t, linalg.CheckSide(p.Side, rows)
 }
 
 func distinct(labels []int) []int { return slices.Compact(slices.Sorted(slices.Values(labels))) }
@@ -55,9 +65,10 @@ func (t task) oneVersusRest(class int) (task, error) {
 // pick drops the groups, as only the whole task is split.
 func (t task) pick(rows []int) task {
 	t.signals, t.labels, t.groups = linalg.Rows(t.signals, rows), stratify.Pick(t.labels, rows), nil
+	t.side = stratify.PickEach(t.side, rows)
 	return t
 }
 
 func (t task) data() graph.Data {
-	return graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated}
+	return graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated, Side: t.side}
 }

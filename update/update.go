@@ -3,6 +3,7 @@
 // This is the information-theoretic dictionary update (ITDU), Algorithm 3 of Qiu, Patel and
 // Chellappa, "Information-theoretic Dictionary Learning for Image Classification". The atoms may
 // come from anywhere. The variable is their pseudo-inverse Φ, and a signal y has the code y·Φ.
+// With an encoder, Φ multiplies its responses instead, and its atoms are trained beside Φ.
 //
 // Signals and atoms are rows. Inputs are never changed, and results do not
 // depend on the number of threads.
@@ -10,8 +11,11 @@ package update
 
 import (
 	"context"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
 )
 
 // Problem is a set of atoms to improve, and the data to judge it on.
@@ -23,13 +27,19 @@ type Problem struct {
 	// Groups gives the same number to signals that early stopping must hold out together or not
 	// at all, such as copies of one image. A group may hold several classes. Default: no groups.
 	Groups []int
+	// Side holds named columns with a value for each signal, for [graph.Graph.Side]. Default: none.
+	Side map[string][]float64
+	// Dictionary is K×n, and is what an encoder's atoms start from. Atoms then only says where its codes start. Default: Atoms.
+	Dictionary mat.Matrix
 }
 
 // Result is the improved atoms.
 type Result struct {
-	// Atoms is T×n, and Phi is its pseudo-inverse, n×T.
+	// Atoms is T×n, and Phi is its pseudo-inverse, n×T. An encoder has K atoms, and a row of Phi for each response.
 	Atoms, Phi *mat.Dense
-	Trace      Trace
+	// Learned holds what else the objective and the encoder learned.
+	Learned graph.Learned
+	Trace   Trace
 	// Note is advice for whoever wrote the objective, or "". It is given for N×N matrices on large data.
 	Note string
 }
@@ -71,6 +81,9 @@ func Shared(ctx context.Context, problem Problem, settings Settings) (*Result, e
 
 // Dedicated improves the atoms of one class, against all the rest.
 func Dedicated(ctx context.Context, problem Problem, class int, settings Settings) (*Result, error) {
+	if !settings.Encoder.IsLinear() {
+		return nil, fmt.Errorf("the encoder %q serves all the classes, so it cannot be dedicated to one", settings.Encoder.Name())
+	}
 	t, err := newTask(problem)
 	if err == nil {
 		t, err = t.oneVersusRest(class)

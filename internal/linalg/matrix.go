@@ -4,8 +4,10 @@ package linalg
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -138,4 +140,26 @@ func Normalize(x []float64) float64 {
 		}
 	}
 	return length
+}
+
+// TypicalEntry is the root mean square of m, or 1 if that is zero.
+func TypicalEntry(m mat.Matrix) float64 {
+	rows, columns := m.Dims()
+	if norm := mat.Norm(m, 2); norm > 0 {
+		return norm / math.Sqrt(float64(rows*columns))
+	}
+	return 1
+}
+
+// CheckSide requires a finite value for each of so many rows, in every column of side data.
+func CheckSide(side map[string][]float64, rows int) error {
+	for _, name := range slices.Sorted(maps.Keys(side)) {
+		if len(side[name]) != rows {
+			return fmt.Errorf("the side data %q has %d values for %d samples", name, len(side[name]), rows)
+		}
+		if at := FirstNonFinite(side[name]); at >= 0 {
+			return fmt.Errorf("the side data %q is %v in row %d", name, side[name][at], at+1)
+		}
+	}
+	return nil
 }

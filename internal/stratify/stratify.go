@@ -3,6 +3,7 @@
 package stratify
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -91,6 +92,15 @@ func Pick[T bool | int | float64 | string](values []T, rows []int) []T {
 	picked := make([]T, len(rows))
 	for i, row := range rows {
 		picked[i] = values[row]
+	}
+	return picked
+}
+
+// PickEach is Pick for each of some named columns; nil stays nil.
+func PickEach(columns map[string][]float64, rows []int) map[string][]float64 {
+	picked := maps.Clone(columns)
+	for name, column := range picked {
+		picked[name] = Pick(column, rows)
 	}
 	return picked
 }

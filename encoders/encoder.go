@@ -1,0 +1,107 @@
+// Package encoders holds the ways in which a signal becomes a code.
+//
+// An encoder is an expression of the signals Y and the atoms D, written with package graph. It gives
+// the responses R, and the codes are RΦ. The one expression serves both to train and to encode.
+// [New] makes an encoder from a function, and [Tunable] one with parameters. [Register] brings it
+// to the command line and to saved models.
+package encoders
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/parameter"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+// Encoder is a named [graph.Encoder]. The zero value is [Linear].
+type Encoder struct {
+	tuning   parameter.Tuning
+	formula  func(e *graph.Encoding, value objectives.Values) graph.Expr
+	defaults Defaults
+}
+
+// Defaults is how an encoder is trained, where the user's settings leave it open. The optimiser is Adam.
+type Defaults struct {
+	// Objective defaults to objectives.ShannonMI().
+	Objective objectives.Objective
+	// Passes is how often the update goes through the signals, in at least 200 steps and at most 3000. Default: 50.
+	Passes int
+	// Batch is the size of a mini-batch. Default: 256.
+	Batch int
+	// Step is Adam's rate. Default: 0.05.
+	Step float64
+	// Bandwidth is σ over the spread of the first codes. Default: 0.5.
+	Bandwidth float64
+}
+
+// Linear is the code YΦ, where Φ is the pseudo-inverse of the selected atoms.
+func Linear() Encoder { return Encoder{} }
+
+// New names a formula.
+func New(name string, formula graph.Encoder) Encoder {
+	return Tunable(name, nil, func(e *graph.Encoding, _ objectives.Values) graph.Expr { return formula(e) })
+}
+
+// Tunable names a formula that has parameters, as [objectives.Tunable] does. [Parse] and [With] change them.
+func Tunable(name string, parameters []objectives.Parameter, formula func(e *graph.Encoding, value objectives.Values) graph.Expr) Encoder {
+	encoder := Encoder{tuning: parameter.Tuning{Base: name}, formula: formula}
+	for _, p := range parameters {
+		encoder.tuning.Declared = append(encoder.tuning.Declared, parameter.Declared(p))
+	}
+	return encoder
+}
+
+// Name identifies the encoder in messages and saved models, with the parameters that are not at their defaults.
+func (e Encoder) Name() string {
+	if e.IsLinear() {
+		return "linear"
+	}
+	return e.tuning.Name()
+}
+
+// IsLinear reports whether e is [Linear].
+func (e Encoder) IsLinear() bool { return e.formula == nil }
+
+// Formula is the encoder's expression, or nil for [Linear].
+func (e Encoder) Formula() graph.Encoder {
+	if e.IsLinear() {
+		return nil
+	}
+	return func(in *graph.Encoding) graph.Expr {
+		var unknown error
+		responses := e.formula(in, e.tuning.Values(&unknown))
+		if unknown != nil {
+			return in.Wrap(nil, unknown)
+		}
+		return responses
+	}
+}
+
+// Defaults returns what [Declare] gave, with the rest filled in. [Linear] has those of package update instead.
+func (e Encoder) Defaults() Defaults {
+	d := e.defaults
+	if d.Objective == nil {
+		d.Objective = objectives.ShannonMI()
+	}
+	return Defaults{d.Objective, cmp.Or(d.Passes, 50), cmp.Or(d.Batch, 256), cmp.Or(d.Step, 0.05), cmp.Or(d.Bandwidth, 0.5)}
+}
+
+// Declare returns the encoder with these defaults.
+func Declare(encoder Encoder, defaults Defaults) Encoder {
+	encoder.defaults = defaults
+	return encoder
+}
+
+// With returns the encoder with one parameter changed, as in With(Threshold(), "start", 0.5).
+func With[T float64 | int | string](encoder Encoder, name string, value T) (Encoder, error) {
+	return encoder.with([]string{fmt.Sprint(name, "=", value)})
+}
+
+func (e Encoder) with(fields []string) (_ Encoder, err error) {
+	if e.tuning, err = e.tuning.With(fields); err != nil {
+		return Encoder{}, fmt.Errorf("encoder %s: %w", e.Name(), err)
+	}
+	return e, nil
+}

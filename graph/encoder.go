@@ -1,0 +1,90 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+const (
+	encoderPrefix = "encoder."
+	// EncoderAtoms is the name of an encoder's atoms among the [Learned] matrices.
+	EncoderAtoms = encoderPrefix + "atoms"
+)
+
+// Encoder builds the signals' responses R, a row for each signal. The codes are then RΦ, in place of YΦ.
+// A row's responses must not depend on the other rows, except through the start of a learned matrix.
+type Encoder func(e *Encoding) Expr
+
+// Encoding offers an [Encoder] its inputs. It has no labels and no side data, since new samples have none.
+type Encoding struct {
+	g     *Graph
+	atoms Expr
+}
+
+// Signals is Y, N×n.
+func (e *Encoding) Signals() Expr { return e.g.signals }
+
+// Atoms is D, K×n, which starts as the whole dictionary and is trained.
+func (e *Encoding) Atoms() Expr { return e.atoms }
+
+// Learned is [Graph.Learned], saved as "encoder." and the name.
+func (e *Encoding) Learned(name string, start Expr) Expr {
+	if encoderPrefix+name == EncoderAtoms {
+		return Expr{g: e.g, err: errors.New(`Learned: the name "atoms" is taken; Atoms is already trained`)}
+	}
+	return e.g.learn(encoderPrefix+name, start)
+}
+
+// Constant is [Graph.Constant].
+func (e *Encoding) Constant(m mat.Matrix) Expr { return e.g.Constant(m) }
+
+// Scalar is [Graph.Scalar].
+func (e *Encoding) Scalar(v float64) Expr { return e.g.Scalar(v) }
+
+// Wrap is [Graph.Wrap].
+func (e *Encoding) Wrap(node *gorgonia.Node, err error) Expr { return e.g.Wrap(node, err) }
+
+// encode builds the responses.
+func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
+	samples, features := g.signals.Dims()
+	if linalg.IsEmpty(atoms) || atoms.RawMatrix().Cols != features {
+		return Expr{g: g, err: fmt.Errorf("the encoder needs atoms of %d features", features)}
+	}
+	input := g.input(EncoderAtoms, atoms.RawMatrix().Rows, features)
+	g.learned = append(g.learned, learned{name: EncoderAtoms, input: input})
+	responses := encoder(&Encoding{g, input})
+	return g.signals.then(func() Expr {
+		if rows, _ := responses.Dims(); rows != samples {
+			return Expr{g: g, err: fmt.Errorf("the encoder gives a %s matrix, and must give a row for each of the %d signals", responses.shape(), samples)}
+		}
+		return responses
+	}, responses)
+}
+
+// Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs
+// [EncoderAtoms]. Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
+func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Dense, used Learned, err error) {
+	defer recoverAs(&err)
+	g := &Graph{nodes: gorgonia.NewGraph()}
+	rows, features := signals.Dims()
+	g.signals = g.input("Y", rows, features)
+	result, all := g.encode(e, values[EncoderAtoms]), maps.Clone(values)
+	if err := result.Err(); err != nil {
+		return nil, nil, err
+	}
+	if err := errors.Join(gorgonia.Let(g.signals.node, toTensor(linalg.Dense(signals))), g.bind(all)); err != nil {
+		return nil, nil, err
+	}
+	used = Learned{}
+	for _, l := range g.learned {
+		used[l.name] = all[l.name]
+	}
+	responses, err = g.compute(result)
+	return responses, used, err
+}

@@ -1,0 +1,152 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// Learned holds a matrix for each name of [Graph.Learned]. An encoder's names begin with "encoder.".
+type Learned map[string]*mat.Dense
+
+// Names lists the names in order.
+func (l Learned) Names() []string { return slices.Sorted(maps.Keys(l)) }
+
+// learned is a variable beside Φ.
+type learned struct {
+	name         string
+	input, start Expr // start is empty for an encoder's atoms, which are given
+}
+
+// Learned is a matrix that the update trains with Φ, such as a classifier's weights. It has the shape of start, and
+// begins at the value that start has at the first Φ. Its steps are relative to a typical entry of that, or to 1 if all are 0.
+// Calls with one name share one matrix.
+//
+//	width := g.Learned("width", g.Sigma())
+//	proxies := g.Learned("proxies", h.DivElem(h.ColumnSums()).T().Mul(g.Codes()))
+func (g *Graph) Learned(name string, start Expr) Expr {
+	if name == "" || strings.HasPrefix(name, encoderPrefix) {
+		return Expr{g: g, err: fmt.Errorf("Learned: the name %q is empty, or begins as an encoder's do", name)}
+	}
+	return g.learn(name, start)
+}
+
+func (g *Graph) learn(name string, start Expr) Expr {
+	return g.signals.then(func() Expr {
+		rows, columns := start.Dims()
+		for _, known := range g.learned {
+			if known.name == name && known.input.shape() != start.shape() {
+				return known.input.misfit(fmt.Sprintf("Learned %q", name), start)
+			} else if known.name == name {
+				return known.input
+			}
+		}
+		input := g.input(g.uniqueName(name), rows, columns)
+		g.learned = append(g.learned, learned{name, input, start})
+		return input
+	}, start)
+}
+
+// varies says whether a gradient flows from e to what is trained.
+func (g *Graph) varies(e Expr) bool {
+	return carriesGradient(e.node, g.variable.node) || slices.ContainsFunc(g.learned, func(l learned) bool { return carriesGradient(e.node, l.input.node) })
+}
+
+// trained lists the learned matrices that the value depends on. Only an encoder's atoms may be left out, as they can serve as a start alone.
+func (g *Graph) trained(value Expr) (trained []learned, err error) {
+	for _, l := range g.learned {
+		if carriesGradient(value.node, l.input.node) {
+			trained = append(trained, l)
+		} else if l.name != EncoderAtoms {
+			return nil, fmt.Errorf("no gradient reaches the learned %q, so it would never train", l.name)
+		}
+	}
+	return trained, g.refuseStrays(value)
+}
+
+// refuseStrays finds a variable that was made with Gorgonia itself.
+func (g *Graph) refuseStrays(value Expr) error {
+	for _, node := range g.nodes.AllNodes() {
+		if node.Op() == nil && !slices.Contains(g.inputs, node) && carriesGradient(value.node, node) {
+			return fmt.Errorf("the Gorgonia variable %q would never train; make it with Learned, or with Constant or Scalar if it is fixed", node.Name())
+		}
+	}
+	return nil
+}
+
+// bind gives each learned matrix its value. One that values lacks is started, and added to them.
+func (g *Graph) bind(values Learned) error {
+	for _, l := range g.learned {
+		if values[l.name] == nil {
+			start, err := g.compute(l.start)
+			if err == nil {
+				values[l.name], err = linalg.Checked("it is not finite", start)
+			}
+			if err != nil {
+				return fmt.Errorf("the start of the learned %q: %w", l.name, err)
+			}
+		}
+		rows, columns := l.input.Dims()
+		if r, c := values[l.name].Dims(); r != rows || c != columns {
+			return fmt.Errorf("the learned %q is %d×%d, and here must be %s; its shape may not depend on the number of samples", l.name, r, c, l.input.shape())
+		}
+		if err := gorgonia.Let(l.input.node, toTensor(linalg.Dense(values[l.name]))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// compute evaluates e once, with no machine.
+func (g *Graph) compute(e Expr) (_ *mat.Dense, err error) {
+	defer recoverAs(&err)
+	defer g.dropResults()
+	g.failure = nil
+	value := replay{}.value(e.node)
+	if g.failure != nil || value == nil {
+		return nil, errors.Join(errors.New("it cannot be computed"), g.failure)
+	}
+	m, err := toMatrix(value, e)
+	if err != nil {
+		return nil, err
+	}
+	return mat.DenseCopyOf(m), nil
+}
+
+// Learned returns the learned matrices as they stand, which the caller must not change.
+// Those that neither [Data] nor [Program.SetLearned] gave start at this Φ and σ, as they do in a first evaluation.
+func (p *Program) Learned(phi mat.Matrix, sigma float64) (Learned, error) {
+	if err := p.bind(p.value, phi, sigma); err != nil {
+		return nil, err
+	}
+	return maps.Clone(p.learned), nil
+}
+
+// SetLearned replaces the learned matrices that values names. They must not change while the program uses them.
+func (p *Program) SetLearned(values Learned) { maps.Copy(p.learned, values) }
+
+// Jitter moves the learned matrices a little, always in the same way. It comes before a check,
+// since a start such as zero weights hides the gradient by Φ.
+func (p *Program) Jitter(phi mat.Matrix, sigma float64) error {
+	values, err := p.Learned(phi, sigma)
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, name := range values.Names() {
+		moved, size := new(mat.Dense), linalg.TypicalEntry(values[name])
+		moved.Apply(func(_, _ int, v float64) float64 {
+			if v == 0 {
+				return 0.2 * size * random.Float64()
+			}
+			return v * (0.8 + 0.4*random.Float64())
+		}, values[name])
+		p.learned[name] = moved
+	}
+	return err
+}

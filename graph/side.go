@@ -1,0 +1,60 @@
+package graph
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// MissingSideError says that a formula asks for side data that [Data] lacks.
+type MissingSideError struct {
+	Name string
+	// Present lists the columns that there are.
+	Present []string
+}
+
+func (e *MissingSideError) Error() string {
+	text := fmt.Sprintf("the formula needs the side data %q; give it with --side, or in Side", e.Name)
+	if len(e.Present) > 0 {
+		text += fmt.Sprintf(", which now has %q", e.Present)
+	}
+	return text
+}
+
+// Side is a column of side data, N×1, such as each sample's weight. Unlike a [Graph.Constant], it follows the rows into each mini-batch.
+func (g *Graph) Side(name string) Expr {
+	if _, present := g.sideData[name]; !present {
+		return Expr{g: g, err: &MissingSideError{name, slices.Sorted(maps.Keys(g.sideData))}}
+	}
+	if _, built := g.side[name]; !built {
+		g.side[name] = g.input(g.uniqueName(name), g.Samples(), 1)
+	}
+	return g.side[name]
+}
+
+// SetSide replaces the side data, as [Program.SetSignals] does the signals.
+func (p *Program) SetSide(side map[string][]float64) error {
+	if p.value == nil {
+		return errClosed
+	}
+	rows, _ := p.signals.Dims()
+	if err := linalg.CheckSide(side, rows); err != nil {
+		return err
+	}
+	for _, t := range []*tape{p.value, p.gradient} {
+		for name, input := range t.g.side {
+			if side[name] == nil {
+				return &MissingSideError{name, slices.Sorted(maps.Keys(side))}
+			}
+			if err := gorgonia.Let(input.node, toTensor(mat.NewDense(rows, 1, slices.Clone(side[name])))); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,33 @@
+package objectives
+
+import "github.com/itdl-go/itdl/graph"
+
+// Softmax learns a linear classifier with the atoms, as task-driven dictionary learning does.
+// With u the centred codes over the root of their total variance, it is
+//
+//	mean of log softmax(uᵢW + b)[cᵢ]  −  decay·‖W‖²
+//
+// It learns "weights", the T×p matrix W, and "bias", 1×p. They start as the rule of the nearest class mean.
+func Softmax() Objective {
+	parameters := []Parameter{{Name: "decay", Default: 1e-4, Max: 1e3}}
+	return Tunable("softmax", parameters, func(g *graph.Graph, value Values) graph.Expr {
+		const sharpness = 4 // of the start
+		x := g.Codes().Centered()
+		u := x.DivElem(x.Square().RowSums().Mean().AddConst(tiny).Sqrt())
+		means := classMeans(g, u).T()
+		weights := g.Learned("weights", means.Scale(sharpness))
+		bias := g.Learned("bias", means.Square().ColumnSums().Scale(-sharpness/2))
+		return logLikelihood(g, u.Mul(weights).Add(bias)).Sub(weights.Square().Sum().Scale(value("decay")))
+	})
+}
+
+// classMeans has a row for each class.
+func classMeans(g *graph.Graph, x graph.Expr) graph.Expr {
+	h := g.OneHot()
+	return h.DivElem(h.ColumnSums()).T().Mul(x)
+}
+
+// logLikelihood is the mean log-probability of the right class, under the softmax of N×p scores.
+func logLikelihood(g *graph.Graph, scores graph.Expr) graph.Expr {
+	return g.OneHot().MulElem(scores).RowSums().Sub(scores.RowLogSumExp()).Mean()
+}

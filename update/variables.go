@@ -1,0 +1,67 @@
+package update
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// variables lays Φ and the learned matrices out in one vector, which is all that an optimiser sees.
+// Each learned matrix is stored in a unit that makes its start as large as Φ's, so that every one moves at its own scale.
+type variables struct {
+	rows, dims int // of Φ, which comes first
+	learned    []block
+}
+
+type block struct {
+	name          string
+	rows, columns int
+	unit          float64
+}
+
+// newVariables also returns the vector of the start.
+func newVariables(phi *mat.Dense, learned graph.Learned) (v variables, x []float64) {
+	v.rows, v.dims = phi.Dims()
+	x = slices.Clone(linalg.Entries(phi))
+	for _, name := range learned.Names() {
+		b := block{name: name, unit: linalg.TypicalEntry(learned[name]) / linalg.TypicalEntry(phi)}
+		b.rows, b.columns = learned[name].Dims()
+		v.learned, x = append(v.learned, b), append(x, linalg.Entries(learned[name])...)
+		floats.Scale(1/b.unit, x[len(x)-b.rows*b.columns:])
+	}
+	return v, x
+}
+
+func (v variables) phi(x []float64) *mat.Dense {
+	return mat.NewDense(v.rows, v.dims, x[:v.rows*v.dims])
+}
+
+// values is nil if Φ is all there is.
+func (v variables) values(x []float64) (learned graph.Learned) {
+	if v.learned != nil {
+		learned = graph.Learned{}
+	}
+	x = x[v.rows*v.dims:]
+	for _, b := range v.learned {
+		size := b.rows * b.columns
+		learned[b.name], x = mat.NewDense(b.rows, b.columns, floats.ScaleTo(make([]float64, size), b.unit, x[:size])), x[size:]
+	}
+	return learned
+}
+
+// gradient is that by a vector of the given length. A matrix that is not trained has zeros.
+func (v variables) gradient(length int, byPhi *mat.Dense, byLearned graph.Learned) []float64 {
+	gradient := make([]float64, length)
+	rest := gradient[copy(gradient, linalg.Entries(byPhi)):]
+	for _, b := range v.learned {
+		if by := byLearned[b.name]; by != nil {
+			floats.ScaleTo(rest[:b.rows*b.columns], b.unit, linalg.Entries(by))
+		}
+		rest = rest[b.rows*b.columns:]
+	}
+	return gradient
+}
