@@ -13,6 +13,7 @@ import (
 
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
@@ -22,8 +23,8 @@ import (
 // configFlags are the settings of training. Most are bound straight to the Config.
 type configFlags struct {
 	train.Config
-	flags                                      *pflag.FlagSet
-	preset, features, init, objective, weights string
+	flags                                               *pflag.FlagSet
+	preset, features, init, objective, weights, encoder string
 }
 
 var builtInInits = []train.Init{train.InitKSVD, train.InitDKSVD, train.InitLCKSVD, train.InitSamples, train.InitNoise}
@@ -47,11 +48,12 @@ func (f *configFlags) register(flags *pflag.FlagSet) {
 	flags.IntVar(&f.Atoms, "atoms", 0, "size `K` of the initial dictionary (default: by the data's size, at most 512)")
 	flags.IntVar(&f.KSVDIterations, "ksvd-iterations", 0, "iterations of K-SVD (default 10)")
 	flags.StringVar((*string)(&f.Mode), "mode", "", "shared: one set of atoms; dedicated: one set a class (default: dedicated)")
-	flags.IntVar(&f.Sparsity, "sparsity", 0, "atoms `T` to select for each set (default: by the data's size, at most 30)")
+	flags.IntVar(&f.Sparsity, "sparsity", 0, "atoms `T` to select for each set, and the width of an encoder's code (default: by the data's size, at most 30)")
 	flags.StringVar(&f.Selector.Name, "selector", "", strings.Join(selection.Names(), ", ")+" (default: itds)")
 	flags.StringVar(&f.weights, "weights", "", "of the selector's terms: paper, balanced, or numbers such as 1,2,0.5 (default: balanced)")
 	flags.BoolVar(&f.Distinct, "distinct", false, "keep classes from selecting the same atoms")
 	flags.IntVar(&f.Probes, "probes", 0, "signals on which selection estimates discrimination (default: a few hundred)")
+	flags.StringVar(&f.encoder, "encoder", "", "how a signal becomes a code: "+strings.Join(encoders.Names(), ", ")+"; all but linear bring their own defaults for the update (default: linear)")
 	flags.StringVar(&f.objective, "objective", "", `one of 'itdl objectives', or a sum such as "qmi + 0.1*reconstruction" (default: qmi)`)
 	flags.IntVar(&u.Iterations, "iterations", 0, "most steps of the update; 0 skips it (default: 30 dedicated, 100 shared, 150 for adam)")
 	flags.StringVar((*string)(&u.Optimizer), "optimizer", "", "fixed, line-search, lbfgs or adam (default: line-search; adam with --batch or over 10,000 samples)")
@@ -91,6 +93,9 @@ func (f *configFlags) parse() (err error) {
 		if f.Update.Objective, err = objectives.Parse(f.objective); err != nil {
 			return usageError{err}
 		}
+	}
+	if f.Encoder, err = encoders.Parse(cmp.Or(f.encoder, "linear")); err != nil {
+		return usageError{err}
 	}
 	if err := cmp.Or(f.parseInit(), f.parseWeights(), f.applyPreset()); err != nil {
 		return usageError{err}

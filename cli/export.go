@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -23,13 +24,9 @@ func exportCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "export MODEL -o FILE",
 		Short: "Write the atoms, one a row",
-		Long:  "Write the atoms, one a row, in the order of the codes. They live in the space of the scaled signals.",
+		Long:  "Write the atoms, one a row, in the order of the codes. They live in the space of the scaled signals.\nAn encoder has the whole dictionary, in the order of its responses.",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			matrix, known := exportable[part]
-			if !known {
-				return usageError{fmt.Errorf("--part is %q; choose atoms, selected or phi", part)}
-			}
 			if err := checkOutput(path, output.Check, args[0]); err != nil {
 				return err
 			}
@@ -37,17 +34,35 @@ func exportCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			var entries []float64
-			var width int
-			for _, dictionary := range model.Dictionaries() {
-				entries, width = append(entries, linalg.Entries(matrix(dictionary))...), dictionary.Atoms.RawMatrix().Cols
+			out, err := exported(model, part)
+			if err != nil {
+				return usageError{err}
 			}
-			out := signalLayout(model)
-			out.Key, out.X = part, mat.NewDense(len(entries)/width, width, entries)
 			return writeAndShow(c, path, out)
 		},
 	}
 	registerMatrixOutput(command, &path)
-	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; or phi, the columns of Φ as rows")
+	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; phi, the columns of Φ as rows; or the name of a learned matrix")
 	return command
+}
+
+// exported stacks a part of each of the model's dictionaries.
+func exported(model *train.Model, part string) (out output.Data, err error) {
+	dictionaries, matrix := model.Dictionaries(), exportable[part]
+	if matrix == nil {
+		matrix = func(d train.Dictionary) *mat.Dense { return d.Learned[part] }
+	} else if part != "phi" || model.Config().Encoder.IsLinear() {
+		out = signalLayout(model)
+	}
+	var entries []float64
+	var width int
+	for _, dictionary := range dictionaries {
+		m := matrix(dictionary)
+		if m == nil || width > 0 && m.RawMatrix().Cols != width {
+			return out, fmt.Errorf("--part is %q; choose %s", part, strings.Join(append([]string{"atoms", "selected", "phi"}, dictionary.Learned.Names()...), ", "))
+		}
+		entries, width = append(entries, linalg.Entries(m)...), m.RawMatrix().Cols
+	}
+	out.Key, out.X = part, mat.NewDense(len(entries)/width, width, entries)
+	return out, nil
 }

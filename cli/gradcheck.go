@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/itdl-go/itdl/cli/internal/gradcheck"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/objectives"
@@ -17,8 +19,8 @@ import (
 
 type gradcheckJob struct {
 	gradcheck.Problem
-	reading             readFlags
-	objective, phi, dot string
+	reading                      readFlags
+	objective, encoder, phi, dot string
 }
 
 func gradcheckCommand(c *console) *cobra.Command {
@@ -42,6 +44,7 @@ func gradcheckCommand(c *console) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&job.objective, "objective", "qmi", "one of 'itdl objectives', or a weighted sum")
+	flags.StringVar(&job.encoder, "encoder", "linear", "one of "+strings.Join(encoders.Names(), ", ")+"; all but linear are checked on a small part of the data")
 	flags.StringVar(&job.phi, "phi", "", "`FILE` with Φ, n×T (default: random unit columns)")
 	flags.IntVar(&job.Dims, "sparsity", 2, "columns `T` of a random Φ")
 	flags.Float64Var(&job.Sigma, "sigma", 0, "kernel width σ (default: 0.4 times the codes' spread)")
@@ -49,12 +52,19 @@ func gradcheckCommand(c *console) *cobra.Command {
 	flags.StringVar(&job.dot, "dot", "", "also write the computation graph to this Graphviz `FILE`")
 	command.MarkFlagsMutuallyExclusive("phi", "sparsity")
 	job.reading.register(flags)
+	job.reading.registerSide(flags)
 	return command
 }
 
 func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (err error) {
 	if j.Objective, err = objectives.Parse(j.objective); err != nil {
 		return usageError{err}
+	}
+	if j.Encoder, err = encoders.Parse(j.encoder); err != nil {
+		return usageError{err}
+	}
+	if !j.Encoder.IsLinear() && j.phi != "" {
+		return usageError{errors.New("--phi needs the linear encoder; any other is checked at random atoms and a random Φ")}
 	}
 	if j.dot != "" {
 		if err := checkOutput(j.dot, store.CheckWritable, append(args, j.phi, j.reading.LabelsFile)...); err != nil {
@@ -71,7 +81,7 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 	if classes, j.Labels = data.Classes(); len(classes) < 2 {
 		return fmt.Errorf("%s: every sample has the label %q, and a gradient needs two classes", args[0], classes[0])
 	}
-	j.Signals = data.X
+	j.Signals, j.Side = data.X, data.Side
 	if j.phi != "" {
 		phi, err := dataset.Read(ctx, j.phi, dataset.Options{Label: "none"})
 		if err != nil {

@@ -114,6 +114,7 @@ func (r dataInspection) print(w io.Writer) {
 type modelInspection struct {
 	inspection
 	Codes      int                `json:"codes"`
+	Learned    []string           `json:"learned,omitempty"`
 	Flags      string             `json:"flags"`
 	Classifier train.Classifier   `json:"classifier"`
 	Stops      map[train.Stop]int `json:"stops"` // how many ascents ended for each reason
@@ -129,7 +130,7 @@ func inspectModel(model *train.Model) modelInspection {
 		r.Classes[r.order[i]], r.Samples = count, r.Samples+count
 	}
 	for _, dictionary := range model.Dictionaries() {
-		r.Codes += len(dictionary.Selection.Atoms)
+		r.Codes, r.Learned = r.Codes+len(dictionary.Selection.Atoms), dictionary.Learned.Names()
 		if stop := dictionary.Trace.Stop; stop != "" {
 			r.Stops[stop]++
 		}
@@ -140,6 +141,9 @@ func inspectModel(model *train.Model) modelInspection {
 func (r modelInspection) print(w io.Writer) {
 	r.inspection.print(w)
 	fmt.Fprintf(w, "codes\t%d\n", r.Codes)
+	if len(r.Learned) > 0 {
+		fmt.Fprintf(w, "learned\t%s\n", printable(strings.Join(r.Learned, ", ")))
+	}
 	for _, stop := range slices.Sorted(maps.Keys(r.Stops)) {
 		fmt.Fprintf(w, "update\t%s (%d)\n", printable(string(stop)), r.Stops[stop])
 	}

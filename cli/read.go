@@ -50,15 +50,20 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 	flags.BoolVar(&r.AllowMissing, "missing", false, "read NaN and empty cells as missing values")
 }
 
-// registerGroup adds --group, for the commands that split the samples.
+// registerGroup adds --group and --side, for the commands that split the samples.
 func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
 	flags.StringVar(&r.Group, "group", "", "`COLUMN` whose equal values, such as a subject's, are never split; it is no feature")
+	r.registerSide(flags)
+}
+
+func (r *readFlags) registerSide(flags *pflag.FlagSet) {
+	flags.StringArrayVar(&r.Side, "side", nil, "`COLUMN`, or NAME=COLUMN, that an objective reads as side data; it is no feature; may repeat")
 }
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
 	r.Features, r.Columns, r.LabelColumn, r.Layout = training.Features, training.Columns, training.LabelColumn, training.Layout
-	r.Group, r.AllowMissing = "", r.AllowMissing || training.AllowMissing
+	r.Group, r.Side, r.AllowMissing = "", nil, r.AllowMissing || training.AllowMissing
 	if !r.flags.Changed("zero-based") {
 		r.ZeroBased = training.ZeroBased
 	}

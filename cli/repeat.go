@@ -18,6 +18,9 @@ func repeatFlags(model *train.Model) []string {
 	f := newConfigFlags()
 	f.Config = model.Config()
 	f.features, f.init, f.objective = f.Features.String(), string(f.Init), f.Update.Objective.Name()
+	if !f.Encoder.IsLinear() {
+		f.encoder = f.Encoder.Name()
+	}
 	if f.Init == train.InitGiven {
 		f.init = "FILE"
 	}

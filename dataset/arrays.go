@@ -13,6 +13,7 @@ import (
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
+	"github.com/itdl-go/itdl/internal/linalg"
 )
 
 // readArrays reads a NumPy, IDX, MATLAB or HDF5 file.
@@ -35,7 +36,7 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	if x.name != "" {
 		set.Notes[0] = fmt.Sprintf("%s, variable %s of %s", file.format, x.name, x)
 	}
-	if err := r.takeGroupVariable(set, file); err != nil {
+	if err := errors.Join(r.takeGroupVariable(set, file), r.takeSideVariables(set, file)); err != nil {
 		return nil, err
 	}
 	if err := r.fill(set, file, x, labels); err != nil {
@@ -47,6 +48,9 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	rows, _ := set.X.Dims()
 	if set.Groups != nil && len(set.Groups) != rows {
 		return nil, fmt.Errorf("there are %d samples, but the variable of --group has %d values", rows, len(set.Groups))
+	}
+	if err := linalg.CheckSide(set.Side, rows); err != nil {
+		return nil, err
 	}
 	if labels != r.outside {
 		if set.Labels, err = labels.labels(rows, nil); err != nil {
@@ -95,7 +99,7 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		x.Array = array.FromFloats(1, x.Len(), x.Floats())
 	}
 	if len(x.Shape) > 2 && (r.namesColumn() || r.picksColumns()) {
-		return fmt.Errorf("its shape %s has no columns for --label, --group or --ignore; labels can come from --labels", x)
+		return fmt.Errorf("its shape %s has no columns for --label, --group, --side or --ignore; labels can come from --labels", x)
 	}
 	if bands := r.cubeAxis(x.Array, labels); bands >= 0 {
 		return r.fillFromCube(set, x.Array, bands, labels)

@@ -31,13 +31,14 @@ type Column struct {
 	Levels []string `json:"levels,omitempty"`
 }
 
-// Role is what a column is for. The first three are named as their flags are.
+// Role is what a column is for. The first four are named as their flags are.
 type Role string
 
 // The roles.
 const (
 	RoleLabel  Role = "label"  // [Set.Labels]
 	RoleGroup  Role = "group"  // [Set.Groups]
+	RoleSide   Role = "side"   // [Set.Side]
 	RoleIgnore Role = "ignore" // nothing
 	RoleName   Role = "name"   // [Set.Names]
 	RoleLevels Role = "levels" // for each level, a feature that is 1 where the cell has it and otherwise 0

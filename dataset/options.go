@@ -18,6 +18,8 @@ type Options struct {
 	// Group [--group] picks the column of [Set.Groups] as Label picks its own, or their
 	// variable in a file of arrays. It is then no feature. By default there are no groups.
 	Group string
+	// Side [--side] picks the columns of [Set.Side], each as Group picks its own. NAME=COLUMN gives one another name.
+	Side []string
 	// Ignore [--ignore] are columns to leave out, each picked as Label picks its own.
 	Ignore []string
 	// Sheet [--sheet] is the name or number of a workbook's sheet. By default it is the only one with a table.
@@ -98,14 +100,18 @@ func (o Options) check() error {
 // namesColumn reports whether Label picks a column.
 func (o Options) namesColumn() bool { return o.Label != "" && o.Label != "none" }
 
-func (o Options) picksColumns() bool { return o.Group != "" || len(o.Ignore) > 0 }
+func (o Options) picksColumns() bool { return o.Group != "" || len(o.Ignore)+len(o.Side) > 0 }
 
-// withoutRepeats drops the --group and --ignore that a model remembers, since later files need not have those columns.
+// withoutRepeats drops the --group, --side and --ignore that a model remembers, since later files need not have those columns.
 func (o Options) withoutRepeats() Options {
 	for _, c := range o.Layout.Columns {
-		if c.Role == RoleIgnore {
-			o.Ignore = where(o.Ignore, func(name string) bool { return name != c.Given })
-		} else if c.Role == RoleGroup && o.Group == c.Given {
+		isOther := func(name string) bool { return name != c.Given }
+		switch {
+		case c.Role == RoleIgnore:
+			o.Ignore = where(o.Ignore, isOther)
+		case c.Role == RoleSide:
+			o.Side = where(o.Side, isOther)
+		case c.Role == RoleGroup && o.Group == c.Given:
 			o.Group = ""
 		}
 	}

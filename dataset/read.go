@@ -43,13 +43,13 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 }
 
 // Write saves a set atomically, in the format of path's extension. A .npz file has X,
-// y and what else [Read] needs to give the same set back. A .csv file has a header and
-// the labels last. A .npy file has X alone.
+// y and what else [Read] needs to give the same set back. A .csv file has a header, and
+// any side data and the labels last. A .npy file has X alone.
 func Write(path string, set *Set) error {
 	if set == nil {
 		set = &Set{}
 	}
-	return output.Write(path, output.Data{X: set.X, Labels: set.Labels, Names: set.Names, Groups: set.Groups, Columns: set.Columns, Width: set.Width, Height: set.Height})
+	return output.Write(path, output.Data{X: set.X, Labels: set.Labels, Names: set.Names, Groups: set.Groups, Side: set.Side, Columns: set.Columns, Width: set.Width, Height: set.Height})
 }
 
 // reader is one call of Read.

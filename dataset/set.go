@@ -13,6 +13,7 @@ import (
 
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // Set is a matrix of samples and what is known about them. Only X is required.
@@ -28,6 +29,9 @@ type Set struct {
 	// Groups says which samples belong together, such as those of one subject, or is nil.
 	// No split or fold, in training either, has a group on both sides.
 	Groups []string
+	// Side holds named columns that are no features, each with a value for every sample, or is nil.
+	// An objective reads them in training: a weight, a domain, a continuous target.
+	Side map[string][]float64
 	// Width and Height are the shape of a sample as an image, with pixels by
 	// rows. They are 0 if the samples are not known to be images.
 	Width, Height int
@@ -77,6 +81,7 @@ func (s *Set) Subset(rows []int) *Set {
 		subset.X = linalg.Rows(s.X, rows)
 	}
 	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
+	subset.Side = stratify.PickEach(s.Side, rows)
 	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)
 	return &subset
 }

@@ -70,6 +70,9 @@ func (s *Set) strata() ([]int, error) {
 	if s.Groups != nil && len(s.Groups) != rows {
 		return nil, fmt.Errorf("the set has %d samples but %d group names", rows, len(s.Groups))
 	}
+	if err := linalg.CheckSide(s.Side, rows); err != nil {
+		return nil, err
+	}
 	if short, ok := errors.AsType[*memory.Shortage](memory.Check("splitting the samples", memory.Floats(s.X.Dims()))); ok {
 		return nil, fmt.Errorf("%w; %s", short, short.FewerSamples(copiesToTrain))
 	}

@@ -64,7 +64,7 @@ func where[T any](all []T, test func(T) bool) []T {
 	return slices.DeleteFunc(slices.Clone(all), func(one T) bool { return !test(one) })
 }
 
-// obeyFlags gives the roles that --ignore, --group and --label name.
+// obeyFlags gives the roles that --ignore, --group, --side and --label name.
 func (r *reader) obeyFlags(set *Set, t *table) error {
 	for _, name := range r.Ignore {
 		c, err := t.give(RoleIgnore, name, t.columns)
@@ -83,6 +83,9 @@ func (r *reader) obeyFlags(set *Set, t *table) error {
 		}
 		set.Groups = c.cells()
 		set.note("%d groups from %s", distinct(set.Groups), c)
+	}
+	if err := r.takeSideColumns(set, t); err != nil {
+		return err
 	}
 	// Under a header, "first" and "last" wait until identifiers are out of the way.
 	if r.namesColumn() && (r.Label != "last" && (r.Label != "first" || !t.hasHeader && t.trained == nil) || t.hasName(r.Label)) {

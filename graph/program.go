@@ -119,7 +119,11 @@ func (p *Program) Gradients(phi mat.Matrix, sigma float64) (value float64, byPhi
 
 // UsesSigma reports whether σ has any effect on the formula, if only on where a learned matrix starts.
 func (p *Program) UsesSigma() bool {
-	return p.value != nil && p.value.g.nodes.To(p.value.g.sigma.node.ID()).Len() > 0
+	if p.value == nil {
+		return false
+	}
+	g := p.value.g
+	return g.nodes.To(g.sigma.node.ID()).Len() > 0 || slices.ContainsFunc(g.learned, func(l learned) bool { return l.start.node == g.sigma.node })
 }
 
 func (p *Program) evaluate(t *tape, phi mat.Matrix, sigma float64) ([]*mat.Dense, error) {

@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -83,7 +84,11 @@ func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 
 // Reconstruct projects each row of x on the atoms, and undoes the scaling. Dedicated atoms are those
 // of the predicted class. A model that extracts features gives those features, not the samples.
+// Only the linear encoder can do this.
 func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	if m != nil && !m.state.Settings.Encoder.IsLinear() {
+		return nil, fmt.Errorf("the codes of the encoder %q do not rebuild a sample; reconstruction needs a model with the linear encoder", m.state.Settings.EncoderName)
+	}
 	return m.mapChunks(ctx, x, m.signalWidth, func(c chunk) (*mat.Dense, error) {
 		p, sets := m.predictor, make([]int, len(c.lengths))
 		codes, err := c.inputs(p.coder, false)

@@ -16,7 +16,7 @@ const (
 	calibrationSamples = 9000
 	calibrationFolds   = 3
 	calibrationHeld    = 250 // enough to fit one number
-	// With fewer samples for each feature, the update can flatter the codes that it has seen, so it is refitted too.
+	// With fewer samples for each feature, the update can flatter the codes that it has seen, so it is refitted too. An encoder always can.
 	samplesPerFeature = 20
 )
 
@@ -34,7 +34,7 @@ func (f *fit) calibrate(ctx context.Context, h *head) error {
 		}
 	}
 	if labels == nil {
-		seen, err := newPredictor(f.model.Sets, *h).scores(ctx, whole(samples.signals))
+		seen, err := newPredictor(f.config.Encoder, f.model.Sets, *h).scores(ctx, whole(samples.signals))
 		if err != nil {
 			return err
 		}
@@ -56,7 +56,7 @@ func (f *fit) part(rows []int, limit int) *fit {
 	}
 	return &fit{
 		config: f.config, checkpoint: new(checkpoint), model: state{Classes: f.model.Classes, Sets: f.model.Sets}, originals: f.originals,
-		signals: linalg.Rows(f.signals, rows), labels: stratify.Pick(f.labels, rows), groups: stratify.Pick(f.groups, rows),
+		signals: linalg.Rows(f.signals, rows), labels: stratify.Pick(f.labels, rows), groups: stratify.Pick(f.groups, rows), side: stratify.PickEach(f.side, rows),
 	}
 }
 
@@ -65,7 +65,7 @@ func (f *fit) refitAndScore(ctx context.Context, chosen *classify.Model, signals
 	if classes := len(slices.Compact(slices.Sorted(slices.Values(f.labels)))); classes < len(f.model.Classes) {
 		return nil, fmt.Errorf("only %d classes remain", classes)
 	}
-	if f.originals < samplesPerFeature*signals.RawMatrix().Cols {
+	if f.originals < samplesPerFeature*signals.RawMatrix().Cols || !f.config.Encoder.IsLinear() {
 		if f.model.Sets, err = beforeUpdate(f.model.Sets); err == nil {
 			err = f.updateAtoms(ctx)
 		}
@@ -79,5 +79,5 @@ func (f *fit) refitAndScore(ctx context.Context, chosen *classify.Model, signals
 	if err != nil {
 		return nil, err
 	}
-	return newPredictor(f.model.Sets, h).scores(ctx, whole(signals))
+	return newPredictor(f.config.Encoder, f.model.Sets, h).scores(ctx, whole(signals))
 }

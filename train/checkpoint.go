@@ -74,7 +74,7 @@ func openCheckpoint(f *fit) (*checkpoint, error) {
 	return c, nil
 }
 
-// Fingerprint is a hash of all that decides the model of [Fit]: the data, the settings, what the objective and the criteria
+// Fingerprint is a hash of all that decides the model of [Fit]: the data, the settings, what the objective, the encoder and the criteria
 // give on a probe, and the kind of processor. It returns the error that Fit would give before any long work.
 func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string, error) {
 	f, err := newFit(data, config)
@@ -86,7 +86,8 @@ func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string,
 		return "", err
 	}
 	// Noise stands in for the signals, which may take long to make.
-	f.labels = stratify.Pick(f.labels, stratify.Sample(f.labels, 128, 0))
+	rows := stratify.Sample(f.labels, 128, 0)
+	f.labels, f.side = stratify.Pick(f.labels, rows), stratify.PickEach(f.side, rows)
 	if f.signals, err = sparse.NoiseAtoms(len(f.labels), f.width, 0); err != nil {
 		return "", err
 	}
@@ -96,7 +97,7 @@ func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string,
 
 func (f *fit) fingerprint() (string, error) {
 	text, err := json.Marshal(f.model)
-	return digest(fmt.Sprintln(string(text), simd.Path(), f.labels, f.groups), f.samples, f.config.InitialAtoms), err
+	return digest(fmt.Sprintln(string(text), simd.Path(), f.labels, f.groups, f.side), f.samples, f.config.InitialAtoms), err
 }
 
 // digest hashes a text and the matrices that are not nil.

@@ -88,6 +88,8 @@ func (m *Model) checkRow(row []float64) (missing bool, err error) {
 			row[j] = m.state.Input.Fill[j]
 		case m.state.Features != nil:
 			return false, fmt.Errorf("column %d is missing, and a model that extracts features needs every value", j+1)
+		case !m.state.Settings.Encoder.IsLinear():
+			return false, fmt.Errorf("column %d is missing, and the encoder %q needs every value; a model trained with --missing fills gaps by medians", j+1, m.state.Settings.EncoderName)
 		case !m.allowMissing:
 			return false, fmt.Errorf("column %d is NaN; to read it as a missing value, use --missing or Model.WithMissing", j+1)
 		}
@@ -119,7 +121,10 @@ func (m *Model) mapChunks(ctx context.Context, x mat.Matrix, width func() int, c
 
 // inputs is coder.inputs, for incomplete rows too.
 func (c chunk) inputs(coder *coder, residuals bool) (*mat.Dense, error) {
-	inputs := coder.inputs(c.signals, residuals)
+	inputs, err := coder.inputs(c.signals, residuals)
+	if err != nil {
+		return nil, err
+	}
 	for _, i := range c.incomplete {
 		if err := coder.codeObserved(inputs.RawRowView(i), c.signals.RawRowView(i)); err != nil {
 			return nil, fmt.Errorf("row %d: %w", c.start+i+1, err)

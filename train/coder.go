@@ -5,19 +5,24 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
 // coder encodes complete signals with every set of atoms at once.
 type coder struct {
-	sets   []atomSet
-	starts []int        // each set's first column of the codes, and then their width
-	phi    *mat.Dense   // the sets' Φ side by side
-	grams  []*mat.Dense // the inner products of each set's atoms
+	encoder encoders.Encoder // unless it is linear, there is one set, and no phi or grams
+	sets    []atomSet
+	starts  []int        // each set's first column of the codes, and then their width
+	phi     *mat.Dense   // the sets' Φ side by side
+	grams   []*mat.Dense // the inner products of each set's atoms
 }
 
-func newCoder(sets []atomSet) *coder {
+func newCoder(encoder encoders.Encoder, sets []atomSet) *coder {
+	if !encoder.IsLinear() {
+		return &coder{encoder: encoder, sets: sets, starts: []int{0, sets[0].size()}}
+	}
 	c := &coder{sets: sets, starts: []int{0}}
 	for i, set := range sets {
 		c.starts = append(c.starts, c.starts[i]+set.size())
@@ -44,12 +49,15 @@ func (c *coder) part(codes *mat.Dense, set int) *mat.Dense {
 }
 
 // inputs returns the codes YΦ, followed on request by each set's residual ‖y − xD‖ = √(‖y‖² − x·DDᵀ·xᵀ).
-func (c *coder) inputs(signals *mat.Dense, residuals bool) *mat.Dense {
+func (c *coder) inputs(signals *mat.Dense, residuals bool) (*mat.Dense, error) {
+	if !c.encoder.IsLinear() {
+		return c.sets[0].encode(c.encoder, signals)
+	}
 	rows, width := signals.RawMatrix().Rows, c.width(false)
 	inputs := mat.NewDense(rows, c.width(residuals), nil)
 	linalg.MulTo(inputs.Slice(0, rows, 0, width).(*mat.Dense), signals, c.phi)
 	if !residuals {
-		return inputs
+		return inputs, nil
 	}
 	energies := linalg.SquaredNorms(signals)
 	for set, gram := range c.grams {
@@ -59,5 +67,5 @@ func (c *coder) inputs(signals *mat.Dense, residuals bool) *mat.Dense {
 			inputs.Set(i, width+set, math.Sqrt(max(0, energy-simd.Dot(codes.RawRowView(i), weighted.RawRowView(i)))))
 		}
 	}
-	return inputs
+	return inputs, nil
 }

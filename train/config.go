@@ -3,6 +3,7 @@ package train
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/objectives"
@@ -35,7 +36,7 @@ type Config struct {
 	// KSVDIterations [--ksvd-iterations] defaults to 10.
 	KSVDIterations int `json:"ksvd_iterations"`
 
-	// Mode [--mode] defaults to Dedicated.
+	// Mode [--mode] defaults to Dedicated, or to Shared with an Encoder.
 	Mode Mode `json:"mode"`
 	// Sparsity [--sparsity] is T, the atoms selected for each set. Default: at most 30, and fewer for few features or many classes.
 	Sparsity int `json:"sparsity"`
@@ -46,6 +47,9 @@ type Config struct {
 	// Probes [--probes] is the number of signals on which discrimination is estimated. Default: see [selection.Settings].
 	Probes int `json:"probes"`
 
+	// Encoder [--encoder] turns signals into codes. Any but the linear one works on the whole dictionary, in Shared
+	// mode, gives codes of Sparsity values, and has its own defaults for the Update. Default: encoders.Linear().
+	Encoder encoders.Encoder `json:"-"`
 	// Update improves the selected atoms.
 	Update Update `json:"update"`
 	// Classifier works on the codes.

@@ -36,10 +36,11 @@ func (f *fit) addCopies() (err error) {
 	return err
 }
 
-// follow gives each row the label and the group of its original.
+// follow gives each row the label, the group and the side data of its original.
 func (f *fit) follow(originals []int) {
 	if f.groups == nil {
 		f.groups = stratify.Complement(nil, len(f.labels))
 	}
 	f.labels, f.groups = stratify.Pick(f.labels, originals), stratify.Pick(f.groups, originals)
+	f.side = stratify.PickEach(f.side, originals)
 }

@@ -73,7 +73,7 @@ func (f *fit) initialAtoms(ctx context.Context) (*mat.Dense, error) {
 	}
 }
 
-// selectAtoms runs ITDS, and starts each set at Φ = pinv(atoms).
+// selectAtoms runs ITDS, and starts each set at Φ = pinv(atoms), or as its encoder does.
 func (f *fit) selectAtoms(ctx context.Context) error {
 	f.progress.begin(StageSelection)
 	if f.checkpoint.Sets == nil {
@@ -84,7 +84,13 @@ func (f *fit) selectAtoms(ctx context.Context) error {
 		sets := make([]atomSet, len(results))
 		for i, result := range results {
 			atoms := store.Matrix{Dense: linalg.Rows(f.checkpoint.Dictionary.Dense, result.Atoms)}
-			if sets[i], err = (atomSet{Selection: *result, Selected: atoms}).beforeUpdate(); err != nil {
+			set := atomSet{Selection: *result, Selected: atoms}
+			if !f.config.Encoder.IsLinear() {
+				if set.Start, err = f.startEncoder(set); err != nil {
+					return err
+				}
+			}
+			if sets[i], err = set.beforeUpdate(); err != nil {
 				return err
 			}
 		}

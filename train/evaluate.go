@@ -81,7 +81,7 @@ func (s *state) classifiers(own *predictor) ([]classifier, error) {
 	if err != nil {
 		return nil, err
 	}
-	all = append(all, newPredictor(selected, b.BeforeUpdate).predict, plain(b.LinearSVM))
+	all = append(all, newPredictor(s.Settings.Encoder, selected, b.BeforeUpdate).predict, plain(b.LinearSVM))
 	if b.GaussianSVM != nil {
 		all = append(all, plain(b.GaussianSVM))
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/store"
 )
 
@@ -34,6 +35,9 @@ func Load(path string) (*Model, error) {
 		return nil, err
 	}
 	model, err := decodeModel(body)
+	if errors.Is(err, errOwnEncoder) {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: the model is inconsistent: %w", path, err)
 	}
@@ -45,7 +49,15 @@ func decodeModel(body []byte) (*Model, error) {
 	if err := json.Unmarshal(body, &s); err != nil {
 		return nil, err
 	}
+	if name := s.Settings.EncoderName; name != "" {
+		var err error
+		if s.Settings.Encoder, err = encoders.Parse(name); err != nil {
+			return nil, fmt.Errorf("the model needs the encoder %q, %w", name, errOwnEncoder)
+		}
+	}
 	return newModel(s)
 }
+
+var errOwnEncoder = errors.New("which this program lacks; open it with the program that trained it, which must call encoders.Register")
 
 var errEmptyModel = errors.New("the model is empty; make one with Fit or Load")

@@ -32,12 +32,14 @@ type fit struct {
 	model      state
 
 	defaultScaling bool
+	givenWidth     bool // the user set σ, the bandwidth or annealing
 	oneSetAtATime  bool // the objective has N×N matrices, whose memory was checked for one set
 
 	samples   *mat.Dense         // as given, and then their shifted copies
 	augmented features.RowReader // those, and then their warps; nil without Augment
 	signals   *mat.Dense         // after features and scaling
 	labels    []int
+	side      map[string][]float64
 	groups    []int // rows that share one stay on one side of a split; nil if each stands alone
 	width     int   // of the signals
 	originals int   // the leading rows, which are no copies
@@ -53,8 +55,11 @@ func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) 
 	if f.checkpoint, err = openCheckpoint(f); err != nil {
 		return nil, err
 	}
-	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.checkSquares, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
+	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.reviewFormula, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
 		return nil, errors.Join(err, f.checkpoint.flush())
+	}
+	if err := f.addWitness(); err != nil {
+		return nil, err
 	}
 	return newModel(f.model)
 }
@@ -100,9 +105,13 @@ func newFit(data *dataset.Set, config Config) (*fit, error) {
 	if data.Groups != nil && len(data.Groups) != count {
 		return nil, fmt.Errorf("there are %d group names for %d samples", len(data.Groups), count)
 	}
+	if err := linalg.CheckSide(data.Side, count); err != nil {
+		return nil, err
+	}
 	f := &fit{
 		config: config, progress: reporter{callback: config.Progress}, defaultScaling: config.Scaling == "",
-		samples: samples, labels: labels, groups: stratify.Number(data.Groups), originals: count,
+		samples: samples, labels: labels, side: data.Side, groups: stratify.Number(data.Groups), originals: count,
+		givenWidth: config.Update.Sigma > 0 || config.Update.Bandwidth > 0 || config.Update.Anneal,
 	}
 	f.model = state{Classes: classes, Input: newInput(data, fill, linalg.Magnitude(samples))}
 	if err := f.model.Input.validate(); err != nil {

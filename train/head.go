@@ -54,7 +54,10 @@ func (f *fit) fitClassifier(ctx context.Context) error {
 func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, total int)) (head, error) {
 	c := f.config.Classifier
 	h := head{Residuals: c.Residuals}
-	x := newCoder(sets).inputs(f.signals, h.Residuals)
+	x, err := newCoder(f.config.Encoder, sets).inputs(f.signals, h.Residuals)
+	if err != nil {
+		return head{}, err
+	}
 	if c.Whiten > 0 && linalg.Spread(x) > 0 {
 		if err := parallel.Await(ctx, func() (err error) {
 			h.Whitener.Dense, err = linalg.Whitener(x, c.Whiten)
@@ -64,7 +67,6 @@ func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, t
 		}
 		x = linalg.Mul(x, h.Whitener.Dense)
 	}
-	var err error
 	h.Classifier, err = f.classify(ctx, x, c, progress)
 	return h, err
 }

@@ -51,6 +51,12 @@ func (f *fit) checkMemory(isFolder bool) error {
 	// Selection works on copies of the dictionary and of some signals; a model's atoms are kept thrice, and saving them as text takes ten times that.
 	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 32*sets*c.Sparsity
 	bytes := memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity) + extraction
+	if step := rows; !c.Encoder.IsLinear() { // The responses of a step, and the optimiser's copies of the atoms.
+		if c.Update.Optimizer == Adam {
+			step = min(rows, c.Update.Batch)
+		}
+		bytes += memory.Floats(12, c.Atoms, step+4*width)
+	}
 	short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("training on %d samples of %d features", rows, width), bytes))
 	if !ok {
 		return nil

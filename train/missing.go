@@ -50,7 +50,7 @@ func medians(x *mat.Dense) []float64 {
 
 // WithMissing returns the model with NaN read as a missing value rather than refused. Such a
 // sample is coded by least squares on its observed features alone, and Reconstruct fills in
-// the rest. A model that extracts features needs whole samples, and still refuses NaN.
+// the rest. A model that extracts features, or whose encoder is not linear, needs whole samples, and still refuses NaN.
 // One that was trained with [Config.Missing] fills gaps as it did then, with or without this.
 func (m *Model) WithMissing() *Model {
 	tolerant := *m

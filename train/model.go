@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/selection"
 )
@@ -20,7 +21,7 @@ func newModel(s state) (*Model, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	return &Model{state: s, predictor: newPredictor(s.Sets, s.Head)}, nil
+	return &Model{state: s, predictor: newPredictor(s.Settings.Encoder, s.Sets, s.Head)}, nil
 }
 
 // Classes returns the class names, in the order of dedicated atoms and codes.
@@ -55,7 +56,10 @@ type Dictionary struct {
 	// Class is the one that the atoms are dedicated to, or empty if they are shared.
 	Class string
 	// Atoms is D, T×n, and Phi is its pseudo-inverse, n×T. A signal y has the code y·Phi.
+	// An encoder has all K atoms, those that were selected first, and a row of Phi for each of its responses.
 	Atoms, Phi *mat.Dense
+	// Learned holds what else the objective and the encoder learned, by name, such as "proxies" or "encoder.thresholds".
+	Learned graph.Learned
 	// Selected is the atoms before the update, and Selection says how they were chosen.
 	Selected  *mat.Dense
 	Selection selection.Result
@@ -70,7 +74,10 @@ func (m *Model) Dictionaries() []Dictionary {
 		d := Dictionary{
 			Atoms: mat.DenseCopyOf(set.Atoms), Phi: mat.DenseCopyOf(set.Phi), Selected: mat.DenseCopyOf(set.Selected),
 			Selection: selection.Result{Atoms: slices.Clone(set.Selection.Atoms), Terms: slices.Clone(set.Selection.Terms)},
-			Trace:     set.Trace,
+			Trace:     set.Trace, Learned: graph.Learned{},
+		}
+		for name, value := range set.Learned {
+			d.Learned[name] = mat.DenseCopyOf(value)
 		}
 		for _, values := range []*[]float64{&d.Trace.Values, &d.Trace.Sigmas, &d.Trace.Validation} {
 			*values = slices.Clone(*values)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
@@ -18,9 +19,9 @@ type predictor struct {
 	folded *mat.Dense
 }
 
-func newPredictor(sets []atomSet, h head) *predictor {
-	p := &predictor{coder: newCoder(sets), head: h}
-	if h.Classifier.Kind == classify.Linear && !h.Residuals {
+func newPredictor(encoder encoders.Encoder, sets []atomSet, h head) *predictor {
+	p := &predictor{coder: newCoder(encoder, sets), head: h}
+	if h.Classifier.Kind == classify.Linear && !h.Residuals && encoder.IsLinear() {
 		weights := h.Classifier.Weights.T()
 		if h.Whitener.Dense != nil {
 			weights = linalg.Mul(h.Whitener.Dense, weights)

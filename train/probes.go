@@ -8,20 +8,28 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
 	"github.com/itdl-go/itdl/update"
 )
 
-// probes are what the objective and the criteria give on a small seeded problem.
+// probes are what the objective, the encoder and the criteria give on a small seeded problem.
 // They show a change in code that kept its name.
 type probes struct {
 	Objective float64   `json:"objective"`
+	Encoder   float64   `json:"encoder,omitzero"`
 	Criteria  []float64 `json:"criteria,omitempty"`
 }
 
-// probe also refuses an objective whose gradient is wrong.
+// probe also refuses an objective or an encoder whose gradient is wrong.
 func (f *fit) probe(ctx context.Context) (p probes, err error) {
+	if c := f.config; !c.Encoder.IsLinear() {
+		energy := func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean() }
+		if p.Encoder, err = update.CheckGradient(energy, f.firstSetsData(), c.Sparsity, c.Seed); err != nil {
+			return p, fmt.Errorf("encoder %q: %w", c.Encoder.Name(), err)
+		}
+	}
 	if c := f.config; !c.Update.Skip {
 		if p.Objective, err = update.CheckGradient(c.Update.Objective.Build, f.firstSetsData(), c.Sparsity, c.Seed); err != nil {
 			return p, fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
@@ -41,6 +49,8 @@ func (f *fit) matchProbes(ctx context.Context) error {
 	same := func(a, b float64) bool { return scalar.EqualWithinRel(a, b, 1e-9) }
 	const changed = "cannot resume: %s has changed since %s was written; leave out --resume to start again"
 	switch {
+	case c.Sets != nil && !same(found.Encoder, c.Probes.Encoder):
+		return fmt.Errorf(changed, fmt.Sprintf("the formula of %q", f.config.Encoder.Name()), c.path)
 	case c.Sets != nil && !same(found.Objective, c.Probes.Objective):
 		return fmt.Errorf(changed, fmt.Sprintf("the formula of %q", f.config.Update.Objective.Name()), c.path)
 	case c.Sets != nil && !slices.EqualFunc(found.Criteria, c.Probes.Criteria, same):

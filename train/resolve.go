@@ -40,7 +40,9 @@ func (c Config) Validate() error {
 		c.Selector.Validate(),
 		notNegative("--shifts", c.Shifts), notNegative("--atoms", c.Atoms), notNegative("--sparsity", c.Sparsity),
 		notNegative("--ksvd-iterations", c.KSVDIterations), notNegative("--probes", c.Probes),
-		c.Update.settings().Validate(),
+		c.Update.settings(c.Encoder).Validate(),
+		refuse(!c.Encoder.IsLinear() && c.Mode == Dedicated, "--mode dedicated, which --preset paper implies, needs the linear encoder; any other serves all the classes at once"),
+		refuse(!c.Encoder.IsLinear() && k.Residuals, "--residuals needs the linear encoder; the codes of any other do not rebuild a signal"),
 		notNegative("--c", k.C), notNegative("--gamma", k.Gamma), notNegative("--neighbors", k.Neighbors), notNegative("--whiten", k.Whiten),
 		classify.Settings{C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma}.Check(),
 		refuse(c.Atoms > maxAtoms, "--atoms %d is above the limit of %d", c.Atoms, maxAtoms),
@@ -67,13 +69,16 @@ func (c Config) resolve(data size) (Config, error) {
 	default: // With few features, a row's length says too much to discard.
 		c.Scaling = features.Standard
 	}
+	if !c.Encoder.IsLinear() {
+		c.Mode = Shared
+	}
 	c.Mode, c.Classifier.Kind = cmp.Or(c.Mode, Dedicated), cmp.Or(c.Classifier.Kind, Linear)
 	selector, _ := c.Selector.WithDefaults() // Validate has passed it
 	c.Selector.Name, c.Selector.Weighting, c.Selector.Weights = selector.Name, selector.Weighting, selector.Weights
 	if err := c.resolveDictionary(data); err != nil {
 		return Config{}, configError(err)
 	}
-	c.Update = c.Update.withDefaults(data.samples, c.Sparsity, c.Mode)
+	c.Update = c.Update.withDefaults(c.Encoder, data.samples, c.Sparsity, c.Mode)
 	learned := c.Init != InitNoise && c.Init != InitGiven
 	err := cmp.Or(
 		refuse(c.Sparsity > data.features, "--sparsity %d is more than the %d features", c.Sparsity, data.features),

@@ -15,6 +15,7 @@ type settings struct {
 	Config
 	FeatureSpec   string              `json:"features"`
 	ObjectiveName string              `json:"objective"`
+	EncoderName   string              `json:"encoder,omitempty"` // empty for the linear one; Config.Encoder keeps the code
 	SelectorName  string              `json:"selector"`
 	CriteriaNames []string            `json:"criteria,omitempty"`
 	Weighting     selection.Weighting `json:"weighting,omitempty"`
@@ -25,6 +26,9 @@ func newSettings(c Config) settings {
 	s := settings{
 		FeatureSpec: c.Features.String(), ObjectiveName: c.Update.Objective.Name(),
 		SelectorName: c.Selector.Name, Weighting: c.Selector.Weighting, Weights: slices.Clone(c.Selector.Weights),
+	}
+	if !c.Encoder.IsLinear() {
+		s.EncoderName = c.Encoder.Name()
 	}
 	for _, criterion := range c.Selector.Criteria {
 		s.CriteriaNames = append(s.CriteriaNames, criterion.Name())

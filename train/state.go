@@ -23,6 +23,7 @@ type state struct {
 	Sets      []atomSet          `json:"dictionaries"`
 	Head      head               `json:"head"`
 	Baselines *baselines         `json:"baselines,omitempty"`
+	Witness   *witness           `json:"witness,omitempty"`
 }
 
 // atomSet is a Dictionary as saved.
@@ -32,13 +33,19 @@ type atomSet struct {
 	Selected  store.Matrix     `json:"selected"`
 	Selection selection.Result `json:"selection"`
 	Trace     Trace            `json:"trace"`
+	Learned   learned          `json:"learned,omitempty"`
+	Start     *encoderStart    `json:"start,omitempty"` // nil for the linear encoder
 }
 
 func (s atomSet) size() int { return len(s.Selection.Atoms) }
 
 // beforeUpdate is the set with its atoms as selected.
 func (s atomSet) beforeUpdate() (_ atomSet, err error) {
-	s.Atoms, s.Trace = s.Selected, Trace{}
+	if s.Trace = (Trace{}); s.Start != nil {
+		s.Atoms, s.Phi, s.Learned = s.Start.Atoms, s.Start.Phi, s.Start.Learned
+		return s, nil
+	}
+	s.Atoms, s.Learned = s.Selected, nil
 	s.Phi.Dense, err = linalg.Pinv(s.Selected.Dense)
 	return s, err
 }
@@ -72,7 +79,7 @@ func (s *state) validate() error {
 		return fmt.Errorf("there are %d dictionaries, not %d", len(s.Sets), sets)
 	}
 	_, specErr := features.Parse(s.Settings.FeatureSpec)
-	errs := []error{specErr, s.Input.validate(), validateSets(s.Sets, width), s.Head.validate(s.Sets, len(s.Classes))}
+	errs := []error{specErr, s.Input.validate(), s.validateSets(width), s.Head.validate(s.Sets, len(s.Classes))}
 	if b := s.Baselines; b != nil {
 		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)), b.LinearSVM.Validate(width, len(s.Classes)))
 		if b.GaussianSVM != nil {
@@ -82,15 +89,22 @@ func (s *state) validate() error {
 	return errors.Join(errs...)
 }
 
-func validateSets(sets []atomSet, width int) error {
-	for i, set := range sets {
+func (s *state) validateSets(width int) error {
+	isLinear := s.Settings.Encoder.IsLinear()
+	for i, set := range s.Sets {
 		size, trace := set.size(), set.Trace
-		fits := set.Atoms.Is(size, width) && set.Selected.Is(size, width) && set.Phi.Is(width, size) && len(trace.Sigmas) == len(trace.Values)
+		fits := set.Selected.Is(size, width) && len(trace.Sigmas) == len(trace.Values) && (!isLinear || set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil)
+		for _, value := range set.Learned {
+			fits = fits && value.Dense != nil
+		}
 		if !fits || slices.ContainsFunc(set.Selection.Terms, func(term selection.Term) bool { return len(term.Gains) != size }) {
 			return fmt.Errorf("dictionary %d does not hold %d atoms of %d features", i+1, size, width)
 		}
 	}
-	return nil
+	if isLinear {
+		return nil
+	}
+	return s.validateEncoder(width)
 }
 
 func (h head) validate(sets []atomSet, classes int) error {

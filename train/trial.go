@@ -22,6 +22,7 @@ type Trial struct {
 	Held     mat.Matrix
 	// InSpan replaces signals of more features than samples by their coordinates in the training signals' span,
 	// which is faster. It suits objectives, criteria and optimisers that do not tell one axis from another.
+	// It is ignored with any encoder but the linear one.
 	InSpan bool
 
 	latest prepared // Signals are large, so one set of them is kept.
@@ -67,7 +68,7 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 		return nil, err
 	}
 	// What a model does not save tells stages apart too.
-	unsaved := []string{digest("", f.config.InitialAtoms), fmt.Sprint(code.Criteria), fmt.Sprint(code.Objective)}
+	unsaved := []string{digest("", f.config.InitialAtoms), fmt.Sprint(code.Criteria, code.Encoder), fmt.Sprint(code.Objective)}
 	seconds := t.latest.seconds
 	for i, stage := range []func(context.Context) error{f.learnDictionary, f.selectAtoms, f.updateAtoms} {
 		keys[i] += fmt.Sprint(unsaved[:i+1])
@@ -89,7 +90,7 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 	if err := f.fitBaselines(ctx); err != nil {
 		return nil, err
 	}
-	p := newPredictor(f.model.Sets, f.model.Head)
+	p := newPredictor(f.config.Encoder, f.model.Sets, f.model.Head)
 	classifiers, err := f.model.classifiers(p)
 	if err != nil {
 		return nil, err
@@ -160,7 +161,7 @@ func (t *Trial) prepare(ctx context.Context, f *fit) (prepared, error) {
 	if err != nil {
 		return prepared{}, err
 	}
-	if rows, width := f.signals.Dims(); t.InSpan && width > 2*rows {
+	if rows, width := f.signals.Dims(); t.InSpan && f.config.Encoder.IsLinear() && width > 2*rows {
 		f.signals, held = linalg.SpanCoordinates(f.signals, held)
 	}
 	return prepared{training: f.signals, held: held, seconds: time.Since(began).Seconds()}, nil
@@ -173,7 +174,7 @@ func (f *fit) stageKeys() ([]string, error) {
 	for i, forget := range slices.Backward([]func(){
 		func() { s.Init, s.Atoms, s.KSVDIterations, s.Sparsity = "", 0, 0, 0 },
 		func() {
-			s = settings{Config: s.Config, FeatureSpec: s.FeatureSpec}
+			s = settings{Config: s.Config, FeatureSpec: s.FeatureSpec, EncoderName: s.EncoderName}
 			s.Mode, s.Distinct, s.Probes = "", false, 0
 		},
 		func() { s.Update, s.ObjectiveName = Update{}, "" },

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -20,17 +21,22 @@ import (
 const (
 	reducedSamples    = 300
 	reducedDirections = 64 // besides Φ's own columns
+	reducedAtoms      = 8  // of an encoder
 )
 
 // Problem is a point at which to check an objective.
 type Problem struct {
 	Objective objectives.Objective
+	Encoder   encoders.Encoder
 	Signals   *mat.Dense
+	Side      map[string][]float64
 	Labels    []int
 	Phi       *mat.Dense // nil: Dims random unit columns
 	Dims      int
 	Sigma     float64 // 0: 0.4 times the codes' spread
 	Seed      uint64
+
+	learned graph.Learned // an encoder's
 }
 
 // Verdict is the outcome of one comparison.
@@ -63,7 +69,7 @@ type Result struct {
 	Notes       []string     `json:"notes,omitempty"`
 }
 
-// Complete fills in Φ and σ.
+// Complete fills in Φ and σ. With an encoder it also reduces the problem, and starts the encoder there.
 func (p Problem) Complete() (Problem, error) {
 	_, features := p.Signals.Dims()
 	if p.Phi == nil {
@@ -77,13 +83,38 @@ func (p Problem) Complete() (Problem, error) {
 	if rows, p.Dims = p.Phi.Dims(); rows != features {
 		return p, fmt.Errorf("the matrix is %d×%d, and Φ needs a row for each of the %d features", rows, p.Dims, features)
 	}
-	p.Sigma = cmp.Or(p.Sigma, 0.4*p.spread(), 1)
+	responses := p.Signals
+	if !p.Encoder.IsLinear() {
+		var err error
+		if p, responses, err = p.encoded(); err != nil {
+			return p, fmt.Errorf("encoder %q: %w", p.Encoder.Name(), err)
+		}
+	}
+	p.Sigma = cmp.Or(p.Sigma, 0.4*linalg.Spread(linalg.Mul(responses, p.Phi)), 1)
 	return p, nil
 }
 
-func (p Problem) spread() float64 { return linalg.Spread(linalg.Mul(p.Signals, p.Phi)) }
+func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
+	if p, err = p.reduced(); err != nil {
+		return p, nil, err
+	}
+	atoms, err := sparse.NoiseAtoms(max(reducedAtoms, p.Dims), p.Signals.RawMatrix().Cols, p.Seed+2)
+	if err != nil {
+		return p, nil, err
+	}
+	if responses, p.learned, err = p.Encoder.Formula().Respond(p.Signals, graph.Learned{graph.EncoderAtoms: atoms}); err != nil {
+		return p, nil, err
+	}
+	columns, err := sparse.NoiseAtoms(p.Dims, responses.RawMatrix().Cols, p.Seed)
+	if err == nil {
+		p.Phi = linalg.Dense(columns.T())
+	}
+	return p, responses, err
+}
 
-func (p Problem) data() graph.Data { return graph.Data{Signals: p.Signals, Labels: p.Labels} }
+func (p Problem) data() graph.Data {
+	return graph.Data{Signals: p.Signals, Labels: p.Labels, Side: p.Side, Encoder: p.Encoder.Formula(), Learned: p.learned}
+}
 
 // Compile builds a complete problem's graph.
 func (p Problem) Compile(engine graph.Engine) (*graph.Program, error) {
@@ -118,18 +149,21 @@ func Run(p Problem) (*Result, error) {
 	for i := range gradient.RawMatrix().Rows {
 		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
 	}
-	small, err := p.reduced()
-	if err != nil {
-		return nil, err
+	small := p
+	if p.Encoder.IsLinear() {
+		if small, err = p.reduced(); err != nil {
+			return nil, err
+		}
 	}
-	if small.Signals != p.Signals {
-		samples, features := small.Signals.Dims()
+	if samples, features := small.Signals.Dims(); !p.Encoder.IsLinear() {
+		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, with a few random atoms", p.Encoder.Name(), samples, features))
+	} else if small.Signals != p.Signals {
 		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples in %d dimensions", samples, features))
 	}
 	if err := r.compareSlow(small); err != nil {
 		return nil, err
 	}
-	if p.Objective.Name() == objectives.QMI().Name() {
+	if p.Objective.Name() == objectives.QMI().Name() && p.Encoder.IsLinear() {
 		form, err := objectives.Equation18(p.data(), p.Phi, p.Sigma)
 		if err != nil {
 			return nil, err
@@ -150,6 +184,10 @@ func Run(p Problem) (*Result, error) {
 // tolerance is 1e-10, or more where rounding is worse, as for data very far from the origin.
 // Reversing the samples and the features changes nothing but the rounding, and so measures it.
 func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
+	const least = 1e-10
+	if !p.Encoder.IsLinear() { // Its responses need not follow the features' order.
+		return 10 * least, nil
+	}
 	reversed := func(m *mat.Dense) *mat.Dense {
 		m = mat.DenseCopyOf(m)
 		slices.Reverse(linalg.Entries(m))
@@ -157,18 +195,21 @@ func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 	}
 	p.Signals, p.Phi, p.Labels = reversed(p.Signals), reversed(p.Phi), slices.Clone(p.Labels)
 	slices.Reverse(p.Labels)
+	rows := stratify.Complement(nil, len(p.Labels))
+	slices.Reverse(rows)
+	p.Side = stratify.PickEach(p.Side, rows)
 	again, err := p.gradient(graph.Fused)
 	if err != nil {
 		return 0, err
 	}
-	return max(1e-10, 100*graph.RelativeError(gradient, reversed(again))), nil
+	return max(least, 100*graph.RelativeError(gradient, reversed(again))), nil
 }
 
 // reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
 func (p Problem) reduced() (Problem, error) {
 	if len(p.Labels) > reducedSamples {
 		rows := stratify.Sample(p.Labels, reducedSamples, p.Seed)
-		p.Signals, p.Labels = linalg.Rows(p.Signals, rows), stratify.Pick(p.Labels, rows)
+		p.Signals, p.Labels, p.Side = linalg.Rows(p.Signals, rows), stratify.Pick(p.Labels, rows), stratify.PickEach(p.Side, rows)
 	}
 	if _, features := p.Signals.Dims(); features > p.Dims+reducedDirections {
 		others, err := sparse.NoiseAtoms(reducedDirections, features, p.Seed+1)
@@ -189,7 +230,7 @@ func (r *Result) compareSlow(p Problem) error {
 		return err
 	}
 	defer program.Close()
-	_, gradient, err := program.Gradient(p.Phi, p.Sigma)
+	_, gradient, byLearned, err := program.Gradients(p.Phi, p.Sigma)
 	if err != nil {
 		return err
 	}
@@ -198,11 +239,22 @@ func (r *Result) compareSlow(p Problem) error {
 		return err
 	}
 	tolerance := max(1e-6, exact)
-	differences, otherwise, err := p.differences(program, gradient, tolerance)
+	differences, otherwise, err := closestDifferences(gradient, tolerance, func(step float64) (*mat.Dense, error) {
+		return program.FiniteDifferences(p.Phi, p.Sigma, step)
+	})
 	if err != nil {
 		return err
 	}
 	r.add("finite differences", gradient, differences, tolerance, otherwise)
+	for _, name := range byLearned.Names() {
+		differences, otherwise, err := closestDifferences(byLearned[name], tolerance, func(step float64) (*mat.Dense, error) {
+			return program.FiniteDifferencesBy(name, p.Phi, p.Sigma, step)
+		})
+		if err != nil {
+			return err
+		}
+		r.add("finite differences by "+name, byLearned[name], differences, tolerance, otherwise)
+	}
 
 	dense, err := p.gradient(graph.Dense)
 	if err == nil {
@@ -211,13 +263,13 @@ func (r *Result) compareSlow(p Problem) error {
 	return err
 }
 
-// differences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.
+// closestDifferences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.
 // It returns the estimate closest to the gradient, and the verdict to give if that is not close enough.
-func (p Problem) differences(program *graph.Program, gradient *mat.Dense, tolerance float64) (closest *mat.Dense, otherwise Verdict, err error) {
+func closestDifferences(gradient *mat.Dense, tolerance float64, differences func(step float64) (*mat.Dense, error)) (closest *mat.Dense, otherwise Verdict, err error) {
 	var previous *mat.Dense
 	least, otherwise := math.Inf(1), Inconclusive
 	for _, step := range []float64{1e-3, 3e-4, 1e-5, 1e-6, 1e-7} {
-		estimate, err := program.FiniteDifferences(p.Phi, p.Sigma, step)
+		estimate, err := differences(step)
 		if err != nil {
 			return nil, "", err
 		}

@@ -18,6 +18,9 @@ const maxPoints = 800
 
 func (s *subject) codes(ctx context.Context, out *section) error {
 	rows, scatter := s.scattered(out)
+	if !s.linear() {
+		return s.encodersCodes(ctx, linalg.Rows(s.data.X, rows), scatter, out)
+	}
 	signals, err := s.completeSignals(ctx, linalg.Rows(s.data.X, rows), out)
 	if err != nil {
 		return err
@@ -30,14 +33,7 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 		}
 		before, after = append(before, linalg.Mul(signals, phi)), append(after, linalg.Mul(signals, d.Phi))
 	}
-	switch _, width := sideBySide(after).Dims(); width {
-	case 1:
-		out.Explanation = "Each point is a sample's one coefficient, in a band for its class."
-	case 2:
-		out.Explanation = "Each point is a sample's whole code."
-	default:
-		out.Explanation = fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. Classes that overlap here may part along the others.", width)
-	}
+	out.Explanation = explainCodes(sideBySide(after))
 	if err := out.draw(s.beforeAndAfter(scatter, "", sideBySide(before), sideBySide(after))...); err != nil {
 		return err
 	}
@@ -52,6 +48,29 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 		return out.draw(s.beforeAndAfter(alone, "One class: ", before[class], after[class])...)
 	}
 	return nil
+}
+
+func explainCodes(codes *mat.Dense) string {
+	switch _, width := codes.Dims(); width {
+	case 1:
+		return "Each point is a sample's one coefficient, in a band for its class."
+	case 2:
+		return "Each point is a sample's whole code."
+	default:
+		return fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. Classes that overlap here may part along the others.", width)
+	}
+}
+
+func (s *subject) encodersCodes(ctx context.Context, samples *mat.Dense, scatter figure.Scatter, out *section) error {
+	codes, err := s.model.Encode(ctx, samples)
+	if err != nil {
+		return err
+	}
+	out.Explanation, scatter = explainCodes(codes), withCodes(scatter, "Codes of the encoder", codes)
+	if s.sparsity() <= 2 {
+		scatter.XLabel, scatter.YLabel = "code 1", "code 2"
+	}
+	return out.draw(scatter)
 }
 
 // scattered picks the rows to draw from the first classes that have any, and labels them.

@@ -48,6 +48,9 @@ func (s *subject) atoms(_ context.Context, out *section) error {
 		before.Rows = append(before.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Selected, 0, count), Signed: true})
 		after.Rows = append(after.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Atoms, 0, count), Signed: true})
 	}
+	if !s.linear() {
+		out.note(fmt.Sprintf("The encoder uses all %d atoms of the dictionary. These are the selected ones, from which its codes start; their signs may turn.", s.dictionaries[0].Atoms.RawMatrix().Rows))
+	}
 	if distinct, picks := s.distinctAtoms(); distinct < picks {
 		out.note(fmt.Sprintf("Classes may select the same atom: their %d picks hold %s.", picks, counted(distinct, "different atom")))
 	}
@@ -74,6 +77,10 @@ func (s *subject) distinctAtoms() (distinct, picks int) {
 }
 
 func (s *subject) reconstructions(ctx context.Context, out *section) error {
+	if !s.linear() {
+		out.Explanation = fmt.Sprintf("The codes of the encoder %s do not rebuild a sample.", s.config.Encoder.Name())
+		return nil
+	}
 	gallery := s.gallery("Samples and their reconstructions")
 	gallery.Columns *= 2
 	rows := inTurns(stratify.Members(s.truth), gallery.Columns)

@@ -105,6 +105,8 @@ func classIndices(classes, labels []string) []int {
 
 func (s *subject) dedicated() bool { return s.config.Mode == train.Dedicated }
 
+func (s *subject) linear() bool { return s.config.Encoder.IsLinear() }
+
 func (s *subject) updated() bool { return !s.config.Update.Skip }
 
 func (s *subject) extractsFeatures() bool { return s.config.Features.String() != "" }

@@ -21,6 +21,9 @@ func (s *subject) summary() string {
 	if s.dedicated() {
 		atoms = counted(s.sparsity(), "atom") + " for each of"
 	}
+	if !s.linear() {
+		atoms = fmt.Sprintf("%s and %s codes of %s, shared by", counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(), counted(s.sparsity(), "number"))
+	}
 	return fmt.Sprintf("A dictionary with %s %d classes, scored on %s of %s.", atoms, len(s.model.Classes()),
 		counted(s.evaluation.Samples, "sample"), counted(s.model.ReadOptions().Features, "feature"))
 }

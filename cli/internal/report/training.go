@@ -143,6 +143,9 @@ func (s *subject) settings(_ context.Context, out *section) error {
 	table.Add("Scaling", string(c.Scaling))
 	table.Add("Dictionary", fmt.Sprintf("%s, K = %d", c.Init, c.Atoms))
 	table.Add("Selection", fmt.Sprintf("%s, %s, T = %d", c.Selector.Name, c.Mode, s.sparsity()))
+	if !s.linear() {
+		table.Add("Encoder", c.Encoder.Name())
+	}
 	if u := c.Update; s.updated() {
 		table.Add("Update", fmt.Sprintf("%s by %s, %s Φ, at most %s", u.Objective.Name(), u.Optimizer, u.Constraint, counted(u.Iterations, "step")))
 	}

@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +27,7 @@ const (
 	NamesKey   = "names"
 	GroupsKey  = "groups"
 	ShapeKey   = "image_shape" // Height, then width.
+	SidePrefix = "side_"       // And then the name of a column of side data.
 )
 
 // Data is what a file holds. Only X is required, and a .npy file holds nothing else.
@@ -34,6 +37,8 @@ type Data struct {
 	Key string
 	// Labels, Names and Groups have an entry for each row, and Columns for each column.
 	Labels, Names, Groups, Columns []string
+	// Side holds more columns, which are no features.
+	Side map[string][]float64
 	// Width and Height are the shape of a row as an image.
 	Width, Height int
 }
@@ -87,7 +92,7 @@ func (d Data) check() error {
 	case (d.Width != 0 || d.Height != 0) && (d.Width < 0 || d.Width*d.Height != columns):
 		return fmt.Errorf("there are %d features but %dx%d pixels", columns, d.Width, d.Height)
 	}
-	return nil
+	return linalg.CheckSide(d.Side, d.X.RawMatrix().Rows)
 }
 
 func (d Data) writeArchive(w io.Writer) error {
@@ -106,6 +111,9 @@ func (d Data) writeArchive(w io.Writer) error {
 	}
 	if d.Groups != nil {
 		members = append(members, npy.Member{Name: GroupsKey, Encode: npy.Strings(d.Groups)})
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.Side)) {
+		members = append(members, npy.Member{Name: SidePrefix + name, Encode: npy.Matrix(mat.NewDense(len(d.Side[name]), 1, d.Side[name]))})
 	}
 	return npy.WriteArchive(w, members...)
 }
@@ -141,6 +149,10 @@ func (d Data) writeCSV(w io.Writer) error {
 			record[j] = "x" + strconv.Itoa(j+1)
 		}
 	}
+	side := slices.Sorted(maps.Keys(d.Side))
+	for _, name := range side {
+		record = append(record, cell.Escape(name))
+	}
 	if d.Labels != nil {
 		record = append(record, "label")
 	}
@@ -150,8 +162,11 @@ func (d Data) writeCSV(w io.Writer) error {
 		for j, value := range d.X.RawRowView(i) {
 			record[j] = strconv.FormatFloat(value, 'g', -1, 64)
 		}
+		for j, name := range side {
+			record[columns+j] = strconv.FormatFloat(d.Side[name][i], 'g', -1, 64)
+		}
 		if d.Labels != nil {
-			record[columns] = cell.Escape(d.Labels[i])
+			record[columns+len(side)] = cell.Escape(d.Labels[i])
 		}
 		err = out.Write(record)
 	}

@@ -1,0 +1,106 @@
+package train
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/update"
+)
+
+// learned is a graph.Learned as saved.
+type learned map[string]store.Matrix
+
+func newLearned(values graph.Learned) learned {
+	saved := learned{}
+	for name, value := range values {
+		saved[name] = store.Matrix{Dense: value}
+	}
+	return saved
+}
+
+// encoderStart is what a set with an encoder held before the update.
+type encoderStart struct {
+	Atoms   store.Matrix `json:"atoms"`
+	Phi     store.Matrix `json:"phi"`
+	Learned learned      `json:"learned,omitempty"`
+}
+
+// startEncoder gives a set the whole dictionary, with its selected atoms first.
+func (f *fit) startEncoder(set atomSet) (*encoderStart, error) {
+	dictionary, chosen := f.checkpoint.Dictionary.Dense, set.Selection.Atoms
+	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), dictionary.RawMatrix().Rows)
+	problem := update.Problem{Signals: f.signals, Labels: f.labels, Atoms: set.Selected.Dense, Dictionary: linalg.Rows(dictionary, slices.Concat(chosen, rest))}
+	start, err := update.Start(problem, update.Settings{Encoder: f.config.Encoder, Seed: f.config.Seed})
+	if err != nil {
+		return nil, err
+	}
+	return &encoderStart{store.Matrix{Dense: start.Atoms}, store.Matrix{Dense: start.Phi}, newLearned(start.Learned)}, nil
+}
+
+// encode returns the codes RΦ of the encoder's responses R, which it holds a chunk at a time.
+func (s atomSet) encode(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
+	values := graph.Learned{graph.EncoderAtoms: s.Atoms.Dense}
+	for name, value := range s.Learned {
+		values[name] = value.Dense
+	}
+	rows, _ := signals.Dims()
+	codes := mat.NewDense(rows, s.size(), nil)
+	for start := 0; start < rows; start += chunkRows {
+		end := min(rows, start+chunkRows)
+		responses, used, err := encoder.Formula().Respond(linalg.Slice(signals, start, end), values)
+		if err != nil {
+			return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
+		}
+		for _, name := range used.Names() {
+			if values[name] == nil {
+				return nil, fmt.Errorf("the encoder %q learns %q, which the model lacks", encoder.Name(), name)
+			}
+		}
+		if _, width := responses.Dims(); !s.Phi.Is(width, s.size()) {
+			return nil, fmt.Errorf("the encoder %q gives %d responses, which Φ does not fit", encoder.Name(), width)
+		}
+		linalg.MulTo(linalg.Slice(codes, start, end), responses, s.Phi.Dense)
+	}
+	return codes, nil
+}
+
+// witness is a made-up signal and its code. A model holds only its encoder's name, so this shows a formula that has changed since.
+type witness struct {
+	Signal store.Matrix `json:"signal"`
+	Code   store.Matrix `json:"code"`
+}
+
+// addWitness takes the mean signal, moved along the first selected atom.
+func (f *fit) addWitness() (err error) {
+	if f.config.Encoder.IsLinear() {
+		return nil
+	}
+	set, signal, w := f.model.Sets[0], linalg.ColumnMeans(f.signals), new(witness)
+	floats.AddScaled(signal, linalg.Spread(f.signals), set.Start.Atoms.RawRowView(0))
+	w.Signal.Dense, f.model.Witness = mat.NewDense(1, len(signal), signal), w
+	w.Code.Dense, err = set.encode(f.config.Encoder, w.Signal.Dense)
+	return err
+}
+
+// validateEncoder is validateSets for the parts that only an encoder has.
+func (s *state) validateEncoder(width int) error {
+	encoder, set := s.Settings.Encoder, s.Sets[0]
+	holds := func(atoms store.Matrix) bool { return atoms.Dense != nil && atoms.RawMatrix().Cols == width }
+	if len(s.Sets) != 1 || s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals || set.Start == nil || !holds(set.Atoms) || !holds(set.Start.Atoms) ||
+		s.Witness == nil || !s.Witness.Signal.Is(1, width) || !s.Witness.Code.Is(1, set.size()) {
+		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
+	}
+	code, err := set.encode(encoder, s.Witness.Signal.Dense)
+	if err == nil && !(graph.RelativeError(code, s.Witness.Code) <= 1e-6) {
+		err = fmt.Errorf("the encoder %q gives other codes than it did in training, so its formula has changed", encoder.Name())
+	}
+	return err
+}
