@@ -24,16 +24,14 @@ type Encoder struct {
 
 // Defaults is how an encoder is trained, where the user's settings leave it open. The optimiser is Adam.
 type Defaults struct {
-	// Objective defaults to objectives.ShannonMI().
+	// Objective defaults to objectives.Softmax().
 	Objective objectives.Objective
 	// Passes is how often the update goes through the signals, in at least 200 steps and at most 3000. Default: 50.
 	Passes int
 	// Batch is the size of a mini-batch. Default: 256.
 	Batch int
-	// Step is Adam's rate. Default: 0.05.
+	// Step is Adam's rate. Default: 0.1.
 	Step float64
-	// Bandwidth is σ over the spread of the first codes. Default: 0.5.
-	Bandwidth float64
 }
 
 // Linear is the code YΦ, where Φ is the pseudo-inverse of the selected atoms.
@@ -83,9 +81,9 @@ func (e Encoder) Formula() graph.Encoder {
 func (e Encoder) Defaults() Defaults {
 	d := e.defaults
 	if d.Objective == nil {
-		d.Objective = objectives.ShannonMI()
+		d.Objective = objectives.Softmax()
 	}
-	return Defaults{d.Objective, cmp.Or(d.Passes, 50), cmp.Or(d.Batch, 256), cmp.Or(d.Step, 0.05), cmp.Or(d.Bandwidth, 0.5)}
+	return Defaults{d.Objective, cmp.Or(d.Passes, 50), cmp.Or(d.Batch, 256), cmp.Or(d.Step, 0.1)}
 }
 
 // Declare returns the encoder with these defaults.
@@ -94,7 +92,7 @@ func Declare(encoder Encoder, defaults Defaults) Encoder {
 	return encoder
 }
 
-// With returns the encoder with one parameter changed, as in With(Threshold(), "start", 0.5).
+// With returns the encoder with one parameter changed, as in With(Threshold(), "noise", 0.3).
 func With[T float64 | int | string](encoder Encoder, name string, value T) (Encoder, error) {
 	return encoder.with([]string{fmt.Sprint(name, "=", value)})
 }

@@ -33,6 +33,31 @@ func (e *Encoding) Signals() Expr { return e.g.signals }
 // Atoms is D, K×n, which starts as the whole dictionary and is trained.
 func (e *Encoding) Atoms() Expr { return e.atoms }
 
+// Noise is N×n. In a mini-batch of training it is new Gaussian noise, with the deviation of a typical feature.
+// Everywhere else it is zero. Added to the signals, it keeps an encoder from learning them by heart.
+func (e *Encoding) Noise() Expr {
+	if rows, features := e.g.signals.Dims(); e.g.noise.node == nil {
+		e.g.noise = e.g.constant("noise", mat.NewDense(rows, features, nil))
+	}
+	return e.g.noise
+}
+
+// SetNoise gives [Encoding.Noise] the N×n matrix that draw returns. It calls draw only if the encoder asks for noise.
+func (p *Program) SetNoise(draw func() *mat.Dense) error {
+	if p.value == nil {
+		return errClosed
+	}
+	if p.value.g.noise.node == nil {
+		return nil
+	}
+	rows, features := p.signals.Dims()
+	noise, err := checkedShape("noise", draw(), rows, features)
+	if err != nil {
+		return err
+	}
+	return errors.Join(gorgonia.Let(p.value.g.noise.node, toTensor(noise)), gorgonia.Let(p.gradient.g.noise.node, toTensor(noise)))
+}
+
 // Learned is [Graph.Learned], saved as "encoder." and the name.
 func (e *Encoding) Learned(name string, start Expr) Expr {
 	if encoderPrefix+name == EncoderAtoms {

@@ -69,6 +69,7 @@ type Graph struct {
 	variable                   Expr // phi, unless Orthonormal came between
 	responses                  Expr // what Φ multiplies: the signals, or an encoder's result
 	learned                    []learned
+	noise                      Expr // an encoder's, built on demand
 	sideData                   map[string][]float64
 	side                       map[string]Expr // the columns that the formula uses
 	inputs                     gorgonia.Nodes  // all that this package made

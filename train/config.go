@@ -32,6 +32,7 @@ type Config struct {
 	// InitialAtoms [--init FILE] is the user's dictionary, as rows in the space of the scaled signals.
 	InitialAtoms mat.Matrix `json:"-"`
 	// Atoms [--atoms] is its size K. Default: four times the features, but at most half the samples and at most 512.
+	// With an Encoder, four times the features is kept between 64 and 256.
 	Atoms int `json:"atoms"`
 	// KSVDIterations [--ksvd-iterations] defaults to 10.
 	KSVDIterations int `json:"ksvd_iterations"`

@@ -17,7 +17,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -45,6 +47,9 @@ func observe(t *testing.T, model *train.Model) golden {
 	test := digitRows(1597, 1797)
 	codes, codesErr := model.Encode(t.Context(), test.X)
 	rebuilt, rebuiltErr := model.Reconstruct(t.Context(), test.X)
+	if !model.Config().Encoder.IsLinear() { // It rebuilds nothing.
+		rebuilt, rebuiltErr = mat.NewDense(1, 1, nil), nil
+	}
 	if err := errors.Join(codesErr, rebuiltErr); err != nil {
 		t.Fatal(err)
 	}
@@ -61,10 +66,11 @@ func goldenConfigs(t *testing.T) map[string]train.Config {
 		return parsed
 	}
 	return map[string]train.Config{
-		"v1-linear": {Sparsity: 1, Baselines: true, Update: train.Update{Iterations: 3, Validation: 0.2}, Classifier: train.Classifier{Residuals: true, Whiten: 0.1}},
-		"v1-rbf":    {Features: spec("deslant,log,hog:cells=2:bins=8,unit,pca:10"), Mode: train.Shared, Sparsity: 4, Classifier: train.Classifier{Kind: train.RBF}},
-		"v1-sift":   {Features: spec("sift:2:levels=1,random:6"), Mode: train.Shared, Sparsity: 3},
-		"v1-knn":    {Features: spec("random:12,whiten"), Mode: train.Shared, Sparsity: 5, Update: train.Update{Constraint: train.Free}, Classifier: train.Classifier{Kind: train.KNN}},
+		"v1-linear":    {Sparsity: 1, Baselines: true, Update: train.Update{Iterations: 3, Validation: 0.2}, Classifier: train.Classifier{Residuals: true, Whiten: 0.1}},
+		"v1-rbf":       {Features: spec("deslant,log,hog:cells=2:bins=8,unit,pca:10"), Mode: train.Shared, Sparsity: 4, Classifier: train.Classifier{Kind: train.RBF}},
+		"v2-threshold": {Features: spec("pca:8"), Encoder: encoders.Threshold(), Atoms: 12, Sparsity: 3, Baselines: true, Update: train.Update{Objective: objectives.Softmax(), Iterations: 20}},
+		"v1-sift":      {Features: spec("sift:2:levels=1,random:6"), Mode: train.Shared, Sparsity: 3},
+		"v1-knn":       {Features: spec("random:12,whiten"), Mode: train.Shared, Sparsity: 5, Update: train.Update{Constraint: train.Free}, Classifier: train.Classifier{Kind: train.KNN}},
 	}
 }
 

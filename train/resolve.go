@@ -107,7 +107,11 @@ func (c *Config) resolveDictionary(data size) error {
 		c.Init, c.InitialAtoms, c.Atoms = InitGiven, atoms, count
 	}
 	c.Init, c.KSVDIterations = cmp.Or(c.Init, InitKSVD), cmp.Or(c.KSVDIterations, 10)
-	atoms := cmp.Or(c.Atoms, min(512, 4*data.features, max(2, data.samples/2)))
+	most := min(512, 4*data.features)
+	if !c.Encoder.IsLinear() { // Every step pays for every atom, and even a few features need many to bend a boundary.
+		most = min(256, max(64, most))
+	}
+	atoms := cmp.Or(c.Atoms, min(most, max(2, data.samples/2)))
 	sparsity := min(30, data.features, atoms)
 	if c.Mode == Dedicated { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
 		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))

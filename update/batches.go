@@ -1,11 +1,13 @@
 package update
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -16,6 +18,7 @@ type batches struct {
 	side, batchSide map[string][]float64
 	members         [][]int // each class's rows
 	quotas, dealt   []int
+	deviation       float64 // of a typical feature, once noise is asked for
 	random          *rand.Rand
 }
 
@@ -49,4 +52,17 @@ func (b *batches) next() {
 		b.dealt[class] += b.quotas[class]
 	}
 	b.batchSide = stratify.PickEach(b.side, picked)
+}
+
+// noise is as large as a batch.
+func (b *batches) noise() *mat.Dense {
+	rows, features := b.batch.Dims()
+	if b.deviation == 0 {
+		b.deviation = linalg.Spread(b.signals) / math.Sqrt(float64(features))
+	}
+	entries := make([]float64, rows*features)
+	for i := range entries {
+		entries[i] = b.deviation * b.random.NormFloat64()
+	}
+	return mat.NewDense(rows, features, entries)
 }

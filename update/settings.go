@@ -111,7 +111,7 @@ func (s Settings) withEncodersDefaults(signals int) Settings {
 	if s.Objective == nil {
 		s.Objective = d.Objective
 	}
-	if s.Optimizer, s.Bandwidth = cmp.Or(s.Optimizer, Adam), cmp.Or(s.Bandwidth, d.Bandwidth); s.Optimizer == Adam {
+	if s.Optimizer = cmp.Or(s.Optimizer, Adam); s.Optimizer == Adam {
 		s.Batch, s.Step = cmp.Or(s.Batch, d.Batch), cmp.Or(s.Step, d.Step)
 		s.Iterations = cmp.Or(s.Iterations, min(max(d.Passes*signals/s.Batch, fewestSteps), mostSteps))
 		s.Patience = cmp.Or(s.Patience, max(10, s.Iterations/10))

@@ -29,7 +29,7 @@ func (s surface) At(x []float64) (climb.Point, error) {
 	value, byPhi, byLearned, err := s.program.Gradients(s.phi(x), s.sigma)
 	if err == nil && s.batches != nil {
 		s.batches.next()
-		err = errors.Join(s.program.SetSignals(s.batches.batch), s.program.SetSide(s.batches.batchSide))
+		err = errors.Join(s.program.SetSignals(s.batches.batch), s.program.SetSide(s.batches.batchSide), s.program.SetNoise(s.batches.noise))
 	}
 	if err != nil {
 		return climb.Point{}, err

@@ -10,7 +10,7 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
-//go:generate go run . --picture ../../docs/picture.png
+//go:generate go run .
 
 //go:embed main.go
 var source string
