@@ -114,7 +114,7 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	}
 	e.journal = &journal{Outcomes: map[string]outcome{}}
 	// The search's own objectives, criteria and optimisers for few samples do not tell one axis from another.
-	e.inSpan = fixed.Update.Objective == nil && fixed.Selector.Name == "" && fixed.Selector.Criteria == nil &&
+	e.inSpan = fixed.Encoder.IsLinear() && fixed.Update.Objective == nil && fixed.Selector.Name == "" && fixed.Selector.Criteria == nil &&
 		linalg.IsEmpty(fixed.InitialAtoms) && fixed.Update.Optimizer != train.Adam && fixed.Update.Batch == 0
 	s := &search{Auto: a, engine: e}
 	s.current = s.prior()

@@ -9,12 +9,14 @@ import (
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
@@ -160,5 +162,18 @@ func TestResumeAndThreadsChangeNothing(t *testing.T) {
 		if _, err := auto.Fit(t.Context(), draw(60, 6, 2, apart)); err == nil {
 			t.Error("other data resumed the search")
 		}
+	}
+}
+
+// Linear codes that span the signals are a rotation, which is judged without a dictionary and updated for one step.
+func TestAutoKeepsAnEncoderAndItsDefaults(t *testing.T) {
+	fixed := train.Config{Encoder: encoders.Threshold(), Scaling: features.Standard, Classifier: train.Classifier{Kind: train.Linear, C: 1}, Update: train.Update{Iterations: 3}}
+	choice, err := compare.Auto{Config: fixed}.Choose(t.Context(), draw(24, 2, 1, func(row []float64, class int) { row[0] += float64(class) }))
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, last := choice.Config, choice.Steps[len(choice.Steps)-1]
+	if c.Encoder.IsLinear() || c.Atoms != 0 || c.Update.Bandwidth != 0 || !strings.Contains(fmt.Sprint(last), "threshold codes of 2, softmax") {
+		t.Errorf("chose %+v, last among %+v", c, last)
 	}
 }

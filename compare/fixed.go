@@ -44,7 +44,7 @@ func (s *search) complete(chosen train.Config) train.Config {
 	if c.Sparsity == 0 {
 		c.Sparsity = min(chosen.Sparsity, cmp.Or(c.Atoms, chosen.Sparsity))
 	}
-	if c.Atoms == 0 && c.Sparsity > 0 {
+	if c.Atoms == 0 && c.Sparsity > 0 && c.Encoder.IsLinear() { // An encoder keeps all its atoms, so it has its own default.
 		c.Atoms = max(c.Sparsity, len(s.numbers), min(max(quickAtoms, 2*c.Sparsity), 4*s.width(c), len(s.truth)/3))
 	}
 
@@ -95,6 +95,8 @@ func describe(c train.Config, plain bool) string {
 	case plain:
 	case u.Skip:
 		words = append(words, fmt.Sprintf("%d %s atoms, no update", c.Sparsity, c.Mode))
+	case !c.Encoder.IsLinear():
+		words = append(words, fmt.Sprintf("%s codes of %d, %s", c.Encoder.Name(), c.Sparsity, u.Objective.Name()))
 	default:
 		words = append(words, fmt.Sprintf("%d %s atoms, %s at bandwidth %g, iterations %d", c.Sparsity, c.Mode, u.Objective.Name(), u.Bandwidth, u.Iterations))
 	}

@@ -130,6 +130,9 @@ func (s *search) copies() []train.Config {
 // atoms starts with as many as the signals span, if they are few enough. Such a code is a rotation, and loses nothing.
 func (s *search) atoms() (configs []train.Config) {
 	span, classes := min(s.width(s.current), len(s.truth)), len(s.numbers)
+	if !s.Config.Encoder.IsLinear() {
+		return s.encodersCodes(min(span, max(16, min(classes, 32))), min(span, max(2, classes-1), 16))
+	}
 	lengths := []int{span, span / 2, span / 4}
 	if span > longestCode/2 {
 		lengths = []int{64, 32, 16}
@@ -160,6 +163,16 @@ func (s *search) atoms() (configs []train.Config) {
 	return configs
 }
 
+// encodersCodes leaves the update to the encoder's defaults.
+func (s *search) encodersCodes(lengths ...int) (configs []train.Config) {
+	for _, length := range lengths {
+		c := s.current
+		c.Mode, c.Sparsity, c.Update = train.Shared, length, train.Update{Objective: s.Config.Encoder.Defaults().Objective}
+		configs = append(configs, c)
+	}
+	return configs
+}
+
 // isRotation says that the codes are the signals in other axes, which no objective and no classifier tells from the signals.
 func (s *search) isRotation(c train.Config) bool {
 	width, k := s.width(c), c.Classifier
@@ -185,6 +198,9 @@ func (s *search) usualUpdate(c train.Config) train.Update {
 
 // updates varies the objective, its bandwidth and the steps, and then deals the same length of code out to the classes.
 func (s *search) updates() []train.Config {
+	if !s.Config.Encoder.IsLinear() {
+		return varied(s, []train.Update{{Objective: objectives.ShannonMI()}}, func(c *train.Config, u train.Update) { c.Update = u })
+	}
 	configs := []train.Config{s.current}
 	if !s.isRotation(s.complete(s.current)) {
 		configs = varied(s, s.nearbyUpdates(), func(c *train.Config, u train.Update) { c.Update = u })
