@@ -34,10 +34,10 @@ func (p *Program) alongPhi(phi mat.Matrix, sigma float64) section {
 }
 
 func (p *Program) alongLearned(name string, phi mat.Matrix, sigma float64) section {
-	at := p.learned[name]
+	at := p.value.learned[name]
 	move := func(m mat.Matrix) (undo func()) {
-		p.learned[name] = linalg.Dense(m)
-		return func() { p.learned[name] = at }
+		p.value.learned[name] = linalg.Dense(m)
+		return func() { p.value.learned[name] = at }
 	}
 	return section{at, func(m mat.Matrix) (float64, error) {
 		defer move(m)()
@@ -71,7 +71,7 @@ func (p *Program) FiniteDifferencesBy(name string, phi mat.Matrix, sigma, step f
 	if _, err := p.Value(phi, sigma); err != nil {
 		return nil, err
 	}
-	if p.learned[name] == nil {
+	if p.value.learned[name] == nil {
 		return nil, fmt.Errorf("the formula learns no %q", name)
 	}
 	return p.alongLearned(name, phi, sigma).differences(step, func(_ int, size float64) float64 { return step * size })

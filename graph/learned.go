@@ -127,11 +127,15 @@ func (p *Program) Learned(phi mat.Matrix, sigma float64) (Learned, error) {
 	if err := p.bind(p.value, phi, sigma); err != nil {
 		return nil, err
 	}
-	return maps.Clone(p.learned), nil
+	return maps.Clone(p.value.learned), nil
 }
 
 // SetLearned replaces the learned matrices that values names. They must not change while the program uses them.
-func (p *Program) SetLearned(values Learned) { maps.Copy(p.learned, values) }
+func (p *Program) SetLearned(values Learned) {
+	if p.value != nil {
+		maps.Copy(p.value.learned, values)
+	}
+}
 
 // Jitter moves the learned matrices a little, always in the same way. It comes before a check,
 // since a start such as zero weights hides the gradient by Φ.
@@ -146,7 +150,7 @@ func (p *Program) Jitter(phi mat.Matrix, sigma float64) error {
 			}
 			return v * (0.8 + 0.4*random.Float64())
 		}, values[name])
-		p.learned[name] = moved
+		p.value.learned[name] = moved
 	}
 	return err
 }

@@ -46,17 +46,17 @@ func TestLearnedMatricesAndSideDataByHand(t *testing.T) {
 }
 
 func TestWhatWouldNeverTrainIsRefused(t *testing.T) {
-	stray := func(like graph.Expr) (*gorgonia.Node, error) {
-		return gorgonia.NewScalar(like.Node().Graph(), gorgonia.Float64, gorgonia.WithName("mine"), gorgonia.WithValue(2.0)), nil
+	stray := func(like graph.Expr) *gorgonia.Node {
+		return gorgonia.NewScalar(like.Node().Graph(), gorgonia.Float64, gorgonia.WithName("mine"), gorgonia.WithValue(2.0))
 	}
 	for i, c := range []struct {
 		want    string
 		formula graph.Formula
 	}{
-		{`variable "mine" would never train`, func(g *graph.Graph) graph.Expr { return g.Codes().MulElem(g.Wrap(stray(g.Codes()))).Sum() }},
+		{`variable "mine" would never train`, func(g *graph.Graph) graph.Expr { return g.Codes().MulElem(g.Wrap(stray(g.Codes()), nil)).Sum() }},
 		{`variable "mine" would never train`, func(g *graph.Graph) graph.Expr {
 			return graph.Strips(g.Codes(), g.Codes(), func(s *graph.Strip) graph.Expr {
-				mine, _ := stray(s.InnerProducts())
+				mine := stray(s.InnerProducts())
 				return g.Wrap(gorgonia.HadamardProd(s.InnerProducts().Node(), mine)).RowSums()
 			}).Sum()
 		}},

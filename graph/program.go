@@ -21,7 +21,6 @@ var errClosed = errors.New("the program is closed")
 // programs may run at once, also on the same signals.
 type Program struct {
 	signals         *mat.Dense
-	learned         Learned
 	value, gradient *tape
 	note            string
 }
@@ -45,10 +44,10 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	if err := data.checkLabels(); err != nil {
 		return nil, err
 	}
-	p := &Program{signals: signals, learned: Learned{}}
-	p.SetLearned(data.Learned)
+	p := &Program{signals: signals}
 	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
 		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
+			p.SetLearned(data.Learned)
 			err = errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side))
 		}
 	}
@@ -149,7 +148,7 @@ func (p *Program) bind(t *tape, phi mat.Matrix, sigma float64) error {
 	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(checked)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
 		return err
 	}
-	return t.g.bind(p.learned)
+	return t.g.bind(p.value.learned)
 }
 
 func checkedShape(name string, m mat.Matrix, rows, columns int) (*mat.Dense, error) {

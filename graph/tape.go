@@ -16,6 +16,7 @@ type tape struct {
 	g       *Graph
 	outputs []Expr // the value, and then any gradient by Φ and by each of trained
 	trained []learned
+	learned Learned          // the values of a program, which its first tape keeps for both
 	values  []gorgonia.Value // where the machine puts the outputs
 	nodes   gorgonia.Nodes   // that the machine computes or reads
 	machine gorgonia.VM
@@ -38,7 +39,7 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	if !carriesGradient(value.node, g.variable.node) {
 		return nil, errors.New("the formula does not depend on Φ")
 	}
-	t := &tape{g: g, outputs: []Expr{value}}
+	t := &tape{g: g, outputs: []Expr{value}, learned: Learned{}}
 	if t.trained, err = g.trained(value); err != nil {
 		return nil, err
 	}
