@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 
@@ -42,12 +43,12 @@ func predictCommand(c *console) *cobra.Command {
 				return inFile(args[0]+" on "+args[1], err)
 			}
 			switch {
-			case output != "":
+			case output != "" && !isStandardOutput(output):
 				if err := store.WriteFile(output, r.writeCSV); err != nil {
 					return err
 				}
 				return c.show(written{output, len(r.Predicted), len(r.header())})
-			case c.json:
+			case c.json && output == "":
 				return c.show(r)
 			default: // not through show, which would align a label's tabs
 				return r.writeCSV(c.stdout)
@@ -60,6 +61,13 @@ func predictCommand(c *console) *cobra.Command {
 	reading.register(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
+}
+
+// isStandardOutput reports whether a file is where results go, so that a word on writing it would land among its rows.
+func isStandardOutput(path string) bool {
+	file, fileErr := os.Stat(path)
+	stdout, stdoutErr := os.Stdout.Stat()
+	return fileErr == nil && stdoutErr == nil && os.SameFile(file, stdout)
 }
 
 type predictions struct {

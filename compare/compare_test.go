@@ -64,7 +64,8 @@ func TestRunPairsTheFoldsAndOutlivesAFailure(t *testing.T) {
 	}
 	squares := 0.0
 	for i := range a.Folds {
-		squares += math.Pow(b.Folds[i]-a.Folds[i]+0.2, 2)
+		deviation := b.Folds[i] - a.Folds[i] + 0.2
+		squares += deviation * deviation
 	}
 	const studentT7 = 2.364624
 	reach := studentT7 * math.Sqrt(squares/7*(1.0/8+1.0/3))

@@ -51,14 +51,14 @@ func (e *engine) heats(copies bool) []heat {
 		return []heat{{rounds: rounds[:min(e.Rounds, len(rounds))]}}
 	}
 	if copies && 10*samples > smallData {
-		return []heat{{rounds: e.subsets(500, 3000, 2)}}
+		return []heat{{rounds: e.subsets(500, 3000)}}
 	}
 	if samples > smallData {
-		heats := []heat{{rounds: e.subsets(1200, 1500, 2)}}
+		heats := []heat{{rounds: e.subsets(1200, 1500)}}
 		if samples > 2*smallData {
-			return append(heats, heat{e.subsets(6000, 3000, 2), true})
+			return append(heats, heat{e.subsets(6000, 3000), true})
 		}
-		return append(heats, heat{e.subsets(samples, samples, 2), true})
+		return append(heats, heat{e.subsets(samples, samples), true})
 	}
 	var heats []heat
 	for repeat := 0; repeat < maxRepeats && repeat*samples < enoughAnswers; repeat++ {
@@ -82,10 +82,10 @@ func (e *engine) rounds(folds int, seed uint64) (rounds []*round) {
 	return rounds
 }
 
-// subsets takes the first few of three folds, and cuts each down to about so many training and held samples.
-func (e *engine) subsets(training, held, count int) []*round {
+// subsets takes the first two of three folds, and cuts each down to about so many training and held samples.
+func (e *engine) subsets(training, held int) []*round {
 	rounds := e.rounds(3, e.Seed)
-	rounds = rounds[:min(count, len(rounds))]
+	rounds = rounds[:min(2, len(rounds))]
 	for i, r := range rounds {
 		for rows, size := range map[*[]int]int{&r.Train: training, &r.Test: held} {
 			*rows = stratify.Pick(*rows, stratify.Sample(stratify.Pick(e.truth, *rows), size, e.Seed+uint64(i)))

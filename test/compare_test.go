@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -103,5 +104,16 @@ func TestPredictGivesProbabilitiesAndScores(t *testing.T) {
 		if p, err := strconv.ParseFloat(record[2], 64); err != nil || (p > 0.5) != (record[1] == "fault") {
 			t.Errorf("got %v", record)
 		}
+	}
+}
+
+func TestPredictionsOnStandardOutputAreOnlyCSV(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("there is no /dev/stdout")
+	}
+	s := withTable(t)
+	s.run("train table.csv -o m.itdl")
+	if got := s.run("predict m.itdl table.csv -o /dev/stdout"); got != s.run("predict m.itdl table.csv") {
+		t.Errorf("got %q", got)
 	}
 }

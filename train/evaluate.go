@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
@@ -106,13 +107,20 @@ func plain(model *classify.Model) classifier {
 // number gives each of the data's labels its place among the model's classes, which it extends as needed.
 func (m *Model) number(data *dataset.Set) (classes []string, truth []int) {
 	classes = m.Classes()
-	// One set of both lets "1.0" in the data meet "1" in the model.
-	names, index := (&dataset.Set{Labels: slices.Concat(classes, data.Labels)}).Classes()
-	places := map[int]int{}
-	for place, name := range index[:len(classes)] {
-		places[name] = place
+	// Readers of format 1's time left the single quotes on a label. Its own spelling comes second, and so wins.
+	spellings := slices.Concat(classes, classes)
+	for i, class := range classes {
+		if strings.HasSuffix(class, "'") && m.state.Head.Temperature == 0 {
+			spellings[i] = strings.Trim(class, "'")
+		}
 	}
-	for _, name := range index[len(m.state.Classes):] {
+	// One set of both lets "1.0" in the data meet "1" in the model.
+	names, index := (&dataset.Set{Labels: slices.Concat(spellings, data.Labels)}).Classes()
+	places := map[int]int{}
+	for i, name := range index[:len(spellings)] {
+		places[name] = i % len(classes)
+	}
+	for _, name := range index[len(spellings):] {
 		if _, known := places[name]; !known {
 			places[name], classes = len(classes), append(classes, names[name])
 		}

@@ -27,11 +27,12 @@ var addGolden = flag.Bool("add-golden", false, "write the golden models that are
 
 // golden is what a saved model made of the digits when it was saved.
 type golden struct {
-	Predicted  string           `json:"predicted"` // a digit for each of the last 200 samples
-	Codes      []float64        `json:"codes"`     // of the first of them
-	Rebuilt    []float64        `json:"rebuilt"`
-	Baselines  *train.Baselines `json:"baselines"`
-	Classifier train.Classifier `json:"classifier"`
+	Predicted     string           `json:"predicted"` // a digit for each of the last 200 samples
+	Codes         []float64        `json:"codes"`     // of the first of them
+	Rebuilt       []float64        `json:"rebuilt"`
+	Baselines     *train.Baselines `json:"baselines"`
+	Classifier    train.Classifier `json:"classifier"`
+	Probabilities []float64        `json:"probabilities,omitempty"` // of the first sample, from format 2
 }
 
 func digitRows(start, end int) *dataset.Set {
@@ -53,7 +54,11 @@ func observe(t *testing.T, model *train.Model) golden {
 	if err := errors.Join(codesErr, rebuiltErr); err != nil {
 		t.Fatal(err)
 	}
-	return golden{strings.Join(predict(t, model, test.X), ""), codes.RawRowView(0), rebuilt.RawRowView(0), evaluate(t, model, test).Baselines, model.Classifier()}
+	var first []float64
+	if probabilities, err := model.Probabilities(t.Context(), test.X); err == nil {
+		first = probabilities.RawRowView(0)
+	}
+	return golden{strings.Join(predict(t, model, test.X), ""), codes.RawRowView(0), rebuilt.RawRowView(0), evaluate(t, model, test).Baselines, model.Classifier(), first}
 }
 
 // goldenConfigs use every part of the format between them.
@@ -68,9 +73,17 @@ func goldenConfigs(t *testing.T) map[string]train.Config {
 	return map[string]train.Config{
 		"v1-linear":    {Sparsity: 1, Baselines: true, Update: train.Update{Iterations: 3, Validation: 0.2}, Classifier: train.Classifier{Residuals: true, Whiten: 0.1}},
 		"v1-rbf":       {Features: spec("deslant,log,hog:cells=2:bins=8,unit,pca:10"), Mode: train.Shared, Sparsity: 4, Classifier: train.Classifier{Kind: train.RBF}},
-		"v2-threshold": {Features: spec("pca:8"), Encoder: encoders.Threshold(), Atoms: 12, Sparsity: 3, Baselines: true, Update: train.Update{Objective: objectives.Softmax(), Iterations: 20}},
 		"v1-sift":      {Features: spec("sift:2:levels=1,random:6"), Mode: train.Shared, Sparsity: 3},
 		"v1-knn":       {Features: spec("random:12,whiten"), Mode: train.Shared, Sparsity: 5, Update: train.Update{Constraint: train.Free}, Classifier: train.Classifier{Kind: train.KNN}},
+		"v2-threshold": {Features: spec("pca:8"), Encoder: encoders.Threshold(), Atoms: 12, Sparsity: 3, Baselines: true, Update: train.Update{Objective: objectives.Softmax(), Iterations: 20}},
+		"v2-rbf": {
+			Scaling: features.Robust, Augment: true, Missing: true, Mode: train.Shared, Sparsity: 3, Update: train.Update{Iterations: 3},
+			Classifier: train.Classifier{Kind: train.RBF, C: 4, RelativeGamma: 1},
+		},
+		"v2-knn": {
+			Features: spec("random:6"), Mode: train.Shared, Sparsity: 3, Baselines: true, GaussianBaseline: true,
+			Classifier: train.Classifier{Kind: train.KNN, ClassWeight: train.Balanced},
+		},
 	}
 }
 
@@ -93,7 +106,7 @@ func TestGoldenModelsOpenWhole(t *testing.T) {
 			}
 			got := observe(t, model)
 			if got.Predicted != want.Predicted || !floats.EqualApprox(got.Codes, want.Codes, 1e-9) || !floats.EqualApprox(got.Rebuilt, want.Rebuilt, 1e-9) ||
-				fmt.Sprint(got.Baselines) != fmt.Sprint(want.Baselines) || got.Classifier != want.Classifier {
+				!floats.EqualApprox(got.Probabilities, want.Probabilities, 1e-9) || fmt.Sprint(got.Baselines) != fmt.Sprint(want.Baselines) || got.Classifier != want.Classifier {
 				t.Errorf("got %+v\nwant %+v", got, want)
 			}
 			original, _ := os.ReadFile(path + ".itdl")
@@ -187,4 +200,16 @@ func FuzzLoad(f *testing.F) {
 			_, _ = model.Reconstruct(t.Context(), data.X)
 		}
 	})
+}
+
+func TestAnOldModelsQuotedClassesMeetUnquotedLabels(t *testing.T) {
+	original, _ := os.ReadFile("testdata/v1-knn.itdl")
+	_, body, _ := strings.Cut(string(original), "\n")
+	model, err := load(t, sealed(strings.Replace(body, `"classes":["0",`, `"classes":["'0'",`, 1)))
+	if err != nil || model.Classes()[0] != "'0'" {
+		t.Fatal(err)
+	}
+	if e := evaluate(t, model, digitRows(0, 100)); len(e.Unseen) > 0 || e.Confusion[0][0] == 0 {
+		t.Errorf("got %+v", e)
+	}
 }
