@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	cacheEntries = 1 << 24 // at most 128 MB for each thread, or one working set's rows if that is more
+	cacheEntries = 1 << 23 // at most 64 MB for each thread, or one working set's rows if that is more
 	tileWidth    = 32
 	tilesPerTask = 64
 )
