@@ -121,10 +121,15 @@ func (s *search) signals() []train.Config {
 }
 
 func (s *search) copies() []train.Config {
-	if min(s.data.Width, s.data.Height) < leastWarpedSide || len(s.truth) > mostWarpedImages {
+	if s.Config.Augment || min(s.data.Width, s.data.Height) < leastWarpedSide || len(s.truth) > mostWarpedImages {
 		return nil
 	}
-	return varied(s, []train.Config{{Augment: true}}, func(c *train.Config, with train.Config) { c.Augment = with.Augment })
+	// Copies multiply a sample's cost of error and fill the space more densely, so C and γ do not carry over.
+	warped := s.current
+	if warped.Augment = true; s.complete(warped).Augment {
+		warped.Classifier = gaussian(1, 1)
+	}
+	return []train.Config{s.current, warped}
 }
 
 // atoms starts with as many as the signals span, if they are few enough. Such a code is a rotation, and loses nothing.

@@ -21,9 +21,12 @@ import (
 type method struct {
 	row      string
 	settings []compare.Candidate
+	features string // that it extracts itself
 }
 
-func row(name string, settings ...compare.Candidate) method { return method{name, settings} }
+func row(name string, settings ...compare.Candidate) method {
+	return method{row: name, settings: settings}
+}
 
 // baselines are the rivals that need no ITDL. The suffix ends their rows' names.
 func baselines(suffix string) []method {

@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -101,6 +102,9 @@ func (s *split) search(ctx context.Context) error {
 		config := train.Config{Features: best.Config.Features, Scaling: best.Config.Scaling, Augment: true, Classifier: train.Classifier{Kind: train.RBF}}
 		methods = append(methods, row("gaussian-svm-warps", compare.Candidate{Name: "plain rbf, warps", Method: compare.Plain(config)}))
 	}
+	for i := range methods {
+		methods[i].features = best.Config.Features.String()
+	}
 	if err := s.score(ctx, s.searchFeatures, time.Since(began).Seconds(), methods...); err != nil {
 		return err
 	}
@@ -151,7 +155,7 @@ func (s *split) score(ctx context.Context, set featureSet, searched float64, met
 				return fmt.Errorf("%s: %w", m.row, err)
 			}
 		}
-		outcome := Outcome{Features: v.name, FeatureSeconds: v.seconds, SearchSeconds: searched + time.Since(began).Seconds()}
+		outcome := Outcome{Features: cmp.Or(m.features, v.name), FeatureSeconds: v.seconds, SearchSeconds: searched + time.Since(began).Seconds()}
 		answer, err := m.settings[winner].Method(ctx, trial, s.seed)
 		if err != nil {
 			return fmt.Errorf("%s: %w", m.row, err)
