@@ -33,13 +33,14 @@ func convertCommand(c *console) *cobra.Command {
 	}
 	registerMatrixOutput(command, &path)
 	reading.register(command.Flags())
+	reading.registerGroup(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
 }
 
 func writeSet(c *console, path string, data *dataset.Set) (written, error) {
-	if data.Labels != nil && !output.HoldsLabels(path) {
-		c.note("note: " + path + " has no place for the labels; .npz and .csv keep them")
+	if (data.Labels != nil || data.Groups != nil || data.Side != nil) && !output.HoldsLabels(path) {
+		c.note("note: " + path + " has no place for the labels, groups or side data; .npz and .csv keep them")
 	}
 	rows, columns := data.X.Dims()
 	return written{path, rows, columns}, dataset.Write(path, data)

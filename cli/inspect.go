@@ -41,6 +41,7 @@ func inspectCommand(c *console) *cobra.Command {
 		},
 	}
 	reading.register(command.Flags())
+	reading.registerGroup(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
 }

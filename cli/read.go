@@ -52,7 +52,8 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 
 // registerGroup adds --group and --side, for the commands that split the samples.
 func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
-	flags.StringVar(&r.Group, "group", "", "`COLUMN` whose equal values, such as a subject's, are never split; it is no feature")
+	flags.StringVar(&r.Group, "group", "",
+		"`COLUMN` whose equal values, such as a subject's, are never split, or none (default: those that split or convert stored)")
 	r.registerSide(flags)
 }
 

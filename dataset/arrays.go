@@ -23,6 +23,7 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		return nil, err
 	}
 	labels := r.outside
+	labelsName := ""
 	if labels == nil && r.Label == "" {
 		y, err := file.labels(r.YVar, x)
 		if err != nil {
@@ -30,13 +31,14 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		}
 		if y.Array != nil {
 			labels = &labelSource{origin: "variable " + y.name, array: y.Array}
+			labelsName = y.name
 		}
 	}
 	set := &Set{Notes: []string{fmt.Sprintf("%s, %s", file.format, x)}}
 	if x.name != "" {
 		set.Notes[0] = fmt.Sprintf("%s, variable %s of %s", file.format, x.name, x)
 	}
-	if err := errors.Join(r.takeGroupVariable(set, file), r.takeSideVariables(set, file)); err != nil {
+	if err := errors.Join(r.takeGroupVariable(set, file, x, labelsName), r.takeSideVariables(set, file, x)); err != nil {
 		return nil, err
 	}
 	if err := r.fill(set, file, x, labels); err != nil {
@@ -47,7 +49,8 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	}
 	rows, _ := set.X.Dims()
 	if set.Groups != nil && len(set.Groups) != rows {
-		return nil, fmt.Errorf("there are %d samples, but the variable of --group has %d values", rows, len(set.Groups))
+		return nil, fmt.Errorf("there are %d samples, but the variable of the groups has %d values; name another with --group, or none",
+			rows, len(set.Groups))
 	}
 	if err := linalg.CheckSide(set.Side, rows); err != nil {
 		return nil, err
@@ -62,24 +65,6 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		set.note("MATLAB flattens an image by columns, so pictures of these samples may be transposed")
 	}
 	return set, nil
-}
-
-// takeGroupVariable uses up --group if it names a variable.
-func (r *reader) takeGroupVariable(set *Set, file *arrayFile) error {
-	if r.Group == "" || !slices.ContainsFunc(file.variables, func(v array.Variable) bool { return v.Name == r.Group }) {
-		return nil
-	}
-	groups, err := file.load(r.Group, "--group")
-	if err != nil {
-		return err
-	}
-	set.Groups = groups.Text()
-	for _, value := range groups.Floats() {
-		set.Groups = append(set.Groups, cell.NumberLabel(value))
-	}
-	set.note("%d groups from variable %s", distinct(set.Groups), r.Group)
-	r.Group = ""
-	return nil
 }
 
 // fill gives the set its matrix, and the labels if they are one of its columns.

@@ -18,7 +18,7 @@ func (l *Layout) UnmarshalJSON(text []byte) error {
 	return json.Unmarshal(text, &l.record)
 }
 
-// Flags lists the command line's flags that picked the file's columns, each as its name and its value.
+// Flags lists the command line's flags that picked the file's columns or variables, each as its name and its value.
 func (l Layout) Flags() (flags [][2]string) {
 	if l.record.Kept != nil {
 		flags = append(flags, [2]string{"max-features", strconv.Itoa(len(l.record.Kept))})
@@ -28,7 +28,7 @@ func (l Layout) Flags() (flags [][2]string) {
 			flags = append(flags, [2]string{string(column.Role), column.Given})
 		}
 	}
-	return flags
+	return append(flags, l.record.Variables...)
 }
 
 type layoutRecord struct {
@@ -42,6 +42,10 @@ type layoutRecord struct {
 	LIBSVM bool `json:"libsvm,omitzero"`
 	// Kept are the features that [Options.MaxFeatures] left, counted from 0, or nil.
 	Kept []int `json:"kept,omitempty"`
+	// GroupName is the name of the column or variable of the groups, by which a written file's are found again.
+	GroupName string `json:"group_name,omitempty"`
+	// Variables are the --group and --side that named variables of a file of arrays, each with its value.
+	Variables [][2]string `json:"variables,omitempty"`
 }
 
 // knownColumn is a column of a table that is not a plain numeric feature.

@@ -16,9 +16,11 @@ type Options struct {
 	// format. By default the column is found if there is no doubt about it.
 	Label string
 	// Group [--group] picks the column of [Set.Groups] as Label picks its own, or their
-	// variable in a file of arrays. It is then no feature. By default there are no groups.
+	// variable in a file of arrays. It is then no feature. By default the groups are those that
+	// [Write] stored, if any; "none" sets them aside.
 	Group string
 	// Side [--side] picks the columns of [Set.Side], each as Group picks its own. NAME=COLUMN gives one another name.
+	// What [Write] stored is read without it.
 	Side []string
 	// Ignore [--ignore] are columns to leave out, each picked as Label picks its own.
 	Ignore []string
@@ -100,7 +102,9 @@ func (o Options) check() error {
 // namesColumn reports whether Label picks a column.
 func (o Options) namesColumn() bool { return o.Label != "" && o.Label != "none" }
 
-func (o Options) picksColumns() bool { return o.Group != "" || len(o.Ignore)+len(o.Side) > 0 }
+func (o Options) picksColumns() bool {
+	return o.Group != "" && o.Group != noGroups || len(o.Ignore)+len(o.Side) > 0
+}
 
 // withoutRepeats drops the --group, --side and --ignore that a model remembers, since later files need not have those columns.
 func (o Options) withoutRepeats() Options {
@@ -115,6 +119,12 @@ func (o Options) withoutRepeats() Options {
 			o.Group = ""
 		}
 	}
+	if slices.Contains(o.Layout.record.Variables, [2]string{string(roleGroup), o.Group}) {
+		o.Group = ""
+	}
+	o.Side = where(o.Side, func(given string) bool {
+		return !slices.Contains(o.Layout.record.Variables, [2]string{string(roleSide), given})
+	})
 	return o
 }
 

@@ -44,12 +44,22 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 
 // Write saves a set atomically, in the format of path's extension. A .npz file has X,
 // y and what else [Read] needs to give the same set back. A .csv file has a header, and
-// any side data and the labels last. A .npy file has X alone.
+// then any groups and side data, and the labels last. A .npy file has X alone.
 func Write(path string, set *Set) error {
 	if set == nil {
 		set = &Set{}
 	}
-	return output.Write(path, output.Data{X: set.X, Labels: set.Labels, Names: set.Names, Groups: set.Groups, Side: set.Side, Columns: set.Columns, Width: set.Width, Height: set.Height})
+	return output.Write(path, output.Data{
+		X:         set.X,
+		Labels:    set.Labels,
+		Names:     set.Names,
+		Groups:    set.Groups,
+		GroupName: set.Layout.record.GroupName,
+		Side:      set.Side,
+		Columns:   set.Columns,
+		Width:     set.Width,
+		Height:    set.Height,
+	})
 }
 
 // reader is one call of Read.
@@ -60,6 +70,9 @@ type reader struct {
 	isImages   bool         // Whether the samples are image files.
 	libsvmRows int          // The samples of LIBSVM text whose dense form was refused.
 	coded      []*column    // The columns of text whose levels were found.
+
+	groupName     string      // The column or variable of the groups.
+	variableFlags [][2]string // The --group and --side that named variables.
 }
 
 // decode is Read for a file that is in memory and needs no other.
@@ -150,6 +163,8 @@ func isGrid(content []byte) bool {
 // finish does what is the same for every format.
 func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	rows, _ := set.X.Dims()
+	set.Layout.record.GroupName = r.groupName
+	set.Layout.record.Variables = r.variableFlags
 	if r.MaxFeatures > 0 && r.Features == 0 && !set.Layout.record.LIBSVM {
 		return errors.New("it is not LIBSVM text, so leave out --max-features")
 	}

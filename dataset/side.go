@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
@@ -20,62 +19,104 @@ func splitSide(given string) (name, column string) {
 	return given, given
 }
 
-// takeSideColumns gives the set the columns that --side names.
+// takeSideColumns gives the set the columns that --side names, and those that Write stored.
 func (r *reader) takeSideColumns(set *Set, t *table) error {
 	for _, given := range r.Side {
 		name, place := splitSide(given)
-		if t.hasName(given) {
+		switch {
+		case t.hasName(given):
 			name, place = given, given
+		case t.hasName(output.SideColumn+place) && !t.hasName(place):
+			place = output.SideColumn + place
 		}
 		c, err := t.give(roleSide, place, t.columns)
 		if err != nil {
 			return err
 		}
-		if c.given = given; name == given && c.name != "" && !t.hasName(given) { // picked by its position
+		c.given = given
+		if name == given && c.name != "" && !t.hasName(given) { // It was picked by its position.
 			name = c.name
 		}
-		values := make([]float64, t.rows)
-		for row := range values {
-			values[row] = c.at(row)
+		if err := set.addSideColumn(name, c); err != nil {
+			return err
 		}
-		fault := linalg.FirstNonFinite(values)
-		if c.hasText {
-			fault, values = slices.IndexFunc(c.cells(), cell.IsMissing), numberLevels(c.cells())
+	}
+	for _, c := range r.storedColumns(t, output.SideColumn) {
+		c.role = roleIgnore
+		if r.Features > 0 || set.Side[strings.TrimPrefix(c.name, output.SideColumn)] != nil {
+			set.note("skipped %s, whose side data is not wanted", c)
+			continue
 		}
-		if fault >= 0 {
-			return fmt.Errorf("%s: side data needs a value in every row, and %s is none", t.source.Place(fault, c.index), text.Quote(c.cells()[fault]))
-		}
-		if err := set.addSide(name, values, c.String(), c.hasText); err != nil {
+		c.role = roleSide
+		if err := set.addSideColumn(c.name, c); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// takeSideVariables uses up each --side that names a variable, by itself or as Write does.
-func (r *reader) takeSideVariables(set *Set, file *arrayFile) error {
-	var columns []string
+func (s *Set) addSideColumn(name string, c *column) error {
+	values := make([]float64, c.rows)
+	for row := range values {
+		values[row] = c.at(row)
+	}
+	fault := linalg.FirstNonFinite(values)
+	if c.hasText {
+		fault = slices.IndexFunc(c.cells(), cell.IsMissing)
+		values = numberLevels(c.cells())
+	}
+	if fault >= 0 {
+		return fmt.Errorf("%s: side data needs a value in every row, and %s is none",
+			c.source.Place(fault, c.index), text.Quote(c.cells()[fault]))
+	}
+	return s.addSide(strings.TrimPrefix(name, output.SideColumn), values, c.String(), c.hasText)
+}
+
+// takeSideVariables uses up each --side that names a variable, and takes the side data that Write stored.
+func (r *reader) takeSideVariables(set *Set, file *arrayFile, x named) error {
+	var columns, taken []string
 	for _, given := range r.Side {
 		name, place := splitSide(given)
-		at := slices.IndexFunc(file.variables, func(v array.Variable) bool { return v.Name == place || v.Name == output.SidePrefix+place })
-		if at < 0 {
+		if !file.has(place) {
+			place = output.SidePrefix + place
+		}
+		if !file.has(place) {
 			columns = append(columns, given)
 			continue
 		}
-		variable, err := file.load(file.variables[at].Name, "--side")
+		variable, err := file.load(place, "--side")
 		if err != nil {
 			return err
 		}
-		values := slices.Clone(variable.Floats())
-		if variable.IsText() {
-			values = numberLevels(variable.Text())
+		if err := set.addSideVariable(name, variable); err != nil {
+			return err
 		}
-		if err := set.addSide(name, values, "variable "+variable.name, variable.IsText()); err != nil {
+		taken = append(taken, place)
+		r.variableFlags = append(r.variableFlags, [2]string{string(roleSide), given})
+	}
+	r.Side = columns
+	for _, stored := range file.variables {
+		name, isStored := strings.CutPrefix(stored.Name, output.SidePrefix)
+		if !isStored || r.Features > 0 || slices.Contains(taken, stored.Name) || set.Side[name] != nil {
+			continue
+		}
+		values, err := stored.Load()
+		if err != nil || !values.IsVector() || !x.mayHaveSamples(values.Len()) || linalg.FirstNonFinite(values.Floats()) >= 0 {
+			continue
+		}
+		if err := set.addSideVariable(name, named{stored.Name, values}); err != nil {
 			return err
 		}
 	}
-	r.Side = columns
 	return nil
+}
+
+func (s *Set) addSideVariable(name string, variable named) error {
+	values := slices.Clone(variable.Floats())
+	if variable.IsText() {
+		values = numberLevels(variable.Text())
+	}
+	return s.addSide(name, values, "variable "+variable.name, variable.IsText())
 }
 
 // numberLevels counts text from 0, in the order of classes.

@@ -73,16 +73,8 @@ func (r *reader) obeyFlags(set *Set, t *table) error {
 		}
 		set.note("skipped %s, as --ignore says", c)
 	}
-	if r.Group != "" {
-		c, err := t.give(roleGroup, r.Group, t.columns)
-		if err != nil {
-			return err
-		}
-		if row := slices.IndexFunc(c.cells(), cell.IsMissingLabel); row >= 0 {
-			return fmt.Errorf("%s: the group is missing", t.source.Place(row, c.index))
-		}
-		set.Groups = c.cells()
-		set.note("%d groups from %s", distinct(set.Groups), c)
+	if err := r.takeGroupColumn(set, t); err != nil {
+		return err
 	}
 	if err := r.takeSideColumns(set, t); err != nil {
 		return err

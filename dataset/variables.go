@@ -15,13 +15,28 @@ import (
 var (
 	sampleNames = []string{"x", "fea", "featuremat", "features", "data", "images", "samples", "inputs"}
 	labelNames  = []string{"y", "gnd", "labelmat", "labels", "label", "target", "targets", "class", "classes"}
-	sideNames   = []string{output.ColumnsKey, output.NamesKey, output.ShapeKey}
+	sideNames   = []string{output.ColumnsKey, output.NamesKey, output.ShapeKey, output.GroupNameKey}
 )
 
 // named is a loaded variable.
 type named struct {
 	name string
 	*array.Array
+}
+
+// mayHaveSamples reports whether the array has that many samples, along its first or its last axis.
+func (x named) mayHaveSamples(count int) bool {
+	return len(x.Shape) > 0 && (x.Shape[0] == count || x.Shape[len(x.Shape)-1] == count)
+}
+
+// has reports whether a variable has the name.
+func (f *arrayFile) has(name string) bool {
+	return name != "" && slices.ContainsFunc(f.variables, func(v array.Variable) bool { return v.Name == name })
+}
+
+// isStored reports whether Write put the variable beside the samples, as their groups or side data.
+func (f *arrayFile) isStored(v array.Variable) bool {
+	return strings.HasPrefix(v.Name, output.SidePrefix) || v.Name == output.GroupsKey && f.has(output.GroupNameKey)
 }
 
 func (f *arrayFile) isSingle() bool { return len(f.variables) == 1 && f.variables[0].Name == "" }
@@ -135,7 +150,9 @@ func (f *arrayFile) labels(chosen string, x named) (named, error) {
 		found = partners
 	}
 	if len(found) == 0 {
-		found = f.names(x.name, func(v array.Variable) bool { return fits(v) && hasShape(looksLikeLabels)(v) })
+		found = f.names(x.name, func(v array.Variable) bool {
+			return !f.isStored(v) && fits(v) && hasShape(looksLikeLabels)(v)
+		})
 	}
 	switch {
 	case len(found) == 1:

@@ -23,11 +23,18 @@ import (
 
 // The names of the arrays that go with the matrix in a .npz file.
 const (
-	ColumnsKey = "columns"
-	NamesKey   = "names"
-	GroupsKey  = "groups"
-	ShapeKey   = "image_shape" // Height, then width.
-	SidePrefix = "side_"       // And then the name of a column of side data.
+	ColumnsKey   = "columns"
+	NamesKey     = "names"
+	GroupsKey    = "groups"
+	GroupNameKey = "group_name"
+	ShapeKey     = "image_shape" // Height, then width.
+	SidePrefix   = "side_"       // And then the name of a column of side data.
+)
+
+// The prefixes that mark the columns of a .csv file that are no features. The column's own name follows.
+const (
+	GroupColumn = "group:"
+	SideColumn  = "side:"
 )
 
 // Data is what a file holds. Only X is required, and a .npy file holds nothing else.
@@ -37,6 +44,8 @@ type Data struct {
 	Key string
 	// Labels, Names and Groups have an entry for each row, and Columns for each column.
 	Labels, Names, Groups, Columns []string
+	// GroupName says what the groups are, such as "subject". The default is "groups".
+	GroupName string
 	// Side holds more columns, which are no features.
 	Side map[string][]float64
 	// Width and Height are the shape of a row as an image.
@@ -87,6 +96,8 @@ func (d Data) check() error {
 		return fmt.Errorf("there are %d samples but %d labels", rows, len(d.Labels))
 	case d.Names != nil && len(d.Names) != rows:
 		return fmt.Errorf("there are %d samples but %d names", rows, len(d.Names))
+	case d.Groups != nil && len(d.Groups) != rows:
+		return fmt.Errorf("there are %d samples but %d group names", rows, len(d.Groups))
 	case d.Columns != nil && len(d.Columns) != columns:
 		return fmt.Errorf("there are %d features but %d column names", columns, len(d.Columns))
 	case (d.Width != 0 || d.Height != 0) && (d.Width < 0 || d.Width*d.Height != columns):
@@ -111,6 +122,7 @@ func (d Data) writeArchive(w io.Writer) error {
 	}
 	if d.Groups != nil {
 		members = append(members, npy.Member{Name: GroupsKey, Encode: npy.Strings(d.Groups)})
+		members = append(members, npy.Member{Name: GroupNameKey, Encode: npy.Strings([]string{d.groupName()})})
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Side)) {
 		members = append(members, npy.Member{Name: SidePrefix + name, Encode: npy.Matrix(mat.NewDense(len(d.Side[name]), 1, d.Side[name]))})
@@ -136,37 +148,52 @@ func PixelName(feature, width int) string {
 	return fmt.Sprintf("pixel_%d_%d", feature/width+1, feature%width+1)
 }
 
-func (d Data) writeCSV(w io.Writer) error {
-	rows, columns := d.X.Dims()
-	record := make([]string, columns, columns+1)
-	for j := range record {
+func (d Data) groupName() string { return cmp.Or(d.GroupName, GroupsKey) }
+
+func (d Data) csvHeader(side []string) []string {
+	_, columns := d.X.Dims()
+	header := make([]string, columns)
+	for j := range header {
 		switch {
 		case d.Columns != nil:
-			record[j] = cell.Escape(d.Columns[j])
+			header[j] = cell.Escape(d.Columns[j])
 		case d.Width > 0:
-			record[j] = PixelName(j, d.Width)
+			header[j] = PixelName(j, d.Width)
 		default:
-			record[j] = "x" + strconv.Itoa(j+1)
+			header[j] = "x" + strconv.Itoa(j+1)
 		}
 	}
-	side := slices.Sorted(maps.Keys(d.Side))
+	if d.Groups != nil {
+		header = append(header, GroupColumn+d.groupName())
+	}
 	for _, name := range side {
-		record = append(record, cell.Escape(name))
+		header = append(header, SideColumn+name)
 	}
 	if d.Labels != nil {
-		record = append(record, "label")
+		header = append(header, "label")
 	}
+	return header
+}
+
+func (d Data) writeCSV(w io.Writer) error {
+	rows, _ := d.X.Dims()
+	side := slices.Sorted(maps.Keys(d.Side))
+	record := d.csvHeader(side)
 	out := csv.NewWriter(w)
 	err := out.Write(record)
 	for i := 0; i < rows && err == nil; i++ {
-		for j, value := range d.X.RawRowView(i) {
-			record[j] = strconv.FormatFloat(value, 'g', -1, 64)
+		record = record[:0]
+		for _, value := range d.X.RawRowView(i) {
+			record = append(record, strconv.FormatFloat(value, 'g', -1, 64))
 		}
-		for j, name := range side {
-			record[columns+j] = strconv.FormatFloat(d.Side[name][i], 'g', -1, 64)
+		if d.Groups != nil {
+			record = append(record, cell.Escape(d.Groups[i]))
+		}
+		for _, name := range side {
+			record = append(record, strconv.FormatFloat(d.Side[name][i], 'g', -1, 64))
 		}
 		if d.Labels != nil {
-			record[columns+len(side)] = cell.Escape(d.Labels[i])
+			record = append(record, cell.Escape(d.Labels[i]))
 		}
 		err = out.Write(record)
 	}
