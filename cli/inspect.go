@@ -78,14 +78,16 @@ func (r inspection) print(w io.Writer) {
 
 type dataInspection struct {
 	inspection
-	Minimum float64 `json:"minimum"`
-	Maximum float64 `json:"maximum"`
-	Missing int     `json:"missing"`
+	Minimum  float64 `json:"minimum"`
+	Maximum  float64 `json:"maximum"`
+	Missing  int     `json:"missing"`
+	Channels int     `json:"channels,omitzero"`
 }
 
 func inspectData(data *dataset.Set) dataInspection {
 	r := dataInspection{inspection: inspection{Kind: "data", Width: data.Width, Height: data.Height, Classes: map[string]int{}, Notes: data.Notes}}
 	r.Samples, r.Features = data.X.Dims()
+	r.Channels = data.Channels
 	var index []int
 	r.order, index = data.Classes()
 	for _, class := range index {
@@ -106,6 +108,9 @@ func inspectData(data *dataset.Set) dataInspection {
 
 func (r dataInspection) print(w io.Writer) {
 	r.inspection.print(w)
+	if r.Channels > 0 {
+		fmt.Fprintf(w, "channels\t%d\n", r.Channels)
+	}
 	fmt.Fprintf(w, "values\t%g to %g\n", r.Minimum, r.Maximum)
 	if r.Missing > 0 {
 		fmt.Fprintf(w, "missing\t%d\n", r.Missing)

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -32,6 +33,7 @@ func (r *readFlags) register(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&r.Ignore, "ignore", nil, "leave out this `COLUMN`: its name or number; may repeat")
 	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet: its `NAME` or number (default: the only one with a table)")
 	flags.Var(imageSize{&r.Width, &r.Height}, "image-size", "resize images to this size, or declare that a table's rows are such images")
+	flags.BoolVar(&r.Color, "color", false, "keep the red, green and blue of images (default: grey levels)")
 	flags.StringArrayVar(&r.Include, "include", nil, "read only the images that match this `PATTERN`")
 	flags.StringArrayVar(&r.Exclude, "exclude", nil, "skip the images that match this `PATTERN`")
 	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 file")
@@ -68,6 +70,7 @@ func (r readFlags) like(training dataset.Options) readFlags {
 	if !r.flags.Changed("zero-based") {
 		r.ZeroBased = training.ZeroBased
 	}
+	r.Color = training.Color
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
 }
@@ -128,6 +131,8 @@ func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath 
 	if r.AllowMissing {
 		model = model.WithMissing()
 	}
+	// A command that scores leaves out the rows without a label. Any other answers for every row.
+	r.EveryRow = !slices.Contains([]string{"eval", "report"}, r.flags.Name())
 	data, err := r.like(model.ReadOptions()).read(ctx, c, dataPath)
 	if err == nil {
 		noteScale(c, dataPath, data, model.Magnitude())

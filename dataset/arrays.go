@@ -1,17 +1,14 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/images"
-	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
@@ -30,7 +27,7 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 			return nil, err
 		}
 		if y.Array != nil {
-			labels = &labelSource{origin: "variable " + y.name, array: y.Array}
+			labels = &labelSource{origin: "variable " + y.name, array: y.Array, check: r.checkLabels}
 			labelsName = y.name
 		}
 	}
@@ -108,17 +105,34 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		if err := r.checkCells(t, t.columns); err != nil {
 			return err
 		}
-		return set.fillImages(t.values, view)
+		return set.fillImages(t.values, view, r.wantsColor())
 	}
 	if names := file.side(output.NamesKey, t.rows, true); names != nil {
 		set.Names = names.Text()
 	}
-	if shape := file.side(output.ShapeKey, 2, false); shape != nil && !r.namesColumn() && !r.picksColumns() {
-		if size := shape.Floats(); size[0] >= 1 && size[1] >= 1 && math.Trunc(size[0])*math.Trunc(size[1]) == float64(t.width) {
-			set.Height, set.Width = int(size[0]), int(size[1])
-		}
+	if !r.namesColumn() && !r.picksColumns() {
+		set.takeStoredShape(file, t.width)
 	}
 	return r.fillFromTable(set, t)
+}
+
+// takeStoredShape takes the image shape that Write stored, if it is that of so many features.
+func (s *Set) takeStoredShape(file *arrayFile, features int) {
+	stored := cmp.Or(file.side(output.ShapeKey, 2, false), file.side(output.ShapeKey, 3, false))
+	if stored == nil {
+		return
+	}
+	shape := stored.Floats()
+	channels := 0
+	if len(shape) == 3 && shape[0] == images.Channels {
+		channels = images.Channels
+		shape = shape[1:]
+	}
+	pixels := math.Trunc(shape[0]) * math.Trunc(shape[1])
+	if len(shape) == 2 && min(shape[0], shape[1]) >= 1 && pixels*float64(max(1, channels)) == float64(features) {
+		s.Height, s.Width = int(shape[0]), int(shape[1])
+		s.Channels = channels
+	}
 }
 
 // sampleAxis returns the first or the last axis, whichever runs over the samples.
@@ -145,60 +159,6 @@ func (r *reader) sampleAxis(set *Set, x named, isMATLAB bool, labels *labelSourc
 		set.note("samples run along the last axis")
 	}
 	return axis, nil
-}
-
-// fillImages takes a stack of N×H×W, or of colour images with 1, 3 or 4 channels first or last.
-func (s *Set) fillImages(values []float64, stack *array.Array) error {
-	count, shape := stack.Shape[0], stack.Shape[1:]
-	channels, pixelStep, channelStep := 1, 1, 0
-	if len(shape) == 3 {
-		switch usual := []int{1, 3, 4}; {
-		case slices.Contains(usual, shape[2]) && (shape[0] != 1 || shape[2] == 1):
-			channels, shape = shape[2], shape[:2]
-			pixelStep, channelStep = channels, 1
-		case slices.Contains(usual, shape[0]):
-			channels, shape = shape[0], shape[1:]
-			channelStep = shape[0] * shape[1]
-		default:
-			return fmt.Errorf("its shape %s is not a stack of images with 1, 3 or 4 channels; flatten each sample", stack)
-		}
-	}
-	s.Height, s.Width = shape[0], shape[1]
-	pixels := s.Height * s.Width
-	if channels > 1 {
-		if err := limit.Matrix(count, pixels); err != nil {
-			return err
-		}
-		colour := func(i, channel int) float64 {
-			return values[i/pixels*pixels*channels+i%pixels*pixelStep+channel*channelStep]
-		}
-		gray, opaque := make([]float64, count*pixels), 0.0
-		for i := range gray {
-			if gray[i] = images.Luma(colour(i, 0), colour(i, 1), colour(i, 2)); channels == 4 {
-				opaque = max(opaque, colour(i, 3))
-			}
-		}
-		if s.note("%d colour channels turned to grey", channels); opaque > 0 { // Otherwise the fourth is padding.
-			white := fullLevel(slices.Max(values))
-			for i := range gray {
-				gray[i] += (white - gray[i]) * (1 - colour(i, 3)/fullLevel(opaque))
-			}
-			s.note("the fourth is alpha, and transparent parts lie on white, which is %g", white)
-		}
-		values = gray
-	}
-	s.X = mat.NewDense(count, pixels, values)
-	return nil
-}
-
-// fullLevel returns the top of the usual scale that holds the largest value.
-func fullLevel(largest float64) float64 {
-	for _, full := range []float64{1, 0xff, 0xffff} {
-		if largest <= full {
-			return full
-		}
-	}
-	return largest
 }
 
 // numbers is the cellSource of a table from a binary array.

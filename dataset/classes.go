@@ -33,6 +33,37 @@ func (s *Set) CheckClasses() error {
 	return nil
 }
 
+// className is the one name of a label's class. Those among spelled keep their spelling.
+func className(label string, spelled []string) string {
+	if slices.Contains(spelled, label) {
+		return label
+	}
+	return cell.Label(label)
+}
+
+// isSpelledClass reports whether the file declares the label as a class, or a model has it as one, whatever it looks like.
+func (r *reader) isSpelledClass(label string) bool { return slices.Contains(r.spelledClasses, label) }
+
+// isClass reports whether a label in a file for a model is a class, and not a filler for what is unknown.
+func (r *reader) isClass(label string) bool {
+	if !cell.IsMissing(label) || r.isSpelledClass(label) {
+		return true
+	}
+	// An earlier model has no record of its classes here, and NA can be one if they are words.
+	hadWords := slices.ContainsFunc(r.Layout.record.Columns, func(c knownColumn) bool {
+		return c.Role == roleLabel && c.Holds == "text"
+	})
+	return r.hasOldRules() && hadWords && label != "?" && !cell.IsMissingLabel(label)
+}
+
+// keepSpelling records a class that looks like a missing value, so that a later file may have it alone.
+func (s *Set) keepSpelling(class string) {
+	classes := s.Layout.record.Classes
+	if !slices.Contains(classes, class) {
+		s.Layout.record.Classes = append(slices.Clip(classes), class)
+	}
+}
+
 // nameClasses gives each label its class's name. It points out spellings that merge,
 // and a class such as NA.
 func (s *Set) nameClasses() {
@@ -40,12 +71,13 @@ func (s *Set) nameClasses() {
 	for i, label := range s.Labels {
 		name, seen := nameOf[label]
 		if !seen {
-			name = cell.Label(label)
+			name = className(label, s.Layout.record.Classes)
 			if other, found := spelling[name]; found && !merged {
 				merged = true
 				s.note("%s and %s are read as one class; if they differ, put a letter before each label", text.Quote(other), text.Quote(label))
 			} else if cell.IsMissing(name) {
 				s.note("%s is read as a class, not as a missing label", text.Quote(name))
+				s.keepSpelling(name)
 			}
 			nameOf[label], spelling[name] = name, label
 		}

@@ -59,9 +59,10 @@ func (r *reader) fillFromCube(set *Set, x *array.Array, bands int, labels *label
 	if labels != nil {
 		classes = labels.array.Floats()
 	}
+	keepsZeros := r.UnlabeledAs != nil && r.isUnlabeled("0")
 	var kept []string
 	for i := range pixels {
-		if classes != nil && classes[i] == 0 {
+		if classes != nil && classes[i] == 0 && !keepsZeros {
 			continue
 		}
 		spectrum, name := values[i*width:][:width], fmt.Sprintf("row %d column %d", i/across+1, i%across+1)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
@@ -165,20 +166,21 @@ func (c *column) levelOfEachRow(set *Set) []int {
 	return hot
 }
 
-// takePixelNames turns the names that Write gives to pixels back into a shape.
+// takePixelNames turns the names that Write gives to pixels back into a shape. They stay, so that a model can match them.
 func (s *Set) takePixelNames() {
 	if s.Columns == nil {
 		return
 	}
 	last := s.Columns[len(s.Columns)-1]
 	width, err := strconv.Atoi(last[strings.LastIndex(last, "_")+1:])
-	if err != nil || width < 1 || len(s.Columns)%width != 0 {
+	if err != nil || width < 1 || width > len(s.Columns) {
 		return
 	}
-	for j, name := range s.Columns {
-		if name != output.PixelName(j, width) {
-			return
+	for _, channels := range []int{0, images.Channels} {
+		height := len(s.Columns) / max(1, channels) / width
+		if slices.Equal(s.Columns, output.PixelNames(width, height, channels)) {
+			s.Width, s.Height = width, height
+			s.Channels = channels
 		}
 	}
-	s.Width, s.Height = width, len(s.Columns)/width // The names stay, so that a model can match them.
 }

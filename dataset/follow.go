@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
@@ -19,6 +20,10 @@ func (r *reader) expect(t *table) {
 		} else {
 			t.expected = len(where(t.trained, knownColumn.isFeature))
 		}
+	}
+	if r.holdsPlanesForGray(t) {
+		t.trained = nil
+		t.expected *= images.Channels
 	}
 	if t.isText {
 		t.dropMargins()

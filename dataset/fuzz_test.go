@@ -81,7 +81,7 @@ func FuzzLabels(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		var source labelSource
+		source := labelSource{check: newReader(Options{}).checkLabels}
 		if rows, err := delimited.Cells(content); err != nil || source.takeRows(rows) != nil {
 			return
 		}

@@ -3,6 +3,7 @@ package dataset
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"slices"
@@ -72,4 +73,28 @@ func gzipped(content string) string {
 	_, _ = w.Write([]byte(content))
 	_ = w.Close()
 	return packed.String()
+}
+
+func mustReadPath(t *testing.T, path string, options Options) *Set {
+	t.Helper()
+	set, err := Read(t.Context(), path, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return set
+}
+
+// savedOptions are those that a saved model gives, which keeps the layout as JSON and knows nothing else of colour.
+func savedOptions(t *testing.T, set *Set) Options {
+	t.Helper()
+	options := set.ReadOptions()
+	options.Color = false
+	saved, err := json.Marshal(options.Layout)
+	if err == nil {
+		err = json.Unmarshal(saved, &options.Layout)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return options
 }

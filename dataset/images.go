@@ -24,19 +24,40 @@ func (r *reader) checkImageOptions() error {
 	return nil
 }
 
+// imageOptions leaves the orientation alone for a model that was trained so.
+func (r *reader) imageOptions() images.Options {
+	return images.Options{Color: r.wantsColor(), AsStored: r.hasOldRules()}
+}
+
+// levelsNote says what the values of image files are.
+func (r *reader) levelsNote() string {
+	if r.wantsColor() {
+		return "as planes of red, green and blue in [0, 1]"
+	}
+	return "as grey levels in [0, 1]"
+}
+
 // readImage reads one image as one unlabelled sample.
 func (r *reader) readImage(content []byte) (*Set, error) {
 	if err := r.checkImageOptions(); err != nil {
 		return nil, err
 	}
-	gray, err := images.Decode(content)
+	picture, err := r.imageOptions().Decode(content)
 	if err != nil {
 		return nil, err
 	}
-	return &Set{
-		X: mat.NewDense(1, len(gray.Pixels), gray.Pixels), Names: []string{r.name},
-		Width: gray.Width, Height: gray.Height, Notes: []string{"one image, as grey levels in [0, 1]"},
-	}, nil
+	set := &Set{
+		X:        mat.NewDense(1, len(picture.Pixels), picture.Pixels),
+		Names:    []string{r.name},
+		Width:    picture.Width,
+		Height:   picture.Height,
+		HasColor: picture.HasColor,
+		Notes:    []string{"one image, " + r.levelsNote()},
+	}
+	if picture.Planes != nil {
+		set.setColor(mat.NewDense(1, len(picture.Planes), picture.Planes), set.X)
+	}
+	return set, nil
 }
 
 // readFolder reads a folder of images, whose subfolders are the classes.
@@ -48,7 +69,7 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := &Set{Width: r.Width, Height: r.Height, Notes: append([]string{"folder of images, as grey levels in [0, 1]"}, listing.Notes...)}
+	set := &Set{Width: r.Width, Height: r.Height, Notes: append([]string{"folder of images, " + r.levelsNote()}, listing.Notes...)}
 	for _, file := range listing.Files {
 		if set.Names = append(set.Names, file.Name); file.Class != "" {
 			set.Labels = append(set.Labels, file.Class)
@@ -58,7 +79,7 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 		set.note("labels from the subfolders' names")
 	}
 	if set.Width == 0 {
-		if set.Width, set.Height, err = commonSize(ctx, listing.Files); err != nil {
+		if set.Width, set.Height, err = commonSize(ctx, listing.Files, r.imageOptions()); err != nil {
 			return nil, err
 		}
 	}
@@ -66,6 +87,13 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 		return nil, err
 	}
 	set.X = mat.NewDense(len(listing.Files), set.Width*set.Height, nil)
+	if r.wantsColor() {
+		values := images.Channels * set.Width * set.Height
+		if err := limit.Matrix(len(listing.Files), values); err != nil {
+			return nil, err
+		}
+		set.setColor(mat.NewDense(len(listing.Files), values, nil), set.X)
+	}
 	return set, r.loadImages(ctx, set, listing.Files)
 }
 
@@ -73,13 +101,20 @@ func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) 
 	var lock sync.Mutex
 	done, resized, budget := 0, 0, images.NewBudget()
 	err := parallel.Try(ctx, len(files), func(i int) error {
-		size, err := budget.LoadInto(ctx, set.X.RawRowView(i), set.Width, set.Height, files[i].Path)
+		into := images.Picture{Gray: images.Gray{Width: set.Width, Height: set.Height, Pixels: set.X.RawRowView(i)}}
+		if set.Channels > 0 {
+			into.Pixels = set.gray.levels.RawRowView(i)
+			into.Planes = set.X.RawRowView(i)
+		}
+		own, err := budget.Load(ctx, into, files[i].Path, r.imageOptions())
 		if err != nil {
 			return unreadable(files[i], err)
 		}
 		lock.Lock()
 		defer lock.Unlock()
-		if done++; size.X != set.Width || size.Y != set.Height {
+		done++
+		set.HasColor = set.HasColor || own.HasColor
+		if own.Width != set.Width || own.Height != set.Height {
 			resized++
 		}
 		if r.Progress != nil {
@@ -98,10 +133,10 @@ func unreadable(file images.File, err error) error {
 }
 
 // commonSize returns the size that all the images have, from their headers.
-func commonSize(ctx context.Context, files []images.File) (width, height int, err error) {
+func commonSize(ctx context.Context, files []images.File, options images.Options) (width, height int, err error) {
 	sizes := make([][2]int, len(files))
 	err = parallel.Try(ctx, len(files), func(i int) (err error) {
-		if sizes[i][0], sizes[i][1], err = images.Size(files[i].Path); err != nil {
+		if sizes[i][0], sizes[i][1], err = options.Size(files[i].Path); err != nil {
 			return unreadable(files[i], err)
 		}
 		return nil
@@ -143,30 +178,4 @@ func oddPattern(files []images.File, isOdd func(i int) bool) string {
 		return ""
 	}
 	return "*" + strings.ToValidUTF8(ending, "")
-}
-
-// shape applies --image-size: it resizes images, and declares the shape of anything else.
-func (r *reader) shape(ctx context.Context, set *Set) error {
-	rows, width := set.X.Dims()
-	switch {
-	case r.Width == 0 || set.Width == r.Width && set.Height == r.Height:
-		return nil
-	case set.Width == 0 && width != r.Width*r.Height:
-		return r.wrongWidth(rows, width, r.Width*r.Height)
-	case set.Width == 0:
-		set.Width, set.Height = r.Width, r.Height
-		return nil
-	}
-	if err := limit.Matrix(rows, r.Height*r.Width); err != nil {
-		return err
-	}
-	resized := mat.NewDense(rows, r.Width*r.Height, nil)
-	err := parallel.Try(ctx, rows, func(i int) error {
-		gray := images.Gray{Width: set.Width, Height: set.Height, Pixels: set.X.RawRowView(i)}
-		resized.SetRow(i, gray.Resize(r.Width, r.Height).Pixels)
-		return nil
-	})
-	set.note("resized from %dx%d to %dx%d", set.Width, set.Height, r.Width, r.Height)
-	set.X, set.Columns, set.Width, set.Height = resized, nil, r.Width, r.Height
-	return err
 }

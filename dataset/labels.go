@@ -24,6 +24,8 @@ type labelSource struct {
 	keys   []string     // For each label, what a two-column file has before it.
 	// mayHaveHeader says that the first label is text that never recurs.
 	mayHaveHeader bool
+	// check returns the first label that is none.
+	check func(labels []string) (int, error)
 }
 
 // readLabels reads the file of --labels. If that is a table, it uses up --label.
@@ -35,7 +37,7 @@ func (r *reader) readLabels(ctx context.Context) error {
 	if content, _, err = unpack.File(ctx, content); err != nil {
 		return err
 	}
-	r.outside = &labelSource{origin: r.LabelsFile}
+	r.outside = &labelSource{origin: r.LabelsFile, check: r.checkLabels}
 	if workbook.Is(content) {
 		return errors.New("labels are not read from a workbook of their own; save the sheet as CSV")
 	}
@@ -179,25 +181,10 @@ func (s *labelSource) clean(labels []string) ([]string, error) {
 	for i := range labels {
 		labels[i] = text.Trim(labels[i])
 	}
-	if i, err := checkLabels(labels); err != nil {
+	if i, err := s.check(labels); err != nil {
 		return nil, fmt.Errorf("%s, label %d: %w", s.origin, i+1, err)
 	}
 	return labels, nil
-}
-
-// checkLabels returns the first label that is missing or infinite.
-// NA and ? are missing among numbers, but may be classes among words.
-func checkLabels(labels []string) (int, error) {
-	hasWords := slices.ContainsFunc(labels, delimited.IsWord)
-	for i, label := range labels {
-		if cell.IsMissingLabel(label) || !hasWords && cell.IsMissing(label) {
-			return i, fmt.Errorf("the label is missing (%s)", text.Quote(label))
-		}
-		if !hasWords && cell.IsInfinite(label) {
-			return i, fmt.Errorf("the label is infinite (%s)", text.Quote(label))
-		}
-	}
-	return 0, nil
 }
 
 // isOneHot reports whether each row, or each column, of a matrix marks one class.

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strconv"
@@ -31,7 +32,24 @@ func (l Layout) Flags() (flags [][2]string) {
 	return append(flags, l.record.Variables...)
 }
 
+// currentRules is the version of the model format that last changed which features a file gives. Before it,
+// EXIF orientation, merged cells, a table's declared extent and lists were ignored, and some prices were text.
+const currentRules = 3
+
+// hasOldRules reports whether the data is for a model that was trained under earlier rules, and must be read by them.
+func (o Options) hasOldRules() bool { return o.Features > 0 && o.Layout.record.Rules < currentRules }
+
 type layoutRecord struct {
+	// Rules says by which rules the file was read. Models of the formats 1 and 2 have none.
+	Rules int `json:"rules,omitzero"`
+	// Color says that images have three channels.
+	Color bool `json:"color,omitzero"`
+	// FromPlanes says that the grey images were made from a table of colour ones.
+	FromPlanes bool `json:"from_planes,omitzero"`
+	// Classes are those that count as they are spelled, though they look like a missing value or like another's number.
+	Classes []string `json:"classes,omitempty"`
+	// UnlabeledAs is the label that marked rows without a class, or nil.
+	UnlabeledAs *string `json:"unlabeled_as,omitempty"`
 	// Width is the number of a table's columns, without empty margins; or of the features that Kept are from.
 	Width int `json:"width,omitzero"`
 	// Columns are those that are not plain numeric features, from left to right.
@@ -80,12 +98,15 @@ const (
 )
 
 // ReadOptions returns the options that make [Read] give other samples in the form of these:
-// their width, their image shape, and their columns in their order.
+// their width, their image shape and colour, and their columns in their order.
 func (s *Set) ReadOptions() Options {
 	_, width := s.X.Dims()
+	layout := s.Layout
+	layout.record.Rules = cmp.Or(layout.record.Rules, currentRules)
+	layout.record.Color = s.Channels > 1
 	return Options{
-		Features: width, Width: s.Width, Height: s.Height,
-		Columns: slices.Clone(s.Columns), LabelColumn: s.LabelColumn, ZeroBased: s.ZeroBased, Layout: s.Layout,
+		Features: width, Width: s.Width, Height: s.Height, Color: s.Channels > 1,
+		Columns: slices.Clone(s.Columns), LabelColumn: s.LabelColumn, ZeroBased: s.ZeroBased, Layout: layout,
 	}
 }
 
@@ -130,4 +151,18 @@ func (t *table) layout() Layout {
 		}
 	}
 	return Layout{l}
+}
+
+// recordLayout adds what is the same for every format to the set's layout.
+func (r *reader) recordLayout(set *Set) {
+	record := &set.Layout.record
+	record.Rules = currentRules
+	if r.hasOldRules() {
+		record.Rules = currentRules - 1
+	}
+	record.Color = set.Channels > 0
+	record.Classes = r.spelledClasses
+	record.UnlabeledAs = r.unlabeledMark()
+	record.GroupName = r.groupName
+	record.Variables = r.variableFlags
 }

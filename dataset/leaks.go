@@ -16,14 +16,16 @@ func noteLeaks(set *Set, features []*column) {
 	}
 }
 
-// noteTwins points out a column of text that only spells the labels another way.
-func noteTwins(set *Set, coded []*column) {
+// noteTwins points out a column of text that only spells the labels another way, in the rows that have one.
+func noteTwins(set *Set, coded []*column, rows []int) {
 	for _, c := range coded {
-		pairs := make([][2]string, len(set.Labels))
-		for i, label := range set.Labels {
-			pairs[i] = [2]string{label, c.cells()[i]}
+		labels := pick(set.Labels, rows)
+		pairs := make([][2]string, len(rows))
+		for i, row := range rows {
+			labels[i] = className(labels[i], set.Layout.record.Classes)
+			pairs[i] = [2]string{labels[i], c.cells()[row]}
 		}
-		if kinds := tally(pairs).distinct; kinds == len(c.levels) && kinds == distinct(set.Labels) {
+		if kinds := tally(pairs).distinct; kinds == len(c.levels) && kinds == distinct(labels) {
 			set.note("%s is a feature, but has one level for each class, and so gives the classes away; --ignore %d leaves it out", c, c.index+1)
 		}
 	}

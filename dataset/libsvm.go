@@ -14,7 +14,7 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	if r.Transpose || r.namesColumn() && r.Label != "first" || r.picksColumns() {
 		return nil, errors.New("it is LIBSVM text, where each line is a sample with its label first; leave out --label, --group, --ignore and --transpose")
 	}
-	file, err := libsvm.Parse(ctx, content, r.AllowMissing)
+	file, err := libsvm.Parse(ctx, content, r.AllowMissing, r.isUnlabeled)
 	if err != nil {
 		return nil, err
 	}

@@ -32,6 +32,9 @@ type Options struct {
 	// Width and Height [--image-size WxH] resize images. On a table of
 	// Width×Height features they declare the shape. By default nothing is resized.
 	Width, Height int
+	// Color [--color] keeps the red, green and blue of images, as [Set.Channels] describes. With Width and
+	// Height it declares a table's rows to be such planes. By default colour turns to grey, unless [Write] stored it.
+	Color bool
 	// Include and Exclude [--include, --exclude] are patterns, as for [path.Match],
 	// on an image's name, its path within the folder, or a folder on that path.
 	// By default every image is read.
@@ -48,6 +51,12 @@ type Options struct {
 	// AllowMissing [--missing] reads empty cells, NA and NaN as NaN. By default
 	// they are errors. Inf is always one.
 	AllowMissing bool
+	// UnlabeledAs [--unlabeled-as] is the label that marks a row without a class, such as new("-1"), new("?") or
+	// new("") for an empty cell or NaN. Numbers compare as labels do. Those rows go to [Set.Unlabeled], or are left
+	// out if the data is for a model. By default a missing label is an error, but a row with ARFF's ? is left out.
+	UnlabeledAs *string
+	// EveryRow keeps the rows without a class in their places, as prediction needs. If there are any, the set has no labels.
+	EveryRow bool
 
 	// Encoding [--encoding] is the text's encoding, such as "windows-1252". By
 	// default it is UTF-8, UTF-16 or UTF-32, whichever the file is.
@@ -129,4 +138,6 @@ func (o Options) withoutRepeats() Options {
 }
 
 // expectedWidth is the number of features that a table should have, or 0 if that is open.
-func (o Options) expectedWidth() int { return cmp.Or(o.Features, len(o.Columns), o.Width*o.Height) }
+func (o Options) expectedWidth() int {
+	return cmp.Or(o.Features, len(o.Columns), o.channels()*o.Width*o.Height)
+}

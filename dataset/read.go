@@ -23,13 +23,14 @@ import (
 
 // Read reads the samples in a file or a folder of images, whatever its name.
 // The set has at least one sample and one feature, and its values are finite
-// unless [Options.AllowMissing] lets them be NaN. Pixels of image files are grey
-// levels in [0, 1]; all other numbers are as the file has them.
+// unless [Options.AllowMissing] lets them be NaN. Pixels of image files are
+// in [0, 1]; all other numbers are as the file has them.
 func Read(ctx context.Context, path string, options Options) (*Set, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	r := &reader{Options: options.withoutRepeats(), name: filepath.Base(path)}
+	r := newReader(options.withoutRepeats())
+	r.name = filepath.Base(path)
 	if options.LabelsFile != "" {
 		if err := r.readLabels(ctx); err != nil {
 			return nil, fmt.Errorf("%s: %w", options.LabelsFile, err)
@@ -44,7 +45,7 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 
 // Write saves a set atomically, in the format of path's extension. A .npz file has X,
 // y and what else [Read] needs to give the same set back. A .csv file has a header, and
-// then any groups and side data, and the labels last. A .npy file has X alone.
+// then any groups and side data, and the labels last. A .npy file has X alone. [Set.Unlabeled] is not saved.
 func Write(path string, set *Set) error {
 	if set == nil {
 		set = &Set{}
@@ -59,6 +60,7 @@ func Write(path string, set *Set) error {
 		Columns:   set.Columns,
 		Width:     set.Width,
 		Height:    set.Height,
+		Channels:  set.Channels,
 	})
 }
 
@@ -73,11 +75,18 @@ type reader struct {
 
 	groupName     string      // The column or variable of the groups.
 	variableFlags [][2]string // The --group and --side that named variables.
+
+	allowsNoClass  bool     // Whether the format itself has rows without a class, whose label is then empty.
+	spelledClasses []string // See layoutRecord.Classes.
+}
+
+func newReader(options Options) *reader {
+	return &reader{Options: options, spelledClasses: slices.Clone(options.Layout.record.Classes)}
 }
 
 // decode is Read for a file that is in memory and needs no other.
 func decode(ctx context.Context, content []byte, options Options) (*Set, error) {
-	r := &reader{Options: options}
+	r := newReader(options)
 	set, err := r.decode(ctx, content)
 	if err != nil {
 		return nil, err
@@ -163,8 +172,6 @@ func isGrid(content []byte) bool {
 // finish does what is the same for every format.
 func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	rows, _ := set.X.Dims()
-	set.Layout.record.GroupName = r.groupName
-	set.Layout.record.Variables = r.variableFlags
 	if r.MaxFeatures > 0 && r.Features == 0 && !set.Layout.record.LIBSVM {
 		return errors.New("it is not LIBSVM text, so leave out --max-features")
 	}
@@ -193,10 +200,14 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 		}
 		return err
 	}
-	if set.nameClasses(); r.AllowMissing {
+	r.recordLayout(set)
+	if err := r.takeUnlabeled(set); err != nil {
+		return err
+	}
+	set.nameClasses()
+	if r.AllowMissing {
 		set.noteMissing()
 	}
-	noteTwins(set, r.coded)
 	return ctx.Err()
 }
 

@@ -35,6 +35,14 @@ type Set struct {
 	// Width and Height are the shape of a sample as an image, with pixels by
 	// rows. They are 0 if the samples are not known to be images.
 	Width, Height int
+	// Channels is 3 for colour images, and otherwise 0. A sample is then three planes
+	// of Width×Height values: all the red ones, then the green, then the blue.
+	Channels int
+	// HasColor says that some pixel of the source is no grey, whether or not the set keeps the colour.
+	HasColor bool
+	// Unlabeled holds the rows that [Options.UnlabeledAs] marks, or is nil. They have the same features, their
+	// groups and side data, and no labels. They are for training alone, and no other field counts them.
+	Unlabeled *Set
 	// LabelColumn is the column of a table that held the labels: "first", "last" or
 	// its number from 1. It is empty if none did. See [Options.LabelColumn].
 	LabelColumn string
@@ -44,11 +52,14 @@ type Set struct {
 	Layout Layout
 	// Notes say how the data was read: the format, the choice of labels, what was skipped.
 	Notes []string
+
+	gray grayCopy
 }
 
 // Classes returns the sorted class names and each sample's index among them, or
 // nil twice for an unlabelled set. The order is numeric if all names are numbers.
-// Spellings of one number, such as 1, 1.0 and +1, are one class with the shortest name.
+// Spellings of one number, such as 1, 1.0 and +1, are one class with the shortest name,
+// unless the file declares them apart.
 func (s *Set) Classes() (names []string, index []int) {
 	if s.Labels == nil {
 		return nil, nil
@@ -56,7 +67,7 @@ func (s *Set) Classes() (names []string, index []int) {
 	canonical := map[string]string{}
 	for _, label := range s.Labels {
 		if _, seen := canonical[label]; !seen {
-			canonical[label] = cell.Label(label)
+			canonical[label] = className(label, s.Layout.record.Classes)
 			names = append(names, canonical[label])
 		}
 	}
@@ -74,11 +85,16 @@ func (s *Set) Classes() (names []string, index []int) {
 }
 
 // Subset returns a copy of the given rows, in the given order. With no rows its X is empty.
+// It shares the whole of [Set.Unlabeled], as a training part should; [Fold.Sets] and [Set.Split] give a test part none.
 func (s *Set) Subset(rows []int) *Set {
 	subset := *s
 	subset.X = &mat.Dense{}
 	if len(rows) > 0 {
 		subset.X = linalg.Rows(s.X, rows)
+	}
+	subset.gray = grayCopy{}
+	if len(rows) > 0 && s.gray.of == s.X {
+		subset.gray = grayCopy{of: subset.X, levels: linalg.Rows(s.gray.levels, rows)}
 	}
 	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
 	subset.Side = stratify.PickEach(s.Side, rows)

@@ -9,14 +9,21 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// Fold is one round of cross-validation, as ascending row numbers for [Set.Subset].
+// Fold is one round of cross-validation, as ascending row numbers for [Fold.Sets] or [Set.Subset].
 type Fold struct {
 	Train, Test []int
 }
 
+// Sets returns copies of the fold's two parts of s. Only the training part has [Set.Unlabeled].
+func (f Fold) Sets(s *Set) (train, test *Set) {
+	test = s.Subset(f.Test)
+	test.Unlabeled = nil
+	return s.Subset(f.Train), test
+}
+
 // Split holds out the given fraction of each class, rounded to the nearest sample.
 // Every class keeps at least one sample. Both parts keep the order of the rows.
-// With [Set.Groups], whole groups take the place of samples.
+// With [Set.Groups], whole groups take the place of samples. Only the kept part has [Set.Unlabeled].
 func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) {
 	strata, err := s.strata()
 	if err != nil {
@@ -32,7 +39,8 @@ func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) 
 	if len(heldRows) == 0 {
 		return nil, nil, fmt.Errorf("holding out %v of each class holds out none of the %d samples: the classes are too small", fraction, len(strata))
 	}
-	return s.Subset(keptRows), s.Subset(heldRows), nil
+	kept, held = Fold{Train: keptRows, Test: heldRows}.Sets(s)
+	return kept, held, nil
 }
 
 // Folds deals the samples into k folds for cross-validation. Each sample is tested

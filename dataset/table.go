@@ -155,11 +155,11 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 	case t.labelled || r.Label == "none":
 		set.note("skipped %s, whose labels are not wanted", c)
 		return nil
-	case r.Features > 0 && !slices.ContainsFunc(labels, func(label string) bool { return !cell.IsMissing(label) }):
+	case r.Features > 0 && !slices.ContainsFunc(labels, r.isClass):
 		set.note("%s is for labels, but has none", c)
 		return nil
 	}
-	if row, err := checkLabels(labels); err != nil {
+	if row, err := r.checkLabels(labels); err != nil {
 		return fmt.Errorf("%s: %w", t.source.Place(row, c.index), err)
 	}
 	set.Labels, set.LabelColumn = labels, strconv.Itoa(c.index+1)

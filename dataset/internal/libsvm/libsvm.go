@@ -73,8 +73,8 @@ func isPair(field string) bool {
 	return index == "qid" || index != "" && strings.Trim(index, "0123456789") == "" && (isNumber || cell.IsMissing(value))
 }
 
-// Parse reads the lines of content. NaN is an error unless allowMissing.
-func Parse(ctx context.Context, content string, allowMissing bool) (*File, error) {
+// Parse reads the lines of content. NaN is an error unless allowMissing, and so is a missing label unless isUnlabeled.
+func Parse(ctx context.Context, content string, allowMissing bool, isUnlabeled func(label string) bool) (*File, error) {
 	if err := memory.Check("parsing it", 16*int64(strings.Count(content, ":"))); err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func Parse(ctx context.Context, content string, allowMissing bool) (*File, error
 	}
 	labelled := slices.ContainsFunc(file.rows, func(r row) bool { return r.label != "" })
 	for _, r := range file.rows {
-		if labelled && cell.IsMissingLabel(r.label) {
+		if labelled && cell.IsMissingLabel(r.label) && !isUnlabeled(r.label) {
 			return nil, fmt.Errorf("line %d: the label is missing", r.line)
 		}
 		if labelled {

@@ -1,4 +1,4 @@
-// Package images lists folders of images, and decodes and resizes them as grey levels.
+// Package images lists folders of images, and decodes and resizes them, as grey levels or in colour.
 package images
 
 import (

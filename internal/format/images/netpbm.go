@@ -8,7 +8,7 @@ import (
 var errNetpbm = errors.New("the PGM, PPM or PBM image is cut short or damaged")
 
 // decodeNetpbm decodes P1 to P6: bitmaps, greys and colours, first as text and then as bytes.
-func decodeNetpbm(buffer []float64, content []byte) (Gray, error) {
+func decodeNetpbm(buffer []float64, content []byte, inColor bool) (Picture, error) {
 	kind := int(content[1] - '1')
 	isText, isBitmap, channels := kind < 3, kind%3 == 0, 1
 	if kind%3 == 2 {
@@ -20,10 +20,10 @@ func decodeNetpbm(buffer []float64, content []byte) (Gray, error) {
 		white = s.number(9)
 	}
 	if s.failed || white < 1 || white > 0xffff {
-		return Gray{}, errNetpbm
+		return Picture{}, errNetpbm
 	}
 	if err := checkSize(width, height, len(content)); err != nil {
-		return Gray{}, err
+		return Picture{}, err
 	}
 	size, sample := width*height*channels, func(int) int { return s.number(9) }
 	switch {
@@ -42,22 +42,28 @@ func decodeNetpbm(buffer []float64, content []byte) (Gray, error) {
 		s.endHeader(size)
 	}
 	if len(s.rest) < size {
-		return Gray{}, fmt.Errorf("the header claims %dx%d pixels, but only %d bytes follow", width, height, len(s.rest))
+		return Picture{}, fmt.Errorf("the header claims %dx%d pixels, but only %d bytes follow", width, height, len(s.rest))
 	}
-	gray := newGray(buffer, width, height)
+	picture := newPicture(buffer, width, height, inColor)
 	if content[1] == '5' && white == 0xff && !s.failed {
-		return gray.fillBytes(s.rest, width), nil
+		picture.fillBytes(s.rest, width)
+		return picture, nil
 	}
-	for i := range gray.Pixels {
-		level := float64(sample(i * channels))
+	full := float64(white)
+	for i := range picture.Pixels {
+		r := float64(sample(i * channels))
+		g, b := r, r
 		if channels == 3 {
-			level = Luma(level, float64(sample(3*i+1)), float64(sample(3*i+2)))
+			g = float64(sample(3*i + 1))
+			b = float64(sample(3*i + 2))
 		}
-		if gray.Pixels[i] = level / float64(white); s.failed || level < 0 || level > float64(white) {
-			return Gray{}, errNetpbm
+		if s.failed || min(r, g, b) < 0 || max(r, g, b) > full {
+			return Picture{}, errNetpbm
 		}
+		picture.Pixels[i] = Luma(r, g, b) / full
+		picture.setColor(i, r/full, g/full, b/full)
 	}
-	return gray, nil
+	return picture, nil
 }
 
 // scanner reads decimal numbers between spaces and comments.

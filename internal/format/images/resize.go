@@ -1,6 +1,9 @@
 package images
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Resize returns the image at a new size, or g itself if that is its size. It filters with
 // a triangle as wide as the reduction, like Pillow's BILINEAR, so that fine detail does not alias.
@@ -26,6 +29,14 @@ func (g Gray) Resize(width, height int) Gray {
 		}
 	}
 	return resized
+}
+
+// ResizePlanes resizes each plane of an image, be it one or several, into those of to.
+func ResizePlanes(to []float64, width, height int, from []float64, fromWidth, fromHeight int) {
+	for plane := range slices.Chunk(from, fromWidth*fromHeight) {
+		resized := Gray{fromWidth, fromHeight, plane}.Resize(width, height)
+		to = to[copy(to, resized.Pixels):]
+	}
 }
 
 // filter makes one new pixel from the old ones that start at first.

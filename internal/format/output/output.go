@@ -27,7 +27,7 @@ const (
 	NamesKey     = "names"
 	GroupsKey    = "groups"
 	GroupNameKey = "group_name"
-	ShapeKey     = "image_shape" // Height, then width.
+	ShapeKey     = "image_shape" // Any channels, then height and width.
 	SidePrefix   = "side_"       // And then the name of a column of side data.
 )
 
@@ -50,6 +50,8 @@ type Data struct {
 	Side map[string][]float64
 	// Width and Height are the shape of a row as an image.
 	Width, Height int
+	// Channels is 3 if a row is planes of red, green and blue.
+	Channels int
 }
 
 // Check reports whether Write could start on path, and changes nothing.
@@ -100,7 +102,9 @@ func (d Data) check() error {
 		return fmt.Errorf("there are %d samples but %d group names", rows, len(d.Groups))
 	case d.Columns != nil && len(d.Columns) != columns:
 		return fmt.Errorf("there are %d features but %d column names", columns, len(d.Columns))
-	case (d.Width != 0 || d.Height != 0) && (d.Width < 0 || d.Width*d.Height != columns):
+	case !slices.Contains([]int{0, 1, 3}, d.Channels):
+		return fmt.Errorf("an image has 1 or 3 channels, not %d", d.Channels)
+	case (d.Width != 0 || d.Height != 0) && (d.Width < 0 || max(1, d.Channels)*d.Width*d.Height != columns):
 		return fmt.Errorf("there are %d features but %dx%d pixels", columns, d.Width, d.Height)
 	}
 	return linalg.CheckSide(d.Side, d.X.RawMatrix().Rows)
@@ -112,7 +116,11 @@ func (d Data) writeArchive(w io.Writer) error {
 		members = append(members, npy.Member{Name: "y", Encode: labelEncoder(d.Labels)})
 	}
 	if d.Width > 0 {
-		members = append(members, npy.Member{Name: ShapeKey, Encode: npy.Integers([]int64{int64(d.Height), int64(d.Width)})})
+		shape := []int64{int64(d.Height), int64(d.Width)}
+		if d.Channels > 1 {
+			shape = slices.Insert(shape, 0, int64(d.Channels))
+		}
+		members = append(members, npy.Member{Name: ShapeKey, Encode: npy.Integers(shape)})
 	}
 	if d.Columns != nil {
 		members = append(members, npy.Member{Name: ColumnsKey, Encode: npy.Strings(d.Columns)})
@@ -142,10 +150,20 @@ func labelEncoder(labels []string) npy.Encoder {
 	return npy.Integers(integers)
 }
 
-// PixelName is the CSV name of a pixel's column. Rows and columns count from 1,
-// so the last name gives the image's shape.
-func PixelName(feature, width int) string {
-	return fmt.Sprintf("pixel_%d_%d", feature/width+1, feature%width+1)
+// PixelNames are the CSV names of an image's columns, such as pixel_1_1, or red_1_1 with several channels.
+// Rows and columns count from 1, so the last name gives the image's shape.
+func PixelNames(width, height, channels int) []string {
+	planes := []string{"pixel"}
+	if channels > 1 {
+		planes = []string{"red", "green", "blue"}
+	}
+	var names []string
+	for _, plane := range planes {
+		for i := range width * height {
+			names = append(names, fmt.Sprintf("%s_%d_%d", plane, i/width+1, i%width+1))
+		}
+	}
+	return names
 }
 
 func (d Data) groupName() string { return cmp.Or(d.GroupName, GroupsKey) }
@@ -154,14 +172,13 @@ func (d Data) csvHeader(side []string) []string {
 	_, columns := d.X.Dims()
 	header := make([]string, columns)
 	for j := range header {
-		switch {
-		case d.Columns != nil:
+		header[j] = "x" + strconv.Itoa(j+1)
+		if d.Columns != nil {
 			header[j] = cell.Escape(d.Columns[j])
-		case d.Width > 0:
-			header[j] = PixelName(j, d.Width)
-		default:
-			header[j] = "x" + strconv.Itoa(j+1)
 		}
+	}
+	if d.Columns == nil && d.Width > 0 {
+		header = PixelNames(d.Width, d.Height, d.Channels)
 	}
 	if d.Groups != nil {
 		header = append(header, GroupColumn+d.groupName())
