@@ -19,21 +19,18 @@ func operands(node *gorgonia.Node) []*gorgonia.Node {
 	return nodes
 }
 
-// replay holds the values of nodes. A machine overwrites them, so after a failure they are computed again.
+// replay holds the values of nodes. A machine drops them, so after a failure they are computed again.
 type replay map[*gorgonia.Node]gorgonia.Value
 
 func (r replay) value(node *gorgonia.Node) gorgonia.Value {
 	if value, known := r[node]; known {
 		return value
 	}
-	if len(operands(node)) == 0 {
-		return node.Value()
-	}
 	var inputs []gorgonia.Value
 	for _, operand := range operands(node) {
 		inputs = append(inputs, r.value(operand))
 	}
-	r[node], _ = node.Op().Do(inputs...) // It has just run without an error.
+	r[node], _ = do(node, inputs) // It has just run without an error.
 	return r[node]
 }
 
@@ -55,26 +52,34 @@ func (r replay) nonFinite(node *gorgonia.Node) (float64, bool) {
 }
 
 // blame follows a result that is not finite back to the operation that made it of finite operands.
-func (r replay) blame(node *gorgonia.Node) string {
+func (r replay) blame(node *gorgonia.Node, where places) string {
 	for _, operand := range operands(node) {
 		if _, found := r.nonFinite(operand); found {
-			return r.blame(operand)
+			return r.blame(operand, where)
 		}
 	}
 	value, _ := r.nonFinite(node)
-	switch o := node.Op().(type) {
-	case nil:
+	if node.Op() == nil {
 		return fmt.Sprintf("a constant is %v", value)
-	case *op:
-		if o.explain != nil {
-			inputs := make([]*mat.Dense, len(o.inputs))
-			for i, input := range o.inputs {
-				inputs[i], _ = toMatrix(r.value(input.node), input)
-			}
-			return o.explain(inputs)
-		}
-		return fmt.Sprintf("%s gave %v", o.blame, value)
-	default:
-		return fmt.Sprintf("Gorgonia's %v gave %v", o, value)
 	}
+	if own, isOwn := node.Op().(*op); isOwn && own.explain != nil {
+		inputs := make([]*mat.Dense, len(own.inputs))
+		for i, input := range own.inputs {
+			inputs[i], _ = toMatrix(r.value(input.node), input)
+		}
+		return own.explain(inputs)
+	}
+	text := fmt.Sprintf("%s gave %v", describe(node.Op()), value)
+	if line := where[node].String(); line != "" {
+		text += " at " + line
+	}
+	return text
+}
+
+// describe is what an error calls an operation.
+func describe(operation gorgonia.Op) string {
+	if own, isOwn := operation.(*op); isOwn {
+		return own.blame
+	}
+	return fmt.Sprint("Gorgonia's ", operation)
 }

@@ -1,8 +1,6 @@
 package graph
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
@@ -34,7 +32,7 @@ func (e Expr) beside(name string, other Expr) Expr {
 		return e
 	}
 	if rows, _ := e.Dims(); rows > 1 {
-		return Expr{g: other.g, err: fmt.Errorf("%s: a %s matrix meets a strip; take the strip's rows of it with Strip.Rows", name, e.shape())}
+		return other.g.failf("%s: a %s matrix meets a strip; take the strip's rows of it with Strip.Rows", name, e.shape())
 	}
 	return other.g.strip.ones().Mul(e)
 }
@@ -57,7 +55,7 @@ func (e Expr) along(other Expr) Expr {
 	length, _ := e.Dims()
 	switch rows, columns := other.Dims(); {
 	case length > 1 && [2]int{rows, columns} == [2]int{length, length}:
-		return Expr{g: e.g, err: fmt.Errorf("a vector fits both axes of a %s matrix; Reshape it to a row or a column", other.shape())}
+		return e.g.failf("a vector fits both axes of a %s matrix; Reshape it to a row or a column", other.shape())
 	case length == columns:
 		return e.Reshape(1, length)
 	default:

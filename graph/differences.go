@@ -50,11 +50,13 @@ func (p *Program) alongLearned(name string, phi mat.Matrix, sigma float64) secti
 }
 
 // FiniteDifferences estimates the gradient from 4·n·T values, by fourth-order central differences.
-// The step is relative to the size of Φ and to σ; 1e-3 suits a smooth formula.
+// The step is relative to the size of Φ and to σ; 1e-3 suits a smooth formula. Detached values stay as they are at Φ.
 func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
-	if _, err := p.Value(phi, sigma); err != nil {
+	release, err := p.hold(phi, sigma)
+	if err != nil {
 		return nil, err
 	}
+	defer release()
 	return p.alongPhi(phi, sigma).differences(step, func(row int, size float64) float64 {
 		if p.value.g.responses.node != p.value.g.signals.node {
 			return step * size
@@ -68,9 +70,11 @@ func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.D
 
 // FiniteDifferencesBy is FiniteDifferences for a learned matrix, with a step relative to its size.
 func (p *Program) FiniteDifferencesBy(name string, phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
-	if _, err := p.Value(phi, sigma); err != nil {
+	release, err := p.hold(phi, sigma)
+	if err != nil {
 		return nil, err
 	}
+	defer release()
 	if p.value.learned[name] == nil {
 		return nil, fmt.Errorf("the formula learns no %q", name)
 	}
@@ -118,6 +122,11 @@ func (s section) slope(direction *mat.Dense, h float64) (float64, error) {
 // gradient's length, beyond the uncertainty of both. The scale of the value does not matter.
 // Each learned matrix is checked in the same way.
 func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
+	release, err := p.hold(phi, sigma)
+	if err != nil {
+		return err
+	}
+	defer release()
 	if err := p.alongPhi(phi, sigma).check(); err != nil {
 		return err
 	}

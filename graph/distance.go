@@ -42,7 +42,8 @@ func (e Expr) notNegative() Expr {
 
 // safeRoot is the root of squared distances. Their rounding error is a few units in the last place of the rows' squared norms.
 func safeRoot(squared, norms Expr) Expr {
-	return squared.Where(squared.Less(norms.Scale(0x1p-44).AddConst(smallest)).not(), 0).Sqrt()
+	apart := squared.Less(norms.Scale(0x1p-44).AddConst(smallest)).not()
+	return squared.Where(apart, 0).root() // Where also stops the root's infinite slope at 0.
 }
 
 // lifted is [u, 1, ‖u‖²] for each row u of x − centre. A squared distance is a bilinear form of two such rows,

@@ -121,8 +121,11 @@ func (e Expr) Log() Expr {
 func (e Expr) Log2() Expr { return e.Log().Scale(math.Log2E) }
 
 // Sqrt is √(e + 10⁻³⁰⁰) for each entry, whose gradient is finite at zero.
-func (e Expr) Sqrt() Expr {
-	return e.AddConst(smallest).unary("Sqrt", simd.Sqrt, gorgonia.Sqrt, func(y, g Expr) Expr { return g.DivElem(y).Scale(0.5) })
+func (e Expr) Sqrt() Expr { return e.AddConst(smallest).root() }
+
+// root is √e exactly.
+func (e Expr) root() Expr {
+	return e.unary("Sqrt", simd.Sqrt, gorgonia.Sqrt, func(y, g Expr) Expr { return g.DivElem(y).Scale(0.5) })
 }
 
 // InverseSqrt is 1/√e for each entry. The gradient of gorgonia.InverseSqrt is wrong.

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 
 	"gonum.org/v1/gonum/mat"
@@ -23,15 +22,14 @@ type Encoder func(e *Encoding) Expr
 
 // Encoding offers an [Encoder] its inputs. It has no labels and no side data, since new samples have none.
 type Encoding struct {
-	g     *Graph
-	atoms Expr
+	g *Graph
 }
 
 // Signals is Y, N×n.
 func (e *Encoding) Signals() Expr { return e.g.signals }
 
 // Atoms is D, K×n, which starts as the whole dictionary and is trained.
-func (e *Encoding) Atoms() Expr { return e.atoms }
+func (e *Encoding) Atoms() Expr { return e.g.atoms }
 
 // Noise is N×n. In a mini-batch of training it is new Gaussian noise, with the deviation of a typical feature.
 // Everywhere else it is zero. Added to the signals, it keeps an encoder from learning them by heart.
@@ -61,13 +59,16 @@ func (p *Program) SetNoise(draw func() *mat.Dense) error {
 // Learned is [Graph.Learned], saved as "encoder." and the name.
 func (e *Encoding) Learned(name string, start Expr) Expr {
 	if encoderPrefix+name == EncoderAtoms {
-		return Expr{g: e.g, err: errors.New(`Learned: the name "atoms" is taken; Atoms is already trained`)}
+		return e.g.failf(`Learned: the name "atoms" is taken; Atoms is already trained`)
 	}
 	return e.g.learn(encoderPrefix+name, start)
 }
 
 // Constant is [Graph.Constant].
 func (e *Encoding) Constant(m mat.Matrix) Expr { return e.g.Constant(m) }
+
+// Identity is [Graph.Identity].
+func (e *Encoding) Identity(n int) Expr { return e.g.Identity(n) }
 
 // Scalar is [Graph.Scalar].
 func (e *Encoding) Scalar(v float64) Expr { return e.g.Scalar(v) }
@@ -79,14 +80,14 @@ func (e *Encoding) Wrap(node *gorgonia.Node, err error) Expr { return e.g.Wrap(n
 func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
 	samples, features := g.signals.Dims()
 	if linalg.IsEmpty(atoms) || atoms.RawMatrix().Cols != features {
-		return Expr{g: g, err: fmt.Errorf("the encoder needs atoms of %d features", features)}
+		return g.failf("the encoder needs atoms of %d features", features)
 	}
-	input := g.input(EncoderAtoms, atoms.RawMatrix().Rows, features)
-	g.learned = append(g.learned, learned{name: EncoderAtoms, input: input})
-	responses := encoder(&Encoding{g, input})
+	g.atoms = g.input(EncoderAtoms, atoms.RawMatrix().Rows, features)
+	g.learned = append(g.learned, learned{name: EncoderAtoms, input: g.atoms})
+	responses := encoder(&Encoding{g})
 	return g.signals.then(func() Expr {
 		if rows, _ := responses.Dims(); rows != samples {
-			return Expr{g: g, err: fmt.Errorf("the encoder gives a %s matrix, and must give a row for each of the %d signals", responses.shape(), samples)}
+			return g.failf("the encoder gives a %s matrix, and must give a row for each of the %d signals", responses.shape(), samples)
 		}
 		return responses
 	}, responses)
@@ -95,14 +96,17 @@ func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
 // Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs
 // [EncoderAtoms]. Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
 func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Dense, used Learned, err error) {
-	defer recoverAs(&err)
-	g := &Graph{nodes: gorgonia.NewGraph()}
-	rows, features := signals.Dims()
-	g.signals = g.input("Y", rows, features)
-	result, all := g.encode(e, values[EncoderAtoms]), maps.Clone(values)
-	if err := result.Err(); err != nil {
+	g := newGraph(Fused)
+	err = g.build(func() error {
+		rows, features := signals.Dims()
+		g.signals = g.input("Y", rows, features)
+		g.responses = g.encode(e, values[EncoderAtoms])
+		return g.responses.Err()
+	})
+	if err != nil {
 		return nil, nil, err
 	}
+	all := maps.Clone(values)
 	if err := errors.Join(gorgonia.Let(g.signals.node, toTensor(linalg.Dense(signals))), g.bind(all)); err != nil {
 		return nil, nil, err
 	}
@@ -110,6 +114,6 @@ func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Den
 	for _, l := range g.learned {
 		used[l.name] = all[l.name]
 	}
-	responses, err = g.compute(result)
+	responses, err = g.responses.compute()
 	return responses, used, err
 }

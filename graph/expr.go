@@ -14,8 +14,13 @@ type Expr struct {
 	err  error
 }
 
-// Node returns the Gorgonia node, or nil after an error.
-func (e Expr) Node() *gorgonia.Node { return e.node }
+// Node returns the Gorgonia node, or nil after an error. If Gorgonia then fails on the nil, the formula has e's error.
+func (e Expr) Node() *gorgonia.Node {
+	if e.err != nil && e.g != nil && e.g.root().dropped == nil {
+		e.g.root().dropped = e.err
+	}
+	return e.node
+}
 
 // Err returns the first error made in building e.
 func (e Expr) Err() error {
@@ -48,11 +53,14 @@ func (e Expr) Apply(operation func(*gorgonia.Node) (*gorgonia.Node, error)) Expr
 // then returns next(), unless e or another operand has failed.
 func (e Expr) then(next func() Expr, operands ...Expr) Expr {
 	for _, operand := range append([]Expr{e}, operands...) {
-		if err := operand.Err(); err != nil {
-			return Expr{g: e.g, err: err}
+		if operand.err != nil {
+			return Expr{g: e.g, err: operand.err}
+		}
+		if operand.node == nil {
+			return e.g.fail(operand.Err())
 		}
 		if operand.g != e.g {
-			return Expr{g: e.g, err: e.stranger(operand)}
+			return e.g.fail(e.stranger(operand))
 		}
 	}
 	return next()
@@ -71,7 +79,21 @@ func (e Expr) shape() string {
 }
 
 func (e Expr) misfit(operation string, other Expr) Expr {
-	return Expr{g: e.g, err: fmt.Errorf("%s: shapes %s and %s do not fit", operation, e.shape(), other.shape())}
+	return e.g.failf("%s: shapes %s and %s do not fit", operation, e.shape(), other.shape())
+}
+
+// square returns next(n) for an n×n e, whose rows the operation mixes.
+func (e Expr) square(operation string, next func(n int) Expr) Expr {
+	return e.then(func() Expr {
+		rows, columns := e.Dims()
+		switch {
+		case e.g.strip != nil:
+			return e.g.fail(mixesRows(operation))
+		case rows != columns:
+			return e.g.failf("%s: %s is not square", operation, e.shape())
+		}
+		return next(rows)
+	})
 }
 
 func (e Expr) isSingle() bool {

@@ -18,13 +18,11 @@
 package graph
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
-	"gorgonia.org/tensor"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
@@ -32,22 +30,6 @@ import (
 
 // Formula builds a scalar expression. It is called more than once, and must build the same one each time.
 type Formula func(g *Graph) Expr
-
-// Data is what a formula is evaluated on.
-type Data struct {
-	// Signals is Y, with N rows of n features.
-	Signals mat.Matrix
-	// Labels holds each row's class, numbered from 0 without gaps.
-	Labels []int
-	// Dedicated says that Φ belongs to class 1, and that class 0 is all the rest.
-	Dedicated bool
-	// Side holds the columns of [Graph.Side], each with a value for every row. Default: none.
-	Side map[string][]float64
-	// Encoder stands between the signals and Φ. Default: none, so the codes are YΦ.
-	Encoder Encoder
-	// Learned gives learned matrices a value in place of their start. An Encoder needs [EncoderAtoms].
-	Learned Learned
-}
 
 // Engine chooses how products are computed.
 type Engine int
@@ -61,49 +43,83 @@ const (
 
 // Graph offers a formula its inputs.
 type Graph struct {
-	nodes                      *gorgonia.ExprGraph
-	engine                     Engine
-	labels                     []int
-	dedicated                  bool
+	nodes  *gorgonia.ExprGraph
+	engine Engine
+	data   Data
+
 	signals, phi, sigma, codes Expr
 	variable                   Expr // phi, unless Orthonormal came between
 	responses                  Expr // what Φ multiplies: the signals, or an encoder's result
-	learned                    []learned
+	atoms                      Expr // an encoder's
 	noise                      Expr // an encoder's, built on demand
-	sideData                   map[string][]float64
+	squaredNorms               Expr // built on demand
+	learned                    []learned
 	side                       map[string]Expr // the columns that the formula uses
-	inputs                     gorgonia.Nodes  // all that this package made
-	squaredNorms               Expr            // built on demand
-	named                      int             // inputs and primitives so far
-	strip                      *Strip          // set if this is the graph of a strip
-	open                       *Graph          // that of the strip whose formula is running
-	differentiating            string          // the primitive whose backward step is being built
-	results                    []*tensor.Dense // of the primitives in this run
-	failure                    error           // of a primitive in this run; the machine hides it from errors.Is
+
+	reads        Reads
+	labeledOnly  bool  // the formula is within OnLabeled
+	visibleRows  []int // the labelled ones, while OnLabeled hides others
+	classesOfAll bool  // the formula read the labels outside OnLabeled
+
+	inputs          map[*gorgonia.Node]bool // all that this package made
+	named           int                     // inputs and primitives so far
+	strip           *Strip                  // set if this is the graph of a strip
+	open            *Graph                  // that of the strip whose formula is running
+	differentiating *op                     // the primitive whose backward step is being built
+	anchors         anchors                 // set during finite differences
+
+	places  places
+	lack    error // the formula asked for groups or copies that the data does not have
+	dropped error // of the first failed expression whose Node the formula took
 }
 
-func newGraph(data Data, dims int, engine Engine) *Graph {
-	g := &Graph{nodes: gorgonia.NewGraph(), engine: engine, labels: data.Labels, dedicated: data.Dedicated, sideData: data.Side, side: map[string]Expr{}}
+func newGraph(engine Engine) *Graph {
+	return &Graph{
+		nodes:  gorgonia.NewGraph(),
+		engine: engine,
+		side:   map[string]Expr{},
+		inputs: map[*gorgonia.Node]bool{},
+		places: places{},
+	}
+}
+
+// offer builds the inputs that every formula has.
+func (g *Graph) offer(data Data, dims int) error {
+	g.data = data
 	rows, features := data.Signals.Dims()
 	g.signals = g.input("Y", rows, features)
-	if g.responses = g.signals; data.Encoder != nil {
+	g.responses = g.signals
+	if data.Encoder != nil {
 		g.responses = g.encode(data.Encoder, data.Learned[EncoderAtoms])
 	}
 	_, width := g.responses.Dims()
 	g.phi = g.input("Phi", width, dims)
 	g.sigma = g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma")))
-	g.variable, g.codes = g.phi, g.responses.Mul(g.phi)
-	return g
+	g.variable = g.phi
+	g.codes = g.responses.Mul(g.phi)
+	return g.responses.Err()
 }
 
 // Codes is X = YΦ, N×T. Under an [Encoder], its responses take the place of Y.
-func (g *Graph) Codes() Expr { return g.codes }
+func (g *Graph) Codes() Expr { return g.visible(g.codes) }
 
 // Phi is Φ, n×T: the variable. Under an [Encoder] it has a row for each response.
 func (g *Graph) Phi() Expr { return g.phi }
 
 // Signals is Y, N×n.
-func (g *Graph) Signals() Expr { return g.signals }
+func (g *Graph) Signals() Expr { return g.visible(g.signals) }
+
+// Responses is R, what Φ multiplies: the result of the [Encoder], or Y without one.
+func (g *Graph) Responses() Expr { return g.visible(g.responses) }
+
+// Atoms is D, with an atom in each row: the [Encoder]'s, K×n, or without one the pseudo-inverse of Φ, T×n.
+func (g *Graph) Atoms() Expr {
+	if g.data.Encoder != nil {
+		return g.atoms
+	}
+	transposed := g.phi.T()
+	return transposed.Mul(g.phi).Solve(transposed)
+}
 
 // Sigma is the scalar kernel width σ.
 func (g *Graph) Sigma() Expr { return g.sigma }
@@ -111,36 +127,17 @@ func (g *Graph) Sigma() Expr { return g.sigma }
 // SquaredNorms is ‖yᵢ‖², N×1, computed once rather than at each evaluation.
 func (g *Graph) SquaredNorms() Expr {
 	if g.squaredNorms.node == nil {
-		g.squaredNorms = g.input("squaredNorms", g.Samples(), 1)
+		g.squaredNorms = g.input("squaredNorms", len(g.data.Labels), 1)
 	}
-	return g.squaredNorms
+	return g.visible(g.squaredNorms)
 }
 
 // Samples returns N.
-func (g *Graph) Samples() int { return len(g.labels) }
-
-// Labels returns a copy of each row's class.
-func (g *Graph) Labels() []int { return slices.Clone(g.labels) }
-
-// OneHot is H, N×p, with a 1 in each row at its class.
-func (g *Graph) OneHot() Expr {
-	h := mat.NewDense(g.Samples(), slices.Max(g.labels)+1, nil)
-	for i, class := range g.labels {
-		h.Set(i, class, 1)
+func (g *Graph) Samples() int {
+	if g.visibleRows != nil {
+		return len(g.visibleRows)
 	}
-	return g.constant("H", h)
-}
-
-// Members is N×1, with a 1 for each signal that the atoms stand for: all of
-// them when the atoms are shared, and their own class's when they are dedicated.
-func (g *Graph) Members() Expr {
-	members := mat.NewDense(g.Samples(), 1, nil)
-	for i, class := range g.labels {
-		if !g.dedicated || class == 1 {
-			members.Set(i, 0, 1)
-		}
-	}
-	return g.constant("members", members)
+	return len(g.data.Labels)
 }
 
 // Scalar is the constant v.
@@ -153,7 +150,7 @@ func (g *Graph) Scalar(v float64) Expr {
 func (g *Graph) Constant(m mat.Matrix) Expr {
 	checked, err := linalg.Checked("Constant", m)
 	if err != nil {
-		return Expr{g: g, err: err}
+		return g.fail(err)
 	}
 	return g.constant("constant", mat.DenseCopyOf(checked))
 }
@@ -161,10 +158,10 @@ func (g *Graph) Constant(m mat.Matrix) Expr {
 // Identity is the n×n identity matrix.
 func (g *Graph) Identity(n int) Expr {
 	if n < 1 {
-		return Expr{g: g, err: fmt.Errorf("Identity: the size is %d", n)}
+		return g.failf("Identity: the size is %d", n)
 	}
 	if err := memory.Check(fmt.Sprintf("Identity(%d)", n), memory.Floats(n, n)); err != nil {
-		return Expr{g: g, err: fmt.Errorf("%w; %s", err, useStrips)}
+		return g.failf("%w; %s", err, useStrips)
 	}
 	return g.constant("identity", mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))))
 }
@@ -176,17 +173,20 @@ func (g *Graph) Wrap(node *gorgonia.Node, err error) Expr {
 		g = g.open
 	}
 	switch {
+	case node == nil && g.root().dropped != nil: // Gorgonia was given the nil node of a failed expression.
+		return Expr{g: g, err: g.root().dropped}
 	case err != nil:
-		return Expr{g: g, err: err}
+		return g.fail(err)
 	case node == nil:
-		return Expr{g: g, err: errors.New("Wrap: the node is nil")}
+		return g.failf("Wrap: the node is nil")
 	case node.Shape().Dims() > 2:
-		return Expr{g: g, err: fmt.Errorf("Wrap: shape %v has more than two axes", node.Shape())}
-	case node.IsScalar() || node.Shape().Dims() > 0:
-		return Expr{g: g, node: node}
-	default: // a tensor without axes
+		return g.failf("Wrap: shape %v has more than two axes", node.Shape())
+	}
+	g.record(node)
+	if !node.IsScalar() && node.Shape().Dims() == 0 { // a tensor without axes
 		return reshape(Expr{g: g, node: node}, scalarShape)
 	}
+	return Expr{g: g, node: node}
 }
 
 func (g *Graph) ones(rows, columns int) Expr {
@@ -205,7 +205,7 @@ func (g *Graph) input(name string, rows, columns int) Expr {
 }
 
 func (g *Graph) own(input *gorgonia.Node) Expr {
-	g.inputs = append(g.inputs, input)
+	g.inputs[input] = true
 	return Expr{g: g, node: input}
 }
 

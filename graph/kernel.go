@@ -50,13 +50,13 @@ func (k Kernel) Mul(v Expr) Expr {
 		case vRows != rows:
 			return k.x.misfit("Kernel.Mul", v)
 		case !k.sigma.isSingle():
-			return Expr{g: v.g, err: fmt.Errorf("a kernel's σ is %s, not a scalar", k.sigma.shape())}
+			return v.g.failf("a kernel's σ is %s, not a scalar", k.sigma.shape())
 		case k.profile != gaussian:
 			return k.inStrips(v)
 		case v.g.engine == Fused:
 			return fusedProduct(k.x, k.sigma, v)
 		case rows > maxDenseSamples:
-			return Expr{g: v.g, err: tooManyForDense(rows)}
+			return v.g.fail(tooManyForDense(rows))
 		default:
 			return k.dense().Mul(v)
 		}

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -33,7 +32,7 @@ type learned struct {
 //	proxies := g.Learned("proxies", h.DivElem(h.ColumnSums()).T().Mul(g.Codes()))
 func (g *Graph) Learned(name string, start Expr) Expr {
 	if name == "" || strings.HasPrefix(name, encoderPrefix) {
-		return Expr{g: g, err: fmt.Errorf("Learned: the name %q is empty, or begins as an encoder's do", name)}
+		return g.failf("Learned: the name %q is empty, or begins as an encoder's do", name)
 	}
 	return g.learn(name, start)
 }
@@ -74,7 +73,7 @@ func (g *Graph) trained(value Expr) (trained []learned, err error) {
 // refuseStrays finds a variable that was made with Gorgonia itself.
 func (g *Graph) refuseStrays(value Expr) error {
 	for _, node := range g.nodes.AllNodes() {
-		if node.Op() == nil && !slices.Contains(g.inputs, node) && carriesGradient(value.node, node) {
+		if node.Op() == nil && !g.inputs[node] && carriesGradient(value.node, node) {
 			return fmt.Errorf("the Gorgonia variable %q would never train; make it with Learned, or with Constant or Scalar if it is fixed", node.Name())
 		}
 	}
@@ -85,7 +84,7 @@ func (g *Graph) refuseStrays(value Expr) error {
 func (g *Graph) bind(values Learned) error {
 	for _, l := range g.learned {
 		if values[l.name] == nil {
-			start, err := g.compute(l.start)
+			start, err := l.start.compute()
 			if err == nil {
 				values[l.name], err = linalg.Checked("it is not finite", start)
 			}
@@ -104,20 +103,13 @@ func (g *Graph) bind(values Learned) error {
 	return nil
 }
 
-// compute evaluates e once, with no machine.
-func (g *Graph) compute(e Expr) (_ *mat.Dense, err error) {
-	defer recoverAs(&err)
-	defer g.dropResults()
-	g.failure = nil
-	value := replay{}.value(e.node)
-	if g.failure != nil || value == nil {
-		return nil, errors.Join(errors.New("it cannot be computed"), g.failure)
-	}
-	m, err := toMatrix(value, e)
+// compute evaluates e once.
+func (e Expr) compute() (*mat.Dense, error) {
+	results, err := newMachine(e).run()
 	if err != nil {
 		return nil, err
 	}
-	return mat.DenseCopyOf(m), nil
+	return results[0], nil
 }
 
 // Learned returns the learned matrices as they stand, which the caller must not change.

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -18,11 +19,19 @@ import (
 type lowering struct {
 	sources []source
 	values  map[*gorgonia.Node]*strip.Value
-	err     error
+	// anchor, if it is set, translates what is detached. It reads a second set of inputs, from firstInput on.
+	anchor     *lowering
+	firstInput int
+	detaches   bool // a translated node is a Detach
+	err        error
 }
 
 func (l *lowering) input(node *gorgonia.Node) int {
-	return slices.IndexFunc(l.sources, func(s source) bool { return s.inner.node == node })
+	at := slices.IndexFunc(l.sources, func(s source) bool { return s.inner.node == node })
+	if at < 0 {
+		return at
+	}
+	return l.firstInput + at
 }
 
 // value translates a node that has the strip's rows.
@@ -39,6 +48,10 @@ func (l *lowering) translate(node *gorgonia.Node) *strip.Value {
 		return strip.Rows(input, columns)
 	}
 	own, isOwn := node.Op().(*op)
+	if isOwn && own.detaches {
+		l.detaches = true
+		return cmp.Or(l.anchor, l).value(own.inputs[0].node)
+	}
 	if isOwn && own.factors != nil {
 		_, depth := own.inputs[0].Dims()
 		return strip.Product(l.value(own.inputs[0].node), l.input(own.inputs[1].node), own.factors[1].transposed, depth, columns)
@@ -91,22 +104,21 @@ func isEntrywise(operation gorgonia.Op) bool {
 
 // stock runs one of Gorgonia's entrywise operations on a tile.
 func stock(node *gorgonia.Node) func(out []float64, in [][]float64) error {
-	operation, from := node.Op(), operands(node)
-	return func(out []float64, in [][]float64) (err error) {
-		defer recoverAs(&err)
+	from := operands(node)
+	return func(out []float64, in [][]float64) error {
 		values := make([]gorgonia.Value, len(in))
 		for i, entries := range in {
 			if values[i] = toTensor(mat.NewDense(len(entries)/strip.Height, strip.Height, entries)); from[i].IsScalar() {
 				values[i] = gorgonia.NewF64(entries[0])
 			}
 		}
-		value, err := operation.Do(values...)
+		value, err := do(node, values)
 		if err != nil {
 			return err
 		}
 		result, ok := value.(*tensor.Dense)
 		if !ok || result.Dtype() != tensor.Float64 {
-			return errors.New("Gorgonia's " + operation.String() + " does not give float64 values")
+			return errors.New(describe(node.Op()) + " does not give float64 values")
 		}
 		copy(out, result.Float64s())
 		return nil

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,7 +17,7 @@ func (e Expr) Mul(b Expr) Expr {
 	case e.isInStripOf(b.g):
 		b = e.g.strip.take(b, true)
 	case b.Err() == nil && e.Err() == nil && b.g.strip != nil:
-		return Expr{g: e.g, err: mixesRows("a sum or product down the columns")}
+		return e.g.fail(mixesRows("a sum or product down the columns"))
 	}
 	return e.then(func() Expr {
 		rows, depth := e.Dims()
@@ -89,13 +88,7 @@ func (e Expr) T() Expr {
 
 // Trace is the scalar sum of the diagonal of a square e.
 func (e Expr) Trace() Expr {
-	return e.then(func() Expr {
-		rows, columns := e.Dims()
-		if rows != columns {
-			return Expr{g: e.g, err: fmt.Errorf("Trace: %s is not square", e.shape())}
-		}
-		return e.Where(e.g.Identity(rows), 0).Sum()
-	})
+	return e.square("Trace", func(n int) Expr { return e.Where(e.g.Identity(n), 0).Sum() })
 }
 
 // PickRows is the listed rows of e, such as those of one class. A row may be listed more than once.
@@ -103,7 +96,7 @@ func (e Expr) PickRows(rows []int) Expr {
 	return e.then(func() Expr {
 		all, columns := e.Dims()
 		if rows = slices.Clone(rows); len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= all {
-			return Expr{g: e.g, err: fmt.Errorf("PickRows: it needs at least one row, and all from 0 to %d", all-1)}
+			return e.g.failf("PickRows: it needs at least one row, and all from 0 to %d", all-1)
 		}
 		putBack := primitive{name: "PickRows by e", shape: shape{all, columns}, forward: func(in []*mat.Dense) (*mat.Dense, error) {
 			gradient := mat.NewDense(all, columns, nil)
@@ -125,7 +118,7 @@ func (e Expr) PickRows(rows []int) Expr {
 func (e Expr) Reshape(rows, columns int) Expr {
 	return e.then(func() Expr {
 		if eRows, eColumns := e.Dims(); rows < 1 || rows*columns != eRows*eColumns {
-			return Expr{g: e.g, err: fmt.Errorf("Reshape: %s does not fill %d×%d", e.shape(), rows, columns)}
+			return e.g.failf("Reshape: %s does not fill %d×%d", e.shape(), rows, columns)
 		}
 		return reshape(e, shape{rows, columns})
 	})

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"cmp"
 	"fmt"
 	"hash"
 	"hash/fnv"
@@ -32,8 +31,12 @@ func shapeOf(node *gorgonia.Node) shape {
 type primitive struct {
 	name  string
 	shape shape
-	// forward returns a new matrix, and leaves its inputs as they are. Scalars are 1×1.
+	// forward leaves its inputs as they are. Scalars are 1×1.
 	forward func(inputs []*mat.Dense) (*mat.Dense, error)
+	// held, if it is set, replaces forward in finite differences. It takes its detached values from the anchor's inputs.
+	held func(inputs, anchor []*mat.Dense) (*mat.Dense, error)
+	// detaches marks Detach, which is lowered to its operand.
+	detaches bool
 	// backward builds the gradient by each input. If it is nil, the output counts as a constant.
 	backward func(output, upstream Expr) []Expr
 	// constants lists the inputs that get no gradient.
@@ -49,17 +52,25 @@ type primitive struct {
 func (p primitive) apply(inputs ...Expr) Expr {
 	g := inputs[0].g
 	return inputs[0].then(func() Expr {
-		if g.strip != nil && p.lower == nil && p.factors == nil {
-			return Expr{g: g, err: mixesRows(p.name)}
+		if g.strip != nil && p.lower == nil && p.factors == nil && !p.detaches {
+			return g.fail(mixesRows(p.name))
 		}
-		blame := cmp.Or(g.differentiating, p.name)
-		p.name = g.uniqueName(p.name)
+		o := &op{primitive: p, inputs: inputs, blame: p.name}
+		if g.differentiating != nil {
+			o.blame = "the gradient of " + g.differentiating.blame
+		}
+		o.name = g.uniqueName(p.name)
 		nodes := make([]*gorgonia.Node, len(inputs))
 		for i, input := range inputs {
 			nodes[i] = input.node
 		}
-		node, err := gorgonia.ApplyOp(&op{p, inputs, blame}, nodes...)
-		return Expr{g, node, err}
+		node, err := gorgonia.ApplyOp(o, nodes...)
+		if err != nil {
+			return g.fail(err)
+		}
+		g.record(node)
+		o.place = g.places[node]
+		return Expr{g: g, node: node}
 	}, inputs[1:]...)
 }
 
@@ -68,6 +79,7 @@ type op struct {
 	primitive
 	inputs []Expr
 	blame  string // what an error calls it
+	place  place
 }
 
 func (o *op) Arity() int            { return len(o.inputs) }
@@ -99,32 +111,20 @@ func (o *op) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
 }
 
 func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
-	defer func() { o.inputs[0].g.failure = err }()
-	defer recoverAs(&err) // The machine runs on a goroutine of its own, where a panic would be fatal.
 	inputs := make([]*mat.Dense, len(values))
 	for i, value := range values {
 		if inputs[i], err = toMatrix(value, o.inputs[i]); err != nil {
 			return nil, fmt.Errorf("%s: %w", o.name, err)
 		}
 	}
-	output, err := o.forward(inputs)
+	output, err := o.compute(inputs)
 	if err != nil {
 		return nil, err
 	}
 	if len(o.shape) == 0 {
 		return gorgonia.NewF64(output.At(0, 0)), nil
 	}
-	g, result := o.inputs[0].g, tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output)))
-	g.results = append(g.results, result)
-	return result, nil
-}
-
-// dropResults frees what the primitives computed. The nodes would hold it until the next run, and gorgonia.UnbindAll is not safe.
-func (g *Graph) dropResults() {
-	for _, result := range g.results {
-		*result = tensor.Dense{}
-	}
-	g.results = nil
+	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output))), nil
 }
 
 func (o *op) DiffWRT(inputs int) []bool {
@@ -141,8 +141,8 @@ func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgoni
 		return gradients, nil
 	}
 	g := o.inputs[0].g
-	g.differentiating = "the gradient of " + o.blame
-	defer func() { g.differentiating = "" }()
+	g.differentiating = o
+	defer func() { g.differentiating = nil }()
 	for i, gradient := range o.backward(Expr{g: g, node: output}, Expr{g: g, node: upstream}.like(output)) {
 		if slices.Contains(o.constants, i) {
 			continue

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
@@ -22,7 +23,8 @@ var errClosed = errors.New("the program is closed")
 type Program struct {
 	signals         *mat.Dense
 	value, gradient *tape
-	note            string
+	reads           Reads
+	notes           []string
 }
 
 // Compile builds and differentiates the formula, for a Φ of dims columns.
@@ -32,7 +34,8 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	if err != nil {
 		return nil, err
 	}
-	data.Signals, data.Labels = signals, slices.Clone(data.Labels)
+	data.Signals = signals
+	data = data.withLabels()
 	switch {
 	case formula == nil:
 		return nil, errors.New("the formula is nil")
@@ -41,12 +44,14 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	case engine != Fused && engine != Dense:
 		return nil, fmt.Errorf("engine %d is neither Fused nor Dense", engine)
 	}
-	if err := data.checkLabels(); err != nil {
+	if err := data.check(); err != nil {
 		return nil, err
 	}
 	p := &Program{signals: signals}
 	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
 		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
+			p.reads = p.value.g.reads
+			p.noteUnlabeled()
 			p.SetLearned(data.Learned)
 			err = errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side))
 		}
@@ -58,23 +63,11 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	return p, nil
 }
 
-func (d Data) checkLabels() error {
-	if rows, _ := d.Signals.Dims(); rows != len(d.Labels) {
-		return fmt.Errorf("there are %d labels for %d signals", len(d.Labels), rows)
-	}
-	classes := slices.Compact(slices.Sorted(slices.Values(d.Labels)))
-	for i, class := range classes {
-		if class != i {
-			return fmt.Errorf("labels must count from 0 without gaps, but class %d stands where %d should", class, i)
-		}
-	}
-	if d.Dedicated && len(classes) != 2 {
-		return fmt.Errorf("dedicated data has the classes 0 and 1, not %d classes", len(classes))
-	}
-	return nil
-}
+// Note is advice for whoever wrote the formula, or "". It is given for N×N matrices
+// on large data, and for a formula that seems not to expect the unlabelled samples that it meets.
+func (p *Program) Note() string { return strings.Join(p.notes, "; ") }
 
-// SetSignals replaces Y by signals of the same shape and labels, such as the next mini-batch.
+// SetSignals replaces Y by signals of the same shape, labels, groups and copies, such as the next mini-batch.
 func (p *Program) SetSignals(signals mat.Matrix) error {
 	if p.value == nil {
 		return errClosed
@@ -173,10 +166,5 @@ func (p *Program) WriteDOT(w io.Writer) error {
 
 // Close frees the program. Closing it again does nothing.
 func (p *Program) Close() {
-	for _, t := range []*tape{p.value, p.gradient} {
-		if t != nil {
-			_ = t.machine.Close() // only CUDA builds can fail
-		}
-	}
 	p.value, p.gradient = nil, nil
 }

@@ -2,8 +2,7 @@ package graph
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -15,16 +14,12 @@ func (e Expr) RowSmallest(k int) Expr {
 	return e.then(func() Expr {
 		rows, columns := e.Dims()
 		if k < 1 || k > columns {
-			return Expr{g: e.g, err: fmt.Errorf("cannot take the %d smallest or largest of a row of %d entries", k, columns)}
+			return e.g.failf("cannot take the %d smallest or largest of a row of %d entries", k, columns)
 		}
 		places := primitive{
 			name: "rank", shape: shape{rows, k},
-			forward: eachRow(k, func(out []float64, in ...[]float64) {
-				order := counting(columns)
-				slices.SortStableFunc(order, func(a, b float64) int { return cmp.Compare(in[0][int(a)], in[0][int(b)]) })
-				copy(out, order)
-			}),
-			lower: func(in []*strip.Value) *strip.Value { return strip.Rank(in[0], columns, k) },
+			forward: eachRow(k, func(out []float64, in ...[]float64) { rank(out, in[0]) }),
+			lower:   func(in []*strip.Value) *strip.Value { return strip.Rank(in[0], columns, k) },
 		}.apply(e)
 		return e.pick(places)
 	})
@@ -33,44 +28,17 @@ func (e Expr) RowSmallest(k int) Expr {
 // RowLargest holds the k largest entries of each row, largest first.
 func (e Expr) RowLargest(k int) Expr { return e.Scale(-1).RowSmallest(k).Scale(-1) }
 
-// Column is column j, counted from 0.
-func (e Expr) Column(j int) Expr {
-	return e.then(func() Expr {
-		rows, columns := e.Dims()
-		if j < 0 || j >= columns {
-			return Expr{g: e.g, err: fmt.Errorf("Column: there is no column %d among %d", j, columns)}
+// rank fills places with the columns of the row's smallest entries, in order. NaN is smallest.
+func rank(places, row []float64) {
+	for j, entry := range row {
+		kept := places[:min(j, len(places))]
+		if len(kept) == len(places) && !cmp.Less(entry, row[int(kept[len(kept)-1])]) {
+			continue
 		}
-		return e.pick(primitive{
-			name: "column", shape: shape{rows, 1},
-			forward: eachRow(1, func(out []float64, _ ...[]float64) { out[0] = float64(j) }),
-			lower:   func([]*strip.Value) *strip.Value { return strip.Constant(float64(j)) },
-		}.apply(e))
-	})
-}
-
-// pick takes from each row the entries in that row's distinct places. Its gradient puts them back among zeros.
-func (e Expr) pick(places Expr) Expr {
-	rows, columns := e.Dims()
-	_, k := places.Dims()
-	scatter := primitive{
-		name: "scatter", shape: shape{rows, columns},
-		forward: eachRow(columns, func(out []float64, in ...[]float64) {
-			for j, place := range in[1] {
-				out[int(place)] = in[0][j]
-			}
-		}),
-		lower: func(in []*strip.Value) *strip.Value { return strip.Scatter(in[0], in[1], k, columns) },
+		at := sort.Search(len(kept), func(i int) bool { return cmp.Less(entry, row[int(kept[i])]) })
+		copy(places[at+1:], kept[at:])
+		places[at] = float64(j)
 	}
-	return primitive{
-		name: "pick", shape: shape{rows, k}, constants: []int{1},
-		forward: eachRow(k, func(out []float64, in ...[]float64) {
-			for j, place := range in[1] {
-				out[j] = in[0][int(place)]
-			}
-		}),
-		backward: func(_, upstream Expr) []Expr { return []Expr{scatter.apply(upstream, places), {}} },
-		lower:    func(in []*strip.Value) *strip.Value { return strip.Pick(in[0], in[1], k) },
-	}.apply(e, places)
 }
 
 // counting is 0, 1, … n − 1.

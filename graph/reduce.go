@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -73,8 +74,14 @@ func rowMax(e Expr) primitive {
 // RowMin is the column of each row's smallest entry. Ties share the gradient.
 func (e Expr) RowMin() Expr { return e.Scale(-1).RowMax().Scale(-1) }
 
-// RowLogSumExp is the column of log Σⱼ exp(eᵢⱼ), without overflow. The value of gorgonia.LogSumExp is wrong.
+// RowLogSumExp is the column of log Σⱼ exp(eᵢⱼ), without overflow. A row of nothing but −Inf
+// gives −Inf, and has no gradient. The value of gorgonia.LogSumExp is wrong.
 func (e Expr) RowLogSumExp() Expr {
-	largest := rowMax(e).apply(e) // It cancels, so it needs no gradient.
-	return e.Sub(largest).Exp().RowSums().Log().Add(largest)
+	return e.then(func() Expr {
+		largest := rowMax(e).apply(e) // It cancels, so it needs no gradient.
+		finite := simd.Map{Op: simd.AtLeast, Scale: 1, Fill: -math.MaxFloat64}
+		shift := entrywise("RowLogSumExp", finite, largest, nil).apply(largest)
+		sums := e.Sub(shift).Exp().RowSums()
+		return sums.Where(sums, 1).Log().Add(largest)
+	})
 }

@@ -30,13 +30,13 @@ func (e *missingSide) Error() string {
 
 // Side is a column of side data, N×1, such as each sample's weight. Unlike a [Graph.Constant], it follows the rows into each mini-batch.
 func (g *Graph) Side(name string) Expr {
-	if _, present := g.sideData[name]; !present {
-		return Expr{g: g, err: &missingSide{name, slices.Sorted(maps.Keys(g.sideData))}}
+	if _, present := g.data.Side[name]; !present {
+		return g.fail(&missingSide{name, slices.Sorted(maps.Keys(g.data.Side))})
 	}
 	if _, built := g.side[name]; !built {
-		g.side[name] = g.input(g.uniqueName(name), g.Samples(), 1)
+		g.side[name] = g.input(g.uniqueName(name), len(g.data.Labels), 1)
 	}
-	return g.side[name]
+	return g.visible(g.side[name])
 }
 
 // SetSide replaces the side data, as [Program.SetSignals] does the signals.

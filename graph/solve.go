@@ -34,11 +34,7 @@ func (e Expr) Solve(b Expr) Expr {
 
 // LogDet is the scalar log |det e| of a square e, whose gradient is e⁻ᵀ.
 func (e Expr) LogDet() Expr {
-	return e.then(func() Expr {
-		rows, columns := e.Dims()
-		if rows != columns {
-			return Expr{g: e.g, err: fmt.Errorf("LogDet: %s is not square", e.shape())}
-		}
+	return e.square("LogDet", func(rows int) Expr {
 		return primitive{
 			name: "LogDet", shape: scalarShape,
 			forward: func(in []*mat.Dense) (*mat.Dense, error) {

@@ -11,14 +11,11 @@ const manySamples = 2000
 
 const useStrips = "graph.Strips computes a pairwise formula in linear memory (see docs/objectives.md)"
 
-// Note is advice for whoever wrote the formula, or "". It is given for N×N matrices on large data.
-func (p *Program) Note() string { return p.note }
-
 // checkSquares notes the N×N matrices of a program, and refuses those that would not fit in memory.
 func (p *Program) checkSquares() error {
 	samples, _ := p.signals.Dims()
 	count := 0
-	for _, node := range p.gradient.nodes {
+	for node := range p.gradient.machine.stepOf {
 		if rows, columns := (Expr{node: node}).Dims(); rows == samples && columns == samples && node != p.gradient.g.signals.node {
 			count++
 		}
@@ -31,6 +28,6 @@ func (p *Program) checkSquares() error {
 	if err := memory.Check(what+", and so", 2*bytes); err != nil { // The last run's are not yet collected.
 		return fmt.Errorf("%w; %s", err, useStrips)
 	}
-	p.note = fmt.Sprintf("%s, which take %s; %s", what, memory.Size(bytes), useStrips)
+	p.notes = append(p.notes, fmt.Sprintf("%s, which take %s; %s", what, memory.Size(bytes), useStrips))
 	return nil
 }

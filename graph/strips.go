@@ -1,11 +1,9 @@
 package graph
 
 import (
-	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
-	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
 )
@@ -28,13 +26,15 @@ func Strips(a, b Expr, formula func(s *Strip) Expr) Expr {
 		rows, _ := a.Dims()
 		switch columns, _ := b.Dims(); {
 		case g.strip != nil:
-			return Expr{g: g, err: errors.New("Strips: its two sets of rows must come from outside any strip")}
+			return g.failf("Strips: its two sets of rows must come from outside any strip")
 		case g.engine == Dense && rows*columns > maxDenseSamples*maxDenseSamples:
-			return Expr{g: g, err: tooManyForDense(max(rows, columns))}
+			return g.fail(tooManyForDense(max(rows, columns)))
 		}
 		s := &Strip{a: a, b: b, outer: g, inner: g, built: map[string]Expr{}}
 		if g.engine == Fused {
-			s.inner = &Graph{nodes: gorgonia.NewGraph(), strip: s}
+			s.inner = newGraph(Fused)
+			s.inner.strip = s
+			s.inner.places = g.places
 		}
 		defer func(open *Graph) { g.open = open }(g.open)
 		g.open = s.inner
@@ -42,9 +42,9 @@ func Strips(a, b Expr, formula func(s *Strip) Expr) Expr {
 		resultRows, _ := result.Dims()
 		switch {
 		case result.Err() != nil:
-			return Expr{g: g, err: fmt.Errorf("Strips: %w", result.Err())}
+			return g.failf("Strips: %w", result.Err())
 		case result.g != s.inner || g.engine == Dense && resultRows != rows:
-			return Expr{g: g, err: errors.New("Strips: the formula must give a row for each row of its strip")}
+			return g.failf("Strips: the formula must give a row for each row of its strip")
 		case g.engine == Dense:
 			return result
 		}
@@ -110,21 +110,6 @@ func (s *Strip) Distances() Expr {
 	})
 }
 
-// SameClass is the mask of the pairs with one label, each sample and itself among them. Both a and b
-// have a row for each sample. Against one proxy for each class, the mask is s.Rows(g.OneHot()).
-func (s *Strip) SameClass() Expr {
-	return s.once("same", func() Expr {
-		labels := make([]float64, s.outer.Samples())
-		for i, class := range s.outer.labels {
-			labels[i] = float64(class)
-		}
-		return s.pairs("SameClass", labels, true)
-	})
-}
-
-// OtherClass is the mask of the pairs whose labels differ.
-func (s *Strip) OtherClass() Expr { return s.once("other", s.SameClass().not) }
-
 // NotItself is the mask of the pairs with i ≠ j, for an a and a b with equally many rows.
 func (s *Strip) NotItself() Expr {
 	rows, _ := s.a.Dims()
@@ -135,7 +120,7 @@ func (s *Strip) NotItself() Expr {
 func (s *Strip) pairs(name string, keys []float64, equal bool) Expr {
 	aRows, _ := s.a.Dims()
 	if bRows, _ := s.b.Dims(); aRows != len(keys) || bRows != len(keys) {
-		return Expr{g: s.inner, err: fmt.Errorf("%s needs %d rows on both sides, not %d and %d", name, len(keys), aRows, bRows)}
+		return s.inner.failf("%s needs %d rows on both sides, not %d and %d", name, len(keys), aRows, bRows)
 	}
 	all := s.outer.constant("keys", mat.NewDense(len(keys), 1, keys))
 	own := s.Rows(all)

@@ -23,6 +23,7 @@ type sweep struct {
 	results []source // the output, and then a gradient for each source that needs one
 
 	forward, backward, both *strip.Plan
+	held                    *strip.Plan // forward, with the detached values from a second set of inputs; nil if there are none
 
 	upstream  *mat.Dense // of the last backward step
 	steady    bool       // it was the first, or equal to the one before
@@ -32,7 +33,7 @@ type sweep struct {
 // compile differentiates the strip's graph, and applies its sweep to the sources.
 func (s *Strip) compile(output Expr) Expr {
 	if err := s.inner.refuseStrays(output); err != nil {
-		return Expr{g: s.outer, err: fmt.Errorf("Strips: %w", err)}
+		return s.outer.failf("Strips: %w", err)
 	}
 	rows, _ := s.a.Dims()
 	_, columns := output.Dims()
@@ -49,7 +50,10 @@ func (s *Strip) compile(output Expr) Expr {
 		}
 	}
 	if err := w.plan(variables); err != nil {
-		return Expr{g: s.outer, err: fmt.Errorf("Strips: %w", err)}
+		return s.outer.failf("Strips: %w", err)
+	}
+	if w.held != nil {
+		p.held = w.heldProduct
 	}
 	p.backward = func(output, upstream Expr) []Expr {
 		// The first gradient does the work, and the others take it as an input, which puts them after it on the tape.
@@ -101,7 +105,30 @@ func (w *sweep) plan(variables gorgonia.Nodes) error {
 	}
 	strip.Fuse(sinks)
 	w.forward, w.backward, w.both = strip.NewPlan(sinks[:1]), strip.NewPlan(sinks[1:]), strip.NewPlan(sinks)
+	if l.detaches {
+		w.planHeld()
+	}
 	return nil
+}
+
+// planHeld computes what is detached again from the anchor's inputs, since keeping it would take N×N numbers.
+func (w *sweep) planHeld() {
+	sources := w.sources[:len(w.sources)-1]
+	anchor := &lowering{sources: sources, values: map[*gorgonia.Node]*strip.Value{}, firstInput: len(sources)}
+	moved := &lowering{sources: sources, values: map[*gorgonia.Node]*strip.Value{}, anchor: anchor}
+	output := w.results[0].inner
+	_, columns := output.Dims()
+	w.held = strip.NewPlan([]*strip.Value{strip.Store(0, moved.value(output.node), columns)})
+}
+
+func (w *sweep) heldProduct(in, anchor []*mat.Dense) (*mat.Dense, error) {
+	var inputs []strip.Matrix
+	for i, input := range slices.Concat(in, anchor) {
+		inputs = append(inputs, strip.Matrix{Dense: input, Shared: w.sources[i%len(in)].shared})
+	}
+	_, columns := w.results[0].inner.Dims()
+	output := mat.NewDense(w.rows, columns, nil)
+	return output, w.held.Run(0, w.rows, w.rows, inputs, []strip.Matrix{{Dense: output}})
 }
 
 // run returns that many results of a plan, for the rows [from, to).
@@ -141,7 +168,6 @@ func (w *sweep) differentiate(in []*mat.Dense) (err error) {
 
 // blame finds the first strip with a result that is not finite, and replays its graph. The inputs are those of a forward or a backward step.
 func (w *sweep) blame(in []*mat.Dense) string {
-	defer w.results[0].inner.g.dropResults()
 	plan, count := w.backward, len(w.results)
 	if len(in) < len(w.sources) {
 		plan, count = w.forward, 1
@@ -163,7 +189,7 @@ func (w *sweep) blame(in []*mat.Dense) string {
 			values[w.sources[i].inner.node] = toTensor(input)
 		}
 		if _, found := values.nonFinite(w.results[at].inner.node); found {
-			return "in Strips, " + values.blame(w.results[at].inner.node)
+			return "in Strips, " + values.blame(w.results[at].inner.node, w.results[0].inner.g.places)
 		}
 	}
 	return "Strips overflowed"

@@ -130,6 +130,15 @@ func Constant(c float64) *Value {
 	return &Value{columns: 1, extent: 1, run: func(_ *worker, t tile) { fill(t.out, c) }}
 }
 
+// Counting has so many numbers from start on, in each row.
+func Counting(start, columns int) *Value {
+	return &Value{columns: columns, extent: columns, run: func(_ *worker, t tile) {
+		for j := range t.lines {
+			fill(t.out[j*Height:][:Height], float64(start+t.start+j))
+		}
+	}}
+}
+
 func fill(x []float64, c float64) {
 	for i := range x {
 		x[i] = c

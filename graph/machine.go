@@ -1,0 +1,100 @@
+package graph
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+)
+
+// machine runs the nodes that some outputs need, each after its operands.
+//
+// It stands in for Gorgonia's TapeMachine, whose register allocator takes time quadratic in the nodes, which merges
+// nodes whose 32-bit hashes collide, and which runs on a goroutine where a panic ends the process.
+type machine struct {
+	steps   []step
+	outputs []Expr
+	stepOf  map[*gorgonia.Node]int
+}
+
+// step computes one node.
+type step struct {
+	node     *gorgonia.Node
+	operands []int // their steps
+	lastUse  int   // the step after which its value can be dropped
+}
+
+func newMachine(outputs ...Expr) *machine {
+	m := &machine{outputs: outputs, stepOf: map[*gorgonia.Node]int{}}
+	for _, output := range outputs {
+		m.schedule(output.node)
+	}
+	for _, output := range outputs {
+		m.steps[m.stepOf[output.node]].lastUse = len(m.steps)
+	}
+	return m
+}
+
+// schedule returns the node's step, which it adds after those of its operands.
+func (m *machine) schedule(node *gorgonia.Node) int {
+	if at, scheduled := m.stepOf[node]; scheduled {
+		return at
+	}
+	next := step{node: node}
+	for _, operand := range operands(node) {
+		next.operands = append(next.operands, m.schedule(operand))
+	}
+	at := len(m.steps)
+	for _, operand := range next.operands {
+		m.steps[operand].lastUse = at
+	}
+	m.steps = append(m.steps, next)
+	m.stepOf[node] = at
+	return at
+}
+
+// run returns the outputs for the inputs as they are bound. The caller may keep them.
+func (m *machine) run() ([]*mat.Dense, error) {
+	values := make([]gorgonia.Value, len(m.steps))
+	for at, s := range m.steps {
+		inputs := make([]gorgonia.Value, len(s.operands))
+		for i, operand := range s.operands {
+			inputs[i] = values[operand]
+		}
+		value, err := do(s.node, inputs)
+		if err != nil {
+			return nil, m.outputs[0].g.places[s.node].locate(err)
+		}
+		values[at] = value
+		for _, operand := range s.operands {
+			if m.steps[operand].lastUse == at {
+				values[operand] = nil
+			}
+		}
+	}
+	results := make([]*mat.Dense, len(m.outputs))
+	for i, output := range m.outputs {
+		result, err := toMatrix(values[m.stepOf[output.node]], output)
+		if err != nil {
+			return nil, err
+		}
+		results[i] = mat.DenseCopyOf(result)
+	}
+	return results, nil
+}
+
+// do computes a node from the values of its operands, which it leaves as they are.
+func do(node *gorgonia.Node, inputs []gorgonia.Value) (_ gorgonia.Value, err error) {
+	if node.Op() == nil {
+		if node.Value() == nil {
+			return nil, fmt.Errorf("the input %s has no value", node.Name())
+		}
+		return node.Value(), nil
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s panicked: %v", describe(node.Op()), cause)
+		}
+	}()
+	return node.Op().Do(inputs...)
+}
