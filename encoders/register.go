@@ -11,7 +11,7 @@ import (
 var registry = struct {
 	sync.RWMutex
 	encoders []Encoder
-}{encoders: []Encoder{Linear(), Threshold()}}
+}{encoders: []Encoder{Linear(), Threshold(), TopK(), LISTA()}}
 
 // Register makes encoders known to [Parse] and [Names], and so to the command line and to saved models.
 // A model holds only its encoder's name, so a program must register that encoder before it loads the model.
@@ -45,7 +45,8 @@ func Parse(text string) (Encoder, error) {
 	fields, names := strings.Split(strings.ToLower(text), ":"), Names()
 	at := slices.Index(names, strings.TrimSpace(fields[0]))
 	if at < 0 {
-		return Encoder{}, fmt.Errorf("unknown encoder %q; choose from %s", fields[0], strings.Join(names, ", "))
+		return Encoder{}, fmt.Errorf("unknown encoder %q; choose from %s, or add your own with encoders.Register",
+			fields[0], strings.Join(names, ", "))
 	}
 	registry.RLock()
 	defer registry.RUnlock()

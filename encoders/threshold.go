@@ -10,10 +10,18 @@ import (
 // In mini-batches, the signals get noise times [graph.Encoding.Noise].
 func Threshold() Encoder {
 	parameters := []objectives.Parameter{{Name: "noise", Default: 0.6, Max: 10}, {Name: "start", Default: 0.5, Min: -3, Max: 3}}
-	return Tunable("threshold", parameters, func(e *graph.Encoding, value objectives.Values) graph.Expr {
-		correlations := e.Signals().Add(e.Noise().Scale(value("noise"))).Mul(e.Atoms().T())
-		deviations := correlations.Centered().Square().ColumnMeans().Sqrt()
-		thresholds := e.Learned("thresholds", correlations.ColumnMeans().Add(deviations.Scale(value("start"))))
-		return correlations.Sub(thresholds).ReLU()
-	})
+	return Tunable("threshold", parameters, thresholded)
+}
+
+// thresholded reads the parameters noise and start.
+func thresholded(e *graph.Encoding, value objectives.Values) graph.Expr {
+	c := correlations(e, value)
+	deviations := c.Centered().Square().ColumnMeans().Sqrt()
+	thresholds := e.Learned("thresholds", c.ColumnMeans().Add(deviations.Scale(value("start"))))
+	return c.Sub(thresholds).ReLU()
+}
+
+// correlations is YDᵀ, for signals with as much noise as that parameter says.
+func correlations(e *graph.Encoding, value objectives.Values) graph.Expr {
+	return e.Signals().Add(e.Noise().Scale(value("noise"))).Mul(e.Atoms().T())
 }

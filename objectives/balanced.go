@@ -7,7 +7,7 @@ import "github.com/itdl-go/itdl/graph"
 //
 //	sum(Z ∘ KZ),  where row i of Z is (hᵢ − 1/p) / (p·N_c) for a sample of class c.
 func BalancedQMI() Objective {
-	return New("balanced-qmi", func(g *graph.Graph) graph.Expr {
+	return New("balanced-qmi", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		h := g.OneHot()
 		_, classes := h.Dims()
 		p := float64(classes)
@@ -15,5 +15,5 @@ func BalancedQMI() Objective {
 		z := h.AddConst(-1 / p).DivElem(classSize.Scale(p))
 		k := graph.Gaussian(g.Codes(), g.Sigma())
 		return z.MulElem(k.Mul(z)).Sum()
-	})
+	}))
 }

@@ -7,7 +7,7 @@ import "github.com/itdl-go/itdl/graph"
 //
 //	log(joint · marginal / cross²)
 func CauchySchwarzQMI() Objective {
-	return New("cs-qmi", func(g *graph.Graph) graph.Expr {
+	return New("cs-qmi", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		h := g.OneHot()
 		priors := h.ColumnMeans()
 		kh := graph.Gaussian(g.Codes(), g.Sigma()).Mul(h)
@@ -15,5 +15,5 @@ func CauchySchwarzQMI() Objective {
 		marginal := kh.Sum().MulElem(priors.Square().Sum())
 		cross := kh.ColumnSums().MulElem(priors).Sum()
 		return joint.MulElem(marginal).DivElem(cross.Square()).Log()
-	})
+	}))
 }

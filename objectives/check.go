@@ -4,14 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
-	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // Check holds an objective to the contract that training relies on, and returns every breach:
@@ -24,17 +22,26 @@ import (
 //   - the order of the rows does not matter;
 //   - value and gradient are finite on degenerate data.
 //
-// That goes for the gradient by each learned matrix too. Side data that the formula asks for is made up.
-// It takes about a second, on small seeded problems with n = 5 and T = 1, 2 and 3. In a test:
+// That goes for the gradient by each learned matrix too. Side data, groups, copies and unlabelled samples are made
+// up for a formula that asks for them. It takes about a second, on small seeded problems in which N, n, T and
+// the number of classes all differ. In a test:
 //
 //	if err := objectives.Check(mine); err != nil {
 //		t.Fatal(err)
 //	}
-func Check(objective Objective) error {
+func Check(objective Objective) error { return CheckWith(objective, CheckSettings{}) }
+
+// CheckWith is [Check] for a formula that needs certain sizes, or an encoder:
+//
+//	err := objectives.CheckWith(mine, objectives.CheckSettings{Dims: 6})
+func CheckWith(objective Objective, settings CheckSettings) error {
 	if objective == nil {
 		return errNil
 	}
-	regular := regularTrials(objective)
+	if err := settings.validate(); err != nil {
+		return err
+	}
+	regular := settings.regularTrials(objective)
 	if err := measure(regular); err != nil {
 		return fmt.Errorf("objective %q %w", objective.Name(), err)
 	}
@@ -43,13 +50,13 @@ func Check(objective Objective) error {
 		run   func(trial) error
 		cases []trial
 	}{
-		{"inputs unchanged", trial.checkInputs, regularTrials(objective)},
+		{"inputs unchanged", trial.checkInputs, settings.regularTrials(objective)},
 		{"other terms unchanged", trial.checkOtherTerms, regular},
 		{"repeatability", trial.checkRepeats, regular},
 		{"finite differences", trial.checkDifferences, regular},
 		{"fused against dense", trial.checkEngines, regular},
 		{"row order", trial.checkRowOrder, regular},
-		{"degenerate data", trial.checkFinite, degenerateTrials(objective)},
+		{"degenerate data", trial.checkFinite, settings.degenerateTrials(objective)},
 	}
 	var breaches []error
 	for _, check := range checks {
@@ -69,10 +76,13 @@ func measure(trials []trial) error {
 	for _, t := range trials {
 		result, err := t.evaluate(graph.Fused, 1)
 		if err != nil {
-			return fmt.Errorf("fails with %s: %w", t.name, err)
+			return fmt.Errorf("fails with %s (CheckWith takes other sizes, and an encoder): %w", t.name, err)
 		}
-		if !t.isFlat(result.value, result.gradient) {
-			reach = max(reach, mat.Norm(result.gradient, 2)*mat.Norm(t.phi, 2))
+		reach = max(reach, t.measurable(result))
+		for _, name := range t.encoding.Names() { // An objective may train the encoder alone.
+			if along, result := t.by(name, result); result.gradient != nil {
+				reach = max(reach, along.measurable(result))
+			}
 		}
 	}
 	if reach == 0 {
@@ -82,6 +92,14 @@ func measure(trials []trial) error {
 		trials[i].reach = reach
 	}
 	return nil
+}
+
+// measurable is ‖gradient‖·‖Φ‖, or 0 if that is lost beside the value.
+func (t trial) measurable(result outcome) float64 {
+	if t.isFlat(result.value, result.gradient) {
+		return 0
+	}
+	return mat.Norm(result.gradient, 2) * mat.Norm(t.phi, 2)
 }
 
 // isFlat says that a gradient is nothing beside the value, or beside the gradients of the other trials.
@@ -98,7 +116,7 @@ type outcome struct {
 
 func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
 	_, dims := t.phi.Dims()
-	program, err := graph.Compile(t.objective.Build, graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated, Side: t.side}, dims, engine)
+	program, err := graph.Compile(t.objective.Build, t.data(), dims, engine)
 	if err != nil {
 		return nil, err
 	}
@@ -108,6 +126,7 @@ func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
 		return nil, err
 	}
 	program.SetLearned(linalg.Jittered(learned))
+	program.SetLearned(t.encoding) // the same beside any objective
 	return program, nil
 }
 
@@ -198,7 +217,7 @@ func (t trial) checkInputs() error {
 // checkOtherTerms gives the objective no weight, before and after a term that reads every input.
 func (t trial) checkOtherTerms() error {
 	witness := Term{1, New("witness", func(g *graph.Graph) graph.Expr {
-		fit := g.Codes().Add(g.Signals().Mul(g.Phi())).Square().RowSums().Add(g.SquaredNorms())
+		fit := g.Codes().Add(g.Responses().Mul(g.Phi())).Square().RowSums().Add(g.SquaredNorms())
 		return fit.MulElem(g.Sigma()).Mean()
 	})}
 	alone, silent := t, Term{0, t.objective}
@@ -215,11 +234,7 @@ func (t trial) checkRepeats() error { return t.agrees(t, graph.Fused, 3, 0) }
 
 func (t trial) checkEngines() error { return t.agrees(t, graph.Dense, 1, 1e-9) }
 
-func (t trial) checkRowOrder() error {
-	order, shuffled := rand.New(rand.NewPCG(3, 4)).Perm(len(t.labels)), t
-	shuffled.signals, shuffled.labels, shuffled.side = linalg.Rows(t.signals, order), stratify.Pick(t.labels, order), stratify.PickEach(t.side, order)
-	return t.agrees(shuffled, graph.Fused, 1, 1e-9)
-}
+func (t trial) checkRowOrder() error { return t.agrees(t.shuffled(), graph.Fused, 1, 1e-9) }
 
 func (t trial) checkFinite() error {
 	_, err := t.evaluate(graph.Fused, 1)

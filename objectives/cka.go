@@ -11,7 +11,7 @@ import (
 //
 //	sum(Z ∘ KZ) / (‖CKC‖·‖ZᵀZ‖),  where ‖CKC‖² = sum(K ∘ K) − 2‖K1‖²/N + sum(K)²/N².
 func CKA() Objective {
-	return New("cka", func(g *graph.Graph) graph.Expr {
+	return New("cka", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		n, h := float64(g.Samples()), g.OneHot()
 		z, kh := h.Centered(), graph.Gaussian(g.Codes(), g.Sigma()).Mul(h)
 		k1, ones := kh.RowSums(), h.RowSums()
@@ -19,5 +19,5 @@ func CKA() Objective {
 		squares := graph.Gaussian(g.Codes(), g.Sigma().Scale(1/math.Sqrt2)).Mul(ones).Sum() // K ∘ K is a narrower Gaussian.
 		norm := squares.Sub(k1.Square().Sum().Scale(2 / n)).Add(k1.Mean().Square()).AddConst(faint * n * n)
 		return alignment.DivElem(norm.MulElem(z.T().Mul(z).Square().Sum()).Sqrt())
-	})
+	}))
 }

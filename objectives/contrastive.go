@@ -7,7 +7,7 @@ import "github.com/itdl-go/itdl/graph"
 //	−mean over i of:  mean of d² over i's class + mean of max(0, margin − d)² over the other classes
 func Contrastive() Objective {
 	parameters := []Parameter{{Name: "margin", Default: 5, Max: 1e3}}
-	return Tunable("contrastive", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("contrastive", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		x := g.Codes().DivElem(g.Sigma())
 		return graph.Strips(x, x, func(s *graph.Strip) graph.Expr {
 			shortfall := s.Distances().Scale(-1).AddConst(value("margin")).ReLU()

@@ -6,7 +6,7 @@ import "github.com/itdl-go/itdl/graph"
 // It is at most min(T, p − 1). S_total gets a ridge, relative to its mean eigenvalue.
 func LDA() Objective {
 	parameters := []Parameter{{Name: "ridge", Default: 1e-3, Min: 1e-9, Max: 1e3}}
-	return Tunable("lda", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("lda", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		h, x := g.OneHot(), g.Codes().Centered()
 		_, dims := x.Dims()
 		total, sums := x.T().Mul(x), x.T().Mul(h)

@@ -11,7 +11,7 @@ import (
 //	R(Z) − Σ p(c)·R(Z_c),  where R of m rows is ½ log det(I + T·ZᵀZ/mε²).
 func MCR2() Objective {
 	parameters := []Parameter{{Name: "distortion", Default: 0.5, Min: 1e-6, Max: 1e3}}
-	return Tunable("mcr2", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("mcr2", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		rate := func(z graph.Expr) graph.Expr {
 			m, dims := z.Dims()
 			return z.T().Mul(z).Scale(float64(dims) / (float64(m) * value("distortion"))).Add(g.Identity(dims)).LogDet().Scale(0.5)

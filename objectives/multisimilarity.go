@@ -16,7 +16,7 @@ func MultiSimilarity() Objective {
 		{Name: "alpha", Default: 2, Min: 0.01, Max: 300}, {Name: "beta", Default: 50, Min: 0.01, Max: 300},
 		{Name: "base", Default: 0.5, Min: -1, Max: 1}, {Name: "epsilon", Default: 0.1, Max: 2},
 	}
-	return Tunable("multi-similarity", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("multi-similarity", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		z, epsilon := g.Codes().Centered().UnitRows(), value("epsilon")
 		return graph.Strips(z, z, func(s *graph.Strip) graph.Expr {
 			cosine, positive, negative := s.InnerProducts(), s.SameClass().MulElem(s.NotItself()), s.OtherClass()

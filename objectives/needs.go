@@ -1,5 +1,7 @@
 package objectives
 
+import "github.com/itdl-go/itdl/graph"
+
 // Needs is what an objective asks of training, where the user's settings leave it open.
 type Needs struct {
 	// FreePhi makes an unconstrained Φ the default. It suits an objective that is constant for an orthonormal one.
@@ -28,4 +30,23 @@ func NeedsOf(objective Objective) (needs Needs) {
 		}
 	}
 	return needs
+}
+
+// ReadsOf says what the objective asks of the data, such as whether it needs labels. It builds the formula for codes
+// of dims columns, on made-up data that has all that a formula can ask for.
+func ReadsOf(objective Objective, dims int) (graph.Reads, error) {
+	if objective == nil {
+		return graph.Reads{}, errNil
+	}
+	settings := CheckSettings{Dims: dims}
+	if err := settings.validate(); err != nil {
+		return graph.Reads{}, err
+	}
+	t := settings.newTrial(objective, 4, 60, 41, 27)
+	program, err := graph.Compile(objective.Build, t.data(), t.phi.RawMatrix().Cols, graph.Fused)
+	if err != nil {
+		return graph.Reads{}, err
+	}
+	defer program.Close()
+	return program.Reads(), nil
 }

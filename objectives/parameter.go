@@ -34,6 +34,13 @@ func Tunable(name string, parameters []Parameter, formula func(g *graph.Graph, v
 	return t
 }
 
+// supervised is Tunable for a formula of the labelled samples alone.
+func supervised(name string, parameters []Parameter, formula func(g *graph.Graph, value Values) graph.Expr) Objective {
+	return Tunable(name, parameters, func(g *graph.Graph, value Values) graph.Expr {
+		return graph.OnLabeled(func(g *graph.Graph) graph.Expr { return formula(g, value) })(g)
+	})
+}
+
 type tunable struct {
 	parameter.Tuning
 	formula func(g *graph.Graph, value Values) graph.Expr

@@ -62,5 +62,6 @@ func longestNamed(words string) (Objective, error) {
 			return objective, nil
 		}
 	}
-	return nil, fmt.Errorf("unknown objective %q; choose from %s", words, strings.Join(Names(), ", "))
+	return nil, fmt.Errorf("unknown objective %q; choose from %s, or add your own with objectives.Register",
+		words, strings.Join(Names(), ", "))
 }

@@ -8,9 +8,9 @@ import "github.com/itdl-go/itdl/graph"
 //
 // It learns "proxies", p×T, which start at the class means.
 func ProxyNCA() Objective {
-	return New("proxy-nca", func(g *graph.Graph) graph.Expr {
+	return New("proxy-nca", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		x := g.Codes().Centered()
 		proxies := g.Learned("proxies", classMeans(g, x))
 		return logLikelihood(g, x.SquaredDistances(proxies).DivElem(g.Sigma().Square().Scale(-2)))
-	})
+	}))
 }

@@ -8,7 +8,7 @@ import "github.com/itdl-go/itdl/graph"
 //
 // Its parameter, kernel, is gaussian as in the paper, laplacian or student.
 func QMI() Objective {
-	return Tunable("qmi", []Parameter{kernelParameter}, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("qmi", []Parameter{kernelParameter}, func(g *graph.Graph, value Values) graph.Expr {
 		n := float64(g.Samples())
 		z := g.OneHot().Centered()
 		k := kernelOf(g, value, g.Sigma())

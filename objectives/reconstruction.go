@@ -3,7 +3,7 @@ package objectives
 import "github.com/itdl-go/itdl/graph"
 
 // Reconstruction is the paper's λ₃ term: the share of the signals' energy that lies
-// in the atoms' span. Dedicated atoms answer for their own class alone.
+// in the atoms' span. Shared atoms answer for the unlabelled signals too, and dedicated ones for their own class alone.
 //
 //	tr((ΦᵀΦ)⁻¹ XᵀX) / ‖Y‖²,  which is ‖YΦ‖²/‖Y‖² for an orthonormal Φ.
 func Reconstruction() Objective {

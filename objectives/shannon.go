@@ -11,10 +11,10 @@ import (
 //
 //	mean of log(p(cᵢ | xᵢ) / p(cᵢ))
 func ShannonMI() Objective {
-	return New("shannon", func(g *graph.Graph) graph.Expr {
+	return New("shannon", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		posterior, prior := ownClassPosterior(g, graph.Gaussian(g.Codes(), g.Sigma().Scale(1/math.Sqrt2)))
 		return posterior.DivElem(prior).Log().Mean()
-	})
+	}))
 }
 
 // ownClassPosterior returns the columns p(cᵢ | xᵢ), from the other samples, and p(cᵢ).

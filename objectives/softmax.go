@@ -10,7 +10,7 @@ import "github.com/itdl-go/itdl/graph"
 // It learns "weights", the T×p matrix W, and "bias", 1×p. They start as the rule of the nearest class mean.
 func Softmax() Objective {
 	parameters := []Parameter{{Name: "decay", Default: 1e-4, Max: 1e3}}
-	return Tunable("softmax", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("softmax", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		const sharpness = 4 // of the start
 		x := g.Codes().Centered()
 		u := x.DivElem(x.Square().RowSums().Mean().AddConst(tiny).Sqrt())

@@ -13,7 +13,7 @@ import (
 // A sample that is alone in its class counts as 0.
 func SupCon() Objective {
 	parameters := []Parameter{{Name: "temperature", Default: 0.1, Min: 1e-3, Max: 1e3}}
-	return Tunable("supcon", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("supcon", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		z, h := g.Codes().Centered().UnitRows(), g.OneHot()
 		classmates := h.MulElem(h.ColumnSums()).RowSums().AddConst(-1)
 		return graph.Strips(z.Scale(1/value("temperature")), z, func(s *graph.Strip) graph.Expr {

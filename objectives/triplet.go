@@ -13,7 +13,7 @@ import (
 // Distances d are in units of the codes' own spread. In fixed units, the loss would be least for codes that are all equal.
 func Triplet() Objective {
 	parameters := []Parameter{{Name: "margin", Default: 0.2, Max: 1e3}}
-	return Tunable("triplet", parameters, func(g *graph.Graph, value Values) graph.Expr {
+	return supervised("triplet", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		x := g.Codes()
 		spread := x.Centered().Square().RowSums().Mean().AddConst(tiny).Sqrt()
 		return graph.Strips(x, x, func(s *graph.Strip) graph.Expr {
