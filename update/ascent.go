@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/update/internal/climb"
@@ -21,11 +23,12 @@ type ascent struct {
 	holdout *earlyStop // nil without early stopping
 	point   climb.Point
 	steps   int
+	batch   int // the size of the first mini-batch
 	trace   Trace
 }
 
 func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (*Result, error) {
-	checked, err := checkedAtoms(atoms, t.signals.RawMatrix().Cols)
+	checked, err := checkedAtoms(atoms, t.signals.RawMatrix().Cols, settings.Encoder)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +52,9 @@ func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (
 	return result, nil
 }
 
-func checkedAtoms(atoms mat.Matrix, features int) (*mat.Dense, error) {
+// checkedAtoms requires independent atoms for linear codes. An encoder's only say where its codes start.
+// Atoms so nearly dependent that rounding makes their Gram matrix singular give way to a basis of their span.
+func checkedAtoms(atoms mat.Matrix, features int, encoder encoders.Encoder) (*mat.Dense, error) {
 	checked, err := linalg.Checked("atoms", atoms)
 	if err != nil {
 		return nil, err
@@ -58,10 +63,18 @@ func checkedAtoms(atoms mat.Matrix, features int) (*mat.Dense, error) {
 	if width != features {
 		return nil, fmt.Errorf("the signals have %d features but the atoms have %d; both are rows", features, width)
 	}
-	if _, _, err := linalg.PositiveEigen(linalg.Mul(checked, checked.T())); err != nil || count > width {
-		return nil, fmt.Errorf("the %d atoms are not linearly independent; package selection picks some that are", count)
+	if !encoder.IsLinear() {
+		return checked, nil
 	}
-	return checked, nil
+	if count <= width {
+		if _, _, err := linalg.PositiveEigen(linalg.Mul(checked, checked.T())); err == nil {
+			return checked, nil
+		}
+		if basis := linalg.Orthonormalize(checked); !slices.Contains(linalg.SquaredNorms(basis), 0) {
+			return basis, nil
+		}
+	}
+	return nil, fmt.Errorf("the %d atoms are not linearly independent; package selection picks some that are", count)
 }
 
 func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, error) {
@@ -70,18 +83,27 @@ func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, 
 		return nil, err
 	}
 	// Codes without spread have no gradient at any σ, so any will do.
-	sigma, t := cmp.Or(a.Sigma, a.Bandwidth*start.spread, 1), all
+	sigma := cmp.Or(a.Sigma, a.Bandwidth*start.spread, 1)
+	compile := func(t task) (*graph.Program, error) { return a.compile(t, start) }
+	reads, err := all.reads(compile, cmp.Or(a.Batch, probedSignals))
+	if err != nil {
+		return nil, err
+	}
+	all = all.seenBy(reads)
+	t := all
 	kept, held, stopsEarly := all.split(a.Validation, a.Seed)
 	if stopsEarly {
 		t = all.pick(kept)
 	}
 	if a.Optimizer == Adam {
-		a.surface.batches, t = newBatches(t, a.Batch, a.Seed)
+		a.surface.batches = newBatches(t, a.Batch, reads, compile, a.Seed)
+		t = a.surface.batches.batch
+		a.batch = len(t.labels)
 	}
-	if a.surface.program, err = a.compile(t, start); err != nil {
+	if a.surface.program, err = compile(t); err != nil {
 		return nil, err
 	}
-	defer a.surface.program.Close()
+	defer func() { a.surface.program.Close() }() // Mini-batches may replace it.
 	learned, err := a.surface.program.Learned(start.phi, sigma)
 	if err != nil {
 		return nil, err
@@ -89,7 +111,7 @@ func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, 
 	a.surface.constraint = a.Constraint
 	if a.surface.variables, a.point.X = newVariables(start.phi, learned); stopsEarly {
 		a.holdout = &earlyStop{surface: surface{variables: a.surface.variables, sigma: sigma}}
-		if a.holdout.program, err = a.compile(all.heldOut(held, len(learned) > len(start.learned)), start); err != nil {
+		if a.holdout.program, err = compile(all.heldOut(held, len(learned) > len(start.learned))); err != nil {
 			return nil, err
 		}
 		defer a.holdout.program.Close()
@@ -119,7 +141,9 @@ func (a *ascent) result() (*Result, error) {
 		return nil, err
 	}
 	result, err := newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
-	result.Trace, result.Note = a.trace, a.surface.program.Note()
+	result.Trace = a.trace
+	result.Batch = a.batch
+	result.Note = a.surface.program.Note()
 	return result, err
 }
 
@@ -160,7 +184,7 @@ func (a *ascent) phase(ctx context.Context, optimizer climb.Optimizer, lastStep 
 	isNearTop := func() bool { return a.point.Slope() <= math.Sqrt(a.Tolerance)*gain() || isFlat(unusable) }
 	for restartAfter := slowSteps; !isFlat(noise); restartAfter *= 4 { // memory needs time to pay
 		restartValue, slow := a.point.Value, 0
-		for next, err := range optimizer(ctx, a.surface, a.point) {
+		for next, err := range optimizer(ctx, &a.surface, a.point) {
 			if err != nil {
 				return "", fmt.Errorf("step %d: %w", a.steps+1, err)
 			}

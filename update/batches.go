@@ -1,64 +1,74 @@
 package update
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// batches deals mini-batches that all have the same labels in the same order, so one graph serves them all.
-// Each class is dealt without replacement until it runs short.
+// compiler builds the objective's program for some of the data.
+type compiler func(task) (*graph.Program, error)
+
+// batches feeds a program with mini-batches. Those of single rows all have the same labels in the same order,
+// so one graph serves them all. Those of groups need a new graph whenever the groups' sizes or classes differ.
 type batches struct {
-	signals, batch  *mat.Dense
-	side, batchSide map[string][]float64
-	members         [][]int // each class's rows
-	quotas, dealt   []int
-	deviation       float64 // of a typical feature, once noise is asked for
-	random          *rand.Rand
+	all, batch task
+	reads      graph.Reads
+	draw       sampler
+	compile    compiler
+	deviation  float64 // of a typical feature, once noise is asked for
+	random     *rand.Rand
 }
 
-// newBatches also returns the first batch.
-func newBatches(t task, size int, seed uint64) (*batches, task) {
-	b := &batches{signals: t.signals, side: t.side, members: stratify.Members(t.labels), random: rand.New(rand.NewPCG(seed, uint64(t.class)))}
-	var labels []int
-	for class, rows := range b.members {
-		quota := stratify.Quota(len(rows), min(size, len(t.labels)), len(t.labels))
-		b.quotas, b.dealt = append(b.quotas, quota), append(b.dealt, len(rows))
-		labels = append(labels, slices.Repeat([]int{class}, quota)...)
-	}
-	b.batch = mat.NewDense(len(labels), t.signals.RawMatrix().Cols, nil)
-	b.next()
-	t.signals, t.side, t.labels = b.batch, b.batchSide, labels
-	return b, t
+// newBatches draws the first batch.
+func newBatches(t task, size int, reads graph.Reads, compile compiler, seed uint64) *batches {
+	b := &batches{all: t, reads: reads, compile: compile, random: rand.New(rand.NewPCG(seed, uint64(t.class)))}
+	b.draw = t.sampler(size, reads, b.random)
+	b.batch = t.pick(b.draw())
+	return b
 }
 
-// next overwrites the previous batch.
-func (b *batches) next() {
-	var picked []int
-	for class, rows := range b.members {
-		if b.dealt[class]+b.quotas[class] > len(rows) {
-			b.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
-			b.dealt[class] = 0
+// next returns the program of the next batch: the given one if it fits, and otherwise one that replaces it.
+func (b *batches) next(program *graph.Program) (*graph.Program, error) {
+	rows := b.draw()
+	if !b.fits(rows) {
+		b.batch = b.all.pick(rows)
+		replacement, err := b.compile(b.batch)
+		if err != nil {
+			return program, err
 		}
-		for _, row := range rows[b.dealt[class]:][:b.quotas[class]] {
-			b.batch.SetRow(len(picked), b.signals.RawRowView(row))
-			picked = append(picked, row)
-		}
-		b.dealt[class] += b.quotas[class]
+		program.Close()
+		return replacement, replacement.SetNoise(b.noise)
 	}
-	b.batchSide = stratify.PickEach(b.side, picked)
+	for i, row := range rows {
+		b.batch.signals.SetRow(i, b.all.signals.RawRowView(row))
+	}
+	side := stratify.PickEach(b.all.side, rows)
+	return program, errors.Join(program.SetSignals(b.batch.signals), program.SetSide(side), program.SetNoise(b.noise))
+}
+
+// fits says whether the rows would give the graph that the present batch gave.
+func (b *batches) fits(rows []int) bool {
+	alike := func(all, present []int) bool {
+		return slices.Equal(stratify.Number(stratify.Pick(all, rows)), stratify.Number(present))
+	}
+	return slices.Equal(stratify.Pick(b.all.labels, rows), b.batch.labels) &&
+		(!b.reads.Groups || alike(b.all.groups, b.batch.groups)) &&
+		(!b.reads.Copies || alike(b.all.copies, b.batch.copies))
 }
 
 // noise is as large as a batch.
 func (b *batches) noise() *mat.Dense {
-	rows, features := b.batch.Dims()
+	rows, features := b.batch.signals.Dims()
 	if b.deviation == 0 {
-		b.deviation = linalg.Spread(b.signals) / math.Sqrt(float64(features))
+		b.deviation = linalg.Spread(b.all.signals) / math.Sqrt(float64(features))
 	}
 	entries := make([]float64, rows*features)
 	for i := range entries {

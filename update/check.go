@@ -12,17 +12,34 @@ import (
 	"github.com/itdl-go/itdl/sparse"
 )
 
+// fewAtoms is what an encoder gets in the check.
+const fewAtoms = 16
+
 // CheckGradient is the quick check with which an update begins, for use before there are atoms: it
 // refuses a formula whose gradient is wrong on a few of the signals, at a random Φ of dims columns.
 // An encoder gets a few random atoms. It returns the formula's value there, which tells one formula from another.
+// The error wraps [graph.ErrNoLabels] or [graph.ErrNoCopies] if the formula needs what the data lacks.
 func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64) (value float64, err error) {
 	const checkedSignals = 128
-	t, err := newTask(Problem{Signals: data.Signals, Labels: data.Labels, Side: data.Side})
+	t, err := newTask(Problem{
+		Signals: data.Signals, Labels: data.Labels, Groups: data.Groups, Copies: data.Copies, Side: data.Side,
+	})
 	if err != nil {
 		return 0, err
 	}
 	t.dedicated = data.Dedicated
-	t = t.pick(stratify.Sample(t.labels, checkedSignals, seed))
+	compile := func(t task, learned graph.Learned) (*graph.Program, error) {
+		small := t.data()
+		small.Encoder = data.Encoder
+		small.Learned = learned
+		return graph.Compile(formula, small, dims, graph.Fused)
+	}
+	anyAtoms := graph.Learned{graph.EncoderAtoms: mat.NewDense(max(dims, fewAtoms), t.signals.RawMatrix().Cols, nil)}
+	reads, err := t.reads(func(t task) (*graph.Program, error) { return compile(t, anyAtoms) }, checkedSignals)
+	if err != nil {
+		return 0, err
+	}
+	t = t.sample(checkedSignals, reads, seed)
 	// Jitter breaks the symmetries of toy data, under which a gradient is only rounding noise.
 	random := rand.New(rand.NewPCG(seed, 0))
 	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
@@ -38,9 +55,7 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	}
 	phi, sigma := atoms.T(), max(linalg.Spread(linalg.Mul(responses, atoms.T())), 1e-60)
 	evaluate := func(t task, check bool) (float64, error) {
-		small := t.data()
-		small.Encoder, small.Learned = data.Encoder, learned
-		program, err := graph.Compile(formula, small, dims, graph.Fused)
+		program, err := compile(t, learned)
 		if err != nil {
 			return 0, err
 		}
@@ -69,7 +84,6 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 
 // checkEncoder starts an encoder on random atoms, and requires a signal's responses to be the same in any company.
 func checkEncoder(encoder graph.Encoder, signals *mat.Dense, dims int, seed uint64) (*mat.Dense, graph.Learned, error) {
-	const fewAtoms = 16
 	rows, features := signals.Dims()
 	atoms, err := sparse.NoiseAtoms(max(dims, fewAtoms), features, seed)
 	if err != nil {

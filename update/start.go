@@ -26,7 +26,7 @@ func Start(problem Problem, settings Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	atoms, err := checkedAtoms(problem.Atoms, t.signals.RawMatrix().Cols)
+	atoms, err := checkedAtoms(problem.Atoms, t.signals.RawMatrix().Cols, settings.Encoder)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func (t task) origin(atoms *mat.Dense, s Settings) (o origin, err error) {
 // which the responses agree best with the signals' correlations with the atoms (Procrustes' problem).
 func (t task) encodersOrigin(atoms *mat.Dense, s Settings) (origin, error) {
 	const drawn = 2048
-	signals, dictionary := linalg.Rows(t.signals, stratify.Sample(t.labels, drawn, s.Seed)), t.dictionary
+	signals, dictionary := linalg.Rows(t.signals, stratify.Sample(t.strata(), drawn, s.Seed)), t.dictionary
 	if dictionary == nil {
 		dictionary = atoms
 	}

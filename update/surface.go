@@ -1,7 +1,6 @@
 package update
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -19,17 +18,16 @@ type surface struct {
 	sigma      float64
 }
 
-func (s surface) Value(x []float64) (float64, error) {
+func (s *surface) Value(x []float64) (float64, error) {
 	s.program.SetLearned(s.values(x))
 	return s.program.Value(s.phi(x), s.sigma)
 }
 
-func (s surface) At(x []float64) (climb.Point, error) {
+func (s *surface) At(x []float64) (climb.Point, error) {
 	s.program.SetLearned(s.values(x))
 	value, byPhi, byLearned, err := s.program.Gradients(s.phi(x), s.sigma)
 	if err == nil && s.batches != nil {
-		s.batches.next()
-		err = errors.Join(s.program.SetSignals(s.batches.batch), s.program.SetSide(s.batches.batchSide), s.program.SetNoise(s.batches.noise))
+		s.program, err = s.batches.next(s.program)
 	}
 	if err != nil {
 		return climb.Point{}, err
@@ -37,7 +35,7 @@ func (s surface) At(x []float64) (climb.Point, error) {
 	return climb.Point{X: x, Gradient: s.gradient(len(x), byPhi, byLearned), Value: value}, nil
 }
 
-func (s surface) Constrain(x []float64) ([]float64, error) {
+func (s *surface) Constrain(x []float64) ([]float64, error) {
 	if linalg.FirstNonFinite(x) >= 0 {
 		return nil, fmt.Errorf("%w: Φ overflowed", graph.ErrNotFinite)
 	}

@@ -1,6 +1,7 @@
 package update
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -15,7 +16,8 @@ import (
 type task struct {
 	signals, dictionary *mat.Dense // the second may be nil
 	side                map[string][]float64
-	labels, groups      []int
+	labels              []int // one for each row, which may be graph.Unlabeled
+	groups, copies      []int // either may be nil, but copies make groups
 	dedicated           bool
 	class               int // the one that a dedicated task labels 1
 }
@@ -26,15 +28,16 @@ func newTask(p Problem) (task, error) {
 		return task{}, err
 	}
 	rows, _ := signals.Dims()
-	switch classes := distinct(p.Labels); {
-	case len(p.Labels) != rows:
-		return task{}, fmt.Errorf("there are %d labels for %d signals", len(p.Labels), rows)
-	case p.Groups != nil && len(p.Groups) != rows:
-		return task{}, fmt.Errorf("there are %d group numbers for %d signals", len(p.Groups), rows)
-	case classes[0] != 0 || slices.Max(classes) != len(classes)-1:
-		return task{}, fmt.Errorf("%d classes have labels from %d to %d; number them from 0, without gaps", len(classes), classes[0], slices.Max(classes))
+	t := task{signals: signals, side: p.Side, labels: p.Labels, groups: p.Groups, copies: p.Copies}
+	if t.labels == nil {
+		t.labels = unlabeled(rows)
 	}
-	t := task{signals: signals, side: p.Side, labels: p.Labels, groups: p.Groups}
+	if err := cmp.Or(t.checkLabels(), t.checkGroups()); err != nil {
+		return task{}, err
+	}
+	if t.groups == nil {
+		t.groups = t.copies
+	}
 	if !linalg.IsEmpty(p.Dictionary) {
 		if t.dictionary, err = linalg.Checked("dictionary", p.Dictionary); err != nil {
 			return task{}, err
@@ -46,29 +49,103 @@ func newTask(p Problem) (task, error) {
 	return t, linalg.CheckSide(p.Side, rows)
 }
 
-func distinct(labels []int) []int { return slices.Compact(slices.Sorted(slices.Values(labels))) }
+func (t task) checkLabels() error {
+	if rows, _ := t.signals.Dims(); len(t.labels) != rows {
+		return fmt.Errorf("there are %d labels for %d signals", len(t.labels), rows)
+	}
+	classes := distinctClasses(t.labels)
+	if len(classes) > 0 && (classes[0] != 0 || slices.Max(classes) != len(classes)-1) {
+		return fmt.Errorf("%d classes have labels from %d to %d; number them from 0, without gaps, and give %d to a signal that has none",
+			len(classes), classes[0], slices.Max(classes), graph.Unlabeled)
+	}
+	return nil
+}
+
+func (t task) checkGroups() error {
+	rows, _ := t.signals.Dims()
+	switch {
+	case t.groups != nil && len(t.groups) != rows:
+		return fmt.Errorf("there are %d group numbers for %d signals", len(t.groups), rows)
+	case t.copies != nil && len(t.copies) != rows:
+		return fmt.Errorf("there are %d numbers of originals for %d signals", len(t.copies), rows)
+	case t.groups == nil:
+		return nil
+	}
+	for _, copies := range stratify.Members(stratify.Number(t.copies)) {
+		for _, row := range copies {
+			if t.groups[row] != t.groups[copies[0]] {
+				return fmt.Errorf("signals %d and %d are copies of one original, but are in different groups", copies[0]+1, row+1)
+			}
+		}
+	}
+	return nil
+}
+
+func unlabeled(rows int) []int { return slices.Repeat([]int{graph.Unlabeled}, rows) }
+
+// distinctClasses lists the classes that occur, in order.
+func distinctClasses(labels []int) []int {
+	distinct := slices.Compact(slices.Sorted(slices.Values(labels)))
+	return slices.DeleteFunc(distinct, func(label int) bool { return label == graph.Unlabeled })
+}
+
+// classes is p.
+func (t task) classes() int { return slices.Max(t.labels) + 1 }
+
+// classRows lists the rows of each class.
+func (t task) classRows() [][]int { return stratify.Members(t.strata())[:t.classes()] }
+
+func (t task) hasUnlabeled() bool { return slices.Contains(t.labels, graph.Unlabeled) }
+
+// strata is the labels for package stratify, in which the unlabelled rows are one more class.
+func (t task) strata() []int {
+	last := t.classes()
+	strata := slices.Clone(t.labels)
+	for row, label := range strata {
+		if label == graph.Unlabeled {
+			strata[row] = last
+		}
+	}
+	return strata
+}
+
+// unlabeledStratum is −1 if there is none.
+func (t task) unlabeledStratum() int {
+	if !t.hasUnlabeled() {
+		return -1
+	}
+	return t.classes()
+}
 
 func (t task) oneVersusRest(class int) (task, error) {
 	labels := make([]int, len(t.labels))
 	for i, label := range t.labels {
-		if label == class {
+		switch label {
+		case graph.Unlabeled:
+			labels[i] = graph.Unlabeled
+		case class:
 			labels[i] = 1
 		}
 	}
-	if len(distinct(labels)) < 2 {
-		return t, fmt.Errorf("dedicated atoms need signals with the label %d and signals without it", class)
+	if len(distinctClasses(labels)) < 2 {
+		return t, fmt.Errorf("dedicated atoms need signals with the label %d and signals with another", class)
 	}
 	t.labels, t.dedicated, t.class = labels, true, class
 	return t, nil
 }
 
-// pick drops the groups, as only the whole task is split.
 func (t task) pick(rows []int) task {
-	t.signals, t.labels, t.groups = linalg.Rows(t.signals, rows), stratify.Pick(t.labels, rows), nil
+	t.signals = linalg.Rows(t.signals, rows)
+	t.labels = stratify.Pick(t.labels, rows)
+	t.groups = stratify.Pick(t.groups, rows)
+	t.copies = stratify.Pick(t.copies, rows)
 	t.side = stratify.PickEach(t.side, rows)
 	return t
 }
 
 func (t task) data() graph.Data {
-	return graph.Data{Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated, Side: t.side}
+	return graph.Data{
+		Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated,
+		Groups: t.groups, Copies: t.copies, Side: t.side,
+	}
 }

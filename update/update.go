@@ -20,13 +20,19 @@ import (
 
 // Problem is a set of atoms to improve, and the data to judge it on.
 type Problem struct {
-	// Signals is N×n. Atoms is T×n, and its rows must be linearly independent.
+	// Signals is N×n. Atoms is T×n, and for linear codes its rows must be linearly independent.
+	// With an encoder they may be any T rows, so that T may exceed n, up to the number of its responses.
 	Signals, Atoms mat.Matrix
-	// Labels gives each signal's class, numbered from 0 without gaps.
+	// Labels gives each signal's class, numbered from 0 without gaps, or [graph.Unlabeled]. It may be nil if no
+	// signal has a class. However few the labelled signals are, they get half of a mini-batch if they can fill it.
 	Labels []int
-	// Groups gives the same number to signals that early stopping must hold out together or not
-	// at all, such as copies of one image. A group may hold several classes. Default: no groups.
+	// Groups gives the same number to signals that early stopping must hold out together or not at all, such as a
+	// subject's. A group may hold several classes. Mini-batches keep groups together if the objective asks for them;
+	// one too large for that gives a random part of itself. Default: those of Copies.
 	Groups []int
+	// Copies gives the same number to an original and its copies, such as an image and its warps, which must be in
+	// one group. Mini-batches keep them together if the objective asks for them. Default: no copies.
+	Copies []int
 	// Side holds named columns with a value for each signal, for [graph.Graph.Side]. Default: none.
 	Side map[string][]float64
 	// Dictionary is K×n, and is what an encoder's atoms start from. Atoms then only says where its codes start. Default: Atoms.
@@ -40,7 +46,10 @@ type Result struct {
 	// Learned holds what else the objective and the encoder learned.
 	Learned graph.Learned
 	Trace   Trace
-	// Note is advice for whoever wrote the objective, or "". It is given for N×N matrices on large data.
+	// Batch is the number of signals in a mini-batch, or 0 if the optimiser took none. It can exceed Settings.Batch,
+	// since each class has at least two places. Batches of unequal groups vary around it.
+	Batch int
+	// Note is advice for whoever wrote the objective, or "". See [graph.Program.Note].
 	Note string
 }
 
