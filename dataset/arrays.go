@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -15,6 +16,11 @@ import (
 
 // readArrays reads a NumPy, IDX, MATLAB or HDF5 file.
 func (r *reader) readArrays(file *arrayFile) (*Set, error) {
+	_, isNumber := cell.Number(r.Label)
+	if r.namesColumn() && !isNumber && r.YVar == "" && file.isAnnData() && file.has(r.Label) {
+		r.YVar = r.Label
+		r.Label = ""
+	}
 	x, err := file.samples(r.XVar, r.YVar)
 	if err != nil {
 		return nil, err
@@ -96,7 +102,7 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		return err
 	}
 	t.source = numbers{t, axis > 0, len(view.Shape) > 2}
-	if columns := file.side(output.ColumnsKey, t.width, true); columns != nil {
+	if columns := cmp.Or(file.side(output.ColumnsKey, t.width, true), r.featureIndex(file, x, t.width)); columns != nil {
 		t.name(columns.Text())
 	} else {
 		t.name(nil)
@@ -107,13 +113,21 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		}
 		return set.fillImages(t.values, view, r.wantsColor())
 	}
-	if names := file.side(output.NamesKey, t.rows, true); names != nil {
+	if names := cmp.Or(file.side(output.NamesKey, t.rows, true), file.side(sampleIndex, t.rows, true)); names != nil {
 		set.Names = names.Text()
 	}
 	if !r.namesColumn() && !r.picksColumns() {
 		set.takeStoredShape(file, t.width)
 	}
 	return r.fillFromTable(set, t)
+}
+
+// featureIndex returns AnnData's names for the features of x, or nil. Its embeddings, in obsm, have none.
+func (r *reader) featureIndex(file *arrayFile, x named, width int) *array.Array {
+	if r.hasOldRules() || x.name != "X" && !strings.HasPrefix(x.name, "layers/") {
+		return nil
+	}
+	return file.side(featureIndex, width, true)
 }
 
 // takeStoredShape takes the image shape that Write stored, if it is that of so many features.

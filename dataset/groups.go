@@ -93,10 +93,7 @@ func (r *reader) takeGroupVariable(set *Set, file *arrayFile, x named, labels st
 	if err != nil {
 		return err
 	}
-	values := groups.Text()
-	for _, value := range groups.Floats() {
-		values = append(values, cell.NumberLabel(value))
-	}
+	values := groups.Labels()
 	missing := slices.IndexFunc(values, cell.IsMissingLabel)
 	if missing >= 0 {
 		return fmt.Errorf("variable %s, value %d: the group is missing", groups.name, missing+1)

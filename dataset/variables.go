@@ -18,6 +18,13 @@ var (
 	sideNames   = []string{output.ColumnsKey, output.NamesKey, output.ShapeKey, output.GroupNameKey}
 )
 
+// AnnData keeps what it knows of the samples in one group, and of the features in another. Each has an index of names.
+const (
+	annotations  = "obs/"
+	sampleIndex  = "obs/_index"
+	featureIndex = "var/_index"
+)
+
 // named is a loaded variable.
 type named struct {
 	name string
@@ -29,9 +36,23 @@ func (x named) mayHaveSamples(count int) bool {
 	return len(x.Shape) > 0 && (x.Shape[0] == count || x.Shape[len(x.Shape)-1] == count)
 }
 
-// has reports whether a variable has the name.
+// find returns the full name of a variable, given that or the name of one of AnnData's annotations: batch for obs/batch.
+func (f *arrayFile) find(name string) (full string, found bool) {
+	name = strings.TrimPrefix(name, "/")
+	matches := where(f.variables, func(v array.Variable) bool { return v.Name == name })
+	if len(matches) == 0 {
+		matches = where(f.variables, func(v array.Variable) bool { return v.Name == annotations+name })
+	}
+	if len(matches) == 0 {
+		return "", false
+	}
+	return matches[0].Name, true
+}
+
+// has reports whether a variable goes by the name.
 func (f *arrayFile) has(name string) bool {
-	return name != "" && slices.ContainsFunc(f.variables, func(v array.Variable) bool { return v.Name == name })
+	_, found := f.find(name)
+	return name != "" && found
 }
 
 // isStored reports whether Write put the variable beside the samples, as their groups or side data.
@@ -39,12 +60,18 @@ func (f *arrayFile) isStored(v array.Variable) bool {
 	return strings.HasPrefix(v.Name, output.SidePrefix) || v.Name == output.GroupsKey && f.has(output.GroupNameKey)
 }
 
+func (f *arrayFile) isAnnData() bool {
+	isAnnotation := func(v array.Variable) bool { return strings.HasPrefix(v.Name, annotations) }
+	return f.has("X") && slices.ContainsFunc(f.variables, isAnnotation)
+}
+
 func (f *arrayFile) isSingle() bool { return len(f.variables) == 1 && f.variables[0].Name == "" }
 
 // load returns the variable of that name. flag is the option that gave it.
 func (f *arrayFile) load(name, flag string) (named, error) {
+	full, found := f.find(name)
 	for _, variable := range f.variables {
-		if variable.Name == strings.TrimPrefix(name, "/") {
+		if found && variable.Name == full {
 			a, err := variable.Load()
 			if err != nil {
 				return named{}, fmt.Errorf("variable %s: %w", name, err)
@@ -107,6 +134,9 @@ func (f *arrayFile) samples(chosen, labels string) (named, error) {
 	if len(f.variables) == 1 {
 		return f.load(f.variables[0].Name, "")
 	}
+	if f.isAnnData() {
+		return f.load("X", "")
+	}
 	found := f.names(labels, hasName(sampleNames))
 	if len(found) != 1 {
 		found = f.names(labels, hasShape(func(a *array.Array) bool { return !a.IsText() && !a.IsVector() && !isOneHot(a) }))
@@ -141,6 +171,9 @@ func (f *arrayFile) labels(chosen string, x named) (named, error) {
 		}
 		return bandAxis(x.Array, y) >= 0 || slices.ContainsFunc(x.Shape, func(n int) bool { return n > 1 && holdsLabels(y, n) })
 	})
+	if f.isAnnData() {
+		f = &arrayFile{f.format, where(f.variables, func(v array.Variable) bool { return strings.HasPrefix(v.Name, annotations) })}
+	}
 	found := f.names(x.name, hasName(labelNames))
 	if len(found) > 1 { // Such as labels, and classes with their names.
 		found = f.names(x.name, func(v array.Variable) bool { return hasName(labelNames)(v) && fits(v) })
@@ -187,6 +220,9 @@ func looksLikeLabels(y *array.Array) bool {
 
 // side returns one of the arrays that Write puts beside X, or nil.
 func (f *arrayFile) side(name string, length int, isText bool) *array.Array {
+	if !f.has(name) { // The error would load every variable, to list them.
+		return nil
+	}
 	if a, err := f.load(name, ""); err == nil && a.IsText() == isText && a.Len() == length {
 		return a.Array
 	}

@@ -24,6 +24,14 @@ func formatsRead(t *testing.T, name string, options dataset.Options) *dataset.Se
 	return set
 }
 
+func formatsRefuse(t *testing.T, name string, options dataset.Options, want string) {
+	t.Helper()
+	_, err := dataset.Read(t.Context(), filepath.Join(formatsFolder, name), options)
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("%s, %s: the error is %v, want %q", name, options.XVar, err, want)
+	}
+}
+
 func formatsValues() []float64 { return floats.Span(make([]float64, 24), 0, 23) }
 
 func TestFormatsOfNumPyAndSciPy(t *testing.T) {

@@ -1,7 +1,6 @@
 package test
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,7 +15,7 @@ import (
 var hdf5Files = []string{"old.h5.gz", "new.h5.gz"}
 
 func TestHDF5StorageOfH5py(t *testing.T) {
-	const names = "contiguous half one_chunk one_packed ragged packed roomy grows_across grows_freely compact early unwritten named_type " +
+	const names = "contiguous half one_chunk one_packed ragged packed roomy grows_across grows_freely compact early unwritten named_type lzf " +
 		"crowd/a_rather_long_name_0 /crowd/a_rather_long_name_29 many many_grow many_free"
 	for _, file := range hdf5Files {
 		for name := range strings.FieldsSeq(names) {
@@ -48,15 +47,55 @@ func TestHDF5Variables(t *testing.T) {
 
 func TestHDF5RefusesTheRestByName(t *testing.T) {
 	refuses := func(file, name, want string) {
-		if _, err := dataset.Read(t.Context(), filepath.Join(formatsFolder, file), dataset.Options{XVar: name}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s, %s: the error is %v, want %q", file, name, err, want)
-		}
+		formatsRefuse(t, file, dataset.Options{XVar: name}, want)
 	}
 	for _, file := range hdf5Files {
-		for name, want := range map[string]string{"complex": "complex numbers", "soft": "soft or external link", "lzf": "LZF", "sequences": "varying length"} {
+		for name, want := range map[string]string{"complex": "complex numbers", "soft": "soft or external link", "sequences": "varying length"} {
 			refuses(file, name, want)
 		}
 	}
 	refuses("v73.mat.gz", "object", `the class "table"`)
 	refuses("splits.h5.gz", "", "--x-var")
+}
+
+// cells.h5ad.gz and groups.h5.gz come from golden/h5ad.py.
+func TestHDF5OfAnnData(t *testing.T) {
+	for x, columns := range map[string]string{"": "u v w x y z", "layers/by_columns": "u v w x y z", "obsm/X_pca": ""} {
+		set := formatsRead(t, "cells.h5ad.gz", dataset.Options{XVar: x, Label: "cell_type", Group: "batch"})
+		if !mat.Equal(set.X, mat.NewDense(4, 6, formatsValues())) {
+			t.Errorf("%q is %v", x, set.X)
+		}
+		got := strings.Join(slices.Concat(set.Labels, set.Groups, set.Names, set.Columns), " ")
+		if want := strings.TrimSpace("cat héron cat héron 7 7 8 8 c1 c2 c3 c4 " + columns); got != want {
+			t.Errorf("%q has the labels, groups, names and columns %q, want %q", x, got, want)
+		}
+	}
+	set := formatsRead(t, "cells.h5ad.gz", dataset.Options{Label: "partly", UnlabeledAs: new("")})
+	if !slices.Equal(set.Labels, []string{"a", "b", "a"}) || set.Unlabeled.X.At(0, 0) != 6 {
+		t.Errorf("a missing category gives the labels %q", set.Labels)
+	}
+}
+
+func TestHDF5SparseGroups(t *testing.T) {
+	for _, name := range []string{"h5sparse", "shape_member"} {
+		set := formatsRead(t, "groups.h5.gz", dataset.Options{XVar: name, Label: "none"})
+		if !mat.Equal(set.X, mat.NewDense(4, 6, formatsValues())) {
+			t.Errorf("%s is %v", name, set.X)
+		}
+	}
+	for name, want := range map[string]string{
+		"no_shape": "without a shape", "too_narrow": "sparse", "too_wide": "over the limit", "square": "whether it is by rows",
+	} {
+		formatsRefuse(t, "groups.h5.gz", dataset.Options{XVar: name, Label: "none"}, want)
+	}
+}
+
+func TestHDF5LZF(t *testing.T) {
+	want := mat.NewDense(1000, 6, nil)
+	want.Apply(func(i, j int, _ float64) float64 { return float64((6*i + j) / 40 % 50) }, want)
+	for _, name := range []string{"runs", "shuffled_runs"} {
+		if set := formatsRead(t, "groups.h5.gz", dataset.Options{XVar: name, Label: "none"}); !mat.Equal(set.X, want) {
+			t.Errorf("%s is %.300v", name, set.X)
+		}
+	}
 }

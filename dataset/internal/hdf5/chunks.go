@@ -15,9 +15,10 @@ const (
 	filterDeflate  = 1
 	filterShuffle  = 2
 	filterChecksum = 3
+	filterLZF      = 32000
 )
 
-var otherFilters = map[int]string{4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32000: "LZF", 32001: "Blosc", 32004: "LZ4", 32015: "Zstandard"}
+var otherFilters = map[int]string{4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "Zstandard"}
 
 // chunks gathers the equal blocks in which a dataset is stored.
 type chunks struct {
@@ -85,10 +86,10 @@ func (d dataset) filters() (filters []int) {
 		filter, nameSize := c.int(2), 0
 		if name, isKnown := otherFilters[filter]; isKnown {
 			refuse(`it is packed with the %s filter, which is not read; save it with compression="gzip"`, name)
-		} else if filter < filterDeflate || filter > filterChecksum {
+		} else if filter != filterLZF && (filter < filterDeflate || filter > filterChecksum) {
 			refuse(`it is packed with filter %d, which is not read; save it with compression="gzip"`, filter)
 		}
-		if version == 1 {
+		if version == 1 || filter == filterLZF { // Only the library's own filters go without a name.
 			nameSize = c.int(2)
 		}
 		values := c.skip(2).int(2)
@@ -131,6 +132,8 @@ func (s *chunks) unfilter(stored chunk) []byte {
 		case stored.skipped>>i&1 != 0:
 		case filter == filterDeflate:
 			data = s.inflate(data)
+		case filter == filterLZF:
+			data = s.unpackLZF(s.spare(), data)
 		case filter == filterShuffle:
 			data = s.unshuffle(data)
 		default:

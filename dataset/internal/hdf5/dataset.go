@@ -95,8 +95,9 @@ func (o object) variable() *array.Array {
 	return o.dataset().array()
 }
 
-func (d dataset) array() *array.Array {
-	data := d.bytes()
+func (d dataset) array() *array.Array { return d.decode(d.bytes()) }
+
+func (d dataset) decode(data []byte) *array.Array {
 	if d.class == classInteger || d.class == classFloat {
 		a, err := array.New(d.shape, array.RowMajor, d.element, data)
 		check(err)

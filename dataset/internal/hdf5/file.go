@@ -1,4 +1,4 @@
-// Package hdf5 reads the numeric arrays and strings of an HDF5 file as h5py and MATLAB's
+// Package hdf5 reads the numeric arrays and strings of an HDF5 file as h5py, AnnData and MATLAB's
 // version 7.3 write them, and refuses other content by name. It follows The HDF Group's
 // "HDF5 File Format Specification, version 3.0", and does not verify the checksums of metadata.
 //
@@ -7,10 +7,12 @@ package hdf5
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/itdl-go/itdl/internal/format/array"
@@ -111,16 +113,18 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 	const maxDepth, maxPath = 32, 4096
 	o := f.object(address)
 	if o.first(messageLayout) != nil || f.isMATLAB && o.attribute("MATLAB_sparse") != nil {
-		return []array.Variable{{Name: path, Load: sync.OnceValues(func() (a *array.Array, err error) {
-			err = f.try(func() { a = o.variable() })
-			return a, err
-		})}}
+		return f.lazily(path, o.variable)
 	}
 	if o.attribute("pandas_type") != nil {
 		refuse("it is a pandas HDFStore, whose blocks of columns are not read; convert it with pandas.read_hdf('in.h5').to_csv('out.csv')")
 	}
 	if above[address] || len(above) == maxDepth || len(path) > maxPath {
 		return nil
+	}
+	links := o.links()
+	if load, parts := o.composite(links); load != nil {
+		variables = f.lazily(cmp.Or(path, "X"), load)
+		links = slices.DeleteFunc(links, func(l link) bool { return slices.Contains(parts, l.name) })
 	}
 	above[address] = true
 	defer delete(above, address)
@@ -130,7 +134,7 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 	} else if f.isMATLAB {
 		separator = "."
 	}
-	for _, l := range o.links() {
+	for _, l := range links {
 		if l.address == undefined {
 			variables = append(variables, array.Variable{Name: path + separator + l.name, Load: func() (*array.Array, error) {
 				return nil, errors.New("it is a soft or external link, which is not followed; name the dataset itself")
@@ -140,6 +144,14 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 		}
 	}
 	return variables
+}
+
+// lazily returns a variable that is read once, when it is first needed.
+func (f *file) lazily(name string, load func() *array.Array) []array.Variable {
+	return []array.Variable{{Name: name, Load: sync.OnceValues(func() (a *array.Array, err error) {
+		err = f.try(func() { a = load() })
+		return a, err
+	})}}
 }
 
 // cursor reads little-endian fields in turn.

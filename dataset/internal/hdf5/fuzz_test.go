@@ -13,7 +13,7 @@ import (
 // Every variable must then fail to load, or hold what its shape says.
 func FuzzParse(f *testing.F) {
 	var files [][]byte
-	for i, name := range []string{"old.h5.gz", "new.h5.gz", "splits.h5.gz", "v73.mat.gz"} {
+	for i, name := range []string{"old.h5.gz", "new.h5.gz", "splits.h5.gz", "v73.mat.gz", "cells.h5ad.gz", "groups.h5.gz"} {
 		content, err := os.ReadFile(filepath.Join("../../../test/testdata/formats", name))
 		if err == nil {
 			content, _, err = unpack.File(f.Context(), content)
@@ -33,6 +33,21 @@ func FuzzParse(f *testing.F) {
 			if loaded, err := variable.Load(); err == nil && loaded.Len() < 1<<20 && len(loaded.Floats())+len(loaded.Text()) != loaded.Len() {
 				t.Fatalf("%s does not hold %s values", variable.Name, loaded)
 			}
+		}
+	})
+}
+
+// FuzzLZF requires any input to be refused, or to stay within its buffer.
+func FuzzLZF(f *testing.F) {
+	f.Add([]byte("\x01ab\x20\x01\xe0\x05\x00"))
+	f.Fuzz(func(t *testing.T, packed []byte) {
+		const room = 300
+		buffer := make([]byte, 2*room)
+		var plain []byte
+		source := &file{}
+		_ = source.try(func() { plain = source.unpackLZF(buffer[:room], packed) })
+		if len(plain) > room || !bytes.Equal(buffer[room:], make([]byte, room)) {
+			t.Fatalf("%d bytes were written to a buffer of %d", len(plain), room)
 		}
 	})
 }

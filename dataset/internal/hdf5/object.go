@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/itdl-go/itdl/internal/format/array"
+	"github.com/itdl-go/itdl/internal/format/limit"
 )
 
 // The types of message that are read.
@@ -89,8 +92,9 @@ func (o object) need(kind int) *cursor {
 	return c
 }
 
-// attribute returns the value of an attribute in the object's header, or nil. It may be padded with zeros.
-func (o object) attribute(name string) []byte {
+// findAttribute returns the type, the shape and the value of an attribute in the object's header, or nil.
+// Each may be padded with zeros.
+func (o object) findAttribute(name string) (kind, space, value []byte) {
 	for _, m := range o.messages {
 		if m.kind != messageAttribute || m.isShared {
 			continue
@@ -102,10 +106,40 @@ func (o object) attribute(name string) []byte {
 			sizes[i] = (sizes[i] + 7) &^ 7
 		}
 		if untilZero(c.skipIf(version == 3, 1).bytes(sizes[0])) == name {
-			return c.skip(sizes[1] + sizes[2]).rest
+			kind = c.bytes(sizes[1])
+			space = c.bytes(sizes[2])
+			return kind, space, c.rest
 		}
 	}
-	return nil
+	return nil, nil, nil
+}
+
+// attribute returns the bytes of an attribute's value, or nil.
+func (o object) attribute(name string) []byte {
+	_, _, value := o.findAttribute(name)
+	return value
+}
+
+// arrayAttribute returns an attribute of numbers or strings, or nil if there is none of the name.
+func (o object) arrayAttribute(name string) *array.Array {
+	kind, space, value := o.findAttribute(name)
+	if kind == nil {
+		return nil
+	}
+	d := dataset{object: o}
+	d.readShape(o.over(space))
+	d.readType(o.over(kind))
+	count, err := limit.Count(d.shape...)
+	check(err)
+	return d.decode(o.over(value).bytes(count * d.element.Size))
+}
+
+// textAttribute returns an attribute of strings, or else the empty string.
+func (o object) textAttribute(name string) string {
+	if a := o.arrayAttribute(name); a != nil {
+		return strings.Join(a.Text(), "")
+	}
+	return ""
 }
 
 func untilZero(text []byte) string {

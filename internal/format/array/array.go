@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/parallel"
 )
@@ -135,6 +136,15 @@ func (a *Array) Text() []string {
 		text[i] = a.text[a.offset(i)]
 	}
 	return text
+}
+
+// Labels is Text for any array: numbers are spelled as classes are.
+func (a *Array) Labels() []string {
+	labels := a.Text()
+	for _, value := range a.Floats() {
+		labels = append(labels, cell.NumberLabel(value))
+	}
+	return labels
 }
 
 // isShared reports whether the bytes are already float64 values in row-major order.

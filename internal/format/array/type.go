@@ -79,7 +79,7 @@ func (t Type) value(b []byte) float64 {
 	case t.Size == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	case t.Size == 2:
-		return half(uint16(bits))
+		return Half(uint16(bits))
 	}
 	return extended(bits, binary.LittleEndian.Uint16(b[8:]))
 }
@@ -103,8 +103,8 @@ func (t Type) bits(b []byte) uint64 {
 	return binary.LittleEndian.Uint64(b)
 }
 
-// half decodes IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
-func half(bits uint16) float64 {
+// Half decodes IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
+func Half(bits uint16) float64 {
 	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
 	switch {
 	case exponent == 0:
