@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/itdl-go/itdl/dataset/internal/delimited"
+	"github.com/itdl-go/itdl/dataset/internal/typed"
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -27,6 +28,10 @@ type column struct {
 	levels             []string // As declared, or as the model has them.
 	summed             *summary
 	spelled            []string
+
+	isIndex bool         // Whether the file declares it to name the rows.
+	list    *typed.List  // The cells, if the file declares them to be lists.
+	element *listElement // If it is one place in a column of lists, that place.
 }
 
 func (c *column) String() string {
@@ -36,7 +41,12 @@ func (c *column) String() string {
 	return fmt.Sprintf("column %d", c.index+1)
 }
 
-func (c *column) at(row int) float64 { return c.values[row*c.width+c.index] }
+func (c *column) at(row int) float64 {
+	if e := c.element; e != nil {
+		return e.matrix[row*e.length+e.position]
+	}
+	return c.values[row*c.width+c.index]
+}
 
 func (c *column) cells() []string {
 	if c.spelled == nil {
@@ -144,6 +154,8 @@ func (s summary) isCodes() bool {
 // mayBeClasses reports whether the column has text or integers that repeat enough.
 func (c *column) mayBeClasses() bool {
 	switch s := c.summary(); {
+	case c.element != nil:
+		return false
 	case c.hasText:
 		return c.rows < fewRows || 2*s.distinct <= s.filled
 	case s.isCodes():
@@ -155,6 +167,9 @@ func (c *column) mayBeClasses() bool {
 
 // neverRepeats reports whether each row has its own text or integer.
 func (c *column) neverRepeats() bool {
+	if !c.hasText && c.element == nil && math.Abs(c.at(0)) >= 1<<53 { // Such integers can differ in digits that a float64 lacks.
+		return distinct(c.cells()) == c.rows
+	}
 	return (c.hasText || summarize(min(c.rows, 256), c.at).largest == 1) && c.summary().distinct == c.rows
 }
 
@@ -177,7 +192,7 @@ func (c *column) holds() string {
 	if c.hasText {
 		return "text"
 	}
-	if c.summary().integers {
+	if c.element == nil && c.summary().integers {
 		return "integers"
 	}
 	return "numbers"

@@ -47,7 +47,7 @@ func (r *reader) takeFeatures(set *Set, t *table) error {
 	if len(features) == 0 {
 		return errors.New("it has no column of features")
 	}
-	if err := r.checkCells(t, where(features, func(c *column) bool { return c.role != roleLevels })); err != nil {
+	if err := r.checkCells(t, where(features, func(c *column) bool { return c.role != roleLevels && c.element == nil })); err != nil {
 		return err
 	}
 	if names := t.having(roleName); len(names) > 0 {
@@ -109,36 +109,64 @@ func (t *table) gather(set *Set, features []*column) error {
 			names = append(names, levelName(c.name, level))
 		}
 	}
-	width, values := len(names), t.values
+	width := len(names)
+	set.Layout = t.layout() // While the values are in their places.
+	if t.hasHeader {
+		set.Columns = names
+	}
+	if whole := t.wholeMatrix(features); whole != nil {
+		set.X = mat.NewDense(t.rows, width, whole)
+		return nil
+	}
+	values := t.values
 	if width > t.width {
 		if err := limit.Matrix(t.rows, width); err != nil {
 			return err
 		}
 		values = make([]float64, t.rows*width)
 	}
-	set.Layout = t.layout() // While the values are in their places.
-	if set.X = mat.NewDense(t.rows, width, values[:t.rows*width]); t.hasHeader {
-		set.Columns = names
-	}
-	if width == t.width && slices.Equal(features, t.having(roleOpen, roleFeature)) {
-		return nil
-	}
-	row := make([]float64, t.width)
+	set.X = mat.NewDense(t.rows, width, values[:t.rows*width])
+	row := make([]float64, width)
 	for i := range t.rows {
-		copy(row, t.values[i*t.width:])
-		out := set.X.RawRowView(i)
+		clear(row)
+		rest := row
 		for k, c := range features {
 			if hot[k] == nil {
-				out[0], out = row[c.index], out[1:]
-				continue
+				rest[0] = c.at(i)
+			} else if hot[k][i] >= 0 {
+				rest[hot[k][i]] = 1
 			}
-			if clear(out[:len(c.levels)]); hot[k][i] >= 0 {
-				out[hot[k][i]] = 1
-			}
-			out = out[len(c.levels):]
+			rest = rest[c.featureCount():]
 		}
+		set.X.SetRow(i, row)
 	}
 	return nil
+}
+
+func (c *column) featureCount() int {
+	if c.role == roleLevels {
+		return len(c.levels)
+	}
+	return 1
+}
+
+// wholeMatrix returns the table's values, or one column's lists, if the features are just those. Otherwise it is nil.
+func (t *table) wholeMatrix(features []*column) []float64 {
+	matrix, width := t.values, t.width
+	first := features[0]
+	if first.element != nil {
+		matrix, width = first.element.matrix, first.element.length
+	}
+	for k, c := range features {
+		isInPlace := first.element == nil && c.element == nil && c.index == k
+		if first.element != nil && c.element != nil {
+			isInPlace = c.index == first.index && c.element.position == k
+		}
+		if !isInPlace || c.role == roleLevels || len(features) != width {
+			return nil
+		}
+	}
+	return matrix
 }
 
 // levelOfEachRow gives -1 for a missing value, and for one that is no level.

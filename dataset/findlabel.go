@@ -36,6 +36,8 @@ func (r *reader) findLabel(t *table) (c *column, reason string, err error) {
 		return nil, "", nil
 	case t.expected > 0:
 		return r.findSpareColumn(t, open)
+	case !slices.ContainsFunc(open, func(c *column) bool { return c.element == nil }): // There are only lists.
+		return nil, "", nil
 	}
 	return t.guessLabel(open)
 }
@@ -80,7 +82,7 @@ func only(columns []*column) *column {
 
 // guessLabel goes by the values alone, and refuses where a second column is as likely.
 func (t *table) guessLabel(all []*column) (*column, string, error) {
-	open := where(all, func(c *column) bool { return !c.hasText || c.mayBeClasses() }) // Without free text.
+	open := where(all, func(c *column) bool { return !c.hasText || c.levels != nil || c.mayBeClasses() }) // Without free text.
 	texts, coded := where(open, isText), byValues(open)
 	first, last := at("first", open, nil), at("last", open, nil)
 	switch {
@@ -98,7 +100,9 @@ func (t *table) guessLabel(all []*column) (*column, string, error) {
 	case len(texts) > 1 && last.mayBeClasses() && (last.hasText && !first.mayBeClasses() || isFew(last) && 2*sameRange(last, open) < len(open)-len(texts)):
 		return last, "it is the last, and " + byLook, nil
 	case len(texts) > 0:
-		likely := slices.Compact(where([]*column{first, texts[0], texts[len(texts)-1], last}, (*column).mayBeClasses))
+		likely := slices.Compact(where([]*column{first, texts[0], texts[len(texts)-1], last}, func(c *column) bool {
+			return c.hasText || c.mayBeClasses()
+		}))
 		a, b := likely[0], likely[len(likely)-1]
 		return nil, "", fmt.Errorf("the labels may be %s, such as %s, or %s, such as %s; say --label %d or --label %d",
 			a, text.Quote(a.cells()[0]), b, text.Quote(b.cells()[0]), a.index+1, b.index+1)
@@ -124,7 +128,7 @@ func byValues(open []*column) *column {
 	found := where([]*column{open[0], open[len(open)-1]}, func(c *column) bool { return !c.hasText && c.mayBeClasses() })
 	var inner []*column // Up to 64 columns of numbers between the ends, if they vary.
 	for k, between := 0, len(open)-2; k < min(between, 64) && len(found) > 0; k++ {
-		if c := open[1+k*between/min(between, 64)]; !c.hasText && c.summary().distinct != 1 {
+		if c := open[1+k*between/min(between, 64)]; !c.hasText && c.element == nil && c.summary().distinct != 1 {
 			inner = append(inner, c)
 		}
 	}

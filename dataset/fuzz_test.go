@@ -34,22 +34,24 @@ func fuzz(f *testing.F, pattern string, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add([]byte(seed))
 	}
-	f.Fuzz(func(t *testing.T, content []byte) {
-		for _, options := range fuzzOptions {
-			set, err := decode(t.Context(), content, options)
-			if err != nil {
-				continue
-			}
-			if _, err := linalg.Checked("X", set.X); err != nil {
-				t.Fatal(err)
-			}
-			rows, columns := set.X.Dims()
-			if set.Labels != nil && len(set.Labels) != rows || set.Columns != nil && len(set.Columns) != columns ||
-				set.Width*set.Height != 0 && set.Width*set.Height != columns || slices.Contains(set.Labels, "") {
-				t.Fatalf("options %+v give %d×%d with %+v", options, rows, columns, set)
-			}
+	f.Fuzz(keepsPromises)
+}
+
+func keepsPromises(t *testing.T, content []byte) {
+	for _, options := range fuzzOptions {
+		set, err := decode(t.Context(), content, options)
+		if err != nil {
+			continue
 		}
-	})
+		if _, err := linalg.Checked("X", set.X); err != nil {
+			t.Fatal(err)
+		}
+		rows, columns := set.X.Dims()
+		if set.Labels != nil && len(set.Labels) != rows || set.Columns != nil && len(set.Columns) != columns ||
+			set.Width*set.Height != 0 && set.Width*set.Height != columns || slices.Contains(set.Labels, "") {
+			t.Fatalf("options %+v give %d×%d with %+v", options, rows, columns, set)
+		}
+	}
 }
 
 func FuzzDelimited(f *testing.F) {
@@ -97,10 +99,25 @@ func FuzzARFF(f *testing.F) {
 	fuzz(f, "", "@relation r\n@attribute a real\n@attribute 'b' {x,'y z'}\n@attribute c {0,1}\n@data\n1,x,0\n{0 2,1 'y z'}\n")
 }
 
+func FuzzLists(f *testing.F) {
+	fuzz(f, "", "a,label\n\"[1, 2]\",x\n\"array([3., 4.])\",y\n", "a,label\n0.5 1.5 2,x\n1.5 2 3,y\n", "[1;2]\t0\n[3;nan]\t1\n")
+}
+
+func FuzzParquet(f *testing.F) { fuzz(f, "*.parquet") }
+
 func FuzzWorkbook(f *testing.F) {
 	content, err := os.ReadFile("../test/testdata/formats/one_table.xlsx")
 	if err != nil {
 		f.Fatal(err)
 	}
 	fuzz(f, "", string(content))
+}
+
+// FuzzSheet changes a workbook's XML, which the archive's checksums keep FuzzWorkbook from doing.
+func FuzzSheet(f *testing.F) {
+	f.Add(sheetXML("a b label", "1 2 x", "3 _ y")+merges("B2:B3"), `<table ref="A1:C3" totalsRowCount="1"/>`, "d-mmm")
+	f.Add(sheetXML("a label", "1@1 x", "2@1 y", "=SUM(A2:A3) all"), "", "0.0")
+	f.Fuzz(func(t *testing.T, sheet, table, format string) {
+		keepsPromises(t, []byte(book{sheet: sheet, table: table, format: format}.file()))
+	})
 }

@@ -98,3 +98,11 @@ func savedOptions(t *testing.T, set *Set) Options {
 	}
 	return options
 }
+
+// wantStrings checks a list against its entries, which are separated by bars.
+func wantStrings(t *testing.T, got []string, want string) {
+	t.Helper()
+	if strings.Join(got, "|") != want {
+		t.Errorf("got %q, want %s", got, want)
+	}
+}

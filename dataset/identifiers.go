@@ -1,14 +1,55 @@
 package dataset
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
+	"golang.org/x/text/currency"
+
+	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/format/cell"
 )
 
 // pandasUnnamed starts the name of an index that pandas read as a column and wrote again.
 const pandasUnnamed = "Unnamed: 0"
+
+// The parts of measurement.
+const (
+	beforeFraction = `(\pL{1,4}\.? |[\pL.]{1,10}\d{0,2}\(|\pL{0,3}\p{Sc} ?|[(<>~≤≥] ?)?[-+−]?\p{Sc}?`
+	fraction       = beforeFraction + `\d[\d,' ]*[.,]\d+([^\d.,/-].{0,15})?`
+	wholeWithUnit  = `[-+−]?\d+ ?(k|[kcmµn]?[gm]|m[lLs]|k?Hz|°[CF])`
+	wholePrice     = `(\pL{1,3}\p{Sc} ?|(Rs|Rp|kr|Fr)\.? ?)\d+`
+)
+
+// measurement fits a fraction with a little text around it, such as USD 12.50, (12.50), 1.2±0.3 and tensor(0.5);
+// and a whole number with a unit or a currency, such as 12kg and R$ 12.
+var measurement = regexp.MustCompile(`^(` + fraction + `|` + wholeWithUnit + `|` + wholePrice + `)$`)
+
+// isAmount reports whether text is a price or another measurement, which no identifier is.
+func isAmount(content string) bool {
+	code, number, _ := strings.Cut(content, " ")
+	if _, err := currency.ParseISO(code); err == nil && code == strings.ToUpper(code) && !delimited.IsWord(number) {
+		return true
+	}
+	return amount.MatchString(content) || measurement.MatchString(content)
+}
+
+// unmaskAmounts takes a column of varied amounts for numbers with faults, so that it is refused and not dropped as identifiers.
+func (r *reader) unmaskAmounts(_ *Set, t *table) error {
+	for _, c := range t.having(roleOpen) {
+		if !c.hasText || c.levels != nil || r.Features > 0 || cell.IsIdentifierName(c.name) || cell.MayBeLabelName(c.name) {
+			continue
+		}
+		s := c.summary()
+		if (2*s.distinct > s.filled || s.distinct > maxLevels) && 2*len(where(c.cells(), isAmount)) > s.filled {
+			c.hasText = false
+			c.summed = nil
+			c.words = s.filled
+		}
+	}
+	return nil
+}
 
 var remarkNames = []string{"note", "notes", "remark", "remarks", "comment", "comments"}
 
@@ -36,14 +77,16 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 	var identifiers []*column
 	for _, c := range open {
 		place := slices.Index(t.columns[:max(1, levels)], c)
-		isIndex := place >= 0 && place < levels || strings.HasPrefix(c.name, pandasUnnamed)
+		isIndex := place >= 0 && place < levels || strings.HasPrefix(c.name, pandasUnnamed) || c.namesRows()
 		switch isNamed := t.hasHeader && c.name == "" || cell.IsIdentifierName(c.name); {
-		case slices.Contains(remarkNames, cell.Key(c.name)) && c.gaps == t.rows:
+		case c.element != nil, c.levels != nil && c == t.columns[len(t.columns)-1]:
+			continue
+		case slices.Contains(remarkNames, cell.Key(c.name)) && c.gaps == t.rows && c.levels == nil:
 			c.role = roleIgnore
 			set.note("skipped %s, which remarks on the rows", c)
 			continue
 		case isIndex && c.holds() == "integers", (isIndex || isNamed) && c.neverRepeats():
-		case t.rows >= fewRows && !cell.MayBeLabelName(c.name) && (c.hasText && c.neverRepeats() && c != at(r.Label, open, nil) || place == 0 && c.counts()) && r.canSpare(t, c):
+		case r.looksLikeIdentifiers(c, open) && r.canSpare(t, c):
 		default:
 			continue
 		}
@@ -54,6 +97,23 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 		identifiers[max(0, slices.IndexFunc(identifiers, func(c *column) bool { return cell.IsIdentifierName(c.name) }))].role = roleName
 	}
 	return nil
+}
+
+// namesRows reports whether c is a declared index that can be identifiers. One of classes or measurements is a column as any other.
+func (c *column) namesRows() bool {
+	isUnnamed := strings.HasPrefix(c.name, "__index_level_")
+	return isUnnamed || c.isIndex && c.holds() != "numbers" && c.neverRepeats()
+}
+
+// looksLikeIdentifiers reports whether c has text that never repeats, or comes first and counts the rows.
+func (r *reader) looksLikeIdentifiers(c *column, open []*column) bool {
+	if c.rows < fewRows || cell.MayBeLabelName(c.name) {
+		return false
+	}
+	if c.hasText && c.neverRepeats() && c != at(r.Label, open, nil) {
+		return true
+	}
+	return c == c.columns[0] && c.levels == nil && c.counts()
 }
 
 // canSpare reports whether the table can do without a column that only its values mark as an identifier.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/itdl-go/itdl/dataset/internal/delimited"
+	"github.com/itdl-go/itdl/dataset/internal/parquet"
 	"github.com/itdl-go/itdl/dataset/internal/workbook"
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -38,8 +39,8 @@ func (r *reader) readLabels(ctx context.Context) error {
 		return err
 	}
 	r.outside = &labelSource{origin: r.LabelsFile, check: r.checkLabels}
-	if workbook.Is(content) {
-		return errors.New("labels are not read from a workbook of their own; save the sheet as CSV")
+	if workbook.Is(content) || parquet.Is(content) {
+		return errors.New("labels are not read from a workbook or a Parquet file of their own; save them as CSV")
 	}
 	file, err := parseBinary(ctx, content)
 	if err == nil && file != nil {

@@ -77,6 +77,8 @@ type knownColumn struct {
 	Given string `json:"given,omitempty"`
 	// Holds is "text", "integers" or "numbers".
 	Holds string `json:"holds"`
+	// IsList says that it held lists, which were not made features.
+	IsList bool `json:"list,omitzero"`
 	// Levels are the values of a roleLevels column, in the order of their features.
 	Levels []string `json:"levels,omitempty"`
 }
@@ -144,7 +146,9 @@ func (t *table) layout() Layout {
 	l := layoutRecord{Width: len(t.columns), CodedEnd: t.isText && byValues(t.having(roleOpen, roleLevels)) != nil}
 	for i, c := range t.columns {
 		if c.role != roleOpen && c.role != roleFeature {
-			l.Columns = append(l.Columns, knownColumn{Number: i + 1, Name: c.name, Role: c.role, Given: c.given, Holds: c.holds()})
+			l.Columns = append(l.Columns, knownColumn{
+				Number: i + 1, Name: c.name, Role: c.role, Given: c.given, Holds: c.holds(), IsList: c.holdsLists(),
+			})
 			if c.role == roleLevels {
 				l.Columns[len(l.Columns)-1].Levels = c.levels
 			}

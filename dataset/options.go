@@ -24,7 +24,8 @@ type Options struct {
 	Side []string
 	// Ignore [--ignore] are columns to leave out, each picked as Label picks its own.
 	Ignore []string
-	// Sheet [--sheet] is the name or number of a workbook's sheet. By default it is the only one with a table.
+	// Sheet [--sheet] is the name or number of a workbook's sheet, or the name of a table that it declares.
+	// By default it is the only one with a table.
 	Sheet string
 	// LabelsFile [--labels] holds one label a sample, as text, IDX, NumPy or
 	// MATLAB; or it is a table, in which Label picks the column. By default the labels come from the data.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/itdl-go/itdl/dataset/internal/parquet"
 	"github.com/itdl-go/itdl/dataset/internal/workbook"
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
@@ -147,6 +148,9 @@ func (r *reader) decode(ctx context.Context, content []byte) (*Set, error) {
 func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) {
 	if workbook.Is(content) {
 		return r.readWorkbook(ctx, content)
+	}
+	if parquet.Is(content) {
+		return r.readParquet(ctx, content)
 	}
 	switch file, err := parseBinary(ctx, content); {
 	case err != nil:

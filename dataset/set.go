@@ -1,7 +1,7 @@
 // Package dataset reads labelled samples from the files that researchers have,
 // and splits them for validation.
 //
-// [Read] tells the format from the content: delimited text, Excel, ARFF, LIBSVM, NumPy, IDX,
+// [Read] tells the format from the content: delimited text, Excel, ARFF, Parquet, LIBSVM, NumPy, IDX,
 // MATLAB, HDF5, or a folder of images. Where a file can be read in two ways, the error
 // names the command-line flag that settles it; [Options] gives each flag's field.
 package dataset

@@ -20,6 +20,7 @@ type table struct {
 	columns     []*column
 	hasHeader   bool
 	isText      bool // Text is expected to have a label column, and an array is not.
+	isDeclared  bool // Whether the file says which rows are samples, so that none is taken for a summary.
 	labelled    bool // Whether the labels come from elsewhere.
 
 	trained  []knownColumn // The columns of the model's training table, or nil.
@@ -48,7 +49,9 @@ func (t *table) name(names []string) {
 // fillFromTable gives each column its role, from the firmest evidence to the weakest, and fills the set.
 func (r *reader) fillFromTable(set *Set, t *table) error {
 	r.expect(t)
-	for _, step := range []func(*Set, *table) error{r.obeyFlags, r.followModel, r.skipIdentifiers, r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures} {
+	for _, step := range []func(*Set, *table) error{
+		r.obeyFlags, r.expandLists, r.unmaskAmounts, r.followModel, r.skipIdentifiers, r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures,
+	} {
 		if err := step(set, t); err != nil {
 			return err
 		}
@@ -115,6 +118,8 @@ func (t *table) give(role role, name string, among []*column) (*column, error) {
 		return nil, fmt.Errorf("--%s %s is not first, last, a number or one of the columns: %s", role, name, strings.Join(names, ", "))
 	case c.role == roleFeature:
 		return nil, fmt.Errorf("--%s %s is %s, which is one of the model's features", role, name, c)
+	case c.role == roleIgnore && c.given == "" && role != roleIgnore:
+		return nil, fmt.Errorf("--%s %s is %s, which is not read", role, name, c)
 	case c.role != roleOpen && c.role != role:
 		return nil, fmt.Errorf("--%s %s and --%s %s are both %s", role, name, c.role, c.given, c)
 	}
@@ -149,7 +154,11 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 	if c == nil {
 		return err
 	}
+	if c.element != nil || c.list != nil {
+		return fmt.Errorf("column %d holds lists, which are no labels; name another with --label", c.index+1)
+	}
 	c.role = roleLabel
+	r.declareClasses(c)
 	labels := c.cells()
 	switch {
 	case t.labelled || r.Label == "none":
@@ -177,7 +186,7 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 
 // refuseSummaries looks in the last rows for a word such as Total, which no other row has.
 func refuseSummaries(_ *Set, t *table) error {
-	for row := max(2, t.rows-min(3, 1+t.rows/(2*fewRows))); row < t.rows && t.isText; row++ {
+	for row := max(2, t.rows-min(3, 1+t.rows/(2*fewRows))); row < t.rows && t.isText && !t.isDeclared; row++ {
 		for j, content := range t.source.Row(row)[:t.width] {
 			if !slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, cell.Key(content)) {
 				continue

@@ -38,7 +38,7 @@ func (r *reader) checkLabels(labels []string) (int, error) {
 		isMissing := cell.IsMissingLabel(label) || !hasWords && cell.IsMissing(label)
 		isInfinite := !hasWords && cell.IsInfinite(label)
 		switch {
-		case !isMissing && !isInfinite, r.isUnlabeled(label), isMissing && r.isClass(label):
+		case !isMissing && !isInfinite, r.isUnlabeled(label), r.isSpelledClass(label), isMissing && r.isClass(label):
 		case isMissing:
 			return i, fmt.Errorf("the label is missing (%s)", text.Quote(label))
 		default:

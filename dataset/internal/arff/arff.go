@@ -2,178 +2,255 @@
 package arff
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/itdl-go/itdl/dataset/internal/delimited"
+	"github.com/itdl-go/itdl/dataset/internal/typed"
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-// Attribute is a declared column.
-type Attribute struct {
-	Name string
-	// IsText is false for numbers.
-	IsText bool
-	// Levels is nil unless the attribute is nominal.
-	Levels []string
-}
-
 // Is reports whether content starts with a declaration, after any comments.
 func Is(content string) bool {
 	for _, line := range text.Lines(content) {
-		if line = text.Trim(line); line != "" && line[0] != '%' && line[0] != '#' {
-			keyword, _ := token(line, " \t")
+		line = text.Trim(line)
+		if line != "" && line[0] != '%' && line[0] != '#' {
+			keyword := line[:strings.IndexAny(line+" ", " \t")]
 			return slices.Contains([]string{"@relation", "@attribute", "@data"}, strings.ToLower(keyword))
 		}
 	}
 	return false
 }
 
-// Parse returns the attributes, and the table as CSV with a header and with each row on the line that it had.
-func Parse(content string) (attributes []Attribute, csv string, err error) {
-	var out strings.Builder
-	inData, rows := false, 0
+// Parse reads a file as Weka does. One that Weka refuses is still read if it only lacks quotes.
+func Parse(ctx context.Context, content string) (*typed.Table, error) {
+	table, err := (&parser{dialect: weka}).parse(ctx, content)
+	if err == nil {
+		return table, nil
+	}
+	table, looseErr := (&parser{dialect: loose}).parse(ctx, content)
+	if looseErr == nil {
+		return table, nil
+	}
+	// The dialect that reads further is the file's.
+	strict, isPlaced := errors.AsType[*lineError](err)
+	other, isOtherPlaced := errors.AsType[*lineError](looseErr)
+	if isPlaced && isOtherPlaced && other.line > strict.line {
+		return nil, looseErr
+	}
+	return nil, err
+}
+
+type lineError struct {
+	line    int
+	message string
+}
+
+func (e *lineError) Error() string { return e.message }
+
+type parser struct {
+	dialect
+	attributes []typed.Column
+	isLevel    []map[string]bool // For each attribute; nil unless it is nominal.
+	table      *typed.Table
+	tokens     []token
+}
+
+func (p *parser) parse(ctx context.Context, content string) (*typed.Table, error) {
+	var rows []string
+	var lines []int
+	inData := false
 	for number, line := range text.Lines(content) {
 		line = text.Trim(line)
-		switch keyword, rest := token(line, " \t"); {
-		case line == "" || line[0] == '%':
+		var err error
+		switch {
+		case strings.TrimLeft(line, ", \t") == "" || line[0] == '%':
 		case inData:
-			if rows++; rows == 1 {
-				lines := max(strings.Count(content, "\n"), strings.Count(content, "\r"))
-				err = limit.Sparse(max(1, lines+2-number), len(attributes), strings.Count(content, ",")+lines)
-			}
-			if err == nil {
-				err = writeRow(&out, line, attributes)
-			}
-		case strings.EqualFold(keyword, "@attribute"):
-			var a Attribute
-			a, err = parseAttribute(rest)
-			attributes = append(attributes, a)
-		case strings.EqualFold(keyword, "@data"):
-			inData = true
-			names := make([]string, len(attributes))
-			for j, a := range attributes {
-				names[j] = a.Name
-			}
-			writeCells(&out, names)
+			rows = append(rows, line)
+			lines = append(lines, number)
+		default:
+			inData, err = p.declare(line)
 		}
 		if err != nil {
-			return nil, "", fmt.Errorf("line %d: %w", number, err)
+			return nil, &lineError{number, fmt.Sprintf("line %d: %v", number, err)}
 		}
-		out.WriteByte('\n')
 	}
-	if rows == 0 {
-		return nil, "", errors.New("it is ARFF without rows after a @data line")
+	if len(rows) == 0 || len(p.attributes) == 0 {
+		return nil, errors.New("it is ARFF without attributes, or without rows after a @data line")
 	}
-	return attributes, out.String(), nil
+	err := limit.Sparse(len(rows), len(p.attributes), strings.Count(content, ",")+strings.Count(content, " ")+len(rows))
+	if err != nil {
+		return nil, err
+	}
+	p.table, err = typed.New(len(rows), p.attributes)
+	if err != nil {
+		return nil, err
+	}
+	p.table.Lines = lines
+	for row, line := range rows {
+		if err := cmp.Or(ctx.Err(), p.readRow(row, line)); err != nil {
+			return nil, err
+		}
+	}
+	return p.table, nil
 }
 
-func parseAttribute(declaration string) (a Attribute, err error) {
-	a.Name, declaration = token(declaration, " \t{")
-	kind, _ := token(declaration, " \t[")
-	switch end := strings.LastIndexByte(declaration, '}'); {
-	case a.Name == "":
-		err = errors.New("the attribute has no name")
-	case strings.HasPrefix(declaration, "{") && end > 1:
-		a.IsText, a.Levels = true, cells(declaration[1:end], ",")
-	case slices.Contains([]string{"string", "date"}, strings.ToLower(kind)):
-		a.IsText = true
-	case !slices.Contains([]string{"numeric", "real", "integer"}, strings.ToLower(kind)):
-		err = fmt.Errorf("attribute %s has the type %s; only numeric, nominal, string and date are read", text.Quote(a.Name), text.Quote(kind))
+// declare reads a line of the header, and reports whether it is the last.
+func (p *parser) declare(line string) (isLast bool, err error) {
+	keyword := token{text: line[:weka.wordEnd(line, false)]}
+	if !keyword.is("@attribute") {
+		return keyword.is("@data"), nil
 	}
-	return a, err
-}
-
-func writeRow(out *strings.Builder, line string, attributes []Attribute) (err error) {
-	var row []string
+	tokens, err := p.split(nil, line)
+	if err != nil {
+		return false, err
+	}
+	if len(tokens) < 3 || text.Trim(tokens[1].text) == "" {
+		return false, errors.New("an attribute needs a name and a type")
+	}
+	attribute := typed.Column{Name: tokens[1].text}
+	var isLevel map[string]bool
+	kind, _, _ := strings.Cut(strings.ToLower(tokens[2].text), "[") // KEEL adds a range, as in real[0,1].
 	switch {
-	case line[0] == '{':
-		row, err = sparseRow(line[1:], attributes)
-	case strings.Contains(line, ","):
-		row = cells(line, ",")
-	default:
-		row = cells(line, " \t")
+	case tokens[2].is("{"):
+		attribute.IsText = true
+		attribute.Levels, isLevel, err = levelsOf(tokens[3:])
+	case kind == "string" || kind == "date":
+		attribute.IsText = true
+	case kind != "numeric" && kind != "real" && kind != "integer":
+		err = fmt.Errorf("attribute %s has the type %s; only numeric, nominal, string and date are read",
+			text.Quote(attribute.Name), text.Quote(tokens[2].text))
 	}
+	p.attributes = append(p.attributes, attribute)
+	p.isLevel = append(p.isLevel, isLevel)
+	return false, err
+}
+
+// levelsOf reads a nominal attribute's values, up to the closing brace.
+func levelsOf(tokens []token) (levels []string, isLevel map[string]bool, err error) {
+	end := slices.IndexFunc(tokens, func(t token) bool { return t.is("}") })
+	if end < 1 {
+		return nil, nil, errors.New("the attribute has no values, or no closing brace after them")
+	}
+	isLevel = map[string]bool{}
+	for _, t := range tokens[:end] {
+		level := strings.Clone(spelling(t))
+		if !isLevel[level] {
+			levels = append(levels, level)
+		}
+		isLevel[level] = true
+	}
+	return levels, isLevel, nil
+}
+
+// spelling keeps the quotes of a blank value, since a blank cell is a missing one.
+func spelling(t token) string {
+	if text.Trim(t.text) == "" {
+		return "'" + t.text + "'"
+	}
+	return t.text
+}
+
+func (p *parser) readRow(row int, line string) error {
+	var err error
+	p.tokens, err = p.split(p.tokens, line)
 	switch {
 	case err != nil:
+	case len(p.tokens) > 0 && p.tokens[0].is("{"):
+		err = p.readSparse(row, p.tokens[1:])
+	default:
+		err = p.readDense(row, p.tokens)
+	}
+	if _, isPlaced := errors.AsType[*lineError](err); err == nil || isPlaced {
 		return err
-	case len(row) == len(attributes)+1 && strings.HasPrefix(row[len(attributes)], "{"):
-		return errWeight
-	case len(row) != len(attributes):
-		return fmt.Errorf("it has %d values, but %d attributes are declared", len(row), len(attributes))
 	}
-	writeCells(out, row)
+	number := p.table.Lines[row]
+	return &lineError{number, fmt.Sprintf("line %d: %v", number, err)}
+}
+
+func (p *parser) readDense(row int, tokens []token) error {
+	count := slices.IndexFunc(tokens, func(t token) bool { return t.is("{") })
+	if count < 0 {
+		count = len(tokens)
+	}
+	if count != len(p.attributes) {
+		return fmt.Errorf("it has %d values, but %d attributes are declared", count, len(p.attributes))
+	}
+	for column, value := range tokens[:count] {
+		if err := p.set(row, column, value); err != nil {
+			return err
+		}
+	}
+	return checkWeight(tokens[count:])
+}
+
+// readSparse reads pairs of an index and a value. What is left out is 0, or a nominal attribute's first level.
+func (p *parser) readSparse(row int, tokens []token) error {
+	given := map[int]bool{}
+	for len(tokens) == 0 || !tokens[0].is("}") {
+		if len(tokens) < 2 || tokens[1].is("}") {
+			return errors.New("it needs a value after each index, and a closing brace")
+		}
+		column, err := strconv.Atoi(tokens[0].text)
+		if err != nil || column < 0 || column >= len(p.attributes) || given[column] {
+			return fmt.Errorf("%s is not an attribute's index from 0 to %d, or comes twice", text.Quote(tokens[0].text), len(p.attributes)-1)
+		}
+		if err := p.set(row, column, tokens[1]); err != nil {
+			return err
+		}
+		given[column] = true
+		tokens = tokens[2:]
+	}
+	for column, attribute := range p.attributes {
+		switch {
+		case given[column]:
+		case attribute.Levels != nil:
+			p.table.SetText(row, column, attribute.Levels[0])
+		default:
+			p.table.SetNumber(row, column, 0)
+		}
+	}
+	return checkWeight(tokens[1:])
+}
+
+// checkWeight refuses what follows a row's values, unless it is the weight 1.
+func checkWeight(rest []token) error {
+	if len(rest) == 0 || len(rest) == 3 && rest[0].is("{") && cell.Label(rest[1].text) == "1" {
+		return nil
+	}
+	return errors.New("the row has a weight, which cannot be used; remove the last braces of each row")
+}
+
+func (p *parser) set(row, column int, value token) error {
+	content := spelling(value)
+	isLevel := p.isLevel[column]
+	switch {
+	case value.is("?"):
+	case isLevel != nil && !isLevel[content]:
+		// Weka refuses 1.0 for the level 1, which other programs write.
+		levels := p.attributes[column].Levels
+		at := slices.IndexFunc(levels, func(level string) bool { return cell.Label(level) == cell.Label(content) })
+		if at < 0 {
+			message := fmt.Sprintf("%s: %s is not one of the declared values", p.table.Place(row, column), text.Quote(content))
+			return &lineError{p.table.Lines[row], message}
+		}
+		p.table.SetText(row, column, levels[at])
+	case p.attributes[column].IsText:
+		p.table.SetText(row, column, content)
+	default:
+		number, isNumber := cell.Number(content)
+		if isNumber && math.Abs(number) < 1<<53 {
+			p.table.SetNumber(row, column, number)
+		} else { // A long identifier needs its digits, and a fault is named only if the column is used.
+			p.table.SetText(row, column, content)
+		}
+	}
 	return nil
-}
-
-var errWeight = errors.New("the row has a weight, which cannot be used; remove the last braces of each row")
-
-// sparseRow reads "index value" pairs up to a brace. What is left out is 0, or a nominal attribute's first level.
-func sparseRow(rest string, attributes []Attribute) ([]string, error) {
-	row := make([]string, len(attributes))
-	for j, a := range attributes {
-		if row[j] = "0"; len(a.Levels) > 0 {
-			row[j] = a.Levels[0]
-		}
-	}
-	for rest = text.Trim(rest); !strings.HasPrefix(rest, "}"); {
-		index, after := token(rest, " \t")
-		j, err := strconv.Atoi(index)
-		if err != nil || j < 0 || j >= len(row) {
-			return nil, fmt.Errorf("%s is not an attribute's index from 0 to %d, nor a closing brace", text.Quote(index), len(row)-1)
-		}
-		row[j], rest = token(after, ",}")
-		rest = text.Trim(strings.TrimPrefix(rest, ","))
-	}
-	if strings.HasPrefix(strings.TrimLeft(rest, "}, \t"), "{") {
-		return nil, errWeight
-	}
-	return row, nil
-}
-
-func writeCells(out *strings.Builder, row []string) {
-	for j, content := range row {
-		if j > 0 {
-			out.WriteByte(',')
-		}
-		out.WriteString(delimited.Quote(content))
-	}
-}
-
-// cells cuts a list at any of the separators, up to a comment.
-func cells(list, separators string) (all []string) {
-	for list = text.Trim(list); list != "" && list[0] != '%'; list = text.Trim(strings.TrimPrefix(list, ",")) {
-		var content string
-		content, list = token(list, separators)
-		all = append(all, content)
-	}
-	return all
-}
-
-// token returns the quoted text that s starts with, or else s up to one of the ends or a comment; and the rest.
-func token(s, ends string) (content, rest string) {
-	if s != "" && (s[0] == '\'' || s[0] == '"') {
-		var unquoted []byte
-		for i := 1; i < len(s); i++ {
-			if s[i] == s[0] {
-				return string(unquoted), text.Trim(s[i+1:])
-			}
-			if s[i] == '\\' && i+1 < len(s) {
-				i++
-			}
-			unquoted = append(unquoted, s[i])
-		}
-	}
-	end := strings.IndexAny(s, ends)
-	if end < 0 {
-		end = len(s)
-	}
-	if comment := strings.Index(s[:end], " %"); comment >= 0 {
-		end = comment
-	}
-	return text.Trim(s[:end]), text.Trim(s[end:])
 }

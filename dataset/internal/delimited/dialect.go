@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -55,7 +56,7 @@ func findDelimiter(rows []record) byte {
 				splits++
 			}
 			for _, content := range cells {
-				if IsWord(content) {
+				if isName(content) {
 					words += 1 + hiddenCells(content, row.text, delimiters[:rank])
 				} else if content != "" {
 					numbers++
@@ -70,6 +71,30 @@ func findDelimiter(rows []record) byte {
 		}
 	}
 	return best
+}
+
+// aroundLists returns the delimiter of a table in which found only separates the numbers of a list,
+// as in "0.1 0.2 0.3,cat". Such a table shows itself by a header that fits its rows. Any other keeps found.
+func aroundLists(found byte, header record, rows []record) byte {
+	width := len(split(nil, header.text, found))
+	isOther := func(row record) bool { return !cell.IsBracketedList(row.text) || strings.Contains(row.text, "\t") }
+	if width == 1 && !slices.ContainsFunc(rows, isOther) { // The lists are the only column.
+		return '\t'
+	}
+	if width >= len(split(nil, rows[0].text, found))-1 {
+		return found
+	}
+	for _, delimiter := range []byte(delimiters) {
+		names := split(nil, header.text, delimiter)
+		misfits := func(row record) bool {
+			cells := split(nil, row.text, delimiter)
+			return len(cells) != len(names) || !slices.ContainsFunc(cells, cell.IsBareList)
+		}
+		if len(names) > 1 && delimiter != ' ' && !slices.ContainsFunc(rows, misfits) {
+			return delimiter
+		}
+	}
+	return found
 }
 
 // hiddenCells counts the signs that an unquoted word is several cells: the delimiters that are
@@ -92,7 +117,7 @@ type tally struct{ numbers, words int }
 
 func count(cells []string) (t tally) {
 	for _, content := range cells {
-		if IsWord(content) {
+		if isName(content) {
 			t.words++
 		} else if content != "" {
 			t.numbers++
@@ -107,8 +132,11 @@ func IsWord(content string) bool {
 		return false
 	}
 	_, ok := (notation{',', true}).parse(content)
-	return !ok && !cell.IsMissing(content) && !cell.IsInfinite(content) && !spreadsheetError.MatchString(content)
+	return !ok && !cell.IsMissing(content) && !cell.IsInfinite(content)
 }
+
+// isName is IsWord for finding the layout, where a list of numbers is data as a number is.
+func isName(content string) bool { return !cell.IsBracketedList(content) && IsWord(content) }
 
 // notation is how numbers are written.
 type notation struct {
@@ -128,14 +156,20 @@ var (
 	respell = strings.NewReplacer("−", "-", "D+", "e+", "D-", "e-", "d+", "e+", "d-", "e-")
 )
 
+// longestNumber spares long text, such as a list, the slow search for other notations.
+const longestNumber = 400
+
 func (n notation) parse(content string) (float64, bool) {
 	if n.mark == '.' {
 		if value, ok := cell.Number(content); ok {
 			return value, true
 		}
 	}
-	if value, ok := truth(content); ok {
+	if value, ok := cell.Truth(content); ok {
 		return value, true
+	}
+	if len(content) > longestNumber {
+		return 0, false
 	}
 	content = respell.Replace(content)
 	other := '.' + ',' - n.mark
@@ -158,14 +192,6 @@ func (n notation) parse(content string) (float64, bool) {
 	}, content))
 }
 
-// truth reads the logical values of pandas, R and spreadsheets.
-func truth(content string) (float64, bool) {
-	if strings.EqualFold(content, "true") {
-		return 1, true
-	}
-	return 0, strings.EqualFold(content, "false")
-}
-
 // findNotation takes the decimal mark from the first number that leaves no doubt.
 func findNotation(rows []record, delimiter byte) (notation, error) {
 	var cells []string
@@ -177,7 +203,7 @@ func findNotation(rows []record, delimiter byte) (notation, error) {
 		}
 		cells = split(cells, row.text, delimiter)
 		for _, content := range cells {
-			if !strings.ContainsAny(content, ".,") {
+			if len(content) > longestNumber || !strings.ContainsAny(content, ".,") {
 				continue
 			}
 			_, byPoint := (notation{'.', true}).parse(content)

@@ -67,7 +67,7 @@ func columnOf(rows [][]string, j int) (cells []string) {
 // misplaced counts the words that stand in columns of numbers.
 func (p profile) misplaced(cells []string) (words int) {
 	for j, content := range cells {
-		if (j >= p.width || p.isNumber[j]) && IsWord(content) {
+		if (j >= p.width || p.isNumber[j]) && isName(content) {
 			words++
 		}
 	}
@@ -78,9 +78,14 @@ func (p profile) misplaced(cells []string) (words int) {
 func (p profile) recurs(cells []string, rows []record, enough int) bool {
 	for j := 0; j < min(len(cells), p.width) && enough > 0; j++ {
 		again := func(r record) bool {
-			return strings.Contains(r.text, cells[j]) && r.text != rows[0].text && slices.Equal(columnOf(p.split([]record{r}), j), cells[j:j+1])
+			if !strings.Contains(r.text, cells[j]) || r.text == rows[0].text {
+				return false
+			}
+			other := split(nil, r.text, p.delimiter)
+			isHeading := p.misplaced(other) > 1 && count(other).numbers == 0 // A cell that is merged down is in both rows of a header.
+			return j < len(other) && other[j] == cells[j] && !isHeading
 		}
-		if IsWord(cells[j]) && slices.ContainsFunc(rows[1:], again) {
+		if isName(cells[j]) && slices.ContainsFunc(rows[1:], again) {
 			enough--
 		}
 	}
@@ -140,11 +145,20 @@ func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
 	fromZero := countsFrom(numbers, 0) || p.isText[0] && len(numbers) > 4 && countsFrom(numbers[1:], 0)
 	isPlain := count(cells).words == 0 && (len(numbers) >= 6 || len(numbers) >= 4 && p.fractions || slices.Contains(p.isText, true))
 	isUnlike := stray && len(rows) > 4 && p.unlike(cells, below, 0, p.width) > 0
+	const unlikely = 0.002
+	chance := chanceOf(numbers, below)
+	isSame := func(r record) bool { return r.text == rows[0].text }
 	switch {
 	case (fromZero || countsFrom(numbers, 1) && (named || len(numbers) >= 8)) && (stray || isPlain || cells[0] == ""): // As pandas names columns.
 		return headerRow
+	case isPositions(cells) && chance < unlikely:
+		return headerRow
 	case isUnlike && (named || len(rows) > FewRows):
 		return headerRow
+	case isPositions(cells) && len(cells) > 2 && chance < 10*unlikely && !slices.ContainsFunc(rows[1:], isSame):
+		return doubtfulRow
+	case len(cells) > 3 && isPositions(cells[:len(cells)-1]) && cells[len(cells)-1] == "0" && chance < unlikely/10:
+		return doubtfulRow // pandas.concat of the features and the labels gives such a header.
 	case isUnlike, p.misplaced(cells) > 0, fromZero && len(cells) == len(numbers) && len(numbers) > 2 && p.fractions:
 		return doubtfulRow
 	}
@@ -154,6 +168,23 @@ func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
 		}
 	}
 	return dataRow
+}
+
+// isPositions reports whether the cells are 0, 1, 2 and so on, which is how pandas names columns.
+func isPositions(cells []string) bool {
+	numbers := numbersOf(cells)
+	return len(numbers) == len(cells) && countsFrom(numbers, 0)
+}
+
+// chanceOf estimates how likely a sample is to have just these values, if the columns below were independent.
+func chanceOf(values []float64, below [][]string) float64 {
+	chance := 1.0
+	for j, value := range values[:min(len(values), 8)] {
+		column := numbersOf(columnOf(below, j))
+		equal := len(column) - len(slices.DeleteFunc(slices.Clone(column), func(other float64) bool { return other == value }))
+		chance *= (float64(equal) + 0.5) / (float64(len(column)) + 1)
+	}
+	return chance
 }
 
 func countsFrom(numbers []float64, first float64) bool {

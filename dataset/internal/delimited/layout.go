@@ -28,23 +28,41 @@ func (t *Table) layOut(records []record, p profile, choice string) error {
 			choice, comments = "no", comments-1
 		}
 	}
-	header, data, err := p.cutHeader(rows, choice)
+	notes := 0
+	if choice != "no" {
+		notes = p.countNotes(rows)
+	}
+	header, data, err := p.cutHeader(rows[notes:], choice)
 	if err != nil {
 		return err
 	}
-	titles, repeats := len(rows)-len(data), len(data)
+	headings := rows[:len(rows)-len(data)]
+	footnotes := p.countFootnotes(data)
+	data = data[:len(data)-footnotes]
+	titles, repeats := len(headings), len(data)
 	if t.Width = p.width; header != nil {
-		names := split(nil, header.text, t.delimiter)
+		names, isJoined := p.completeNames(*header, headings)
+		if isJoined {
+			t.Notes = append(t.Notes, fmt.Sprintf("the header on line %d has gaps or repeats, and is joined with the headings beside it", header.line))
+			titles--
+		}
 		if titles--; choice == "" && count(names).numbers > 0 {
 			t.Notes = append(t.Notes, fmt.Sprintf("line %d is taken for a header, though it has numbers; --header no makes it a sample", header.line))
 		}
-		data = slices.DeleteFunc(data, func(r record) bool { return r.text == header.text && (choice == "" || count(names).words > 0) })
+		data = slices.DeleteFunc(data, func(r record) bool {
+			isHeading := r.text == header.text || isJoined && slices.ContainsFunc(headings, func(h record) bool { return h.text == r.text })
+			return isHeading && (choice == "" || count(names).words > 0)
+		})
 		if err := t.name(names, header.line, data); err != nil {
 			return err
 		}
 	}
+	if header == nil && choice == "" && len(data) > 1 && isPositions(split(nil, data[0].text, t.delimiter)) {
+		t.Notes = append(t.Notes, fmt.Sprintf("line %d is taken for a sample; if it is pandas' header, say --header yes", data[0].line))
+	}
 	t.records = data
 	t.noteCount("skipped lines of titles or units", titles)
+	t.noteCount("skipped lines of notes below the table", footnotes)
 	t.noteCount("skipped comment lines", comments)
 	t.noteCount("skipped repeats of the header", repeats-len(data))
 	return nil
@@ -94,7 +112,6 @@ func (p profile) commentedHeader(comment record) []string {
 
 // cutHeader returns the header, which may be nil, and the rows of data.
 func (p profile) cutHeader(rows []record, choice string) (header *record, data []record, err error) {
-	const maxTitles = 200
 	for data = rows; len(data) > 0 && len(rows)-len(data) < maxTitles; data = data[1:] {
 		kind, cells := p.classify(data), split(nil, data[0].text, p.delimiter)
 		switch {
@@ -105,7 +122,7 @@ func (p profile) cutHeader(rows []record, choice string) (header *record, data [
 			header = &data[0]
 		case header == nil && kind == doubtfulRow:
 			return nil, nil, p.doubt(data[0], cells)
-		case header != nil && kind != dataRow && p.isSecondHeading(cells):
+		case header != nil && kind != dataRow && p.isSecondHeading(cells, split(nil, header.text, p.delimiter)):
 			// Of two rows of words, one is a title, a group heading or units.
 			if p.rank(cells) > p.rank(split(nil, header.text, p.delimiter)) {
 				header = &data[0]
@@ -117,10 +134,15 @@ func (p profile) cutHeader(rows []record, choice string) (header *record, data [
 	return header, data, nil
 }
 
-// isSecondHeading reports whether a row under a header is words alone, and no sample with a bad cell.
-func (p profile) isSecondHeading(cells []string) bool {
+// isSecondHeading reports whether a row under a header is a heading too, and no sample with a bad cell.
+func (p profile) isSecondHeading(cells, header []string) bool {
 	kinds, misplaced := count(cells), p.misplaced(cells)
-	return kinds.numbers == 0 && (misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || misplaced > 0 && slices.ContainsFunc(cells, cell.MayBeLabelName))
+	namesLabels := slices.ContainsFunc(cells, cell.MayBeLabelName)
+	if kinds.numbers > 0 { // Numbers, such as years or replicates, can be names under headings that repeat.
+		return namesLabels && countNames(header) < len(header)-1
+	}
+	namesIndex := kinds.words == 1 && cells[0] != "" && p.numeric > 1 && countNames(header) < len(header) // As pandas does.
+	return misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || misplaced > 0 && namesLabels || namesIndex
 }
 
 // rank prefers as the header a row that names the labels, and then the one nearer the table's width.

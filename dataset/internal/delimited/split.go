@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -22,10 +21,8 @@ const commentMarks = "#%!/"
 // isComment reports whether the record starts with a comment mark. It may still prove to be data.
 func (r record) isComment() bool {
 	s := strings.TrimLeft(r.text, " \t")
-	return s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//")) && !spreadsheetError.MatchString(s)
+	return s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//")) && !cell.StartsWithError(s)
 }
-
-var spreadsheetError = regexp.MustCompile(`^#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)`)
 
 // cutRecords returns the records that are not blank, and the delimiter of Excel's sep= line.
 func cutRecords(content string) (records []record, declared string, err error) {

@@ -24,8 +24,6 @@ type Options struct {
 	Transpose                  bool
 	// Names are those that a model knows. A row that has them all is the header.
 	Names []string
-	// Exact says that the first line is the header, and every other a sample.
-	Exact bool
 }
 
 // Table is a parsed file.
@@ -65,7 +63,9 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 	if len(plain) == 0 {
 		return nil, ErrNoRows
 	}
-	if t.delimiter = findDelimiter(sample(plain)); options.Delimiter != "" || declared != "" {
+	later := sample(plain)
+	t.delimiter = aroundLists(findDelimiter(later), plain[0], later)
+	if options.Delimiter != "" || declared != "" {
 		if t.delimiter, err = parseDelimiter(cmp.Or(options.Delimiter, declared)); err != nil {
 			return nil, err
 		}
@@ -79,10 +79,7 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		}
 		records = plain
 	}
-	if options.Exact {
-		t.Names, t.records = split(nil, strings.Clone(records[0].text), t.delimiter), records[1:]
-		t.Width = len(t.Names)
-	} else if err := t.layOut(records, newProfile(sample(plain), t.delimiter, options.Names), options.Header); err != nil {
+	if err := t.layOut(records, newProfile(sample(plain), t.delimiter, options.Names), options.Header); err != nil {
 		return nil, err
 	}
 	if t.Rows = len(t.records); t.Rows == 0 {
@@ -169,7 +166,7 @@ func (t *Table) Columns(columns ...int) [][]string {
 			if !isQuick {
 				content = cells[j]
 			}
-			_, isLogical := truth(content)
+			_, isLogical := cell.Truth(content)
 			if value := t.Values[row*t.Width+j]; !math.IsNaN(value) && !isLogical {
 				if plain, ok := cell.Number(content); !ok || plain != value {
 					content = cell.NumberLabel(value)

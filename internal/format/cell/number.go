@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -61,10 +62,33 @@ func long(text string) (float64, bool) {
 	return value, err == nil
 }
 
-// IsMissing reports whether text is empty or a common mark for a missing value.
+// Truth reads the logical values of pandas, R and spreadsheets as 1 and 0.
+func Truth(text string) (float64, bool) {
+	if strings.EqualFold(text, "true") {
+		return 1, true
+	}
+	return 0, strings.EqualFold(text, "false")
+}
+
+// errorValues are what a spreadsheet shows where a formula fails.
+var errorValues = []string{
+	"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!", "#ERROR!", "#GETTING_DATA",
+}
+
+// StartsWithError reports whether text starts with a spreadsheet's error value, such as #DIV/0!.
+func StartsWithError(text string) bool {
+	return slices.ContainsFunc(errorValues, func(value string) bool { return strings.HasPrefix(text, value) })
+}
+
+// IsError reports whether text is a spreadsheet's error value.
+func IsError(text string) bool {
+	return strings.HasPrefix(text, "#") && slices.Contains(errorValues, text)
+}
+
+// IsMissing reports whether text is empty, a common mark for a missing value, or a spreadsheet's error value.
 func IsMissing(text string) bool {
-	if len(text) > 6 {
-		return false
+	if len(text) > 4 {
+		return IsError(text)
 	}
 	switch strings.ToLower(text) {
 	case "", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "null", "?":
@@ -75,7 +99,7 @@ func IsMissing(text string) bool {
 
 // IsMissingLabel is IsMissing for labels, where NA and null may well be classes.
 func IsMissingLabel(text string) bool {
-	return text == "" || text == "#N/A" || text == "<NA>" || strings.EqualFold(text, "nan")
+	return text == "" || IsError(text) || text == "<NA>" || strings.EqualFold(text, "nan")
 }
 
 // IsInfinite reports whether text spells infinity or a number too large for a float64.
