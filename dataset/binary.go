@@ -10,6 +10,7 @@ import (
 	"github.com/itdl-go/itdl/dataset/internal/matfile"
 	"github.com/itdl-go/itdl/internal/format/array"
 	"github.com/itdl-go/itdl/internal/format/npy"
+	"github.com/itdl-go/itdl/internal/format/text"
 )
 
 // arrayFile is a file of arrays. The variable of a format that holds only one has no name.
@@ -52,7 +53,12 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 	return nil, nil
 }
 
-const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)"
+const pythonAdvice = text.PythonAdvice
+
+const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)" + pythonAdvice
+
+const jsonAdvice = "JSON; if it is a model, check the order of the arguments, and if it has a record on each line, " +
+	"convert it with pandas.read_json('in.jsonl', lines=True).to_parquet('out.parquet')" + pythonAdvice
 
 // foreignFormats are not read, but are known well enough to say what to do.
 var foreignFormats = []struct {
@@ -62,13 +68,20 @@ var foreignFormats = []struct {
 	{0, "MATLAB 7.3 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "MATLAB 5.0 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "# Created by Octave", "in Octave's text format; save it again with save -v7"},
-	{0, "%%MatrixMarket", "a Matrix Market file; convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))"},
+	{0, "%%MatrixMarket", "a Matrix Market file; convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))" + pythonAdvice},
 	{0, "\x80\x02", pickleAdvice},
 	{0, "\x80\x03", pickleAdvice},
 	{0, "\x80\x04", pickleAdvice},
 	{0, "\x80\x05", pickleAdvice},
-	{0, "PAR1\x15", "a Parquet file; convert it with pandas.read_parquet('in.parquet').to_csv('out.csv')"},
-	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_csv('out.csv')"},
+	{0, "PARE\x15", "an encrypted Parquet file; save it without the encryption"},
+	{0, "\xff\xff\xff\xff", "an Arrow stream, or of no known format; save the table with to_parquet" + pythonAdvice},
+	{5, "\x00\x00\x00{\"", "a safetensors file; save the tensors with numpy.savez" + pythonAdvice},
+	{0, "SQLite format 3", "an SQLite database; export the table as CSV" + pythonAdvice},
+	{0, "CDF\x01", "a classic NetCDF file; save it as NetCDF-4, which is HDF5" + pythonAdvice},
+	{0, "$FL2", "an SPSS file; save it as CSV" + pythonAdvice},
+	{0, "<stata_dta>", "a Stata file; save it as CSV" + pythonAdvice},
+	{8, "WEBPVP8", "a WebP image; convert it to PNG"},
+	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_parquet('out.parquet')" + pythonAdvice},
 	{0, "RDX3\n", "an R data file; save the table with write.csv"},
 	{0, "X\n\x00\x00\x00", "an R data file; save the table with write.csv"},
 	{0, "\xd0\xcf\x11\xe0", "an Excel workbook in the old .xls format, or one with a password; save it as a plain .xlsx or as CSV"},
@@ -83,7 +96,7 @@ var foreignFormats = []struct {
 	{0, "<html", "a web page, not the data; the download may have failed"},
 	{0, "itdl-model ", "a model, not a data set; check the order of the arguments"},
 	{0, "itdl-checkpoint ", "a checkpoint, not a data set; train --resume continues from it"},
-	{0, "[{\"", "JSON; convert it with pandas.read_json('in.json').to_csv('out.csv')"},
-	{0, "{\"", "JSON, not a data set; if it is a model, check the order of the arguments"},
-	{0, "{\n", "JSON, not a data set; if it is a model, check the order of the arguments"},
+	{0, "[{\"", "JSON; convert it with pandas.read_json('in.json').to_csv('out.csv')" + pythonAdvice},
+	{0, "{\"", jsonAdvice},
+	{0, "{\n", jsonAdvice},
 }

@@ -31,7 +31,11 @@ type Text struct {
 	BadLine int
 }
 
-var errBinary = errors.New("it is not text, LIBSVM, NumPy, IDX, MATLAB 5 to 7.3, HDF5, a workbook or an image (for an older MAT-file, save it again with -v7)")
+// PythonAdvice ends the error for a format that is not read.
+const PythonAdvice = ", or load it in Python and use the package: from itdl import ITDLClassifier"
+
+var errBinary = errors.New("it is not text, LIBSVM, Parquet, NumPy, IDX, MATLAB 5 to 7.3, HDF5, a workbook or an image; " +
+	"convert it to one of those (an older MAT-file with save -v7)" + PythonAdvice)
 
 var wide = []struct {
 	name, mark string
