@@ -71,7 +71,7 @@ func noteOnlyClass(c *console, subject, class string) {
 
 // suggestAuto speaks up if settings that no search chose lose to their baseline.
 func (f *configFlags) suggestAuto(c *console, s *score) {
-	if b := s.Baselines; b != nil && f.preset != "auto" && max(b.LinearSVM, b.GaussianSVM) > s.Accuracy {
+	if b := s.Baselines; b != nil && !f.preset.searches && max(b.LinearSVM, b.GaussianSVM) > s.Accuracy {
 		c.note(fmt.Sprintf("note: the model is %s a plain SVM; --preset auto searches for better settings", page.Versus(s.Accuracy, max(b.LinearSVM, b.GaussianSVM))))
 	}
 }

@@ -39,9 +39,17 @@ func Main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
-var commands = []func(*console) *cobra.Command{
-	demoCommand, trainCommand, crossvalCommand, compareCommand, evalCommand, predictCommand, encodeCommand, reconstructCommand, exportCommand,
-	inspectCommand, reportCommand, convertCommand, splitCommand, gradcheckCommand, objectivesCommand, reproduceCommand,
+type newCommand = func(*console) *cobra.Command
+
+// commands are in the order of help.
+var commands = []struct {
+	purpose string
+	list    []newCommand
+}{
+	{"Train a model and use it", []newCommand{demoCommand, trainCommand, predictCommand, evalCommand}},
+	{"Look inside", []newCommand{inspectCommand, reportCommand, encodeCommand, reconstructCommand, exportCommand}},
+	{"Compare methods", []newCommand{crossvalCommand, compareCommand, objectivesCommand, gradcheckCommand, reproduceCommand}},
+	{"Prepare data", []newCommand{splitCommand, convertCommand}},
 }
 
 // usageError is a mistake in the command line.
@@ -82,7 +90,10 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
-			if err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups(), requirePositive(command.Flags(), "threads")); err != nil {
+			err := errors.Join(
+				command.ValidateRequiredFlags(), command.ValidateFlagGroups(), requirePositive(command.Flags(), "threads"),
+			)
+			if err != nil {
 				return err
 			}
 			runtime.GOMAXPROCS(min(threads, maxThreads))
@@ -94,8 +105,15 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 	flags.BoolVar(&c.json, "json", false, "print the result as one JSON object")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress or notes")
 	flags.IntVar(&threads, "threads", 0, "threads to use, which never change a result (default: all cores)")
-	for _, command := range commands {
-		root.AddCommand(command(c))
+	cobra.EnableCommandSorting = false
+	root.SetUsageFunc(printUsage)
+	for _, g := range commands {
+		root.AddGroup(&cobra.Group{ID: g.purpose, Title: g.purpose})
+		for _, create := range g.list {
+			command := create(c)
+			command.GroupID = g.purpose
+			root.AddCommand(command)
+		}
 	}
 	return root
 }

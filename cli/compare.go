@@ -50,13 +50,11 @@ func compareCommand(c *console) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringArrayVar(&job.varied, "vary", nil, "`FLAG=VALUE` to try: values of one flag are alternatives, and different flags multiply; FLAG= is its default")
-	flags.IntVar(&job.Seeds, "seeds", 1, "times to deal the folds and train, from --seed upwards")
+	flags.IntVar(&job.Seeds, "seeds", 1, "times to draw the folds and train, from --seed upwards")
 	flags.IntVar(&job.Folds, "folds", 5, "number of folds")
 	flags.StringArrayVarP(&job.outputs, "output", "o", nil, "`FILE` to write: .csv, or .html with a plot; may repeat")
-	job.config.register(flags)
-	flags.Lookup("baselines").DefValue = "false"
-	job.reading.register(flags)
-	job.reading.registerGroup(flags)
+	job.reading.registerForTraining(flags)
+	job.config.register(flags, false)
 	return command
 }
 
@@ -80,8 +78,11 @@ func (j *compareJob) check(paths []string) (err error) {
 			return err
 		}
 	}
-	j.Seed, j.Balanced = j.config.Seed, j.config.Classifier.ClassWeight == train.Balanced
-	return nil
+	// A variant may mend what the other flags leave unsound, so they are not checked together here.
+	given, err := j.config.only("seed", "class-weight")
+	j.Seed = given.Seed
+	j.Balanced = given.Classifier.ClassWeight == train.Balanced
+	return err
 }
 
 // run shows and writes the data sets that are finished, also after an interruption.

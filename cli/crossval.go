@@ -42,9 +42,8 @@ func crossvalCommand(c *console) *cobra.Command {
 		},
 	}
 	command.Flags().IntVar(&folds, "folds", 5, "number of folds")
-	config.register(command.Flags())
-	reading.register(command.Flags())
-	reading.registerGroup(command.Flags())
+	reading.registerForTraining(command.Flags())
+	config.register(command.Flags(), true)
 	return command
 }
 
@@ -56,12 +55,14 @@ type crossvalResult struct {
 
 func crossValidate(ctx context.Context, c *console, data *dataset.Set, config *configFlags, folds int) (*crossvalResult, error) {
 	c.beginStage("folds")
-	rows, err := compare.Run(ctx, data, []compare.Candidate{{Method: config.method(c)}}, compare.Settings{Folds: folds, Seed: config.Seed, Progress: c.advance})
+	settings := compare.Settings{Folds: folds, Seed: config.Seed, Progress: c.advance}
+	rows, err := compare.Run(ctx, data, []compare.Candidate{{Method: config.method(c)}}, settings)
 	if err != nil {
 		return nil, err
 	}
 	row := rows[0]
-	r := &crossvalResult{score{Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Samples: len(data.Labels), Baselines: row.Baselines}, row.Std, row.Folds}
+	overall := score{Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Samples: len(data.Labels), Baselines: row.Baselines}
+	r := &crossvalResult{overall, row.Std, row.Folds}
 	noteOnlyClass(c, "the model", row.OnlyClass)
 	config.suggestAuto(c, &r.score)
 	return r, row.Err

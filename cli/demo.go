@@ -103,8 +103,5 @@ func shellPath(path string) string {
 	if path = filepath.ToSlash(path); strings.HasPrefix(path, "-") {
 		path = "./" + path
 	}
-	if shellSafe.MatchString(strings.ReplaceAll(path, "/", "")) {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	return shellWord(path)
 }

@@ -40,15 +40,29 @@ type score struct {
 	Balanced  float64          `json:"balanced_accuracy"`
 	Samples   int              `json:"samples"`
 	Unseen    []string         `json:"unseen,omitempty"`
+	Untested  []string         `json:"untested,omitempty"`
 	Baselines *train.Baselines `json:"baselines,omitempty"`
 }
 
 func newScore(c *console, e *train.Evaluation) *score {
 	if len(e.Unseen) > 0 {
-		c.note(fmt.Sprintf("note: %d of the labels were not seen in training, so their samples count as errors: %q", len(e.Unseen), e.Unseen[:min(5, len(e.Unseen))]))
+		c.note(fmt.Sprintf("note: %d of the labels were not seen in training, so their samples count as errors: %s",
+			len(e.Unseen), firstFew(e.Unseen)))
+	}
+	if len(e.Untested) > 0 {
+		c.note(fmt.Sprintf("note: %d of the model's classes have no sample here, so no score says anything of them: %s",
+			len(e.Untested), firstFew(e.Untested)))
 	}
 	noteOnlyClass(c, "the model", onlyClass(e.Classes, e.Confusion))
-	return &score{e.Accuracy, e.BalancedAccuracy, e.Samples, e.Unseen, e.Baselines}
+	return &score{e.Accuracy, e.BalancedAccuracy, e.Samples, e.Unseen, e.Untested, e.Baselines}
+}
+
+func firstFew(names []string) string {
+	const few = 10
+	if len(names) > few {
+		return fmt.Sprintf("%q and more", names[:few])
+	}
+	return fmt.Sprintf("%q", names)
 }
 
 func (s *score) print(w io.Writer) {
@@ -60,6 +74,9 @@ func (s *score) print(w io.Writer) {
 		}
 	}
 	fmt.Fprintf(w, "balanced accuracy\t%s\n", page.Percent(s.Balanced))
+	if len(s.Untested) > 0 {
+		fmt.Fprintf(w, "untested classes\t%s\n", firstFew(s.Untested))
+	}
 }
 
 type evalResult struct {

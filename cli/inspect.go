@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -130,7 +131,7 @@ func inspectModel(model *train.Model) modelInspection {
 	input := model.ReadOptions()
 	r := modelInspection{
 		inspection: inspection{"model", 0, input.Features, input.Width, input.Height, map[string]int{}, model.Notes(), model.Classes()},
-		Flags:      strings.Join(repeatFlags(model), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
+		Flags:      strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
 	}
 	for i, count := range model.Counts() {
 		r.Classes[r.order[i]], r.Samples = count, r.Samples+count
@@ -153,13 +154,20 @@ func (r modelInspection) print(w io.Writer) {
 	for _, stop := range slices.Sorted(maps.Keys(r.Stops)) {
 		fmt.Fprintf(w, "update\t%s (%d)\n", printable(string(stop)), r.Stops[stop])
 	}
-	switch k := r.Classifier; k.Kind {
-	case train.KNN:
-		fmt.Fprintf(w, "classifier\tknn, k = %d\n", k.Neighbors)
-	case train.RBF:
-		fmt.Fprintf(w, "classifier\trbf, C = %.4g, γ = %.4g\n", k.C, k.Gamma)
-	default:
-		fmt.Fprintf(w, "classifier\t%s, C = %.4g\n", k.Kind, k.C)
+	fmt.Fprintf(w, "classifier\t%s\n", printable(describeClassifier(r.Classifier)))
+	fmt.Fprintf(w, "trained with\t%s\n", printable(cmp.Or(r.Flags, "the defaults")))
+}
+
+func describeClassifier(k train.Classifier) string {
+	text := string(k.Kind)
+	if k.C > 0 {
+		text += fmt.Sprintf(", C = %.4g", k.C)
 	}
-	fmt.Fprintf(w, "trained with\t%s\n", printable(r.Flags))
+	if k.Gamma > 0 {
+		text += fmt.Sprintf(", γ = %.4g", k.Gamma)
+	}
+	if k.Neighbors > 0 {
+		text += fmt.Sprintf(", k = %d", k.Neighbors)
+	}
+	return text
 }

@@ -28,23 +28,53 @@ type readFlags struct {
 
 func (r *readFlags) register(flags *pflag.FlagSet) {
 	r.flags = flags
-	flags.StringVar(&r.Label, "label", "", "label column: its `NAME` or number, first, last or none (default: found, if there is no doubt)")
+	flags.SortFlags = false
+	group(flags, columnFlags, r.declareColumns)
+	group(flags, imageFlags, r.declareImages)
+	group(flags, formatFlags, r.declareFormats)
+}
+
+func (r *readFlags) declareColumns(flags *pflag.FlagSet) {
+	flags.StringVar(&r.Label, "label", "",
+		"label column: its `NAME` or number, first, last or none (default: found, if there is no doubt)")
 	flags.StringVar(&r.LabelsFile, "labels", "", "`FILE` with one label a sample")
 	flags.StringArrayVar(&r.Ignore, "ignore", nil, "leave out this `COLUMN`: its name or number; may repeat")
-	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet: its `NAME` or number (default: the only one with a table)")
-	flags.Var(imageSize{&r.Width, &r.Height}, "image-size", "resize images to this size, or declare that a table's rows are such images")
+}
+
+func (r *readFlags) declareImages(flags *pflag.FlagSet) {
+	flags.Var(imageSize{&r.Width, &r.Height}, "image-size",
+		"resize images to this size, or declare that a table's rows are such images")
 	flags.BoolVar(&r.Color, "color", false, "keep the red, green and blue of images (default: grey levels)")
 	flags.StringArrayVar(&r.Include, "include", nil, "read only the images that match this `PATTERN`")
 	flags.StringArrayVar(&r.Exclude, "exclude", nil, "skip the images that match this `PATTERN`")
+}
+
+func (r *readFlags) declareFormats(flags *pflag.FlagSet) {
+	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet: its `NAME` or number (default: the only one with a table)")
 	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 file")
 	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat, .npz or HDF5 file")
 	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
-	flags.BoolVar(&r.ZeroBased, "zero-based", false, "LIBSVM features count from 0, as scikit-learn writes them (default: as in training, or if feature 0 occurs)")
+	flags.BoolVar(&r.ZeroBased, "zero-based", false,
+		"LIBSVM features count from 0, as scikit-learn writes them (default: as in training, or if feature 0 occurs)")
 	flags.IntVar(&r.MaxFeatures, "max-features", 0, "keep only the `N` most frequent features of LIBSVM text (default: all)")
 	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
 	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
 	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
 	flags.StringVar(&r.Header, "header", "", "whether the first row names the columns: yes or no (default: found)")
+}
+
+// registerForTraining adds every flag of reading but --missing, which is a setting of training.
+func (r *readFlags) registerForTraining(flags *pflag.FlagSet) {
+	r.register(flags)
+	r.registerGroup(flags)
+}
+
+// readingFlagNames lists the flags of registerForTraining.
+func readingFlagNames() (names []string) {
+	flags := new(pflag.FlagSet)
+	new(readFlags).registerForTraining(flags)
+	flags.VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	return names
 }
 
 // registerMissing adds --missing, for the commands that do not train. Those that do have it among their settings.
@@ -56,11 +86,14 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
 	flags.StringVar(&r.Group, "group", "",
 		"`COLUMN` whose equal values, such as a subject's, are never split, or none (default: those that split or convert stored)")
+	putInGroup(flags.Lookup("group"), columnFlags)
 	r.registerSide(flags)
 }
 
 func (r *readFlags) registerSide(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&r.Side, "side", nil, "`COLUMN`, or NAME=COLUMN, that an objective reads as side data; it is no feature; may repeat")
+	flags.StringArrayVar(&r.Side, "side", nil,
+		"`COLUMN`, or NAME=COLUMN, that an objective reads as side data; it is no feature; may repeat")
+	putInGroup(flags.Lookup("side"), columnFlags)
 }
 
 // like adds what is known from the training data.
@@ -73,14 +106,6 @@ func (r readFlags) like(training dataset.Options) readFlags {
 	r.Color = training.Color
 	r.Width, r.Height = cmp.Or(r.Width, training.Width), cmp.Or(r.Height, training.Height)
 	return r
-}
-
-// repeatReading returns the flags that chose a model's image size and columns, each as its name and value.
-func repeatReading(training dataset.Options) (flags [][2]string) {
-	if training.Width > 0 {
-		flags = append(flags, [2]string{"image-size", imageSize{&training.Width, &training.Height}.String()})
-	}
-	return append(flags, training.Layout.Flags()...)
 }
 
 // read loads a data file, and notes how it was read.

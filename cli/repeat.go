@@ -1,56 +1,112 @@
 package cli
 
 import (
-	"fmt"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/train"
 )
 
-var shellSafe = regexp.MustCompile(`^[\w.,:=+-]+$`)
+var shellSafe = regexp.MustCompile(`^[\w.,:=+/-]+$`)
 
-// repeatFlags returns the flags of "itdl train" that repeat a model's training, each with its value.
-func repeatFlags(model *train.Model) []string {
-	f := newConfigFlags()
-	f.Config = model.Config()
-	f.features, f.init, f.objective = f.Features.String(), string(f.Init), f.Update.Objective.Name()
-	if !f.Encoder.IsLinear() {
-		f.encoder = f.Encoder.Name()
-	}
-	if f.Init == train.InitGiven {
-		f.init = "FILE"
-	}
-	if f.weights = string(f.Selector.Weighting); f.Selector.Weights != nil {
-		f.weights = strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Selector.Weights), "[]"), " ", ",")
-	}
-	always := []string{"seed"}
-	if f.Update.Skip {
-		f.Update.Iterations, always = 0, append(always, "iterations")
-	}
+// fileFlags name a file to train from. A model holds no paths, so it spells their values as anyFile.
+var fileFlags = []string{"labels", "init", "unlabeled"}
 
-	var flags []string
-	for _, flag := range repeatReading(model.ReadOptions()) {
-		flags = append(flags, spellFlag(flag[0], flag[1]))
-	}
-	f.flags.VisitAll(func(flag *pflag.Flag) {
-		switch value := flag.Value.String(); {
-		case value == flag.DefValue && !slices.Contains(always, flag.Name):
-		case flag.Value.Type() == "bool":
-			flags = append(flags, strings.TrimSuffix("--"+flag.Name+"="+value, "=true"))
-		default:
-			flags = append(flags, spellFlag(flag.Name, value))
+const anyFile = "FILE"
+
+// dataFlags lists the given flags among those of reading, and --holdout, for train.Config.DataFlags.
+// It leaves out those that a model knows from its layout, so that a repeated run records the same.
+func dataFlags(flags *pflag.FlagSet, reading []string, training dataset.Options) (recorded []string) {
+	known := layoutFlags(training)
+	for _, name := range append(reading, "holdout") {
+		flag := flags.Lookup(name)
+		if !flag.Changed || slices.ContainsFunc(known, func(a assignment) bool { return a.flag == name }) {
+			continue
 		}
-	})
+		values := []string{flag.Value.String()}
+		if list, repeats := flag.Value.(pflag.SliceValue); repeats {
+			values = list.GetSlice()
+		}
+		if slices.Contains(fileFlags, name) {
+			values = []string{anyFile}
+		}
+		for _, value := range values {
+			recorded = append(recorded, "--"+assignment{name, value}.String())
+		}
+	}
+	return recorded
+}
+
+// layoutFlags are those that chose a model's image size, colour and columns.
+func layoutFlags(training dataset.Options) (flags []assignment) {
+	if training.Width > 0 {
+		flags = append(flags, assignment{"image-size", imageSize{&training.Width, &training.Height}.String()})
+	}
+	if training.Color {
+		flags = append(flags, assignment{"color", "true"})
+	}
+	for _, flag := range training.Layout.Flags() {
+		flags = append(flags, assignment{flag[0], flag[1]})
+	}
 	return flags
 }
 
-func spellFlag(name, value string) string {
-	if !shellSafe.MatchString(value) {
-		value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+// repeatFlags returns the flags of "itdl train" that repeat a model's training, each with its value.
+// Files has the paths of the fileFlags, where they are known.
+func repeatFlags(model *train.Model, files map[string]string) []string {
+	config := model.MinimalConfig()
+	all := layoutFlags(model.ReadOptions())
+	for _, text := range config.DataFlags {
+		flag, value, _ := strings.Cut(strings.TrimPrefix(text, "--"), "=")
+		all = append(all, assignment{flag, value})
 	}
-	return "--" + name + " " + value
+	for _, setting := range train.Settings() {
+		if a := (assignment{setting.Flag, spellSetting(setting, config)}); a.value != "" {
+			all = append(all, a)
+		}
+	}
+
+	known := trainCommand(nil).Flags()
+	var flags []string
+	for _, a := range all {
+		if a.value == anyFile {
+			a.value = cmp.Or(files[a.flag], anyFile)
+		}
+		flags = append(flags, a.spell(known))
+	}
+	return flags
+}
+
+// spellSetting is empty where train's default serves.
+func spellSetting(setting train.Setting, config train.Config) string {
+	value := setting.Get(config)
+	switch {
+	case setting.Flag == "baselines" && config.Baselines:
+		return ""
+	case setting.Flag == "baselines":
+		return "false"
+	case setting.Flag == "init" && value == string(train.InitGiven):
+		return anyFile
+	}
+	return value
+}
+
+// spell writes an assignment for a shell.
+func (a assignment) spell(known *pflag.FlagSet) string {
+	if flag := known.Lookup(a.flag); flag != nil && flag.NoOptDefVal != "" {
+		return strings.TrimSuffix("--"+a.flag+"="+shellWord(a.value), "=true")
+	}
+	return "--" + shellWord(a.flag) + " " + shellWord(a.value)
+}
+
+func shellWord(text string) string {
+	if shellSafe.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

@@ -67,7 +67,7 @@ func buildReport(ctx context.Context, c *console, model *train.Model, data *data
 func trainingCommand(model *train.Model, dataPath, modelPath string) string {
 	const lineWidth = 100
 	lines := []string{"itdl train " + dataPath + " -o " + modelPath}
-	for _, flag := range repeatFlags(model) {
+	for _, flag := range repeatFlags(model, nil) {
 		if len(lines[len(lines)-1])+len(flag) > lineWidth {
 			lines = append(lines, " ")
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
@@ -24,15 +25,17 @@ type trainJob struct {
 	output, test, testLabels string
 	testX, testY, testSheet  string
 	holdout                  float64
+	resume                   bool
 }
 
 func trainCommand(c *console) *cobra.Command {
 	var job trainJob
 	command := &cobra.Command{
-		Use:     "train DATA -o MODEL",
-		Short:   "Learn a dictionary and a classifier",
-		Example: "  itdl train data.csv --preset auto --holdout 0.2 -o model.itdl\n  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
-		Args:    cobra.ExactArgs(1),
+		Use:   "train DATA -o MODEL",
+		Short: "Learn a dictionary and a classifier",
+		Example: "  itdl train data.csv --preset auto --holdout 0.2 -o model.itdl\n" +
+			"  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return job.run(command.Context(), c, args[0])
 		},
@@ -40,18 +43,21 @@ func trainCommand(c *console) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVarP(&job.output, "output", "o", "", "`MODEL` file to write")
 	flags.StringVar(&job.test, "test", "", "`DATA` to score the finished model on; it chooses nothing")
-	flags.StringVar(&job.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
-	flags.StringVar(&job.testX, "test-x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 --test (default: --x-var)")
-	flags.StringVar(&job.testY, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
-	flags.StringVar(&job.testSheet, "test-sheet", "", "`NAME` or number of the sheet in a workbook --test (default: --sheet)")
-	flags.Float64Var(&job.holdout, "holdout", 0, "set this `share` of each class aside, and score on it")
-	flags.BoolVar(&job.config.Resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
-	job.config.register(flags)
-	job.reading.register(flags)
-	job.reading.registerGroup(flags)
+	flags.Float64Var(&job.holdout, "holdout", 0, "set this `SHARE` of each class aside, and score on it")
+	flags.BoolVar(&job.resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
+	job.reading.registerForTraining(flags)
+	job.config.register(flags, true)
+	group(flags, testingFlags, job.declareTestFlags)
 	_ = command.MarkFlagRequired("output")
 	command.MarkFlagsMutuallyExclusive("test", "holdout")
 	return command
+}
+
+func (j *trainJob) declareTestFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&j.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
+	flags.StringVar(&j.testX, "test-x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 --test (default: --x-var)")
+	flags.StringVar(&j.testY, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
+	flags.StringVar(&j.testSheet, "test-sheet", "", "`NAME` or number of the sheet in a workbook --test (default: --sheet)")
 }
 
 func (j *trainJob) run(ctx context.Context, c *console, path string) error {
@@ -62,26 +68,15 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 	if err != nil {
 		return err
 	}
-	j.config.Progress, j.config.InPlace = c.training, true
-	model, err := j.fit(ctx, data)
-	if err == nil {
-		c.beginStage("save")
-		err = model.Save(j.output)
-	} else {
-		err = inFile(path, err)
-	}
+	model, err := j.fitAndSave(ctx, c, path, data)
 	if err != nil {
-		if _, statErr := os.Stat(j.config.Checkpoint); statErr == nil && errors.Is(err, context.Canceled) {
-			c.endStage()
-			c.note("finished stages are in " + j.config.Checkpoint + "; add --resume to the same command to continue")
-		}
 		return err
 	}
-	_ = os.Remove(j.config.Checkpoint) // a quick fit never wrote one
 
 	r := trainResult{Model: j.output}
-	if j.config.preset == "auto" {
-		r.Flags = strings.Join(repeatFlags(model), " ")
+	if j.config.preset.searches {
+		files := map[string]string{"labels": j.reading.LabelsFile, "init": j.config.initFile}
+		r.Flags = strings.Join(repeatFlags(model, files), " ")
 	}
 	if test != nil {
 		c.beginStage("test")
@@ -97,18 +92,38 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 	return c.show(r)
 }
 
-func (j *trainJob) fit(ctx context.Context, data *dataset.Set) (*train.Model, error) {
-	if j.config.preset == "auto" {
-		return j.config.auto().Fit(ctx, data)
+func (j *trainJob) fitAndSave(ctx context.Context, c *console, path string, data *dataset.Set) (*train.Model, error) {
+	j.config.DataFlags = dataFlags(j.config.flags, readingFlagNames(), data.ReadOptions())
+	j.config.Progress = c.training
+	j.config.InPlace = true
+	j.config.Checkpoint = j.checkpoint()
+	j.config.Resume = j.resume
+	model, err := j.config.fit(ctx, data)
+	if err != nil {
+		if _, statErr := os.Stat(j.config.Checkpoint); statErr == nil && errors.Is(err, context.Canceled) {
+			c.endStage()
+			c.note("finished stages are in " + j.config.Checkpoint + "; add --resume to the same command to continue")
+		}
+		return nil, inFile(path, err)
 	}
-	return train.Fit(ctx, data, j.config.Config)
+	c.beginStage("save")
+	if err := model.Save(j.output); err != nil {
+		return nil, err
+	}
+	_ = os.Remove(j.config.Checkpoint) // A quick fit never wrote one.
+	return model, nil
+}
+
+// checkpoint is empty where the output is a device.
+func (j *trainJob) checkpoint() string {
+	if info, err := os.Stat(j.output); err == nil && !info.Mode().IsRegular() {
+		return ""
+	}
+	return j.output + ".checkpoint"
 }
 
 // check refuses what it can before the data is read.
 func (j *trainJob) check(path string) error {
-	if info, err := os.Stat(j.output); err != nil || info.Mode().IsRegular() { // no checkpoint beside a device
-		j.config.Checkpoint = j.output + ".checkpoint"
-	}
 	if j.testLabels+j.testX+j.testY+j.testSheet != "" && j.test == "" {
 		return usageError{errors.New("--test-labels, --test-sheet, --test-x-var and --test-y-var need --test")}
 	}
@@ -118,7 +133,7 @@ func (j *trainJob) check(path string) error {
 	if err := cmp.Or(requirePositive(j.config.flags, "holdout"), j.config.parse()); err != nil {
 		return err
 	}
-	return checkOutput(j.output, store.CheckWritable, path, j.test, j.testLabels, j.reading.LabelsFile, j.config.init)
+	return checkOutput(j.output, store.CheckWritable, path, j.test, j.testLabels, j.reading.LabelsFile, j.config.initFile)
 }
 
 // read loads every file before training, so that a bad one costs no time.
@@ -132,7 +147,7 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	j.config.noteOutliers(c, path, data)
 	if j.holdout > 0 {
 		if data, test, err = data.Split(j.holdout, j.config.Seed); err != nil {
-			return nil, nil, usageError{inFile(path, err)}
+			return nil, nil, usageError{fmt.Errorf("%s: --holdout: %w", path, err)}
 		}
 		return data, test, nil
 	}
@@ -151,7 +166,8 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 		return nil, nil, fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
 	}
 	if mat.Equal(test.X, data.X) {
-		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; --test-x-var or --test-sheet names other samples in the same file")
+		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; " +
+			"--test-x-var or --test-sheet names other samples in the same file")
 	}
 	noteScale(c, j.test, test, linalg.Magnitude(data.X))
 	return data, test, nil

@@ -30,7 +30,9 @@ func (v variant) String() string {
 // multiply reads the values of --vary. Those of one flag are alternatives, and the first flag changes slowest.
 func multiply(varied []string) ([]variant, error) {
 	const maxVariants = 10_000
-	known, flags, values := newConfigFlags(), []string{}, map[string][]string{}
+	known := newConfigFlags(false)
+	var flags []string
+	values := map[string][]string{}
 	for _, text := range varied {
 		flag, value, found := strings.Cut(strings.TrimLeft(text, "-"), "=")
 		switch {
@@ -63,10 +65,11 @@ func multiply(varied []string) ([]variant, error) {
 
 // settings parses the given flags of training, with the variant's in place of theirs.
 func (v variant) settings(given *pflag.FlagSet) (*configFlags, error) {
-	f, all := newConfigFlags(), slices.Clone(v)
-	f.Baselines = false
+	f := newConfigFlags(false)
+	all := slices.Clone(v)
 	given.Visit(func(flag *pflag.Flag) {
-		if f.flags.Lookup(flag.Name) != nil && !slices.ContainsFunc(v, func(a assignment) bool { return a.flag == flag.Name }) {
+		isVaried := slices.ContainsFunc(v, func(a assignment) bool { return a.flag == flag.Name })
+		if f.flags.Lookup(flag.Name) != nil && !isVaried {
 			all = append(all, assignment{flag.Name, flag.Value.String()})
 		}
 	})

@@ -41,9 +41,9 @@ type Candidate struct {
 type Settings struct {
 	// Folds is the number of stratified folds in Run. Default: 5.
 	Folds int
-	// Rounds, if positive, has Best play just so many of five folds. Default: as many as suit the data's size.
+	// Rounds, if positive, has Best use just so many of five folds. Default: as many as suit the data's size.
 	Rounds int
-	// Seeds is how many times Run deals the folds and trains. Default: 1.
+	// Seeds is how many times Run draws the folds and trains. Default: 1.
 	Seeds int
 	// Seed is the first of them, and rises by one with each. Default: 0.
 	Seed uint64
@@ -63,20 +63,26 @@ func Run(ctx context.Context, data *dataset.Set, candidates []Candidate, setting
 	if err != nil {
 		return nil, err
 	}
-	var rounds []*round
+	var splits []*split
 	for i := range cmp.Or(settings.Seeds, 1) {
-		dealt, err := deal(data, cmp.Or(settings.Folds, 5), settings.Seed+uint64(i))
+		seed := settings.Seed + uint64(i)
+		folds, err := data.Folds(cmp.Or(settings.Folds, 5), seed)
 		if err != nil {
 			return nil, fmt.Errorf("%w: %w", train.ErrConfig, err)
 		}
-		rounds = append(rounds, dealt...)
+		for number, fold := range folds {
+			splits = append(splits, newSplit(fold, number, seed))
+		}
 	}
-	entries, err := e.enter(candidates, len(rounds))
-	for i := 0; i < len(rounds) && err == nil; i++ { // One at a time, so that the times are true.
-		err = e.play(ctx, rounds[i:i+1], entries)
-	}
+	entries, err := newEntries(candidates)
 	if err != nil {
 		return nil, err
+	}
+	e.expect(len(splits) * len(entries))
+	for i := range splits { // One at a time, so that the times are true.
+		if err := e.evaluate(ctx, splits[i:i+1], entries); err != nil {
+			return nil, err
+		}
 	}
 	return e.table(entries), nil
 }

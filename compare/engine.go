@@ -12,55 +12,42 @@ import (
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
+	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/train"
 )
 
-// round is one split of the data's rows.
-type round struct {
-	dataset.Fold
-	name string
-	seed uint64
-}
-
-func deal(data *dataset.Set, folds int, seed uint64) ([]*round, error) {
-	dealt, err := data.Folds(folds, seed)
-	rounds := make([]*round, len(dealt))
-	for i, fold := range dealt {
-		rounds[i] = &round{fold, fmt.Sprintf("fold %d of seed %d", i+1, seed), seed}
-	}
-	return rounds, err
-}
-
-// outcome is a candidate's result in one round.
+// outcome is a candidate's result on one split.
 type outcome struct {
 	Predicted  []int            `json:"predicted"`        // −1 for a name that is no class
 	Scores     []float32        `json:"scores,omitempty"` // by rows, with a column for each class
 	Dimensions int              `json:"dimensions"`
 	Seconds    float64          `json:"seconds"`
 	Baselines  *train.Baselines `json:"baselines,omitempty"`
-	round      *round
+	split      *split
 }
+
+func (o outcome) Bytes() int64 { return int64(8*len(o.Predicted) + 4*len(o.Scores)) }
 
 // entry is a candidate and its results so far.
 type entry struct {
 	Candidate
+	key      stage.Key // of its outcomes in the store; only a search's entries have one
 	outcomes []outcome
 	err      error
 	rows     []int     // that the outcomes held out, in order
-	credits  []float64 // for each of those
+	scores   []float64 // from 0 to 1, for each of those
 }
 
-// engine plays candidates on rounds.
+// engine evaluates candidates on splits.
 type engine struct {
 	Settings
 	data    *dataset.Set
 	numbers map[string]int // of the classes
 	truth   []int
-	inSpan  bool
-	smooth  bool                           // rank by the Brier score, where every candidate gives scores
-	journal *journal                       // nil unless candidates of one name are the same
-	trials  map[string]func() *train.Trial // of the latest play if it had few rounds, so that the next can share their stages
+
+	store       stage.Store // keeps nothing outside a search
+	keepsScores bool        // so as to rank by the Brier score
 
 	mutex       sync.Mutex
 	done, total int
@@ -73,6 +60,9 @@ func newEngine(data *dataset.Set, settings Settings) (*engine, error) {
 	if rows, _ := data.X.Dims(); len(data.Labels) != rows || data.Groups != nil && len(data.Groups) != rows {
 		return nil, fmt.Errorf("%d samples have %d labels and %d group names", rows, len(data.Labels), len(data.Groups))
 	}
+	if err := linalg.CheckSide(data.Side, len(data.Labels)); err != nil {
+		return nil, err
+	}
 	classes, truth := data.Classes()
 	e := &engine{Settings: settings, data: data, numbers: map[string]int{}, truth: truth}
 	for number, name := range classes {
@@ -81,8 +71,7 @@ func newEngine(data *dataset.Set, settings Settings) (*engine, error) {
 	return e, nil
 }
 
-// enter starts the count of progress, for candidates that will each play so many rounds at most.
-func (e *engine) enter(candidates []Candidate, rounds int) ([]*entry, error) {
+func newEntries(candidates []Candidate) ([]*entry, error) {
 	if len(candidates) == 0 {
 		return nil, errors.New("there are no candidates")
 	}
@@ -93,95 +82,108 @@ func (e *engine) enter(candidates []Candidate, rounds int) ([]*entry, error) {
 		}
 		entries[i] = &entry{Candidate: candidate}
 	}
-	e.done, e.total = 0, len(candidates)*rounds
 	return entries, nil
+}
+
+// expect starts the count of progress.
+func (e *engine) expect(fits int) {
+	e.done = 0
+	e.total = fits
 }
 
 func (e *engine) advance(fits int) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if e.done += fits; e.Progress != nil {
+	e.done += fits
+	if e.Progress != nil {
 		e.Progress(e.done, e.total)
 	}
 }
 
-// play adds each entry's outcomes in the rounds, or its first error. The rounds run side by side.
-func (e *engine) play(ctx context.Context, rounds []*round, entries []*entry) error {
-	outcomes, errs := make([]outcome, len(rounds)*len(entries)), make([]error, len(rounds)*len(entries))
-	// Each round holds about eight copies of its samples, so the memory may allow only a few at a time.
-	bytes := memory.Floats(8, len(rounds[0].Train)+len(rounds[0].Test), e.data.X.RawMatrix().Cols)
-	running, trials := make(chan struct{}, max(1, min(int64(len(rounds)), memory.Available()/bytes))), e.trialsOf(rounds)
-	if err := parallel.Try(ctx, len(rounds), func(r int) error {
+// attempt is an outcome, or why there is none.
+type attempt struct {
+	outcome
+	err error
+}
+
+// evaluate adds each entry's outcomes on the splits, or its first error. The splits run side by side.
+func (e *engine) evaluate(ctx context.Context, splits []*split, entries []*entry) error {
+	// Each split holds about eight copies of its samples, so the memory may allow only a few at a time.
+	bytes := memory.Floats(8, len(splits[0].Train)+len(splits[0].Test), e.data.X.RawMatrix().Cols)
+	running := make(chan struct{}, max(1, min(int64(len(splits)), memory.Available()/bytes)))
+	attempts := make([][]attempt, len(splits))
+	err := parallel.Try(ctx, len(splits), func(i int) error {
 		running <- struct{}{}
-		defer func() { trials[r] = nil; <-running }()
-		trial := trials[r]
-		for i, entry := range entries {
-			if at := i*len(rounds) + r; entry.err == nil {
-				outcomes[at], errs[at] = e.journal.recall(entry.Name+"\n"+rounds[r].name, func() (outcome, error) {
-					return e.try(ctx, entry.Method, trial(), rounds[r])
-				})
-				outcomes[at].round = rounds[r]
-			}
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			e.advance(1)
-		}
-		return nil
-	}); err != nil {
+		defer func() { <-running }()
+		attempts[i] = e.attemptAll(ctx, splits[i], entries)
+		return ctx.Err()
+	})
+	if err != nil {
 		return err
 	}
-	for at, err := range errs {
-		switch entry := entries[at/len(rounds)]; {
-		case entry.err != nil:
-		case err != nil:
-			entry.err = fmt.Errorf("%s: %w", outcomes[at].round.name, err)
-		default:
-			entry.outcomes = append(entry.outcomes, outcomes[at])
+	for i, s := range splits {
+		for j, entry := range entries {
+			switch a := attempts[i][j]; {
+			case entry.err != nil:
+			case a.err != nil:
+				entry.err = fmt.Errorf("%s: %w", s.name, a.err)
+			default:
+				entry.outcomes = append(entry.outcomes, a.outcome)
+			}
 		}
 	}
 	return nil
 }
 
-// trialsOf makes each round's trial when it is first asked for. A search keeps those of up to two rounds for its next step.
-func (e *engine) trialsOf(rounds []*round) []func() *train.Trial {
-	trials, earlier := make([]func() *train.Trial, len(rounds)), e.trials
-	e.trials = map[string]func() *train.Trial{}
-	for i, r := range rounds {
-		if trials[i] = earlier[r.name]; trials[i] == nil {
-			trials[i] = sync.OnceValue(func() *train.Trial {
-				return &train.Trial{Training: e.data.Subset(r.Train), Held: linalg.Rows(e.data.X, r.Test), InSpan: e.inSpan}
+// attemptAll runs the entries on one split, whose rows are copied only if the store lacks an outcome.
+func (e *engine) attemptAll(ctx context.Context, s *split, entries []*entry) []attempt {
+	trial := sync.OnceValue(func() *train.Trial {
+		return &train.Trial{Training: e.data.Subset(s.Train), Held: linalg.Rows(e.data.X, s.Test)}
+	})
+	splitKey := s.key()
+	attempts := make([]attempt, len(entries))
+	for i, entry := range entries {
+		if entry.err == nil {
+			o, err := stage.Recall(e.store, stage.Derive("outcome", entry.key, splitKey), "outcome", func() (outcome, error) {
+				return e.try(ctx, entry.Method, trial(), s)
 			})
+			o.split = s
+			attempts[i] = attempt{o, err}
 		}
-		if e.journal != nil && len(rounds) <= 2 {
-			e.trials[r.name] = trials[i]
+		if ctx.Err() != nil {
+			break
 		}
+		e.advance(1)
 	}
-	return trials
+	return attempts
 }
 
-func (e *engine) try(ctx context.Context, method Method, trial *train.Trial, r *round) (outcome, error) {
-	answer, err := method(ctx, trial, r.seed)
+func (e *engine) try(ctx context.Context, method Method, trial *train.Trial, s *split) (outcome, error) {
+	answer, err := method(ctx, trial, s.seed)
 	if err != nil {
 		return outcome{}, err
 	}
-	if answer == nil || len(answer.Predicted) != len(r.Test) {
-		return outcome{}, fmt.Errorf("the method did not give a class for each of the %d held samples", len(r.Test))
+	if answer == nil || len(answer.Predicted) != len(s.Test) {
+		return outcome{}, fmt.Errorf("the method did not give a class for each of the %d held samples", len(s.Test))
 	}
 	o := outcome{Predicted: e.number(answer.Predicted), Dimensions: answer.Dimensions, Seconds: answer.Seconds}
-	if s := answer.Scores; e.smooth && s != nil && s.RawMatrix().Cols == len(e.numbers) {
-		for _, score := range linalg.Entries(s) {
+	if e.keepsScores && answer.Scores != nil && answer.Scores.RawMatrix().Cols == len(e.numbers) {
+		for _, score := range linalg.Entries(answer.Scores) {
 			o.Scores = append(o.Scores, float32(max(-1e30, min(score, 1e30))))
 		}
 	}
 	accuracy := func(names []string) float64 {
-		if len(names) != len(r.Test) {
+		if len(names) != len(s.Test) {
 			return 0
 		}
-		return classify.Accuracy(e.number(names), stratify.Pick(e.truth, r.Test), false)
+		return classify.Accuracy(e.number(names), stratify.Pick(e.truth, s.Test), false)
 	}
 	if answer.LinearSVM != nil {
-		o.Baselines = &train.Baselines{BeforeUpdate: accuracy(answer.BeforeUpdate), LinearSVM: accuracy(answer.LinearSVM), GaussianSVM: accuracy(answer.GaussianSVM)}
+		o.Baselines = &train.Baselines{
+			BeforeUpdate: accuracy(answer.BeforeUpdate),
+			LinearSVM:    accuracy(answer.LinearSVM),
+			GaussianSVM:  accuracy(answer.GaussianSVM),
+		}
 	}
 	return o, nil
 }
@@ -200,7 +202,8 @@ func (e *engine) number(names []string) []int {
 func (e *engine) accuracy(outcomes []outcome, balanced bool) float64 {
 	var predicted, truth []int
 	for _, o := range outcomes {
-		predicted, truth = append(predicted, o.Predicted...), append(truth, stratify.Pick(e.truth, o.round.Test)...)
+		predicted = append(predicted, o.Predicted...)
+		truth = append(truth, stratify.Pick(e.truth, o.split.Test)...)
 	}
 	return classify.Accuracy(predicted, truth, balanced)
 }

@@ -14,47 +14,53 @@ import (
 // negligible is the part of one error below which two entries count as equal.
 const negligible = 0.1
 
-// credit gives each entry a value from 0 to 1 for each of its answers: whether it is right or, if all
-// the entries have scores, 1 − ½‖p − truth‖² of their calibrated probabilities p. That Brier score
+// score gives each entry a value from 0 to 1 for each of its predictions: whether it is right or, if all
+// the entries have class scores, 1 − ½‖p − truth‖² of their calibrated probabilities p. That Brier score
 // also counts near misses, so it ranks with less noise, and still does where errors are few.
-func (e *engine) credit(entries []*entry) {
-	scored := !slices.ContainsFunc(entries, func(entry *entry) bool {
+func (e *engine) score(entries []*entry) {
+	byBrier := !slices.ContainsFunc(entries, func(entry *entry) bool {
 		return slices.ContainsFunc(entry.outcomes, func(o outcome) bool { return o.Scores == nil })
 	})
 	for _, entry := range entries {
 		var predicted []int
-		var scores []float64
+		var classScores []float64
 		entry.rows = nil
 		for _, o := range entry.outcomes {
-			entry.rows, predicted = append(entry.rows, o.round.Test...), append(predicted, o.Predicted...)
+			entry.rows = append(entry.rows, o.split.Test...)
+			predicted = append(predicted, o.Predicted...)
 			for _, score := range o.Scores {
-				scores = append(scores, float64(score))
+				classScores = append(classScores, float64(score))
 			}
 		}
 		truth := stratify.Pick(e.truth, entry.rows)
-		if scored {
-			entry.credits = brierCredits(mat.NewDense(len(truth), len(e.numbers), scores), truth, e.Balanced)
-			continue
-		}
-		entry.credits = make([]float64, len(truth))
-		for i, class := range truth {
-			if predicted[i] == class {
-				entry.credits[i] = 1
-			}
+		if byBrier {
+			entry.scores = brierScores(mat.NewDense(len(truth), len(e.numbers), classScores), truth, e.Balanced)
+		} else {
+			entry.scores = hits(predicted, truth)
 		}
 	}
 }
 
-// brierCredits overwrites the scores.
-func brierCredits(scores *mat.Dense, truth []int, balanced bool) []float64 {
-	classify.Softmax(scores, classify.Temperature(scores, truth, balanced))
-	credits := make([]float64, len(truth))
+func hits(predicted, truth []int) []float64 {
+	scores := make([]float64, len(truth))
 	for i, class := range truth {
-		miss := scores.RawRowView(i)
-		miss[class]--
-		credits[i] = 1 - simd.Dot(miss, miss)/2
+		if predicted[i] == class {
+			scores[i] = 1
+		}
 	}
-	return credits
+	return scores
+}
+
+// brierScores overwrites the class scores.
+func brierScores(classScores *mat.Dense, truth []int, balanced bool) []float64 {
+	classify.Softmax(classScores, classify.Temperature(classScores, truth, balanced))
+	scores := make([]float64, len(truth))
+	for i, class := range truth {
+		miss := classScores.RawRowView(i)
+		miss[class]--
+		scores[i] = 1 - simd.Dot(miss, miss)/2
+	}
+	return scores
 }
 
 // within keeps the entries that trail the leader by at most so many standard errors.
@@ -71,29 +77,39 @@ func (e *engine) within(margin float64, entries []*entry) []*entry {
 	})
 }
 
-// lead returns how far a's credits are ahead of b's, or 0 if that is negligible, and its standard error.
+// lead returns how far a's scores are ahead of b's, or 0 if that is negligible, and its standard error.
 // A sample that was held out several times counts once, with its mean, since repeats bring no new samples.
 func (e *engine) lead(a, b *entry) (gap, standardError float64) {
-	places := stratify.Number(a.rows)
-	samples := slices.Max(places) + 1
-	sums, counts, classes, sizes := make([]float64, samples), make([]float64, samples), make([]int, samples), make([]float64, len(e.numbers))
-	for i, place := range places {
-		if classes[place] = e.truth[a.rows[i]]; counts[place] == 0 {
-			sizes[classes[place]]++
-		}
-		sums[place], counts[place] = sums[place]+a.credits[i]-b.credits[i], counts[place]+1
+	type sample struct {
+		class      int
+		sum, times float64
 	}
-	total, squares := 0.0, 0.0
-	for place, count := range counts {
+	places := stratify.Number(a.rows)
+	samples := make([]sample, slices.Max(places)+1)
+	for i, place := range places {
+		samples[place].class = e.truth[a.rows[i]]
+		samples[place].sum += a.scores[i] - b.scores[i]
+		samples[place].times++
+	}
+	classSizes := make([]float64, len(e.numbers))
+	for _, s := range samples {
+		classSizes[s.class]++
+	}
+
+	var squares, totalWeight float64
+	for _, s := range samples {
 		weight := 1.0
 		if e.Balanced {
-			weight /= sizes[classes[place]]
+			weight /= classSizes[s.class]
 		}
-		difference := weight * sums[place] / count
-		gap, squares, total = gap+difference, squares+difference*difference, total+weight
+		difference := weight * s.sum / s.times
+		gap += difference
+		squares += difference * difference
+		totalWeight += weight
 	}
-	if gap /= total; math.Abs(gap)*float64(samples) < negligible {
+	gap /= totalWeight
+	if math.Abs(gap)*float64(len(samples)) < negligible {
 		gap = 0
 	}
-	return gap, math.Sqrt(squares) / total
+	return gap, math.Sqrt(squares) / totalWeight
 }

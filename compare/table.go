@@ -42,7 +42,8 @@ func (e *engine) table(entries []*entry) []Row {
 	rows := make([]Row, len(entries))
 	first := slices.IndexFunc(entries, func(entry *entry) bool { return entry.err == nil })
 	for i, entry := range entries {
-		if rows[i] = (Row{Name: entry.Name, Err: entry.err}); entry.err != nil || len(entry.outcomes) == 0 {
+		rows[i] = Row{Name: entry.Name, Err: entry.err}
+		if entry.err != nil || len(entry.outcomes) == 0 {
 			continue
 		}
 		e.summarize(&rows[i], entry.outcomes)
@@ -54,22 +55,20 @@ func (e *engine) table(entries []*entry) []Row {
 }
 
 func (e *engine) summarize(row *Row, outcomes []outcome) {
-	row.Accuracy, row.BalancedAccuracy = e.accuracy(outcomes, false), e.accuracy(outcomes, true)
+	row.Accuracy = e.accuracy(outcomes, false)
+	row.BalancedAccuracy = e.accuracy(outcomes, true)
+	row.Baselines = poolBaselines(outcomes)
 	var predicted []int
-	var sum train.Baselines
 	for i, o := range outcomes {
-		predicted, row.Folds = append(predicted, o.Predicted...), append(row.Folds, e.accuracy(outcomes[i:i+1], false))
-		row.Dimensions, row.Seconds = row.Dimensions+float64(o.Dimensions), row.Seconds+o.Seconds
-		if b, held := o.Baselines, float64(len(o.Predicted)); b != nil {
-			sum.BeforeUpdate, sum.LinearSVM, sum.GaussianSVM = sum.BeforeUpdate+held*b.BeforeUpdate, sum.LinearSVM+held*b.LinearSVM, sum.GaussianSVM+held*b.GaussianSVM
-		}
+		predicted = append(predicted, o.Predicted...)
+		row.Folds = append(row.Folds, e.accuracy(outcomes[i:i+1], false))
+		row.Dimensions += float64(o.Dimensions)
+		row.Seconds += o.Seconds
 	}
-	row.Dimensions, row.Seconds = row.Dimensions/float64(len(outcomes)), row.Seconds/float64(len(outcomes))
+	row.Dimensions /= float64(len(outcomes))
+	row.Seconds /= float64(len(outcomes))
 	if len(outcomes) > 1 {
 		row.Std = stat.StdDev(row.Folds, nil)
-	}
-	if held := float64(len(predicted)); outcomes[0].Baselines != nil {
-		row.Baselines = &train.Baselines{BeforeUpdate: sum.BeforeUpdate / held, LinearSVM: sum.LinearSVM / held, GaussianSVM: sum.GaussianSVM / held}
 	}
 	for name, number := range e.numbers {
 		if slices.Min(predicted) == number && slices.Max(predicted) == number {
@@ -78,14 +77,41 @@ func (e *engine) summarize(row *Row, outcomes []outcome) {
 	}
 }
 
+// poolBaselines weighs each outcome by its held samples.
+func poolBaselines(outcomes []outcome) *train.Baselines {
+	if outcomes[0].Baselines == nil {
+		return nil
+	}
+	var sum train.Baselines
+	var total float64
+	for _, o := range outcomes {
+		held := float64(len(o.Predicted))
+		total += held
+		if o.Baselines != nil {
+			sum.BeforeUpdate += held * o.Baselines.BeforeUpdate
+			sum.LinearSVM += held * o.Baselines.LinearSVM
+			sum.GaussianSVM += held * o.Baselines.GaussianSVM
+		}
+	}
+	return &train.Baselines{
+		BeforeUpdate: sum.BeforeUpdate / total,
+		LinearSVM:    sum.LinearSVM / total,
+		GaussianSVM:  sum.GaussianSVM / total,
+	}
+}
+
 // difference takes the variance of the mean of J folds' differences as s²·(1/J + held/training).
 func (e *engine) difference(a, b []outcome) *Difference {
-	gaps, held, training := make([]float64, len(a)), 0, 0
+	gaps := make([]float64, len(a))
+	var held, training float64
 	for i := range a {
 		gaps[i] = e.accuracy(a[i:i+1], e.Balanced) - e.accuracy(b[i:i+1], e.Balanced)
-		held, training = held+len(a[i].round.Test), training+len(a[i].round.Train)
+		held += float64(len(a[i].split.Test))
+		training += float64(len(a[i].split.Train))
 	}
-	folds, mean := float64(len(gaps)), e.accuracy(a, e.Balanced)-e.accuracy(b, e.Balanced)
-	reach := distuv.StudentsT{Sigma: 1, Nu: folds - 1}.Quantile(0.975) * math.Sqrt(stat.Variance(gaps, nil)*(1/folds+float64(held)/float64(training)))
+	folds := float64(len(gaps))
+	mean := e.accuracy(a, e.Balanced) - e.accuracy(b, e.Balanced)
+	standardError := math.Sqrt(stat.Variance(gaps, nil) * (1/folds + held/training))
+	reach := distuv.StudentsT{Sigma: 1, Nu: folds - 1}.Quantile(0.975) * standardError
 	return &Difference{mean, mean - reach, mean + reach}
 }

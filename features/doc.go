@@ -3,5 +3,6 @@
 //
 // A [Spec] lists steps, and [Fit] learns them from training rows. The resulting
 // [Pipeline] transforms any other rows in the same way, and is saved as JSON.
-// Samples are rows, and an image's pixels run by rows. [Parse] lists the steps.
+// Samples are rows, and an image's pixels run by rows. [Parse] lists the steps,
+// [Register] adds a [Step] of your own, and [Check] tests any of them.
 package features

@@ -2,7 +2,6 @@ package features
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/parameter"
@@ -30,7 +29,7 @@ type Spec struct{ text string }
 //	                                    dense RootSIFT, pooled over a learned codebook
 //
 // The results of random and pca are proportional to the scale of the input.
-// Those of the other steps do not depend on it.
+// Those of the other steps do not depend on it. [Register] adds steps of your own.
 func Parse(spec string) (Spec, error) {
 	if spec = strings.TrimSpace(spec); spec == "" || spec == "none" {
 		return Spec{}, nil
@@ -114,21 +113,13 @@ func (s shape) check() error {
 func parseStep(text string) (*step, error) {
 	fields := strings.Split(text, ":")
 	name := strings.TrimSpace(fields[0])
-	at := slices.IndexFunc(kinds, func(k *kind) bool { return k.name == name })
-	if at < 0 {
-		return nil, fmt.Errorf("unknown step %q: the steps are %s", name, list(kinds, func(k *kind) string { return k.name }))
+	found, err := registry.Find(name)
+	if err != nil {
+		return nil, err
 	}
-	values, err := parameter.Read(kinds[at].parameters, fields[1:])
+	values, err := parameter.Read(found.parameters, fields[1:])
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &step{kind: kinds[at], values: values}, nil
-}
-
-func list[T any](items []T, name func(T) string) string {
-	names := make([]string, len(items))
-	for i, item := range items {
-		names[i] = name(item)
-	}
-	return strings.Join(names, ", ")
+	return &step{kind: found, values: values}, nil
 }

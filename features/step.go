@@ -11,12 +11,11 @@ import (
 	"github.com/itdl-go/itdl/internal/store"
 )
 
-var kinds = []*kind{&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &deslantKind, &hogKind, &siftKind}
-
 // kind defines a sort of step.
 type kind struct {
 	name       string
 	parameters []parameter.Spec
+	declared   []parameter.Declared // the parameters of a registered step, with their defaults
 	needsImage bool
 	// needsAllRows says that learn holds every row at once, so the earlier steps' results are worth keeping.
 	needsAllRows bool

@@ -117,3 +117,33 @@ func TestPredictionsOnStandardOutputAreOnlyCSV(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestTheRepeatedFlagsKeepGroupsSideDataAndTheHoldout(t *testing.T) {
+	s := newShell(t)
+	table := "subject;age;a;b\n"
+	labels := ""
+	for i := range 48 {
+		table += fmt.Sprintf("s%d;%d;%d;%d\n", i/4, 20+i/4, i%2*5+i%3, i*i%7)
+		labels += fmt.Sprintln(i % 2)
+	}
+	s.write("t.csv", table)
+	s.write("labels.txt", labels)
+	flags := s.ask("train t.csv -o m.itdl --labels labels.txt --group subject --side age --holdout 0.25 --preset auto").Flags
+	s.run("train t.csv -o again.itdl " + flags)
+	if s.read("m.itdl") != s.read("again.itdl") || strings.Contains(s.read("m.itdl"), "labels.txt") {
+		t.Errorf("%s does not repeat the model, or the model holds a path", flags)
+	}
+}
+
+func TestClassesThatNoHeldGroupHasAreNamed(t *testing.T) {
+	s := newShell(t)
+	table := "site,a,class\n"
+	for i := range 60 {
+		site := i / 10
+		table += fmt.Sprintf("s%d,%d,%s\n", site, site+i%3, []string{"oak", "oak", "oak", "ash", "ash", "elm"}[site])
+	}
+	s.write("t.csv", table)
+	if got := s.run("train t.csv -o m.itdl --group site --holdout 0.3 --json"); !strings.Contains(got, `"untested":["elm"]`) {
+		t.Errorf("got %s", got)
+	}
+}

@@ -7,92 +7,110 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/internal/stage"
 )
 
-const (
-	calibrationSamples = 9000
-	calibrationFolds   = 3
-	calibrationHeld    = 250 // enough to fit one number
-	// With fewer samples for each feature, the update can flatter the codes that it has seen, so it is refitted too. An encoder always can.
-	samplesPerFeature = 20
-)
+// calibration is what finding a temperature takes, besides the head.
+type calibration struct {
+	folds  folds
+	review review
+	scaling keyed[*scaled] // the model's own
+	sets    keyed[atomSets]
+	classes []string
+}
 
-// calibrate sets the head's temperature from the scores of samples that a refitted model has not seen.
-func (f *fit) calibrate(ctx context.Context, h *head) error {
-	if h.Temperature = h.Classifier.Temperature; h.Temperature > 0 {
-		return nil
-	}
-	samples := f.part(stratify.Complement(nil, f.originals), calibrationSamples)
-	warn := func(text string) { h.Classifier.Warnings = append(h.Classifier.Warnings, text) }
+// atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels
+// for each feature, so a fold may then keep the model's scaling and atoms, and train the classifier alone.
+func (c calibration) atomsCannotMemorize(config Config) bool {
+	const samplesPerFeature = 20
+	signals := c.scaling.value
+	return config.Encoder.IsLinear() && signals.originals >= samplesPerFeature*signals.features()
+}
+
+// temperature divides a classifier's scores before their softmax.
+type temperature float64
+
+func (temperature) Bytes() int64 { return 0 }
+
+// findTemperature fits it to the scores of held samples. Each fold trains the model again from its scaling on,
+// since any of those stages may learn the labels, and scores that flatter the model would make it too sure.
+func findTemperature(ctx context.Context, j *job, c calibration, h head) (temperature, error) {
+	config := j.Config
+	config.Classifier = config.Classifier.repeating(h)
 	var scores []float64
 	var labels []int
-	for _, held := range stratify.Group(samples.labels, samples.groups).Rounds(calibrationFolds, calibrationHeld, f.config.Seed) {
-		rest := samples.part(stratify.Complement(held, len(samples.labels)), calibrationSamples)
-		// A part may lack a class, or be too small for the settings. The other rounds serve then.
-		if unseen, err := rest.refitAndScore(ctx, h.Classifier, linalg.Rows(samples.signals, held)); err == nil {
-			scores, labels = append(scores, linalg.Entries(unseen)...), append(labels, stratify.Pick(samples.labels, held)...)
+	for i, s := range c.folds.splits {
+		held := c.folds.features.value.pick(s.held)
+		heldScores, err := scoreFold(ctx, config, c, s.kept, held.x)
+		if ctx.Err() != nil {
+			return 0, ctx.Err()
 		}
+		if err == nil { // A fold's few samples may all be equal, say. The others serve then.
+			scores = append(scores, linalg.Entries(heldScores)...)
+			labels = append(labels, held.labels...)
+		}
+		j.progress.set(i+1, len(c.folds.splits))
 	}
 	if labels == nil {
-		seen, err := newPredictor(f.config.Encoder, f.model.Sets, *h).scores(ctx, whole(samples.signals))
+		seen := c.scaling.value.atMost(calibrationHeld, j.Seed)
+		seenScores, err := newPredictor(j.Encoder, c.sets.value, h).scores(ctx, whole(seen.x))
 		if err != nil {
-			return err
+			return 0, err
 		}
-		scores, labels = linalg.Entries(seen), samples.labels
-		warn("too few samples could be held out, so the probabilities are calibrated on the training samples, and may be too sure")
+		scores = linalg.Entries(seenScores)
+		labels = seen.labels
+		j.note("too few samples could be held out, so the probabilities are calibrated on the training samples, and may be too sure")
 	}
-	table := mat.NewDense(len(labels), len(f.model.Classes), scores)
-	h.Temperature = classify.Temperature(table, labels, f.config.Classifier.ClassWeight == Balanced)
-	if named := slices.Compact(classify.Winners(table)); len(named) == 1 && len(labels) >= 20 {
-		warn(fmt.Sprintf("the model only ever named the class %q in validation; if the classes are unequal, try --class-weight balanced", f.model.Classes[named[0]]))
-	}
-	return ctx.Err()
+	table := mat.NewDense(len(labels), len(c.classes), scores)
+	noteOnlyClass(j, classify.Winners(table), labels, c.classes)
+	return temperature(classify.Temperature(table, labels, j.Classifier.ClassWeight == Balanced)), nil
 }
 
-// part is a silent fit on some of the rows, or on a draw of about limit of them.
-func (f *fit) part(rows []int, limit int) *fit {
-	if len(rows) > limit {
-		rows = stratify.Pick(rows, stratify.Group(stratify.Pick(f.labels, rows), stratify.Pick(f.groups, rows)).Sample(limit, f.config.Seed))
+// repeating fixes the values that the head chose, so that a fold does not search for them again.
+func (k Classifier) repeating(h head) Classifier {
+	chosen := k.chosenBy(h.Classifier)
+	if k.RelativeGamma > 0 { // That follows the spread of the fold's own codes.
+		chosen.Gamma = 0
+		chosen.RelativeGamma = k.RelativeGamma
 	}
-	return &fit{
-		config: f.config, checkpoint: new(checkpoint), model: state{Classes: f.model.Classes, Sets: f.model.Sets}, originals: f.originals,
-		signals: linalg.Rows(f.signals, rows), labels: stratify.Pick(f.labels, rows), groups: stratify.Pick(f.groups, rows), side: stratify.PickEach(f.side, rows),
-	}
+	return chosen
 }
 
-// refitAndScore learns the model again with the classifier's settings as chosen, and scores other signals. It may overwrite both sets.
-func (f *fit) refitAndScore(ctx context.Context, chosen *classify.Model, signals *mat.Dense) (_ *mat.Dense, err error) {
-	if classes := len(slices.Compact(slices.Sorted(slices.Values(f.labels)))); classes < len(f.model.Classes) {
-		return nil, fmt.Errorf("only %d classes remain", classes)
-	}
-	if s := f.config.Scaling; s == features.Relevance || s == features.RelevanceUnit { // Its weights have seen the held labels. Fitting it again undoes them.
-		scaler, err := features.FitLabelledScaler(f.signals, f.labels, s)
+// scoreFold trains on the kept rows, in silence, and scores the held features.
+func scoreFold(ctx context.Context, config Config, c calibration, kept []int, held *mat.Dense) (*mat.Dense, error) {
+	d := &driver{config: config.within(len(kept)), progress: new(reporter)}
+	all := c.folds.features
+	features := keyed[*samples]{stage.Derive("rows", all.key, stage.OfInts(kept)), all.value.pick(kept)}
+	scaling, sets := c.scaling, c.sets
+	var signals keyed[*samples]
+	if c.atomsCannotMemorize(config) {
+		signals.key = stage.Derive("scaled rows", features.key, scaling.key)
+		signals.value = features.value.with(scaling.value.apply(features.value.x))
+	} else {
+		var err error
+		scaling, err = d.scale(ctx, features, true)
 		if err != nil {
 			return nil, err
 		}
-		for _, x := range []*mat.Dense{f.signals, signals} {
-			for i := range x.RawMatrix().Rows {
-				scaler.Scale(x.RawRowView(i), x.RawRowView(i))
-			}
-		}
-	}
-	if f.originals < samplesPerFeature*signals.RawMatrix().Cols || !f.config.Encoder.IsLinear() {
-		if f.model.Sets, err = beforeUpdate(f.model.Sets); err == nil {
-			err = f.updateAtoms(ctx)
-		}
+		signals = keyed[*samples]{scaling.key, scaling.value.samples}
+		sets, err = d.learnAtoms(ctx, signals, c.review)
 		if err != nil {
 			return nil, err
 		}
 	}
-	k := &f.config.Classifier
-	k.C, k.Gamma, k.Neighbors = chosen.C, chosen.Gamma, min(chosen.Neighbors, len(f.labels))
-	h, err := f.fitHead(ctx, f.model.Sets, nil)
+	h, err := d.fitHead(ctx, signals, sets)
 	if err != nil {
 		return nil, err
 	}
-	return newPredictor(f.config.Encoder, f.model.Sets, h).scores(ctx, whole(signals))
+	return newPredictor(config.Encoder, sets.value, h.value).scores(ctx, whole(scaling.value.apply(held)))
+}
+
+func noteOnlyClass(j *job, predicted, truth []int, classes []string) {
+	const fewest = 20
+	if len(truth) >= fewest && slices.Min(predicted) == slices.Max(predicted) && slices.Min(truth) < slices.Max(truth) {
+		j.note(fmt.Sprintf("the model only ever named the class %q in validation; "+
+			"if the classes are unequal, try --class-weight balanced", classes[predicted[0]]))
+	}
 }

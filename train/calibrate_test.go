@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/objectives"
@@ -55,16 +57,24 @@ func TestProbabilitiesMatchTheAccuracy(t *testing.T) {
 
 // Among so many columns, some part random labels by chance, and relevance weighs those up.
 func TestRelevanceDoesNotFlatterTheProbabilities(t *testing.T) {
-	noise := blobs(400, 1500, "a")
-	for i, place := range rand.New(rand.NewPCG(1, 1)).Perm(400) {
-		noise.Labels[i] = fmt.Sprint(place % 2)
-	}
-	seen, unseen, _ := noise.Split(0.85, 0)
-	model := fit(t, seen, train.Config{
-		Scaling: features.RelevanceUnit, Mode: train.Shared, Init: train.InitSamples, Atoms: 60, Sparsity: 60, Update: train.Update{Iterations: 1},
-	})
-	if claimed := confidence(t, model, unseen); claimed > 0.62 {
-		t.Errorf("a guess claims %.2f", claimed)
+	const draws = 5 // One validation on 60 samples may be lucky.
+	noise := blobs(200, 1500, "a")
+	for _, sparsity := range []int{60, 8} { // A few atoms carry what the scaling has learned of the labels.
+		claimed := 0.0
+		for draw := range uint64(draws) {
+			for i, place := range rand.New(rand.NewPCG(draw, 1)).Perm(200) {
+				noise.Labels[i] = fmt.Sprint(place % 2)
+			}
+			seen, unseen, _ := noise.Split(0.7, 0)
+			model := fit(t, seen, train.Config{
+				Scaling: features.RelevanceUnit, Mode: train.Shared, Atoms: 60, Sparsity: sparsity, KSVDIterations: 1,
+				Update: train.Update{Iterations: 1}, Classifier: train.Classifier{Kind: train.RBF, C: 16, RelativeGamma: 0.25},
+			})
+			claimed += confidence(t, model, unseen) / draws
+		}
+		if claimed > 0.6 {
+			t.Errorf("with %d atoms, a guess claims %.2f", sparsity, claimed)
+		}
 	}
 }
 
@@ -99,24 +109,51 @@ func TestClassWeightsFindTheRareClass(t *testing.T) {
 	}
 }
 
-// A subject's samples nearly coincide, so validation that parts them would find one neighbour perfect.
+// The labels are drawn at random. But a subject's samples coincide, and an image is close to its copies,
+// so validation that parted them would find a narrow kernel or one neighbour nearly perfect.
 func TestGroupsAndCopiesStayTogetherInsideTraining(t *testing.T) {
-	random, subjects := rand.New(rand.NewPCG(3, 3)), digitRows(0, 60)
-	for i := range subjects.Labels {
-		subjects.Labels[i] = fmt.Sprint(random.IntN(2))
-		subjects.Groups = append(subjects.Groups, fmt.Sprint(i))
+	random := rand.New(rand.NewPCG(3, 3))
+	images := digitRows(0, 60)
+	for i := range images.Labels {
+		images.Labels[i] = fmt.Sprint(random.IntN(2))
 	}
 	var rows []int
+	var names []string
 	for i := range 240 {
 		rows = append(rows, i%60)
+		names = append(names, fmt.Sprint(i%60))
 	}
-	data := subjects.Subset(rows)
-	config := train.Config{Mode: train.Shared, Sparsity: 20, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{Kind: train.KNN}}
-	for _, config.Augment = range []bool{false, true} {
-		if claimed := confidence(t, fit(t, data, config), digitRows(100, 300)); claimed > 0.75 {
-			t.Errorf("with warps %v, it claims %.2f on labels drawn at random", config.Augment, claimed)
+	subjects := images.Subset(rows)
+	subjects.Groups = names
+
+	for _, data := range []*dataset.Set{subjects, images} {
+		config := train.Config{
+			Augment: data == images, Mode: train.Shared, Sparsity: 20,
+			Update: train.Update{Iterations: 1}, Classifier: train.Classifier{Kind: "group-spy"},
+		}
+		spiedGroups = nil
+		model := fit(t, data, config)
+		if claimed := confidence(t, model, digitRows(100, 300)); claimed > 0.65 {
+			t.Errorf("with warps %v, it claims %.2f", config.Augment, claimed)
+		}
+		if groups := slices.Compact(slices.Sorted(slices.Values(spiedGroups))); len(groups) != 60 {
+			t.Errorf("with warps %v, the classifier got %d rows in %d groups, not 60", config.Augment, len(spiedGroups), len(groups))
 		}
 	}
+}
+
+// spiedGroups are those of the first fit of the classifier group-spy, which is otherwise one nearest neighbour.
+var spiedGroups []int
+
+func init() {
+	spy := func(ctx context.Context, p classifiers.Problem, s classifiers.Settings) (*classifiers.Model, error) {
+		if spiedGroups == nil {
+			spiedGroups = p.Groups
+		}
+		s.Neighbors = 1
+		return classifiers.KNN().Fit(ctx, p, s)
+	}
+	classifiers.Register(classifiers.New("group-spy", spy))
 }
 
 func TestWarpsNeedImagesAndAreNotCounted(t *testing.T) {

@@ -13,13 +13,13 @@ import (
 // coder encodes complete signals with every set of atoms at once.
 type coder struct {
 	encoder encoders.Encoder // unless it is linear, there is one set, and no phi or grams
-	sets    []atomSet
+	sets    atomSets
 	starts  []int        // each set's first column of the codes, and then their width
 	phi     *mat.Dense   // the sets' Φ side by side
 	grams   []*mat.Dense // the inner products of each set's atoms
 }
 
-func newCoder(encoder encoders.Encoder, sets []atomSet) *coder {
+func newCoder(encoder encoders.Encoder, sets atomSets) *coder {
 	if !encoder.IsLinear() {
 		return &coder{encoder: encoder, sets: sets, starts: []int{0, sets[0].size()}}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // Config says how to train. The zero value works, and adapts to the data's size.
-// Errors name a field by its command-line flag, given here in brackets.
+// Errors name a field by its command-line flag, given here in brackets. [Settings] lists the fields as flags.
 type Config struct {
 	// Missing [--missing] fills each NaN with the median of its column in the training samples.
 	// The model keeps those medians, and fills later samples alike. Default: NaN is an error.
@@ -63,7 +63,11 @@ type Config struct {
 
 	// Seed [--seed] fixes every random draw. Default: 0, a seed like any other.
 	Seed uint64 `json:"seed"`
-	// InPlace lets [Fit] overwrite the data's X with the scaled signals, which saves a copy. The model is the same. Default: false.
+	// DataFlags are the command line's flags that read and split the data, each as --name=value. They change nothing
+	// here; the model keeps them, so that it can say how to repeat it. Default: none.
+	DataFlags []string `json:"data_flags,omitempty"`
+	// InPlace lets [Fit] overwrite the data's X with the scaled signals, which saves a copy. The model is the same.
+	// A Fit that fails restores X, up to rounding. Default: false.
 	InPlace bool `json:"-"`
 	// Progress, if not nil, is told of each step, one call at a time.
 	Progress func(Progress) `json:"-"`
@@ -96,7 +100,7 @@ type Update struct {
 // Classifier configures what turns codes into classes. C, Gamma and Neighbors
 // are chosen by validation on the training data if left at zero.
 type Classifier struct {
-	// Kind [--classifier] defaults to Linear.
+	// Kind [--classifier] is what [classifiers.Parse] reads, so it may name a registered one. Default: Linear.
 	Kind ClassifierKind `json:"kind"`
 	// C [--c] is an SVM's cost of error.
 	C float64 `json:"c"`
@@ -113,8 +117,9 @@ type Classifier struct {
 	Whiten float64 `json:"whiten"`
 	// ClassWeight [--class-weight] says what an error in each class costs. Default: Unweighted.
 	ClassWeight ClassWeight `json:"class_weight,omitzero"`
-	// Unbounded [--unbounded] gives every classifier all the samples, and every SVM its exact solution. Default: all but a model's
-	// Linear one learn from at most 200,000 samples, and a kernel SVM whose samples times support vectors would pass 2³¹ has a kernel of low rank.
+	// Unbounded [--unbounded] gives every classifier all the samples, and every SVM its exact solution.
+	// Default: all but a model's Linear one learn from at most 200,000 samples, and a kernel SVM whose samples
+	// times support vectors would pass 2³¹ has a kernel of low rank.
 	Unbounded bool `json:"unbounded,omitzero"`
 }
 
@@ -150,10 +155,10 @@ const (
 	InitGiven   Init = "given" // Config.InitialAtoms
 )
 
-// ClassifierKind is a family of classifiers.
+// ClassifierKind names a classifier of package classifiers.
 type ClassifierKind string
 
-// The classifiers.
+// The built-in classifiers.
 const (
 	Linear ClassifierKind = classify.Linear // L2-loss SVM, one versus rest
 	RBF    ClassifierKind = classify.RBF    // Gaussian SVM, one versus one

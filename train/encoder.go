@@ -34,11 +34,14 @@ type encoderStart struct {
 }
 
 // startEncoder gives a set the whole dictionary, with its selected atoms first.
-func (f *fit) startEncoder(set atomSet) (*encoderStart, error) {
-	dictionary, chosen := f.checkpoint.Dictionary.Dense, set.Selection.Atoms
-	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), dictionary.RawMatrix().Rows)
-	problem := update.Problem{Signals: f.signals, Labels: f.labels, Atoms: set.Selected.Dense, Dictionary: linalg.Rows(dictionary, slices.Concat(chosen, rest))}
-	start, err := update.Start(problem, update.Settings{Encoder: f.config.Encoder, Seed: f.config.Seed})
+func startEncoder(j *job, signals *samples, initial dictionary, set atomSet) (*encoderStart, error) {
+	chosen := set.Selection.Atoms
+	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), initial.Atoms.RawMatrix().Rows)
+	problem := update.Problem{
+		Signals: signals.x, Labels: signals.labels,
+		Atoms: set.Selected.Dense, Dictionary: linalg.Rows(initial.Atoms.Dense, slices.Concat(chosen, rest)),
+	}
+	start, err := update.Start(problem, update.Settings{Encoder: j.Encoder, Seed: j.Seed})
 	if err != nil {
 		return nil, err
 	}
@@ -78,24 +81,26 @@ type witness struct {
 	Code   store.Matrix `json:"code"`
 }
 
-// addWitness takes the mean signal, moved along the first selected atom.
-func (f *fit) addWitness() (err error) {
-	if f.config.Encoder.IsLinear() {
-		return nil
+// newWitness takes the mean signal, moved along the first selected atom. The linear encoder needs none.
+func newWitness(encoder encoders.Encoder, sets atomSets, signals *mat.Dense) (*witness, error) {
+	if encoder.IsLinear() {
+		return nil, nil
 	}
-	set, signal, w := f.model.Sets[0], linalg.ColumnMeans(f.signals), new(witness)
-	floats.AddScaled(signal, linalg.Spread(f.signals), set.Start.Atoms.RawRowView(0))
-	w.Signal.Dense, f.model.Witness = mat.NewDense(1, len(signal), signal), w
-	w.Code.Dense, err = set.encode(f.config.Encoder, w.Signal.Dense)
-	return err
+	values := linalg.ColumnMeans(signals)
+	floats.AddScaled(values, linalg.Spread(signals), sets[0].Start.Atoms.RawRowView(0))
+	signal := mat.NewDense(1, len(values), values)
+	code, err := sets[0].encode(encoder, signal)
+	return &witness{store.Matrix{Dense: signal}, store.Matrix{Dense: code}}, err
 }
 
 // validateEncoder is validateSets for the parts that only an encoder has.
 func (s *state) validateEncoder(width int) error {
 	encoder, set := s.Settings.Encoder, s.Sets[0]
 	holds := func(atoms store.Matrix) bool { return atoms.Dense != nil && atoms.RawMatrix().Cols == width }
-	if len(s.Sets) != 1 || s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals || set.Start == nil || !holds(set.Atoms) || !holds(set.Start.Atoms) ||
-		s.Witness == nil || !s.Witness.Signal.Is(1, width) || !s.Witness.Code.Is(1, set.size()) {
+	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
+	hasAtoms := set.Start != nil && holds(set.Atoms) && holds(set.Start.Atoms)
+	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
+	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}
 	code, err := set.encode(encoder, s.Witness.Signal.Dense)

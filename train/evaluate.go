@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
 )
@@ -20,6 +21,8 @@ type Evaluation struct {
 	Classes []string `json:"classes"`
 	// Unseen lists labels that training never saw. Their samples count as errors.
 	Unseen []string `json:"unseen,omitempty"`
+	// Untested lists the model's classes that have no sample here. Neither accuracy says anything of them.
+	Untested []string `json:"untested,omitempty"`
 	// Truth holds each sample's place in Classes.
 	Truth []int `json:"-"`
 	// Confusion[i][j] counts the samples of class i that were predicted as class j.
@@ -47,29 +50,36 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	if err != nil {
 		return nil, err
 	}
-	classifiers, err := m.state.classifiers(m.predictor)
+	all, err := m.state.classifiers(m.predictor)
 	if err != nil {
 		return nil, err
 	}
-	predicted, err := m.predictWith(ctx, data.X, classifiers...)
+	predicted, err := m.predictWith(ctx, data.X, all...)
 	if err != nil {
 		return nil, err
 	}
 
 	classes, truth := m.number(data)
 	e := &Evaluation{Samples: samples, Classes: classes, Truth: truth, Unseen: classes[len(m.state.Classes):]}
-	e.Accuracy, e.BalancedAccuracy = classify.Accuracy(predicted[0], truth, false), classify.Accuracy(predicted[0], truth, true)
+	e.Accuracy = classify.Accuracy(predicted[0], truth, false)
+	e.BalancedAccuracy = classify.Accuracy(predicted[0], truth, true)
 	for range classes {
 		e.Confusion = append(e.Confusion, make([]int, len(classes)))
 	}
 	for i, class := range truth {
 		e.Confusion[class][predicted[0][i]]++
 	}
+	for class, row := range e.Confusion {
+		if slices.Max(row) == 0 {
+			e.Untested = append(e.Untested, classes[class])
+		}
+	}
 	if len(predicted) > 1 {
 		e.Baselines = new(Baselines)
-	}
-	for i, classes := range predicted[1:] {
-		*[]*float64{&e.Baselines.BeforeUpdate, &e.Baselines.LinearSVM, &e.Baselines.GaussianSVM}[i] = classify.Accuracy(classes, truth, false)
+		accuracies := []*float64{&e.Baselines.BeforeUpdate, &e.Baselines.LinearSVM, &e.Baselines.GaussianSVM}
+		for i, baseline := range predicted[1:] {
+			*accuracies[i] = classify.Accuracy(baseline, truth, false)
+		}
 	}
 	return e, nil
 }
@@ -80,7 +90,7 @@ func (s *state) classifiers(own *predictor) ([]classifier, error) {
 	if b == nil {
 		return all, nil
 	}
-	selected, err := beforeUpdate(s.Sets)
+	selected, err := s.Sets.beforeUpdate()
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +102,7 @@ func (s *state) classifiers(own *predictor) ([]classifier, error) {
 }
 
 // plain classifies the signals themselves. It overwrites missing values, so it follows the classifiers of codes.
-func plain(model *classify.Model) classifier {
+func plain(model *classifiers.Model) classifier {
 	return func(ctx context.Context, c chunk) ([]int, error) {
 		for _, i := range c.incomplete {
 			row := c.signals.RawRowView(i)
@@ -102,7 +112,11 @@ func plain(model *classify.Model) classifier {
 				}
 			}
 		}
-		return model.Predict(ctx, c.signals)
+		scores, err := model.Scores(ctx, c.signals)
+		if err != nil {
+			return nil, err
+		}
+		return classify.Winners(scores), nil
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/internal/store"
 )
 
@@ -13,8 +14,8 @@ import (
 var ErrNotModel = store.ErrOtherKind
 
 // modelFile is the format of saved models. A change to what a file means needs a new version, and a migration in Load.
-// Version 2 only adds keys, whose absence means what version 1 did.
-var modelFile = store.Envelope{Kind: "itdl-model", Version: 2}
+// Versions 2 and 3 only add keys, whose absence means what the version before did.
+var modelFile = store.Envelope{Kind: "itdl-model", Version: 3}
 
 // Save writes the model to path. A failure or a kill leaves any old file whole.
 func (m *Model) Save(path string) error {
@@ -35,7 +36,7 @@ func Load(path string) (*Model, error) {
 		return nil, err
 	}
 	model, err := decodeModel(body)
-	if errors.Is(err, errOwnEncoder) {
+	if errors.Is(err, errOwnEncoder) || errors.Is(err, parameter.ErrUnknown) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if err != nil {

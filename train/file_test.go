@@ -158,7 +158,7 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 		"itdl-model 1 999999999999999 0\n{":     "mine.itdl: the file is truncated",
 		whole + "\n":                            "mine.itdl: the file was altered",
 		strings.Replace(whole, `"a"`, `"c"`, 1): "mine.itdl: the file was altered",
-		strings.Replace(whole, "model 2", "model 3", 1):        "mine.itdl: format version 3 is newer",
+		strings.Replace(whole, "model 3", "model 4", 1):        "mine.itdl: format version 4 is newer",
 		sealed(strings.Replace(body, `["a","b"]`, `["a"]`, 1)): "mine.itdl: the model is inconsistent",
 		sealed("{}"): "mine.itdl: the model is inconsistent",
 		"1,2,a\n":    "mine.itdl: wrong kind of file",
@@ -168,7 +168,9 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 		wantError(t, err, want)
 	}
 	for at := range len(header) + 40 {
-		if _, err := load(t, whole[:at]+string(whole[at]^1)+whole[at+1:]); err == nil {
+		// The version may turn into an earlier one, which is read in the same way.
+		model, err := load(t, whole[:at]+string(whole[at]^1)+whole[at+1:])
+		if err == nil && (at != len("itdl-model ") || saved(t, model) != whole) {
 			t.Errorf("a flipped bit in byte %d went unnoticed", at)
 		}
 	}

@@ -1,8 +1,8 @@
 // Package train fits, applies, saves and loads models.
 //
-// [Fit] runs the whole method:
+// [Fit] runs the whole method, as a chain of stages:
 //
-//	samples → features → scaling → K-SVD → ITDS → ITDU → codes → classifier
+//	samples → features → scaling → K-SVD → ITDS → ITDU → classifier → calibration
 //
 // The same data, Config and seed give the same model at any number of threads,
 // which is GOMAXPROCS. Every signal is encoded with every class's atoms, so no
@@ -13,150 +13,112 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"unicode/utf8"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/features"
-	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/sparse"
 )
-
-// fit is one run of Fit.
-type fit struct {
-	config     Config // with its defaults filled in
-	progress   reporter
-	checkpoint *checkpoint
-	model      state
-
-	defaultScaling bool
-	givenWidth     bool // the user set σ, the bandwidth or annealing
-	oneSetAtATime  bool // the objective has N×N matrices, whose memory was checked for one set
-
-	samples   *mat.Dense         // as given, and then their shifted copies
-	augmented features.RowReader // those, and then their warps; nil without Augment
-	signals   *mat.Dense         // after features and scaling
-	labels    []int
-	side      map[string][]float64
-	groups    []int // rows that share one stay on one side of a split; nil if each stands alone
-	width     int   // of the signals
-	originals int   // the leading rows, which are no copies
-}
 
 // Fit trains a model on labelled data. If ctx ends first, it returns ctx's
 // error, with the finished stages in [Config.Checkpoint].
 func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
-	f, err := newFit(data, config)
+	p, err := newPlan(data, config)
 	if err != nil {
 		return nil, err
 	}
-	if f.checkpoint, err = openCheckpoint(f); err != nil {
-		return nil, err
-	}
-	if err := runStages(ctx, f.prepareSignals, f.matchProbes, f.reviewFormula, f.learnDictionary, f.selectAtoms, f.updateAtoms, f.fitClassifier, f.fitBaselines); err != nil {
-		return nil, errors.Join(err, f.checkpoint.flush())
-	}
-	if err := f.addWitness(); err != nil {
-		return nil, err
-	}
-	return newModel(f.model)
-}
-
-func runStages(ctx context.Context, stages ...func(context.Context) error) error {
-	for _, stage := range stages {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := stage(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// newFit checks the data and the settings against each other, and does no other work.
-func newFit(data *dataset.Set, config Config) (*fit, error) {
-	if err := config.Validate(); err != nil {
-		return nil, err
-	}
-	if err := checkLabels(data); err != nil {
-		return nil, err
-	}
-	samples, fill, err := wholeSamples(data.X, config.Missing)
+	raw := keyed[*samples]{p.samples.key(), p.samples}
+	own, note, err := stage.Open(config.Checkpoint, p.fingerprint(raw.key), config.Resume)
 	if err != nil {
 		return nil, err
 	}
-	classes, labels := data.Classes()
-	if len(classes) < 2 {
-		return nil, fmt.Errorf("every sample has the label %q, and training needs two classes", classes[0])
+	d := p.newDriver(stage.Store{Checkpoint: own})
+	if search, found := stage.StoreOf(ctx); found && own == nil {
+		d.store.Checkpoint = search.Checkpoint
 	}
-	if i := slices.IndexFunc(classes, func(name string) bool { return !utf8.ValidString(name) }); i >= 0 {
-		return nil, fmt.Errorf("the label %q is not UTF-8 text, so a saved model could not hold it", classes[i])
+	d.progress.note(note)
+
+	model, err := fitModel(ctx, d, p, raw, own)
+	if err != nil {
+		return nil, errors.Join(err, d.store.Checkpoint.Flush())
 	}
-	count, width := samples.Dims()
-	if err := data.CheckClasses(); err != nil {
-		return nil, err
-	}
-	if len(classes) == count && count > 20 {
-		return nil, fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
-	}
-	if data.Groups != nil && len(data.Groups) != count {
-		return nil, fmt.Errorf("there are %d group names for %d samples", len(data.Groups), count)
-	}
-	if err := linalg.CheckSide(data.Side, count); err != nil {
-		return nil, err
-	}
-	f := &fit{
-		config: config, progress: reporter{callback: config.Progress}, defaultScaling: config.Scaling == "",
-		samples: samples, labels: labels, side: data.Side, groups: stratify.Number(data.Groups), originals: count,
-		givenWidth: config.Update.Sigma > 0 || config.Update.Bandwidth > 0 || config.Update.Anneal,
-	}
-	f.model = state{Classes: classes, Input: newInput(data, fill, linalg.Magnitude(samples))}
-	if err := f.model.Input.validate(); err != nil {
-		return nil, err
-	}
-	for _, rows := range stratify.Members(labels) {
-		f.model.Counts = append(f.model.Counts, len(rows))
-	}
-	if err := f.checkShiftMemory(); err != nil {
-		return nil, err
-	}
-	if err := f.addCopies(); err != nil {
-		return nil, configError(err)
-	}
-	if f.width, err = config.Features.Width(width, data.Width, data.Height, len(f.labels)); err != nil {
-		return nil, configError(err)
-	}
-	if f.config, err = config.resolve(size{len(f.labels), f.width, len(classes)}); err != nil {
-		return nil, err
-	}
-	f.model.Settings = newSettings(f.config)
-	return f, f.checkMemory(data.Width > 0 && data.Names != nil && data.Columns == nil)
+	return model, nil
 }
 
-// checkLabels requires a label for each sample.
-func checkLabels(data *dataset.Set) error {
-	switch {
-	case data == nil || linalg.IsEmpty(data.X):
-		return errors.New("there are no samples")
-	case data.Labels == nil:
-		return errors.New("the samples have no labels; name them with --label or --labels")
+// fitModel runs every stage. The checkpoint is the one that this fit opened itself, if any.
+func fitModel(ctx context.Context, d *driver, p *plan, raw keyed[*samples], own *stage.Checkpoint) (_ *Model, err error) {
+	extracted, err := d.extract(ctx, raw)
+	if err != nil {
+		return nil, err
 	}
-	rows, columns := data.X.Dims()
-	switch len(data.Labels) {
-	case rows:
-		return nil
-	case columns:
-		return fmt.Errorf("there are %d labels for %d samples of %d features; samples are rows, so transpose the matrix", columns, rows, columns)
-	default:
-		return fmt.Errorf("there are %d labels for %d samples", len(data.Labels), rows)
+	features := keyed[*samples]{extracted.key, extracted.value.samples}
+	folds := newFolds(features, p.config.Seed) // Scaling may overwrite the features, so their rows are copied first.
+
+	isCallers := features.value.x == p.given
+	scaling, err := d.scale(ctx, features, !isCallers || p.config.InPlace)
+	defer func() {
+		if err != nil && isCallers && p.config.InPlace {
+			scaling.value.undo()
+		}
+	}()
+	if err != nil {
+		return nil, err
 	}
+	signals := keyed[*samples]{scaling.key, scaling.value.samples}
+
+	r, err := d.review(ctx, signals)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.match(own, p.config); err != nil {
+		return nil, err
+	}
+	sets, err := d.learnAtoms(ctx, signals, r)
+	if err != nil {
+		return nil, err
+	}
+	h, err := d.fitHead(ctx, signals, sets)
+	if err != nil {
+		return nil, err
+	}
+	h, err = d.calibrate(ctx, calibration{folds, r, scaling, sets, p.state.Classes}, h)
+	if err != nil {
+		return nil, err
+	}
+
+	s := p.state
+	s.Features = extracted.value.pipeline
+	s.Scaler = scaling.value.scaler
+	s.Sets = sets.value
+	s.Head = h.value
+	s.Baselines, err = d.fitBaselines(ctx, signals, sets, h)
+	if err != nil {
+		return nil, err
+	}
+	s.Witness, err = newWitness(p.config.Encoder, sets.value, signals.value.x)
+	if err != nil {
+		return nil, err
+	}
+	s.Notes = d.notes
+	return newModel(s)
 }
 
-// note tells the user something, now and in the model.
-func (f *fit) note(text string) {
-	f.model.Notes = append(f.model.Notes, text)
-	f.progress.note(text)
+// Fingerprint is a hash of all that decides the model of [Fit]: the data, the settings, what the objective, the encoder
+// and the criteria give on a probe, and the kind of processor. It returns the error that Fit would give before any long work.
+func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string, error) {
+	p, err := newPlan(data, config)
+	if err != nil {
+		return "", err
+	}
+	// Noise stands in for the signals, which may take long to make.
+	noise := p.samples.pick(stratify.Sample(p.samples.labels, probedSignals, 0))
+	noise.x, err = sparse.NoiseAtoms(len(noise.labels), p.size.features, 0)
+	if err != nil {
+		return "", fmt.Errorf("probing the objective: %w", err)
+	}
+	code, err := probe(ctx, p.config, noise)
+	if err != nil {
+		return "", err
+	}
+	return string(stage.Derive("fit", p.fingerprint(p.samples.key()), code.objective, code.encoder, code.criteria)), nil
 }

@@ -1,19 +1,20 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/internal/classify"
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/store"
-	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// classifierSamples is the most that a baseline, or a classifier which stores vectors, learns from.
+// classifierSamples is the most that a baseline, or a classifier which is not for any size, learns from.
 const classifierSamples = 200_000
 
 // head turns codes into classes.
@@ -21,126 +22,105 @@ type head struct {
 	// Residuals says that the codes are followed by each set's reconstruction error.
 	Residuals bool `json:"residuals"`
 	// Whitener, if present, multiplies that from the right.
-	Whitener   store.Matrix    `json:"whitener,omitzero"`
-	Classifier *classify.Model `json:"classifier"`
+	Whitener   store.Matrix       `json:"whitener,omitzero"`
+	Classifier *classifiers.Model `json:"classifier"`
 	// Temperature turns the classifier's scores into probabilities. It is 0 in format 1.
 	Temperature float64 `json:"temperature,omitzero"`
+
+	bytes int64 // of the codes that it learned from, which a machine may keep
 }
 
-// baselines are what a model's accuracy is compared with.
-type baselines struct {
-	BeforeUpdate head            `json:"before_update"`
-	LinearSVM    *classify.Model `json:"linear_svm"`
-	GaussianSVM  *classify.Model `json:"gaussian_svm,omitempty"`
+func (h head) Bytes() int64 { return h.bytes }
+
+func (k ClassifierKind) classifier() (classifiers.Classifier, error) {
+	return classifiers.Parse(string(cmp.Or(k, Linear)))
 }
 
-func (f *fit) fitClassifier(ctx context.Context) error {
-	f.progress.begin(StageClassifier)
-	if f.config.Classifier.Kind != Linear {
-		f.noteBound("classifier learns")
-	}
-	if f.checkpoint.Head == nil {
-		fitted, err := f.fitHead(ctx, f.model.Sets, f.progress.set)
-		if err == nil {
-			err = f.calibrate(ctx, &fitted)
-		}
-		if err != nil {
-			return err
-		}
-		if err := f.checkpoint.record(func() { f.checkpoint.Head = &fitted }); err != nil {
-			return err
-		}
-	}
-	f.model.Head = *f.checkpoint.Head
-	for _, warning := range f.model.Head.Classifier.Warnings {
-		f.note(warning)
-	}
-	return nil
+func (k ClassifierKind) validate() error {
+	_, err := k.classifier()
+	return err
 }
 
-// isBounded leaves some slack, so that a draw of classifierSamples is not drawn from again.
-func (f *fit) isBounded() bool {
-	return len(f.labels) > classifierSamples+2*len(f.model.Classes) && !f.config.Classifier.Unbounded
+// properties are none for a kind that validate refuses.
+func (k ClassifierKind) properties() classifiers.Properties {
+	classifier, _ := k.classifier()
+	return classifier.Properties()
 }
 
-// bounded is f, or a part of it with about classifierSamples rows.
-func (f *fit) bounded() *fit {
-	if !f.isBounded() {
-		return f
+func fitClassifier(ctx context.Context, j *job, signals *samples, sets atomSets) (head, error) {
+	if !j.Classifier.Kind.properties().AnySize {
+		signals = bounded(j, signals, "classifier learns")
 	}
-	return f.part(stratify.Sample(f.labels, classifierSamples, f.config.Seed), len(f.labels))
-}
-
-func (f *fit) noteBound(subject string) {
-	if f.isBounded() {
-		f.note(fmt.Sprintf("the %s from a stratified subset of %d of the %d samples; --unbounded takes all", subject, classifierSamples, len(f.labels)))
-	}
-}
-
-func (f *fit) fitHead(ctx context.Context, sets []atomSet, progress func(done, total int)) (head, error) {
-	c := f.config.Classifier
-	if c.Kind != Linear {
-		f = f.bounded()
-	}
-	h := head{Residuals: c.Residuals}
-	x, err := newCoder(f.config.Encoder, sets).inputs(f.signals, h.Residuals)
+	h, err := fitHead(ctx, j.Config, signals, sets, j.progress.set)
 	if err != nil {
 		return head{}, err
 	}
-	if c.Whiten > 0 && linalg.Spread(x) > 0 {
-		if err := parallel.Await(ctx, func() (err error) {
-			h.Whitener.Dense, err = linalg.Whitener(x, c.Whiten)
-			return err
-		}); err != nil {
-			return head{}, fmt.Errorf("whitening the codes with --whiten %g: %w", c.Whiten, err)
-		}
-		x = linalg.Mul(x, h.Whitener.Dense)
+	report := h.Classifier.Report()
+	h.Temperature = report.Temperature
+	for _, note := range report.Notes {
+		j.note(note)
 	}
-	h.Classifier, err = f.classify(ctx, x, c, progress)
+	return h, nil
+}
+
+// bounded returns about classifierSamples of the signals, with a note, unless there are few or the user wants all.
+func bounded(j *job, signals *samples, subject string) *samples {
+	slack := 2 * signals.classes // A draw gives each class at least two.
+	if j.Classifier.Unbounded || signals.count() <= classifierSamples+slack {
+		return signals
+	}
+	j.note(fmt.Sprintf("the %s from a stratified subset of %d of the %d samples; --unbounded takes all",
+		subject, classifierSamples, signals.count()))
+	return signals.atMost(classifierSamples, j.Seed)
+}
+
+// fitHead trains c's classifier on the codes of the sets or, if there are none, on the signals as they are.
+func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, progress func(done, total int)) (head, error) {
+	var h head
+	x := signals.x
+	if sets != nil {
+		var err error
+		h, x, err = prepareCodes(ctx, c, signals, sets)
+		if err != nil {
+			return head{}, err
+		}
+	}
+	k := c.Classifier
+	classifier, err := k.Kind.classifier()
+	if err != nil {
+		return head{}, err
+	}
+	problem := classifiers.Problem{X: x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups}
+	h.Classifier, err = classifier.Fit(ctx, problem, classifiers.Settings{
+		C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma, Neighbors: k.Neighbors,
+		Balanced: k.ClassWeight == Balanced, Unbounded: k.Unbounded, Seed: c.Seed, Progress: progress,
+	})
+	h.bytes = memory.Floats(x.Dims())
 	return h, err
 }
 
-func (f *fit) classify(ctx context.Context, x *mat.Dense, c Classifier, progress func(done, total int)) (*classify.Model, error) {
-	model, err := classify.Fit(ctx, x, f.labels, classify.Settings{
-		Kind: string(c.Kind), C: c.C, Gamma: c.Gamma, RelativeGamma: c.RelativeGamma, Neighbors: c.Neighbors,
-		Balanced: f.config.Classifier.ClassWeight == Balanced, Unbounded: f.config.Classifier.Unbounded,
-		Groups: f.groups, Seed: f.config.Seed, Progress: progress,
+// prepareCodes returns the classifier's input, and a head that can make it again.
+func prepareCodes(ctx context.Context, c Config, signals *samples, sets atomSets) (head, *mat.Dense, error) {
+	h := head{Residuals: c.Classifier.Residuals}
+	x, err := newCoder(c.Encoder, sets).inputs(signals.x, h.Residuals)
+	if err != nil {
+		return head{}, nil, err
+	}
+	ridge := c.Classifier.Whiten
+	if ridge == 0 || linalg.Spread(x) == 0 {
+		return h, x, nil
+	}
+	var whitener *mat.Dense
+	err = parallel.Await(ctx, func() (err error) {
+		whitener, err = linalg.Whitener(x, ridge)
+		if err != nil {
+			return configError(fmt.Errorf("whitening the codes with --whiten %g: %w", ridge, err))
+		}
+		return nil
 	})
 	if err != nil {
-		return nil, fmt.Errorf("classifier: %w", err)
+		return head{}, nil, err
 	}
-	return model, nil
-}
-
-func (f *fit) fitBaselines(ctx context.Context) error {
-	if !f.config.Baselines {
-		return nil
-	}
-	f.progress.begin(StageBaselines)
-	b, parts := &baselines{BeforeUpdate: f.model.Head}, 2
-	if f.config.GaussianBaseline {
-		parts++
-	}
-	progress := func(part int) func(done, total int) {
-		return func(done, total int) { f.progress.set(part*total+done, parts*total) }
-	}
-	f.noteBound("baselines learn")
-	part := f.bounded()
-	selected, err := beforeUpdate(f.model.Sets)
-	if err == nil && !f.config.Update.Skip {
-		b.BeforeUpdate, err = part.fitHead(ctx, selected, progress(0))
-	}
-	if err == nil {
-		b.LinearSVM, err = part.classify(ctx, part.signals, Classifier{Kind: Linear}, progress(1))
-	}
-	if err == nil && f.config.GaussianBaseline {
-		b.GaussianSVM, err = part.classify(ctx, part.signals, Classifier{Kind: RBF}, progress(2))
-	}
-	if b.GaussianSVM != nil {
-		for _, warning := range b.GaussianSVM.Warnings {
-			f.note("the Gaussian baseline: " + warning)
-		}
-	}
-	f.model.Baselines = b
-	return err
+	h.Whitener.Dense = whitener
+	return h, linalg.Mul(x, whitener), nil
 }

@@ -20,56 +20,56 @@ func checkMemory(what string, bytes, factor int64) error {
 	return fmt.Errorf("%w; %s", short, short.FewerSamples(factor))
 }
 
-func (f *fit) checkShiftMemory() error {
-	rows, width, height, radius := len(f.labels), f.model.Input.Width, f.model.Input.Height, f.config.Shifts
-	if radius == 0 || radius >= min(width, height) { // Then features.Shifted says what is wrong.
-		return nil
-	}
-	side := 2*radius + 1
-	if err := memory.Check(fmt.Sprintf("making %d shifted copies of each image", side*side), memory.Floats(side, side, rows, width, height)); err != nil {
-		return fmt.Errorf("%w; leave out --shifts", err)
-	}
-	return nil
-}
-
 // checkMemory refuses, before any work, a fit whose large matrices will not fit. A folder's images can be read at any size.
-// The stages are added up, since a later one cannot count on the addresses that an earlier one has freed.
-func (f *fit) checkMemory(isFolder bool) error {
-	c, rows, width, sets := f.config, len(f.labels), f.width, 1
-	if c.Mode == Dedicated {
-		sets = len(f.model.Classes)
-	}
-	subset, threads := min(rows, f.dictionarySamples()), min(runtime.GOMAXPROCS(0), sets)
-	bySamples := 2*rows + subset // The signals, the classifiers' and the update's copy, and K-SVD's residuals.
-	if subset < rows || c.Init == InitDKSVD || c.Init == InitLCKSVD {
-		bySamples += subset
-	}
-	var extraction int64 // Each thread keeps a few images as large as a sample.
-	if c.Features.String() != "" {
-		bySamples, extraction = bySamples+rows, memory.Floats(8, runtime.GOMAXPROCS(0), f.model.Input.Features)
-	}
-	// Selection works on copies of the dictionary and of some signals; a model's atoms are kept thrice, and saving them as text takes ten times that.
-	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 32*sets*c.Sparsity
-	bytes := memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity) + extraction
-	if step := rows; !c.Encoder.IsLinear() { // The responses of a step, and the optimiser's copies of the atoms.
-		if c.Update.Optimizer == Adam {
-			step = min(rows, c.Update.Batch)
-		}
-		bytes += memory.Floats(12, c.Atoms, step+4*width)
-	}
-	short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("training on %d samples of %d features", rows, width), bytes))
+func (p *plan) checkMemory(isFolder bool) error {
+	rows, width := p.size.samples, p.size.features
+	what := fmt.Sprintf("training on %d samples of %d features", rows, width)
+	short, ok := errors.AsType[*memory.Shortage](memory.Check(what, p.bytesToTrain()))
 	if !ok {
 		return nil
 	}
 	const wide, fewest = 4096, 32
 	projected := min(512, short.Available/memory.Floats(4, width+2*rows)) / fewest * fewest
-	switch isPlain := c.Features.String() == ""; {
-	case c.Shifts > 0:
+	switch {
+	case p.config.Shifts > 0:
 		return fmt.Errorf("%w; leave out --shifts", short)
-	case isFolder && f.model.Input.Features > wide:
+	case isFolder && p.samples.features() > wide:
 		return fmt.Errorf("%w; shrink the images, as with --image-size 32x32", short)
-	case isPlain && width > wide && projected > 0:
+	case p.config.Features.String() == "" && width > wide && projected > 0:
 		return fmt.Errorf("%w; project them on fewer features, as with --features random:%d", short, projected)
 	}
 	return fmt.Errorf("%w; %s", short, short.FewerSamples(2))
+}
+
+// bytesToTrain adds the stages up, since a later one cannot count on the addresses that an earlier one has freed.
+func (p *plan) bytesToTrain() int64 {
+	c := p.config
+	rows, width := p.size.samples, p.size.features
+	sets := 1
+	if c.Mode == Dedicated {
+		sets = p.size.classes
+	}
+
+	// The signals, the classifiers' and the update's copy, K-SVD's residuals, and the rows kept for calibration.
+	subset := min(rows, c.dictionarySamples())
+	bySamples := 2*rows + subset + min(rows, calibrationKept+calibrationHeld)
+	if subset < rows || c.Init == InitDKSVD || c.Init == InitLCKSVD {
+		bySamples += subset
+	}
+	var bytes int64
+	if c.Features.String() != "" { // Each thread also keeps a few images as large as a sample.
+		bySamples += rows
+		bytes += memory.Floats(8, runtime.GOMAXPROCS(0), p.samples.features())
+	}
+
+	// Selection works on copies of the dictionary and of some signals. A model's atoms are kept thrice,
+	// and saving them as text takes ten times that.
+	threads := min(runtime.GOMAXPROCS(0), sets)
+	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 32*sets*c.Sparsity
+	bytes += memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity)
+
+	if !c.Encoder.IsLinear() { // The responses of a step, and the optimiser's copies of the atoms.
+		bytes += memory.Floats(12, c.Atoms, c.Update.samplesPerStep(rows)+4*width)
+	}
+	return bytes
 }

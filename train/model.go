@@ -1,12 +1,13 @@
 package train
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/selection"
 )
 
@@ -46,8 +47,14 @@ func (m *Model) Classifier() Classifier {
 	return m.state.Settings.Classifier.chosenBy(m.state.Head.Classifier)
 }
 
-func (c Classifier) chosenBy(fitted *classify.Model) Classifier {
-	c.C, c.Gamma, c.RelativeGamma, c.Neighbors = fitted.C, fitted.Gamma, 0, fitted.Neighbors
+func (c Classifier) chosenBy(fitted *classifiers.Model) Classifier {
+	report := fitted.Report()
+	c.C = cmp.Or(report.C, c.C)
+	c.Neighbors = cmp.Or(report.Neighbors, c.Neighbors)
+	if report.Gamma > 0 {
+		c.Gamma = report.Gamma
+		c.RelativeGamma = 0
+	}
 	return c
 }
 

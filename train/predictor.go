@@ -15,19 +15,32 @@ import (
 type predictor struct {
 	*coder
 	head
-	// folded is Φ·Whitener·Weightsᵀ, from signals straight to scores, if every step is linear.
+	// If every step is linear, folded is Φ·Whitener·Weightsᵀ, and takes signals straight to scores less the bias.
 	folded *mat.Dense
+	bias   []float64
 }
 
-func newPredictor(encoder encoders.Encoder, sets []atomSet, h head) *predictor {
+// affine is a machine whose scores may be x·weightsᵀ + bias. The weights are nil if they are not.
+type affine interface {
+	Affine() (weights *mat.Dense, bias []float64)
+}
+
+func newPredictor(encoder encoders.Encoder, sets atomSets, h head) *predictor {
 	p := &predictor{coder: newCoder(encoder, sets), head: h}
-	if h.Classifier.Kind == classify.Linear && !h.Residuals && encoder.IsLinear() {
-		weights := h.Classifier.Weights.T()
-		if h.Whitener.Dense != nil {
-			weights = linalg.Mul(h.Whitener.Dense, weights)
-		}
-		p.folded = linalg.Mul(p.phi, weights)
+	machine, mayFold := h.Classifier.Machine().(affine)
+	if !mayFold || h.Residuals || p.phi == nil {
+		return p
 	}
+	weights, bias := machine.Affine()
+	if weights == nil {
+		return p
+	}
+	onCodes := weights.T()
+	if h.Whitener.Dense != nil {
+		onCodes = linalg.Mul(h.Whitener.Dense, onCodes)
+	}
+	p.folded = linalg.Mul(p.phi, onCodes)
+	p.bias = bias
 	return p
 }
 
@@ -45,7 +58,7 @@ func (p *predictor) scores(ctx context.Context, c chunk) (*mat.Dense, error) {
 	}
 	scores := linalg.Mul(c.signals, p.folded)
 	for i := range scores.RawMatrix().Rows {
-		floats.Add(scores.RawRowView(i), p.Classifier.Bias)
+		floats.Add(scores.RawRowView(i), p.bias)
 	}
 	return scores, c.checkResults(scores)
 }

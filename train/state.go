@@ -5,57 +5,24 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/features"
-	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/selection"
 )
 
 // state is all that a model holds. Its JSON form is the body of a model file: see docs/model-format.md.
 type state struct {
-	Settings  settings           `json:"settings"`
+	Settings  savedConfig        `json:"settings"`
 	Input     input              `json:"input"`
 	Classes   []string           `json:"classes"`
 	Counts    []int              `json:"counts"`
 	Notes     []string           `json:"notes,omitempty"`
 	Features  *features.Pipeline `json:"features,omitempty"`
 	Scaler    features.Scaler    `json:"scaler"`
-	Sets      []atomSet          `json:"dictionaries"`
+	Sets      atomSets           `json:"dictionaries"`
 	Head      head               `json:"head"`
 	Baselines *baselines         `json:"baselines,omitempty"`
 	Witness   *witness           `json:"witness,omitempty"`
-}
-
-// atomSet is a Dictionary as saved.
-type atomSet struct {
-	Atoms     store.Matrix     `json:"atoms"`
-	Phi       store.Matrix     `json:"phi"`
-	Selected  store.Matrix     `json:"selected"`
-	Selection selection.Result `json:"selection"`
-	Trace     Trace            `json:"trace"`
-	Learned   learned          `json:"learned,omitempty"`
-	Start     *encoderStart    `json:"start,omitempty"` // nil for the linear encoder
-}
-
-func (s atomSet) size() int { return len(s.Selection.Atoms) }
-
-// beforeUpdate is the set with its atoms as selected.
-func (s atomSet) beforeUpdate() (_ atomSet, err error) {
-	if s.Trace = (Trace{}); s.Start != nil {
-		s.Atoms, s.Phi, s.Learned = s.Start.Atoms, s.Start.Phi, s.Start.Learned
-		return s, nil
-	}
-	s.Atoms, s.Learned = s.Selected, nil
-	s.Phi.Dense, err = linalg.Pinv(s.Selected.Dense)
-	return s, err
-}
-
-func beforeUpdate(sets []atomSet) (selected []atomSet, err error) {
-	selected = make([]atomSet, len(sets))
-	for i := 0; i < len(sets) && err == nil; i++ {
-		selected[i], err = sets[i].beforeUpdate()
-	}
-	return selected, err
 }
 
 // validate makes sure that the parts fit each other, so that using them cannot panic.
@@ -81,9 +48,10 @@ func (s *state) validate() error {
 	_, specErr := features.Parse(s.Settings.FeatureSpec)
 	errs := []error{specErr, s.Input.validate(), s.validateSets(width), s.Head.validate(s.Sets, len(s.Classes))}
 	if b := s.Baselines; b != nil {
-		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)), b.LinearSVM.Validate(width, len(s.Classes)))
+		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)))
+		errs = append(errs, checkDims(b.LinearSVM, width, len(s.Classes)))
 		if b.GaussianSVM != nil {
-			errs = append(errs, b.GaussianSVM.Validate(width, len(s.Classes)))
+			errs = append(errs, checkDims(b.GaussianSVM, width, len(s.Classes)))
 		}
 	}
 	return errors.Join(errs...)
@@ -93,7 +61,10 @@ func (s *state) validateSets(width int) error {
 	isLinear := s.Settings.Encoder.IsLinear()
 	for i, set := range s.Sets {
 		size, trace := set.size(), set.Trace
-		fits := set.Selected.Is(size, width) && len(trace.Sigmas) == len(trace.Values) && (!isLinear || set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil)
+		fits := set.Selected.Is(size, width) && len(trace.Sigmas) == len(trace.Values)
+		if isLinear {
+			fits = fits && set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil
+		}
 		for _, value := range set.Learned {
 			fits = fits && value.Dense != nil
 		}
@@ -107,7 +78,7 @@ func (s *state) validateSets(width int) error {
 	return s.validateEncoder(width)
 }
 
-func (h head) validate(sets []atomSet, classes int) error {
+func (h head) validate(sets atomSets, classes int) error {
 	width := 0
 	for _, set := range sets {
 		width += set.size()
@@ -121,5 +92,16 @@ func (h head) validate(sets []atomSet, classes int) error {
 	if h.Temperature < 0 {
 		return fmt.Errorf("the temperature is %g", h.Temperature)
 	}
-	return h.Classifier.Validate(width, classes)
+	return checkDims(h.Classifier, width, classes)
+}
+
+func checkDims(model *classifiers.Model, features, classes int) error {
+	if model == nil {
+		return errors.New("the classifier is missing")
+	}
+	if its, itsClasses := model.Dims(); its != features || itsClasses != classes {
+		return fmt.Errorf("the classifier takes %d features to %d classes, where the model has %d and %d",
+			its, itsClasses, features, classes)
+	}
+	return nil
 }

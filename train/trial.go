@@ -2,7 +2,6 @@ package train
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -12,6 +11,8 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
+	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -26,8 +27,8 @@ type Trial struct {
 	// It is ignored with any encoder but the linear one.
 	InSpan bool
 
-	latest prepared // Signals are large, so one set of them is kept.
-	stages map[string]finished
+	cache                *stage.Cache
+	trainingKey, heldKey stage.Key
 }
 
 // Answer is what a model of a [Trial] makes of the held samples.
@@ -47,159 +48,162 @@ type Answer struct {
 	Seconds float64
 }
 
-type prepared struct {
-	key            string
-	training, held *mat.Dense
-	seconds        float64
-}
-
-// finished is the state of a fit after a stage.
-type finished struct {
-	dictionary *mat.Dense
-	sets       []atomSet
-	seconds    float64
-}
-
 // Predict classifies the held samples as the model of [Fit] would.
 func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
-	f, keys, err := t.begin(ctx, config)
+	p, err := newPlan(t.Training, config)
 	if err != nil {
 		return nil, err
 	}
-	code, err := f.probe(ctx)
+	d := p.newDriver(t.store(ctx))
+	signals, held, err := t.signals(ctx, d, p)
 	if err != nil {
 		return nil, err
 	}
-	// What a model does not save tells stages apart too.
-	unsaved := []string{digest("", f.config.InitialAtoms), fmt.Sprint(code.Criteria, code.Encoder), fmt.Sprint(code.Objective)}
-	seconds := t.latest.seconds
-	for i, stage := range []func(context.Context) error{f.learnDictionary, f.selectAtoms, f.updateAtoms} {
-		keys[i] += fmt.Sprint(unsaved[:i+1])
-		done, shared := t.stages[keys[i]]
-		if !shared {
-			began := time.Now()
-			if err := runStages(ctx, stage); err != nil {
-				return nil, err
-			}
-			done = finished{f.checkpoint.Dictionary.Dense, slices.Clone(f.model.Sets), time.Since(began).Seconds()}
-			t.stages[keys[i]] = done
-		}
-		f.checkpoint.Dictionary.Dense, f.model.Sets, seconds = done.dictionary, slices.Clone(done.sets), seconds+done.seconds
+	r, err := d.review(ctx, signals)
+	if err != nil {
+		return nil, err
 	}
+	sets, err := d.learnAtoms(ctx, signals, r)
+	if err != nil {
+		return nil, err
+	}
+	h, err := d.fitHead(ctx, signals, sets)
+	if err != nil {
+		return nil, err
+	}
+	s := p.state
+	s.Sets = sets.value
+	s.Head = h.value
+	s.Baselines, err = d.fitBaselines(ctx, signals, sets, h)
+	if err != nil {
+		return nil, err
+	}
+
 	began := time.Now()
-	if f.model.Head, err = f.fitHead(ctx, f.model.Sets, nil); err != nil {
-		return nil, err
-	}
-	if err := f.fitBaselines(ctx); err != nil {
-		return nil, err
-	}
-	p := newPredictor(f.config.Encoder, f.model.Sets, f.model.Head)
-	classifiers, err := f.model.classifiers(p)
+	a, err := s.answer(ctx, held)
 	if err != nil {
 		return nil, err
 	}
-	var atoms []int
-	for _, set := range f.model.Sets {
-		atoms = append(atoms, set.Selection.Atoms...)
-	}
-	slices.Sort(atoms)
-	a := &Answer{Dimensions: p.width(p.Residuals), DistinctAtoms: len(slices.Compact(atoms)), Classifier: f.config.Classifier.chosenBy(p.Classifier)}
-	if a.Scores, err = p.scores(ctx, whole(t.latest.held)); err != nil {
-		return nil, err
-	}
-	a.Predicted = stratify.Pick(f.model.Classes, classify.Winners(a.Scores))
-	for i, dst := range []*[]string{&a.BeforeUpdate, &a.LinearSVM, &a.GaussianSVM}[:len(classifiers)-1] {
-		classes, err := classifiers[1+i](ctx, whole(t.latest.held))
-		if err != nil {
-			return nil, err
-		}
-		*dst = stratify.Pick(f.model.Classes, classes)
-	}
-	a.Seconds = seconds + time.Since(began).Seconds()
+	a.Seconds = d.seconds + time.Since(began).Seconds()
 	return a, nil
 }
 
 // PredictPlain is Predict with no dictionary: the classifier works on the signals themselves.
 func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error) {
-	f, _, err := t.begin(ctx, config)
+	p, err := newPlan(t.Training, config)
 	if err != nil {
 		return nil, err
 	}
+	d := p.newDriver(t.store(ctx))
+	d.config = p.config.only(StageFeatures, stageScaling, StageClassifier)
+	signals, held, err := t.signals(ctx, d, p)
+	if err != nil {
+		return nil, err
+	}
+	h, err := d.fitHead(ctx, signals, keyed[atomSets]{})
+	if err != nil {
+		return nil, err
+	}
+
 	began := time.Now()
-	if f.config.Classifier.Kind != Linear {
-		f = f.bounded()
-	}
-	model, err := f.classify(ctx, f.signals, f.config.Classifier, nil)
+	scores, err := h.value.Classifier.Scores(ctx, held)
 	if err != nil {
 		return nil, err
 	}
-	scores, err := model.Scores(ctx, t.latest.held)
-	if err != nil {
-		return nil, err
-	}
-	return &Answer{
-		Predicted: stratify.Pick(f.model.Classes, classify.Winners(scores)), Scores: scores, Dimensions: f.signals.RawMatrix().Cols,
-		Classifier: f.config.Classifier.chosenBy(model), Seconds: t.latest.seconds + time.Since(began).Seconds(),
-	}, nil
+	a := p.state.newAnswer(scores, h.value)
+	a.Seconds = d.seconds + time.Since(began).Seconds()
+	return a, nil
 }
 
-// begin returns a fit with its signals ready, and a key for each of its dictionary, selection and update.
-func (t *Trial) begin(ctx context.Context, config Config) (f *fit, keys []string, err error) {
-	config.InPlace = false
-	if f, err = newFit(t.Training, config); err != nil {
-		return nil, nil, err
+// store is that of the search that runs the trial, or else its own. Only a search's outcomes are worth a checkpoint.
+func (t *Trial) store(ctx context.Context) stage.Store {
+	if search, found := stage.StoreOf(ctx); found && search.Cache != nil {
+		return search.InMemory()
 	}
-	if keys, err = f.stageKeys(); err != nil {
-		return nil, nil, err
+	if t.cache == nil {
+		t.cache = stage.NewCache()
 	}
-	f.checkpoint = new(checkpoint)
-	if t.latest.key != keys[0] {
-		t.latest = prepared{}
-		if t.latest, err = t.prepare(ctx, f); err != nil {
-			return nil, nil, err
+	return stage.Store{Cache: t.cache}
+}
+
+// heldSignals is a trial's held samples as signals, beside the training signals in the same coordinates.
+type heldSignals struct {
+	training *samples
+	held     *mat.Dense
+}
+
+func (h heldSignals) Bytes() int64 { return h.training.Bytes() + memory.Floats(h.held.Dims()) }
+
+// signals returns those of the training samples, and those of the held ones.
+func (t *Trial) signals(ctx context.Context, d *driver, p *plan) (keyed[*samples], *mat.Dense, error) {
+	if t.trainingKey == "" { // Gaps that were filled count as their medians, and a setting says whether they were.
+		t.trainingKey = p.samples.key()
+		t.heldKey = stage.OfMatrix(t.Held)
+	}
+	extracted, err := d.extract(ctx, keyed[*samples]{t.trainingKey, p.samples})
+	if err != nil {
+		return keyed[*samples]{}, nil, err
+	}
+	scaling, err := d.scale(ctx, keyed[*samples]{extracted.key, extracted.value.samples}, false)
+	if err != nil {
+		return keyed[*samples]{}, nil, err
+	}
+
+	s := p.state
+	s.Features = extracted.value.pipeline
+	s.Scaler = scaling.value.scaler
+	training := scaling.value.samples
+	inSpan := t.InSpan && p.config.Encoder.IsLinear() && training.features() > 2*training.count()
+	w := work{name: fmt.Sprint("held signals, in the span: ", inSpan), stage: stageScaling, unannounced: true}
+	both, err := run(ctx, d, w, []stage.Key{scaling.key, t.heldKey}, func(*job) (heldSignals, error) {
+		held, err := (&Model{state: s, predictor: new(predictor)}).Signals(ctx, t.Held)
+		if err != nil || !inSpan {
+			return heldSignals{training, held}, err
 		}
-		t.latest.key = keys[0]
-	}
-	if f.signals = t.latest.training; t.stages == nil {
-		t.stages = map[string]finished{}
-	}
-	return f, keys[1:], nil
+		own, others := linalg.SpanCoordinates(training.x, held)
+		return heldSignals{training.with(own), others}, nil
+	})
+	key := stage.Derive(w.name, scaling.key) // The training signals owe nothing to the held ones.
+	return keyed[*samples]{key, both.value.training}, both.value.held, err
 }
 
-func (t *Trial) prepare(ctx context.Context, f *fit) (prepared, error) {
-	began := time.Now()
-	if err := f.prepareSignals(ctx); err != nil {
-		return prepared{}, err
-	}
-	held, err := (&Model{state: f.model, predictor: new(predictor)}).Signals(ctx, t.Held)
+// answer classifies held signals with the model and its baselines.
+func (s *state) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
+	own := newPredictor(s.Settings.Encoder, s.Sets, s.Head)
+	scores, err := own.scores(ctx, whole(held))
 	if err != nil {
-		return prepared{}, err
+		return nil, err
 	}
-	if rows, width := f.signals.Dims(); t.InSpan && f.config.Encoder.IsLinear() && width > 2*rows {
-		f.signals, held = linalg.SpanCoordinates(f.signals, held)
-	}
-	return prepared{training: f.signals, held: held, seconds: time.Since(began).Seconds()}, nil
-}
+	a := s.newAnswer(scores, s.Head)
 
-// stageKeys spells out what the signals, the dictionary, the selection and the update each depend on.
-// It works backwards, and so a setting counts for every stage unless it is cleared here.
-func (f *fit) stageKeys() ([]string, error) {
-	s, keys := f.model.Settings, make([]string, 4)
-	for i, forget := range slices.Backward([]func(){
-		func() { s.Init, s.Atoms, s.KSVDIterations, s.Sparsity = "", 0, 0, 0 },
-		func() {
-			s = settings{Config: s.Config, FeatureSpec: s.FeatureSpec, EncoderName: s.EncoderName}
-			s.Mode, s.Distinct, s.Probes = "", false, 0
-		},
-		func() { s.Update, s.ObjectiveName = Update{}, "" },
-		func() { s.Classifier, s.Baselines, s.GaussianBaseline = Classifier{}, false, false },
-	}) {
-		forget()
-		text, err := json.Marshal(s)
+	var atoms []int
+	for _, set := range s.Sets {
+		atoms = append(atoms, set.Selection.Atoms...)
+	}
+	slices.Sort(atoms)
+	a.DistinctAtoms = len(slices.Compact(atoms))
+
+	all, err := s.classifiers(own)
+	if err != nil {
+		return nil, err
+	}
+	predictions := []*[]string{&a.BeforeUpdate, &a.LinearSVM, &a.GaussianSVM}
+	for i, baseline := range all[1:] {
+		classes, err := baseline(ctx, whole(held))
 		if err != nil {
 			return nil, err
 		}
-		keys[i] = fmt.Sprint(i, string(text))
+		*predictions[i] = stratify.Pick(s.Classes, classes)
 	}
-	return keys, nil
+	return a, nil
+}
+
+func (s *state) newAnswer(scores *mat.Dense, h head) *Answer {
+	dimensions, _ := h.Classifier.Dims()
+	return &Answer{
+		Predicted:  stratify.Pick(s.Classes, classify.Winners(scores)),
+		Scores:     scores,
+		Dimensions: dimensions,
+		Classifier: s.Settings.Classifier.chosenBy(h.Classifier),
+	}
 }

@@ -19,7 +19,8 @@ func TestATrialSharesStagesAndAgreesWithFit(t *testing.T) {
 		change func()
 	}{
 		{train.StageFeatures, func() { config.Update.Objective = objectives.New("mine", objectives.QMI().Build) }},
-		{"", func() { config.Classifier.Kind = train.KNN }},
+		{train.StageClassifier, func() { config.Classifier.Kind = train.KNN }},
+		{"", func() {}},
 		{train.StageUpdate, func() { config.Update.Objective = objectives.New("mine", objectives.NCA().Build) }},
 		{train.StageSelection, func() { config.Selector.Name = "random" }},
 		{train.StageDictionary, func() { config.Atoms = 30 }},

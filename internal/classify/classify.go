@@ -35,6 +35,7 @@ type Settings struct {
 	Neighbors     int     // 0: by leaving one out
 	Balanced      bool    // errors count inversely to their class's size
 	Unbounded     bool    // a kernel SVM is exact however long that takes
+	Classes       int     // their number, if it is more than the labels show
 	// Groups optionally gives each row a number. Rows that share one, such as shifted
 	// copies of an image, never straddle a validation split.
 	Groups   []int
@@ -74,6 +75,7 @@ func Fit(ctx context.Context, x *mat.Dense, labels []int, settings Settings) (*M
 	if err != nil {
 		return nil, err
 	}
+	data.classes = max(data.classes, settings.Classes)
 	data.weights = classWeights(labels, data.classes, settings.Balanced)
 	fit := fitLinear
 	switch settings.Kind {

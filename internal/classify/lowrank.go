@@ -47,20 +47,51 @@ func (t *rbfTrainer) expectedVectors(ctx context.Context, data samples, chosen r
 }
 
 // fitLowRank completes a model that has its kernel and C. No exact machine on a part of the rows has scores
-// of the same scale, so it holds out a few rows for a temperature of its own.
+// of the same scale, so it holds out a few whole groups for a temperature of its own.
 func fitLowRank(ctx context.Context, data samples, model *Model, settings Settings, centres int, progress *meter) error {
-	var held []int
-	if rounds := stratify.Group(data.labels, data.groups).Rounds(heldOneIn, 1, settings.Seed); len(rounds) > 0 {
-		held = stratify.Pick(rounds[0], stratify.Sample(stratify.Pick(data.labels, rounds[0]), pilotRows, settings.Seed))
-	}
-	if err := solveLowRank(ctx, data, data.membersWithout(held), model, settings.Seed, centres, progress); err != nil || held == nil {
+	held := data.fewGroups(settings.Seed)
+	untrained := *model
+	if err := solveLowRank(ctx, data, data.membersWithout(held), model, settings.Seed, centres, progress); err != nil {
 		return err
 	}
-	scores, err := model.Scores(ctx, linalg.Rows(data.x, held))
-	if err == nil {
-		model.Temperature = Temperature(scores, stratify.Pick(data.labels, held), settings.Balanced)
+	if held == nil {
+		return nil
 	}
+	scored := stratify.Among(held, data.labels, 2*pilotRows, settings.Seed)
+	scores, err := model.Scores(ctx, linalg.Rows(data.x, scored))
+	if err != nil {
+		return err
+	}
+	temperature := Temperature(scores, stratify.Pick(data.labels, scored), settings.Balanced)
+	if !data.canSpare(held) {
+		*model = untrained
+		err = solveLowRank(ctx, data, data.membersWithout(nil), model, settings.Seed, centres, new(meter))
+	}
+	model.Temperature = temperature
 	return err
+}
+
+// fewGroups lists the rows of one in fifty groups, or of fewer if those have over pilotRows. Tiny data has none.
+func (s samples) fewGroups(seed uint64) []int {
+	rounds := stratify.Group(s.labels, s.groups).Rounds(heldOneIn, 1, seed)
+	if len(rounds) == 0 {
+		return nil
+	}
+	rows := rounds[0]
+	groups := stratify.Group(stratify.Pick(s.labels, rows), stratify.Pick(s.groups, rows))
+	return stratify.Pick(rows, groups.Sample(pilotRows, seed))
+}
+
+// canSpare reports whether the held rows are so small a part of every class that the model need not learn from them.
+func (s samples) canSpare(held []int) bool {
+	const mostOneIn = heldOneIn / 2
+	members := stratify.Members(s.labels)
+	for class, rows := range stratify.Members(stratify.Pick(s.labels, held)) {
+		if mostOneIn*len(rows) > len(members[class]) {
+			return false
+		}
+	}
+	return true
 }
 
 // solveLowRank takes k-means centres of each class for the vectors. A pair's machine combines those of its two classes.

@@ -99,3 +99,33 @@ func TestLowRankIgnoresThreadsAndTakesARareClass(t *testing.T) {
 		t.Error("the models differ")
 	}
 }
+
+// Each of four subjects has a corner of its own, where the class 3 lives. Holding one out would lose that corner.
+func TestLowRankLearnsFromEveryLargeGroup(t *testing.T) {
+	x, labels := clumps(1200, 1, 1)
+	groups := make([]int, len(labels))
+	var rare []int
+	for i := range labels {
+		groups[i] = i / 300
+		if i%10 == 0 {
+			labels[i] = 3
+			x.RawRowView(i)[groups[i]] += 9
+			rare = append(rare, i)
+		} else if i%10 == 1 {
+			x.RawRowView(i)[groups[i]] += 18
+		}
+	}
+	data, err := newSamples(x, labels, groups)
+	check(t, err)
+	held := data.fewGroups(0)
+	if len(held) == 0 || len(held)%300 != 0 {
+		t.Errorf("%d rows are held, which are not whole groups", len(held))
+	}
+	model, err := fitWithin(t.Context(), data, Settings{Kind: RBF, C: 1, RelativeGamma: 4}, budget{1, 80})
+	check(t, err)
+	scores, err := model.Scores(t.Context(), linalg.Rows(x, rare))
+	check(t, err)
+	if recall := Accuracy(Winners(scores), stratify.Pick(labels, rare), false); recall < 0.95 || model.Temperature == 0 {
+		t.Errorf("the rare class has a recall of %.2f, at the temperature %g", recall, model.Temperature)
+	}
+}

@@ -126,14 +126,18 @@ func (m *Model) checkInput(x *mat.Dense) (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	features := len(m.Center)
-	if m.Kind == Linear {
-		_, features = m.Weights.Dims()
-	}
-	if _, columns := x.Dims(); columns != features {
-		return nil, fmt.Errorf("the classifier takes %d features, but the rows have %d", features, columns)
+	if _, columns := x.Dims(); columns != m.Features() {
+		return nil, fmt.Errorf("the classifier takes %d features, but the rows have %d", m.Features(), columns)
 	}
 	return x, nil
+}
+
+// Features is the width of the rows that the model takes.
+func (m *Model) Features() int {
+	if m.Kind == Linear && m.Weights.Dense != nil {
+		return m.Weights.RawMatrix().Cols
+	}
+	return len(m.Center)
 }
 
 func (m *Model) decide(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {

@@ -22,14 +22,15 @@ type Groups struct {
 	// Strata holds each group's class. Those with rows of several classes form one more.
 	Strata []int
 	ofRow  []int
+	labels []int // of the rows
 }
 
 // Group puts the rows that share a number together. With nil numbers, each row is a group.
 func Group(labels, numbers []int) Groups {
 	if numbers == nil {
-		return Groups{labels, Complement(nil, len(labels))}
+		return Groups{labels, Complement(nil, len(labels)), labels}
 	}
-	g := Groups{ofRow: Number(numbers)}
+	g := Groups{ofRow: Number(numbers), labels: labels}
 	mixed := slices.Max(labels) + 1
 	for row, group := range g.ofRow {
 		if group == len(g.Strata) {
@@ -62,16 +63,36 @@ func (g Groups) Sample(n int, seed uint64) []int {
 }
 
 // Rounds lists the rows to hold out in turn, from k folds, until they come to enough groups.
-// A stratum's only group is never held out, so tiny data may have no rounds.
+// Every class keeps some rows, and a stratum's only group is never held out, so tiny data may have no rounds.
 func (g Groups) Rounds(k, enough int, seed uint64) (rounds [][]int) {
-	members, held := Members(g.Strata), 0
+	members := Members(g.Strata)
+	held := 0
 	for _, fold := range Folds(g.Strata, k, seed) {
+		if held >= enough {
+			break
+		}
 		fold = slices.DeleteFunc(fold, func(group int) bool { return len(members[g.Strata[group]]) == 1 })
-		if len(fold) > 0 && held < enough {
-			rounds, held = append(rounds, g.Rows(fold)), held+len(fold)
+		fold = g.sparingEveryClass(fold)
+		if len(fold) > 0 {
+			rounds = append(rounds, g.Rows(fold))
+			held += len(fold)
 		}
 	}
 	return rounds
+}
+
+// sparingEveryClass takes a group out of the fold for each class that lies wholly within it.
+func (g Groups) sparingEveryClass(fold []int) []int {
+	inFold := make([]bool, len(g.Strata))
+	for _, group := range fold {
+		inFold[group] = true
+	}
+	for _, rows := range Members(g.labels) {
+		if len(rows) > 0 && !slices.ContainsFunc(rows, func(row int) bool { return !inFold[g.ofRow[row]] }) {
+			inFold[g.ofRow[rows[0]]] = false
+		}
+	}
+	return slices.DeleteFunc(fold, func(group int) bool { return !inFold[group] })
 }
 
 // SplitGroups is Split for whole groups.

@@ -56,6 +56,11 @@ func Sample(labels []int, n int, seed uint64) []int {
 	return taken
 }
 
+// Among is Sample among the given rows alone.
+func Among(rows, labels []int, n int, seed uint64) []int {
+	return Pick(rows, Sample(Pick(labels, rows), n, seed))
+}
+
 // Quota is a class's share of a sample of n from total rows: at least two, and at most its size.
 func Quota(size, n, total int) int {
 	return min(size, max(2, int(math.Round(float64(size)*float64(n)/float64(total)))))

@@ -1,0 +1,151 @@
+package classifiers
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/guard"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+var errEmpty = errors.New("it is empty; make a classifier with New or Parse, and a model with Fit")
+
+// Model is a machine, held to the contract, and the name that it is saved under. It is safe for concurrent use.
+type Model struct {
+	name              string
+	machine           Machine
+	features, classes int
+	witness           witness
+}
+
+// witness is a made-up code and its scores. A file holds only a classifier's name and state,
+// so this shows a classifier whose code has changed since, or whose state was not all saved.
+type witness struct {
+	Code   Matrix `json:"code"`
+	Scores Matrix `json:"scores"`
+}
+
+func newModel(ctx context.Context, name string, machine Machine, problem Problem) (*Model, error) {
+	_, features := problem.X.Dims()
+	m := &Model{name: name, machine: machine, features: features, classes: problem.Classes}
+	code := linalg.ColumnMeans(problem.X)
+	code[0] += linalg.Spread(problem.X) / 3 // At the mean itself, many machines give every class the same score.
+	m.witness.Code.Dense = mat.NewDense(1, features, code)
+	scores, err := m.scores(ctx, m.witness.Code.Dense)
+	if err != nil {
+		return nil, err
+	}
+	m.witness.Scores.Dense = scores
+	return m, nil
+}
+
+// Machine returns what the classifier trained.
+func (m *Model) Machine() Machine { return m.machine }
+
+// Dims returns the width of the codes that the model takes, and its number of classes.
+func (m *Model) Dims() (features, classes int) { return m.features, m.classes }
+
+// Report is that of a [Reporter], or else zero.
+func (m *Model) Report() Report {
+	if reporter, ok := m.machine.(Reporter); ok {
+		return reporter.Report()
+	}
+	return Report{}
+}
+
+// Scores is [Machine.Scores]. A panic, a wrong shape and a score that is not finite become errors.
+func (m *Model) Scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
+	scores, err := m.scores(ctx, x)
+	if err != nil {
+		return nil, fmt.Errorf("classifier %q: %w", m.name, err)
+	}
+	return scores, nil
+}
+
+func (m *Model) scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
+	if m.machine == nil {
+		return nil, errEmpty
+	}
+	if linalg.IsEmpty(x) {
+		return nil, errors.New("there are no codes to score")
+	}
+	rows, columns := x.Dims()
+	if columns != m.features {
+		return nil, fmt.Errorf("it takes codes of %d numbers, not %d", m.features, columns)
+	}
+	scores, err := guard.Call(func() (*mat.Dense, error) { return m.machine.Scores(ctx, x) })
+	if err != nil {
+		return nil, err
+	}
+	if !(Matrix{Dense: scores}).Is(rows, m.classes) {
+		return nil, fmt.Errorf("its scores must be %d×%d: a row for each code, and a column for each class", rows, m.classes)
+	}
+	return linalg.Checked("its scores", scores)
+}
+
+// savedModel is a model's JSON form. A machine of the first two formats has no such wrapping: see solved.
+type savedModel struct {
+	Kind    string          `json:"kind"`
+	Machine json.RawMessage `json:"machine"`
+	Witness witness         `json:"witness"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (m *Model) MarshalJSON() ([]byte, error) {
+	text, err := json.Marshal(m.machine)
+	if err != nil {
+		return nil, fmt.Errorf("classifier %q: %w", m.name, err)
+	}
+	if _, bare := m.machine.(solved); bare {
+		return text, nil
+	}
+	return json.Marshal(savedModel{m.name, text, m.witness})
+}
+
+// UnmarshalJSON implements [json.Unmarshaler]. The classifier must be built in or registered.
+func (m *Model) UnmarshalJSON(text []byte) error {
+	var saved savedModel
+	if err := json.Unmarshal(text, &saved); err != nil {
+		return err
+	}
+	classifier, err := Parse(saved.Kind)
+	if err != nil {
+		return err
+	}
+	if saved.Machine == nil {
+		return m.restoreSolved(text)
+	}
+	return m.restore(classifier, saved)
+}
+
+func (m *Model) restore(classifier Classifier, saved savedModel) error {
+	machine, err := classifier.decode(saved.Machine)
+	if err != nil {
+		return fmt.Errorf("classifier %q: %w", saved.Kind, err)
+	}
+	w := saved.Witness
+	if _, bare := machine.(solved); bare || w.Code.Dense == nil || w.Scores.Dense == nil {
+		return fmt.Errorf("its parts are not those of the classifier %q", saved.Kind)
+	}
+	restored := Model{saved.Kind, machine, w.Code.RawMatrix().Cols, w.Scores.RawMatrix().Cols, w}
+	scores, err := restored.Scores(context.Background(), w.Code.Dense)
+	if err == nil && !(w.Scores.Is(scores.Dims()) && graph.RelativeError(scores, w.Scores) <= 1e-6) {
+		err = fmt.Errorf("the classifier %q gives other scores than it did in training", saved.Kind)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; its code has changed, or its state is not all in exported fields", err)
+	}
+	*m = restored
+	return nil
+}
+
+func decodeMachine[M Machine](text []byte) (Machine, error) {
+	var machine M
+	err := json.Unmarshal(text, &machine)
+	return machine, err
+}

@@ -1,0 +1,48 @@
+package classifiers
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/parameter"
+)
+
+var registry = parameter.NewRegistry("classifier", "classifiers.Register",
+	func(c Classifier) parameter.Tuning { return c.tuning },
+	Linear(),
+	RBF(),
+	Intersection(),
+	KNN(),
+)
+
+// Register makes classifiers known to [Parse] and [Names], and so to package train, the command line and saved models:
+//
+//	func main() {
+//		classifiers.Register(mine)
+//		cli.Main()
+//	}
+//
+// A model holds only its classifier's name and state, so a program must register that classifier before it loads
+// the model. Register panics where objectives.Register does.
+func Register(classifiers ...Classifier) {
+	for _, classifier := range classifiers {
+		registry.Add(classifier)
+	}
+}
+
+// Names lists the built-in classifiers, and then the registered ones.
+func Names() []string { return registry.Names() }
+
+// Parse reads one of [Names]. Parameters follow after colons, as in "mine:power=2".
+func Parse(text string) (Classifier, error) {
+	fields := strings.Split(text, ":")
+	classifier, err := registry.Find(fields[0])
+	if err != nil {
+		return Classifier{}, err
+	}
+	classifier.tuning, err = classifier.tuning.With(fields[1:])
+	if err != nil {
+		return Classifier{}, fmt.Errorf("classifier %s: %w", fields[0], err)
+	}
+	return classifier, nil
+}

@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/itdl-go/itdl/compare"
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/train"
+)
+
+// preset is a value of --preset: some settings to lay under the user's flags, and a way to train with them.
+type preset struct {
+	name, help string
+	defaults   train.Config
+	trainer    func(*configFlags) trainer
+	// searches says that validation chooses the settings, so the user is told which it chose.
+	searches bool
+}
+
+// trainer trains on all the data, or inside the folds of a comparison.
+type trainer interface {
+	Fit(ctx context.Context, data *dataset.Set) (*train.Model, error)
+	Method() compare.Method
+}
+
+var presets = []preset{
+	{
+		name: "auto", help: "chooses what the other flags leave open, by validation",
+		defaults: train.Config{GaussianBaseline: true},
+		trainer:  func(f *configFlags) trainer { return f.auto() },
+		searches: true,
+	},
+	{
+		name: "paper", help: "is the protocol of the paper's tables",
+		defaults: train.Paper(),
+		trainer:  asGiven,
+	},
+}
+
+func findPreset(name string) (preset, error) {
+	if name == "" {
+		return preset{trainer: asGiven}, nil
+	}
+	var names []string
+	for _, p := range presets {
+		if p.name == name {
+			return p, nil
+		}
+		names = append(names, p.name)
+	}
+	return preset{}, fmt.Errorf("--preset is %q; choose %s", name, strings.Join(names, " or "))
+}
+
+func describePresets() string {
+	var lines []string
+	for _, p := range presets {
+		lines = append(lines, p.name+" "+p.help)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// fixed trains with settings as they stand.
+type fixed struct{ config train.Config }
+
+func asGiven(f *configFlags) trainer { return fixed{f.Config} }
+
+func (f fixed) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) {
+	return train.Fit(ctx, data, f.config)
+}
+
+func (f fixed) Method() compare.Method { return compare.Train(f.config) }

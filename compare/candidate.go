@@ -1,0 +1,119 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stage"
+	"github.com/itdl-go/itdl/train"
+)
+
+var (
+	allStages = []train.Stage{
+		train.StageFeatures, train.StageDictionary, train.StageSelection, train.StageUpdate,
+		train.StageClassifier, train.StageCalibration, train.StageBaselines,
+	}
+	// plainStages are those of a classifier on the signals.
+	plainStages = []train.Stage{train.StageFeatures, train.StageClassifier}
+)
+
+func stagesUpTo(last train.Stage) []train.Stage {
+	return allStages[:slices.Index(allStages, last)+1]
+}
+
+// keyOf stands for the settings of these stages.
+func keyOf(config train.Config, stages []train.Stage) stage.Key {
+	var values []stage.Key
+	for _, setting := range train.Settings() {
+		if slices.Contains(stages, setting.Stage) {
+			values = append(values, stage.Key(setting.Flag), stage.Key(setting.Get(config)))
+		}
+	}
+	return stage.Derive("candidate", values...)
+}
+
+// entryOf is a situation as a candidate. The signals stand in for its codes where those are a rotation of them,
+// or where the decision asks for it and the classifier ignores rotations.
+func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
+	config := candidate.config()
+	config.Baselines = false
+	plain := wantsPlain && ignoresRotations(candidate) || rotated(candidate)
+	method, stages := Train, allStages
+	if plain {
+		method, stages = Plain, plainStages
+	}
+	return &entry{
+		key: stage.Derive("entry", s.fingerprint, keyOf(config, stages)),
+		Candidate: Candidate{
+			Name: describe(candidate, plain),
+			Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+				trial.InSpan = staysInSpan(candidate)
+				return method(candidate.within(config, len(trial.Training.Labels)))(ctx, trial, seed)
+			},
+		},
+	}
+}
+
+// within lowers the search's own sizes to a fold's samples. A code that spans all the data then spans
+// all of those, and Adam passes over a subset about as often as it will over all the data.
+func (s situation) within(c train.Config, samples int) train.Config {
+	const fewestSteps = 100
+	if s.given.Atoms == 0 && linalg.IsEmpty(c.InitialAtoms) && !hasCopies(s) {
+		c.Atoms = min(c.Atoms, samples)
+		c.Sparsity = min(c.Sparsity, samples)
+	}
+	if u := &c.Update; u.Optimizer == train.Adam && s.given.Update.Iterations == 0 {
+		u.Iterations = min(u.Iterations, max(fewestSteps, u.Iterations*samples/s.samples))
+	}
+	return c
+}
+
+// describe names what a search varies, for people.
+func describe(s situation, plain bool) string {
+	c := s.now
+	var words []string
+	if steps := c.Features.String(); steps != "" {
+		words = append(words, steps)
+	}
+	words = append(words, "scale "+string(c.Scaling))
+	if c.Augment {
+		words = append(words, "warps")
+	}
+	if !plain {
+		words = append(words, describeAtoms(s))
+	}
+	return strings.Join(append(words, describeClassifier(c.Classifier)), ", ")
+}
+
+func describeAtoms(s situation) string {
+	c, u := s.now, s.update()
+	text := fmt.Sprintf("%d %s atoms", c.Sparsity, c.Mode)
+	if !linearCodes(s) {
+		text = fmt.Sprintf("%s codes of %d", c.Encoder.Name(), c.Sparsity)
+	}
+	if c.Update.Skip {
+		return text + ", no update"
+	}
+	text += ", " + u.Objective.Name()
+	if s.hasBandwidth && (linearCodes(s) || usersObjective(s)) {
+		text += fmt.Sprintf(" at bandwidth %g", u.Bandwidth)
+	}
+	return fmt.Sprintf("%s, iterations %d", text, u.Iterations)
+}
+
+func describeClassifier(k train.Classifier) string {
+	text := string(k.Kind)
+	if text == "" {
+		text = string(train.Linear)
+	}
+	if k.C > 0 {
+		text += fmt.Sprintf(" C=%g", k.C)
+	}
+	if k.RelativeGamma > 0 {
+		text += fmt.Sprintf(" γ=%g", k.RelativeGamma)
+	}
+	return text
+}

@@ -1,0 +1,187 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/page"
+	"github.com/itdl-go/itdl/internal/stage"
+	"github.com/itdl-go/itdl/train"
+)
+
+const (
+	// mostScoredClasses bounds the scores that a search remembers.
+	mostScoredClasses = 64
+	// Above nearlyPerfect, validation makes too few errors to rank by.
+	nearlyPerfect = 0.99
+)
+
+// search settles the decisions in turn, each by a race.
+type search struct {
+	*engine
+	fingerprint stage.Key // of the data, the user's settings and the user's code
+	callback    func(train.Progress)
+
+	situation situation     // after the decisions so far
+	runnersUp [][]situation // of each decision, best first
+	tables    [][]Row
+}
+
+func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
+	s, err := a.begin(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	ctx = stage.WithStore(ctx, s.store)
+	for i := range decisions {
+		s.Progress = func(done, total int) {
+			const ticks = 100 // of each decision
+			s.report(train.Progress{Done: i*ticks + done*ticks/max(1, total), Total: len(decisions) * ticks})
+		}
+		if err := s.settle(ctx, i); err != nil {
+			return nil, errors.Join(err, s.store.Checkpoint.Flush())
+		}
+	}
+	if usersObjective(s.situation) && rotated(s.situation) {
+		s.note("no shorter code did better than a rotation of the signals, which is the same under any objective; " +
+			"a smaller --sparsity puts the objective to work")
+	}
+	return s, s.store.Checkpoint.Flush()
+}
+
+func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
+	given := a.Config
+	e, err := newEngine(data, Settings{Seed: given.Seed, Balanced: given.Classifier.ClassWeight == train.Balanced})
+	if err != nil {
+		return nil, err
+	}
+	e.keepsScores = len(e.numbers) <= mostScoredClasses
+	a.Config.Progress = nil
+	a.Config.Checkpoint = ""
+	a.Config.Resume = false
+	s := &search{engine: e, callback: given.Progress, situation: newSituation(a, data)}
+
+	// Data or settings that no model can have fail here, at once and in training's own words.
+	likeliest := s.situation.assuming(decisions).config()
+	likeliest.Checkpoint = given.Checkpoint
+	likeliest.Resume = given.Resume
+	fingerprint, err := train.Fingerprint(ctx, data, likeliest)
+	if err != nil {
+		return nil, err
+	}
+	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment), keyOf(given, allStages))
+
+	checkpoint, note, err := stage.Open(given.Checkpoint, s.fingerprint, given.Resume)
+	if err != nil {
+		return nil, err
+	}
+	s.store = stage.Store{Cache: stage.NewCache(), Checkpoint: checkpoint}
+	s.report(train.Progress{})
+	if note != "" {
+		s.note(note)
+	}
+	return s, nil
+}
+
+func (s *search) report(p train.Progress) {
+	p.Stage = StageSearch
+	if s.callback != nil {
+		s.callback(p)
+	}
+}
+
+func (s *search) note(text string) { s.report(train.Progress{Note: text}) }
+
+// assuming takes the likeliest answer to each of the open decisions.
+func (s situation) assuming(open []decision) situation {
+	for _, d := range open {
+		s = s.with(s.answersTo(d.options)[0])
+	}
+	return s
+}
+
+// settle races the answers to a decision, unless the user's settings leave only one or nothing can be held out.
+func (s *search) settle(ctx context.Context, at int) error {
+	d, open := decisions[at], decisions[at+1:]
+	var answers []situation
+	var entries []*entry
+	for _, answer := range s.situation.answersTo(d.options) {
+		answered := s.situation.with(answer)
+		e := s.entryOf(answered.assuming(open), d.plain)
+		if !slices.ContainsFunc(entries, func(earlier *entry) bool { return earlier.key == e.key }) {
+			answers = append(answers, answered)
+			entries = append(entries, e)
+		}
+	}
+
+	ranked := entries
+	rounds := s.rounds(slices.ContainsFunc(answers, hasCopies))
+	if len(rounds) > 1 && rounds[1].afresh && !d.plain { // A dictionary costs nearly as much on the smaller subsets.
+		rounds = rounds[1:]
+	}
+	if len(entries) > 1 && len(rounds) > 0 && !s.isSettled(d) {
+		var err error
+		ranked, err = s.race(ctx, entries, rounds, d.margin, d.shortest)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil { // Settings that suit the whole data may be too much for a fold. Training has the last word on them.
+			s.note(fmt.Sprintf("the %s could not be validated: %v", d.subject, err))
+			ranked = entries
+		} else {
+			s.announce(d, entries, ranked[0], answers[slices.Index(entries, ranked[0])].assuming(open))
+		}
+	}
+
+	s.situation = answers[slices.Index(entries, ranked[0])]
+	var runnersUp []situation
+	for _, e := range ranked[1:] {
+		runnersUp = append(runnersUp, answers[slices.Index(entries, e)].assuming(open))
+	}
+	s.runnersUp = append(s.runnersUp, runnersUp)
+	return nil
+}
+
+// isSettled says that a refinement has nothing left to gain.
+func (s *search) isSettled(d decision) bool {
+	if d.refines == nil || !d.refines(s.situation) || len(s.tables) == 0 {
+		return false
+	}
+	return s.tables[len(s.tables)-1][0].BalancedAccuracy >= nearlyPerfect
+}
+
+// announce records a race's table with its winner first, and tells the user.
+func (s *search) announce(d decision, entries []*entry, winner *entry, chosen situation) {
+	rows := s.table(entries)
+	at := slices.Index(entries, winner)
+	won := rows[at]
+	s.tables = append(s.tables, slices.Insert(slices.Delete(rows, at, at+1), 0, won))
+
+	accuracy := won.Accuracy
+	if s.Balanced {
+		accuracy = won.BalancedAccuracy
+	}
+	description := won.Name
+	if !d.plain {
+		description = describe(chosen, false)
+	}
+	s.note(fmt.Sprintf("chose the %s among %d, at %s in validation: %s",
+		d.subject, len(entries), page.Percent(accuracy), description))
+}
+
+// ranking has the winner, then the second of each decision from the last to the first, then the third, and so on.
+// So whichever decision makes the winner fail, a candidate that differs in it comes soon.
+func (s *search) ranking() []situation {
+	ranking := []situation{s.situation}
+	for place := range mostAttempts {
+		for _, runnersUp := range slices.Backward(s.runnersUp) {
+			if place < len(runnersUp) {
+				ranking = append(ranking, runnersUp[place])
+			}
+		}
+	}
+	return ranking
+}

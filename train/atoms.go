@@ -1,0 +1,55 @@
+package train
+
+import (
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
+	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/selection"
+)
+
+// atomSet is a Dictionary as saved.
+type atomSet struct {
+	Atoms     store.Matrix     `json:"atoms"`
+	Phi       store.Matrix     `json:"phi"`
+	Selected  store.Matrix     `json:"selected"`
+	Selection selection.Result `json:"selection"`
+	Trace     Trace            `json:"trace"`
+	Learned   learned          `json:"learned,omitempty"`
+	Start     *encoderStart    `json:"start,omitempty"` // nil for the linear encoder
+}
+
+// atomSets is the shared set, or one for each class.
+type atomSets []atomSet
+
+// size is the width of the set's code.
+func (s atomSet) size() int { return len(s.Selection.Atoms) }
+
+func (s atomSet) Bytes() int64 { return 3 * memory.Floats(s.Atoms.Dims()) }
+
+func (sets atomSets) Bytes() (bytes int64) {
+	for _, set := range sets {
+		bytes += set.Bytes()
+	}
+	return bytes
+}
+
+// beforeUpdate returns the sets with their atoms as selected.
+func (sets atomSets) beforeUpdate() (atomSets, error) {
+	selected := make(atomSets, len(sets))
+	for i, set := range sets {
+		start := set.Start
+		if start == nil {
+			phi, err := linalg.Pinv(set.Selected.Dense)
+			if err != nil {
+				return nil, err
+			}
+			start = &encoderStart{Atoms: set.Selected, Phi: store.Matrix{Dense: phi}}
+		}
+		set.Atoms = start.Atoms
+		set.Phi = start.Phi
+		set.Learned = start.Learned
+		set.Trace = Trace{}
+		selected[i] = set
+	}
+	return selected, nil
+}

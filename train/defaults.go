@@ -1,0 +1,45 @@
+package train
+
+import "github.com/itdl-go/itdl/features"
+
+// size is what defaults adapt to: the training signals, after copies and features.
+type size struct{ samples, features, classes int }
+
+func defaultScaling(c Config, data size) features.Scaling {
+	const wide = 32
+	switch {
+	case c.Features.String() != "":
+		return features.Unit
+	case data.features >= wide:
+		return features.RangeUnit
+	default: // With few features, a row's length says too much to discard.
+		return features.Standard
+	}
+}
+
+func defaultAtoms(c Config, data size) int {
+	if c.InitialAtoms != nil {
+		atoms, _ := c.InitialAtoms.Dims()
+		return atoms
+	}
+	most := min(512, 4*data.features)
+	if !c.Encoder.IsLinear() { // Every step pays for every atom, and even a few features need many to bend a boundary.
+		most = min(256, max(64, most))
+	}
+	return max(c.Sparsity, min(most, max(2, data.samples/2)))
+}
+
+func defaultMode(c Config, _ size) Mode {
+	if c.Encoder.IsLinear() {
+		return Dedicated
+	}
+	return Shared
+}
+
+func defaultSparsity(c Config, data size) int {
+	sparsity := min(30, data.features, c.Atoms)
+	if c.Mode == Dedicated { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
+		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))
+	}
+	return sparsity
+}

@@ -1,0 +1,120 @@
+package train
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/memory"
+)
+
+const (
+	warpsPerImage = 11
+	// The warps' signals take at most 256 MB, in no more rows than a Gaussian SVM learns from quickly.
+	maxWarpEntries = 1 << 25
+	maxWarps       = 100_000
+)
+
+// extraction is the features of the samples and of their copies. No label has a part in it.
+type extraction struct {
+	*samples
+	pipeline *features.Pipeline // nil if there are no steps
+}
+
+// fittedSteps is the part of an extraction that is worth a checkpoint.
+type fittedSteps struct{ Pipeline *features.Pipeline }
+
+func (fittedSteps) Bytes() int64 { return 0 }
+
+func extractFeatures(ctx context.Context, j *job, raw *samples) (*extraction, error) {
+	settings := features.Settings{Width: raw.width, Height: raw.height, Seed: j.Seed, Progress: j.progress.set}
+	copied, rows, err := addCopies(j.Config, raw, settings)
+	if err != nil {
+		return nil, configError(err)
+	}
+	if j.Features.String() == "" {
+		x, isStored := rows.(*mat.Dense)
+		if !isStored { // Warps are computed as they are read.
+			_, x, err = features.Fit(ctx, j.Features, rows, settings)
+		}
+		return &extraction{copied.with(x), nil}, err
+	}
+
+	var x *mat.Dense
+	fitted, err := durablePart(j, "steps", func() (steps fittedSteps, err error) {
+		steps.Pipeline, x, err = features.Fit(ctx, j.Features, rows, settings)
+		return steps, err
+	})
+	if err == nil && x == nil { // The steps come from the checkpoint.
+		x, err = fitted.Pipeline.Transform(ctx, rows)
+	}
+	return &extraction{copied.with(x), fitted.Pipeline}, err
+}
+
+// addCopies follows the samples with their shifted copies, and those with their warps.
+// It returns what is known of each row, and the rows.
+func addCopies(c Config, s *samples, settings features.Settings) (*samples, mat.Matrix, error) {
+	if c.Shifts > 0 {
+		shifted, origins, err := features.Shifted(s.x, s.width, s.height, c.Shifts)
+		if err != nil {
+			return nil, nil, err
+		}
+		s = s.withCopies(origins)
+		s.x = shifted
+	}
+	if !c.Augment {
+		return s, s.x, nil
+	}
+	warps, err := countWarps(c, s, s.count())
+	if err != nil {
+		return nil, nil, err
+	}
+	warped, origins, err := features.Augmented(s.x, warps, settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	return s.withCopies(origins), warped, nil
+}
+
+// countWarps returns how many warps are added to so many images like s.
+func countWarps(c Config, s *samples, images int) (int, error) {
+	width, err := c.Features.Width(s.features(), s.width, s.height, (1+warpsPerImage)*images)
+	if err != nil {
+		return 0, err
+	}
+	return min(warpsPerImage*images, maxWarps, maxWarpEntries/width), nil
+}
+
+// sizeOfSignals says what extractFeatures will give, or why it will fail, without its work.
+func sizeOfSignals(c Config, raw *samples) (size, error) {
+	rows := raw.count()
+	one := linalg.Slice(raw.x, 0, 1)
+	if c.Shifts > 0 {
+		if side := 2*c.Shifts + 1; c.Shifts < min(raw.width, raw.height) {
+			what := fmt.Sprintf("making %d shifted copies of each image", side*side)
+			if err := memory.Check(what, memory.Floats(side, side, rows, raw.features())); err != nil {
+				return size{}, fmt.Errorf("%w; leave out --shifts", err)
+			}
+		}
+		_, copies, err := features.Shifted(one, raw.width, raw.height, c.Shifts)
+		if err != nil {
+			return size{}, configError(inFlag("--shifts", err))
+		}
+		rows *= len(copies)
+	}
+	if c.Augment {
+		if _, _, err := features.Augmented(one, 0, features.Settings{Width: raw.width, Height: raw.height}); err != nil {
+			return size{}, configError(inFlag("--augment", err))
+		}
+		warps, err := countWarps(c, raw, rows)
+		if err != nil {
+			return size{}, configError(inFlag("--features", err))
+		}
+		rows += warps
+	}
+	width, err := c.Features.Width(raw.features(), raw.width, raw.height, rows)
+	return size{rows, width, raw.classes}, configError(inFlag("--features", err))
+}

@@ -1,0 +1,76 @@
+package train
+
+import (
+	"slices"
+
+	"github.com/itdl-go/itdl/internal/stage"
+	"github.com/itdl-go/itdl/internal/stratify"
+)
+
+const (
+	calibrationFolds = 3
+	// enoughHeld samples, or groups, fit one number. Further folds are left out.
+	enoughHeld = 250
+	// A fold trains on at most calibrationKept rows, copies included, and scores at most calibrationHeld.
+	calibrationKept = 6000
+	calibrationHeld = 3000
+)
+
+// folds are the splits of calibration, with a copy of the features that they need.
+type folds struct {
+	features keyed[*samples]
+	splits   []split
+}
+
+// split lists rows of folds.features. The held ones are no copies, and the kept ones share no group with them.
+type split struct{ kept, held []int }
+
+func newFolds(features keyed[*samples], seed uint64) folds {
+	all := features.value
+	originals := all.describing(stratify.Complement(nil, all.originals))
+	var splits []split
+	var used []int
+	for _, held := range stratify.Group(originals.labels, originals.groups).Rounds(calibrationFolds, enoughHeld, seed) {
+		kept := stratify.Complement(held, all.originals)
+		kept = stratify.Among(kept, all.labels, calibrationKept*all.originals/all.count(), seed)
+		s := split{all.andTheirCopies(kept), stratify.Among(held, all.labels, calibrationHeld, seed)}
+		splits = append(splits, s)
+		used = slices.Concat(used, s.kept, s.held)
+	}
+	if splits == nil {
+		return folds{}
+	}
+
+	slices.Sort(used)
+	used = slices.Compact(used)
+	for _, s := range splits {
+		renumber(s.kept, used)
+		renumber(s.held, used)
+	}
+	key := stage.Derive("rows", features.key, stage.OfInts(used))
+	return folds{keyed[*samples]{key, all.pick(used)}, splits}
+}
+
+func (s *samples) andTheirCopies(originals []int) []int {
+	if s.sources == nil {
+		return originals
+	}
+	wanted := map[int]bool{}
+	for _, row := range originals {
+		wanted[s.sources[row]] = true
+	}
+	var rows []int
+	for row, source := range s.sources {
+		if wanted[source] {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// renumber replaces each row by its place among the used ones.
+func renumber(rows, used []int) {
+	for i, row := range rows {
+		rows[i], _ = slices.BinarySearch(used, row)
+	}
+}

@@ -1,0 +1,156 @@
+package train
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/stage"
+	"github.com/itdl-go/itdl/selection"
+	"github.com/itdl-go/itdl/sparse"
+	"github.com/itdl-go/itdl/update"
+)
+
+// review is what training learns of the objective, the encoder and the criteria before the long stages.
+type review struct {
+	probes
+	formulaNeeds
+}
+
+const probedSignals = 128
+
+// probes are the keys of what that code gives on a small seeded problem. Code has no hash,
+// so they stand for it in the keys of the stages, and tell apart two formulas of one name.
+type probes struct{ objective, encoder, criteria stage.Key }
+
+// probe also refuses an objective or an encoder whose gradient is wrong.
+func probe(ctx context.Context, c Config, signals *samples) (p probes, err error) {
+	if !c.Encoder.IsLinear() {
+		energy := func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean() }
+		p.encoder, err = probeFormula(c, signals, energy)
+		if err != nil {
+			return p, fmt.Errorf("encoder %q: %w", c.Encoder.Name(), err)
+		}
+	}
+	if !c.Update.Skip {
+		p.objective, err = probeFormula(c, signals, c.Update.Objective.Build)
+		if err != nil {
+			return p, fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
+		}
+	}
+	p.criteria, err = probeCriteria(ctx, c, signals)
+	return p, err
+}
+
+func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
+	value, err := update.CheckGradient(formula, firstSetsData(c, signals), c.Sparsity, c.Seed)
+	return stage.OfFloats([]float64{value}), err
+}
+
+// probeCriteria runs a short selection among random atoms, unless the selector is built in.
+func probeCriteria(ctx context.Context, c Config, signals *samples) (stage.Key, error) {
+	const probedSteps = 3
+	selector, _ := c.Selector.WithDefaults() // Validate has passed it.
+	if len(c.Selector.Criteria) == 0 && !slices.ContainsFunc(selector.Criteria, isUsersOwn) {
+		return "", nil
+	}
+	atoms, err := sparse.NoiseAtoms(c.Atoms, signals.features(), c.Seed)
+	if err != nil {
+		return "", err
+	}
+	few := signals.atMost(probedSignals, c.Seed)
+	problem := selection.Problem{Signals: few.x, Atoms: atoms, Labels: few.labels}
+	settings := selection.Settings{Count: min(probedSteps, c.Sparsity), Selector: selector, Seed: c.Seed}
+	results, err := c.Mode.choose(ctx, problem, settings)
+	if err != nil {
+		return "", err
+	}
+	var outcome []stage.Key
+	for _, result := range results {
+		outcome = append(outcome, stage.OfInts(result.Atoms))
+		for _, term := range result.Terms {
+			outcome = append(outcome, stage.Key(term.Name), stage.OfFloats(term.Gains))
+		}
+	}
+	return stage.Derive("criteria", outcome...), nil
+}
+
+func isUsersOwn(criterion selection.Criterion) bool {
+	return reflect.TypeOf(criterion).PkgPath() != reflect.TypeFor[selection.Task]().PkgPath()
+}
+
+// match refuses a checkpoint that other code wrote.
+func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
+	return cmp.Or(
+		checkpoint.Match(fmt.Sprintf("the formula of %q", c.Encoder.Name()), p.encoder),
+		checkpoint.Match(fmt.Sprintf("the formula of %q", c.Update.Objective.Name()), p.objective),
+		checkpoint.Match("a criterion of the selector", p.criteria),
+	)
+}
+
+// firstSetsData is what the objective sees for the first set of atoms.
+func firstSetsData(c Config, signals *samples) graph.Data {
+	data := graph.Data{
+		Signals: signals.x, Labels: signals.labels, Side: signals.side,
+		Dedicated: c.Mode == Dedicated, Encoder: c.Encoder.Formula(),
+	}
+	if data.Dedicated { // the first class against the rest
+		data.Labels = make([]int, signals.count())
+		for i, class := range signals.labels {
+			if class == 0 {
+				data.Labels[i] = 1
+			}
+		}
+	}
+	return data
+}
+
+// formulaNeeds is what the update must allow for.
+type formulaNeeds struct {
+	oneSetAtATime bool // The objective has N×N matrices, whose memory was checked for one set.
+}
+
+func (formulaNeeds) Bytes() int64 { return 0 }
+
+func (u Update) samplesPerStep(samples int) int {
+	if u.Optimizer == Adam {
+		return min(samples, u.Batch)
+	}
+	return samples
+}
+
+// reviewFormula compiles the objective for the signals of one step, so that N×N matrices
+// and a σ that nothing reads get their note or refusal before the long stages.
+func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
+	const few = 1024 // samples, whose N×N matrices are small
+	u := j.Update
+	step := u.samplesPerStep(signals.count())
+	usual := Update{}.withDefaults(j.Encoder, signals.count(), j.Sparsity, j.Mode)
+	setsWidth := u.Sigma > 0 || u.Anneal || u.Bandwidth != usual.Bandwidth
+	if u.Skip || step <= few && !setsWidth {
+		return formulaNeeds{}, nil
+	}
+
+	data := firstSetsData(j.Config, signals.atMost(step, j.Seed))
+	if data.Encoder != nil { // Only the shape of its atoms matters here.
+		data.Learned = graph.Learned{graph.EncoderAtoms: mat.NewDense(j.Atoms, signals.features(), nil)}
+	}
+	name := u.Objective.Name()
+	program, err := graph.Compile(u.Objective.Build, data, j.Sparsity, graph.Fused)
+	if err != nil {
+		return formulaNeeds{}, fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w", name, step, err)
+	}
+	defer program.Close()
+	if program.Note() != "" {
+		j.note(fmt.Sprintf("objective %q: %s", name, program.Note()))
+	}
+	if setsWidth && !program.UsesSigma() {
+		j.note(fmt.Sprintf("the objective %q has no σ, so --bandwidth, --sigma and --anneal do not change it", name))
+	}
+	return formulaNeeds{oneSetAtATime: program.Note() != ""}, nil
+}
