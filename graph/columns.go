@@ -26,8 +26,8 @@ func (e Expr) Columns(start, end int) Expr {
 	})
 }
 
-// JoinColumns is e with the columns of the others to its right. All have equally many rows.
-// In a strip, a scalar or a row from outside repeats down the rows.
+// JoinColumns is e with the columns of the others to its right. All have equally many rows,
+// except that a scalar or a single row repeats to fit.
 func (e Expr) JoinColumns(others ...Expr) Expr {
 	for _, other := range others {
 		e = e.beside("JoinColumns", other).join(other.beside("JoinColumns", e))
@@ -39,9 +39,11 @@ func (e Expr) join(other Expr) Expr {
 	return e.then(func() Expr {
 		rows, left := e.Dims()
 		otherRows, right := other.Dims()
-		if rows != otherRows {
+		if rows != otherRows && min(rows, otherRows) > 1 {
 			return e.misfit("JoinColumns", other)
 		}
+		rows = max(rows, otherRows)
+		e, other := e.repeat(rows, left), other.repeat(rows, right)
 		first := e.scatter(e.columnNumbers(0, left), left+right)
 		second := other.scatter(other.columnNumbers(left, right), left+right)
 		return first.Add(second)

@@ -81,9 +81,20 @@ func TestEveryOperationHasTheRightGradient(t *testing.T) {
 		"other kernels": func(g *graph.Graph, x graph.Expr) graph.Expr {
 			return graph.Laplacian(x, g.Sigma()).Mul(graph.StudentT(x, x.Square().Mean()).OffDiagonal().Mul(x))
 		},
-		"RowLogSumExp": func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.AddConst(800).RowLogSumExp() },
-		"Solve":        func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Solve(x.T()) },
-		"LogDet":       func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).LogDet() },
+		"RowLogSumExp":      func(_ *graph.Graph, x graph.Expr) graph.Expr { return x.AddConst(800).RowLogSumExp() },
+		"Solve":             func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Solve(x.T()) },
+		"LogDet":            func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).LogDet() },
+		"MatrixInverseSqrt": func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).MatrixInverseSqrt() },
+		"Eigenvalues":       func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Add(gram(g, x).T()).Eigenvalues() },
+		"SingularValues": func(_ *graph.Graph, x graph.Expr) graph.Expr {
+			return x.SingularValues().Add(x.Exp().T().SingularValues())
+		},
+		"Diagonal": func(g *graph.Graph, x graph.Expr) graph.Expr { return gram(g, x).Diagonal() },
+		"columns":  func(g *graph.Graph, x graph.Expr) graph.Expr { return x.JoinColumns(g.OneHot(), x.Exp()).Columns(1, 5) },
+		"Detach": func(_ *graph.Graph, x graph.Expr) graph.Expr {
+			return x.Exp().Detach().MulElem(x).DivElem(x.Square().Sum().Detach())
+		},
+		"Atoms": func(g *graph.Graph, _ graph.Expr) graph.Expr { return g.Atoms() },
 		"plain Gorgonia": func(g *graph.Graph, x graph.Expr) graph.Expr {
 			return g.Wrap(gorgonia.Sum(x.Apply(gorgonia.Tanh).Node(), 1)).MulElem(x)
 		},

@@ -40,6 +40,17 @@ func (g *Graph) OneHot() Expr {
 	return g.constant("H", h)
 }
 
+// ClassRows lists the rows of each class, for [Expr.PickRows].
+func (g *Graph) ClassRows() [][]int {
+	rows := make([][]int, g.data.classes())
+	for row, class := range g.Labels() {
+		if class != Unlabeled {
+			rows[class] = append(rows[class], row)
+		}
+	}
+	return rows
+}
+
 // Labeled is the N×1 mask of the samples that have a class. [OnLabeled] leaves the others out altogether.
 func (g *Graph) Labeled() Expr {
 	g.reads.Mask = true

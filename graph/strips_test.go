@@ -56,6 +56,17 @@ var stripFormulas = map[string]graph.Formula{
 		p := s.InnerProducts()
 		return g.Wrap(gorgonia.HadamardProd(p.Apply(gorgonia.Tanh).Node(), p.Apply(gorgonia.Sigmoid).Node())).RowSums()
 	}),
+	"detached weights": overCodes(func(_ *graph.Graph, s *graph.Strip) graph.Expr {
+		d := s.SquaredDistances()
+		return d.Scale(-1).Exp().Detach().MulElem(d).RowSums().DivElem(d.RowSums().Detach())
+	}),
+	"detached rows, and a row from outside": overCodes(func(g *graph.Graph, s *graph.Strip) graph.Expr {
+		x := g.Codes()
+		return s.Rows(x).Detach().MulElem(s.InnerProducts().Mul(x.Detach())).MulElem(x.Exp().ColumnMeans().Detach())
+	}),
+	"columns": overCodes(func(g *graph.Graph, s *graph.Strip) graph.Expr {
+		return s.InnerProducts().Columns(1, 3).JoinColumns(s.Distances().RowSums(), g.Codes().Exp().ColumnMeans())
+	}),
 	"samples against proxies": func(g *graph.Graph) graph.Expr {
 		proxies := g.OneHot().T().Mul(g.Codes()).Scale(0.1)
 		return graph.Strips(g.Codes(), proxies, func(s *graph.Strip) graph.Expr {

@@ -20,7 +20,7 @@ func (t task) sampler(size int, reads graph.Reads, random *rand.Rand) sampler {
 	case reads.Groups:
 		return newGroupSampler(t, t.groups, nil, size, random).draw
 	case reads.Copies:
-		return newGroupSampler(t, t.copies, nil, size, random).draw
+		return newGroupSampler(t, t.copies, t.copies, size, random).draw
 	}
 	return newStratified(t.strata(), t.unlabeledStratum(), func(int) int { return 1 }, size, random).draw
 }
@@ -91,6 +91,7 @@ type groupSampler struct {
 	largest int     // the most rows that a group gives
 	labels  []int
 	classes [][]int // the rows of each
+	copied  [][]int // the copies of each original that has any, if the formula reads them
 	random  *rand.Rand
 }
 
@@ -99,6 +100,7 @@ func newGroupSampler(t task, groups, copies []int, size int, random *rand.Rand) 
 	s := &groupSampler{groupOf: stratify.Number(groups), copies: copies, labels: t.labels, random: random}
 	s.members = stratify.Members(s.groupOf)
 	s.classes = t.classRows()
+	s.copied = slices.DeleteFunc(stratify.Members(stratify.Number(copies)), func(rows []int) bool { return len(rows) < 2 })
 	s.largest = len(t.labels)
 	if size < len(t.labels) { // At least two groups of each class are drawn.
 		s.largest = max(2, size/max(fewestGroups, min(2*t.classes(), len(s.members))))
@@ -130,8 +132,13 @@ func (s *groupSampler) draw() []int {
 			take(s.part(s.groupOf[row], row))
 		}
 	}
+	if len(s.copied) > 0 && !repeats(stratify.Pick(s.copies, rows)) { // Few samples may have copies, and the formula needs a pair.
+		take(s.copied[s.random.IntN(len(s.copied))][:2])
+	}
 	return rows
 }
+
+func repeats(numbers []int) bool { return slices.Max(stratify.Number(numbers)) < len(numbers)-1 }
 
 // part is a group's rows in random order, or as many of them as a group may give. It holds the wanted row, if any.
 func (s *groupSampler) part(group, wanted int) []int {

@@ -169,3 +169,27 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+// Each atom is well outside the span of those before it, which is all that selection asks. Together they are nearly dependent.
+func TestNearlyDependentAtomsAreAccepted(t *testing.T) {
+	problem := blobs(60, 6, 4)
+	problem.Atoms = mat.NewDense(4, 6, []float64{
+		1, 0, 0, 0, 0, 0,
+		1, 1e-4, 0, 0, 0, 0,
+		0, 1, 1e-4, 0, 0, 0,
+		0, 0, 1, 1e-4, 0, 0,
+	})
+	for _, constraint := range []update.Constraint{update.Orthonormal, update.Free} {
+		settings := update.Settings{Constraint: constraint, Iterations: 3}
+		start := must(update.Start(problem, settings))
+		var projection, projected mat.Dense
+		projection.Mul(start.Phi, start.Atoms)
+		projected.Mul(problem.Atoms, &projection)
+		if off := graph.RelativeError(&projected, problem.Atoms); off > 1e-12 {
+			t.Errorf("%s: the start misses the atoms' span by %g", constraint, off)
+		}
+		if values := must(update.Shared(t.Context(), problem, settings)).Trace.Values; values[3] <= values[0] {
+			t.Errorf("%s: %v", constraint, values)
+		}
+	}
+}

@@ -30,13 +30,15 @@ type Problem struct {
 	Encoder   encoders.Encoder
 	Signals   *mat.Dense
 	Side      map[string][]float64
-	Labels    []int
+	Labels    []int // graph.Unlabeled for a sample without a class, or nil if none has one
+	Groups    []int
 	Phi       *mat.Dense // nil: Dims random unit columns
 	Dims      int
 	Sigma     float64 // 0: 0.4 times the codes' spread
 	Seed      uint64
 
 	learned graph.Learned // an encoder's
+	copies  []int         // made up for an objective that reads them
 }
 
 // Verdict is the outcome of one comparison.
@@ -83,6 +85,7 @@ func (p Problem) Complete() (Problem, error) {
 	if rows, p.Dims = p.Phi.Dims(); rows != features {
 		return p, fmt.Errorf("the matrix is %d×%d, and Φ needs a row for each of the %d features", rows, p.Dims, features)
 	}
+	p = p.withLabels().withCopies()
 	responses := p.Signals
 	if !p.Encoder.IsLinear() {
 		var err error
@@ -92,6 +95,41 @@ func (p Problem) Complete() (Problem, error) {
 	}
 	p.Sigma = cmp.Or(p.Sigma, 0.4*linalg.Spread(linalg.Mul(responses, p.Phi)), 1)
 	return p, nil
+}
+
+func (p Problem) withLabels() Problem {
+	if samples, _ := p.Signals.Dims(); p.Labels == nil {
+		p.Labels = slices.Repeat([]int{graph.Unlabeled}, samples)
+	}
+	return p
+}
+
+// withCopies takes the samples two at a time for copies of one original, if the objective asks for copies,
+// or for groups that the data lacks. A gradient can be checked on any pairs.
+func (p Problem) withCopies() Problem {
+	// A formula that fails here does so again, on the user's own data.
+	reads, _ := objectives.ReadsOf(p.Objective, p.Dims)
+	if reads.Copies || reads.Groups && p.Groups == nil {
+		for row := range p.Labels {
+			p.copies = append(p.copies, row/2)
+		}
+	}
+	return p
+}
+
+func (p Problem) pick(rows []int) Problem {
+	p.Signals = linalg.Rows(p.Signals, rows)
+	p.Labels = stratify.Pick(p.Labels, rows)
+	p.Groups = stratify.Pick(p.Groups, rows)
+	p.copies = stratify.Pick(p.copies, rows)
+	p.Side = stratify.PickEach(p.Side, rows)
+	return p
+}
+
+// labeled leaves out the samples without a class.
+func (p Problem) labeled() Problem {
+	isUnlabeled := func(row int) bool { return p.Labels[row] == graph.Unlabeled }
+	return p.pick(slices.DeleteFunc(stratify.Complement(nil, len(p.Labels)), isUnlabeled))
 }
 
 func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
@@ -113,7 +151,10 @@ func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
 }
 
 func (p Problem) data() graph.Data {
-	return graph.Data{Signals: p.Signals, Labels: p.Labels, Side: p.Side, Encoder: p.Encoder.Formula(), Learned: p.learned}
+	return graph.Data{
+		Signals: p.Signals, Labels: p.Labels, Groups: p.Groups, Copies: p.copies, Side: p.Side,
+		Encoder: p.Encoder.Formula(), Learned: p.learned,
+	}
 }
 
 // Compile builds a complete problem's graph.
@@ -146,6 +187,9 @@ func Run(p Problem) (*Result, error) {
 	if note := program.Note(); note != "" {
 		r.Notes = append(r.Notes, note)
 	}
+	if p.copies != nil {
+		r.Notes = append(r.Notes, "the samples were taken two at a time for copies of one original")
+	}
 	for i := range gradient.RawMatrix().Rows {
 		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
 	}
@@ -164,7 +208,7 @@ func Run(p Problem) (*Result, error) {
 		return nil, err
 	}
 	if p.Objective.Name() == objectives.QMI().Name() && p.Encoder.IsLinear() {
-		form, err := objectives.Equation18(p.data(), p.Phi, p.Sigma)
+		form, err := objectives.Equation18(p.labeled().data(), p.Phi, p.Sigma)
 		if err != nil {
 			return nil, err
 		}
@@ -193,11 +237,15 @@ func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 		slices.Reverse(linalg.Entries(m))
 		return m
 	}
-	p.Signals, p.Phi, p.Labels = reversed(p.Signals), reversed(p.Phi), slices.Clone(p.Labels)
-	slices.Reverse(p.Labels)
 	rows := stratify.Complement(nil, len(p.Labels))
 	slices.Reverse(rows)
-	p.Side = stratify.PickEach(p.Side, rows)
+	signals := reversed(p.Signals)
+	if p.copies == nil {
+		p = p.pick(rows)
+	} else { // The order of copies says which view is the first, so it stays.
+		signals = linalg.Rows(signals, rows)
+	}
+	p.Signals, p.Phi = signals, reversed(p.Phi)
 	again, err := p.gradient(graph.Fused)
 	if err != nil {
 		return 0, err
@@ -208,8 +256,7 @@ func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 // reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
 func (p Problem) reduced() (Problem, error) {
 	if len(p.Labels) > reducedSamples {
-		rows := stratify.Sample(p.Labels, reducedSamples, p.Seed)
-		p.Signals, p.Labels, p.Side = linalg.Rows(p.Signals, rows), stratify.Pick(p.Labels, rows), stratify.PickEach(p.Side, rows)
+		p = p.pick(p.sample())
 	}
 	if _, features := p.Signals.Dims(); features > p.Dims+reducedDirections {
 		others, err := sparse.NoiseAtoms(reducedDirections, features, p.Seed+1)
@@ -222,6 +269,22 @@ func (p Problem) reduced() (Problem, error) {
 		p.Signals, p.Phi = linalg.Mul(p.Signals, basis.T()), linalg.Mul(basis, p.Phi)
 	}
 	return p, nil
+}
+
+// sample draws from each class and from the unlabelled samples, and keeps copies together.
+func (p Problem) sample() []int {
+	strata := slices.Clone(p.Labels)
+	unlabeled := slices.Max(strata) + 1
+	for row, label := range strata {
+		if label == graph.Unlabeled {
+			strata[row] = unlabeled
+		}
+	}
+	rows := stratify.Sample(strata, reducedSamples, p.Seed)
+	if p.copies == nil {
+		return rows
+	}
+	return stratify.Group(strata, p.copies).Rows(stratify.Pick(p.copies, rows))
 }
 
 func (r *Result) compareSlow(p Problem) error {

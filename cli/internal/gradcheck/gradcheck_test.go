@@ -9,6 +9,7 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/objectives"
 )
 
@@ -53,6 +54,28 @@ func TestKinksAndFlatObjectivesAreNoMismatch(t *testing.T) {
 			if !result.OK || want != "" && result.Comparisons[0].Verdict != want {
 				t.Errorf("%s at T = %d: got %+v", objective.Name(), dims, result.Comparisons)
 			}
+		}
+	}
+}
+
+func TestCopiesAndUnlabeledSamples(t *testing.T) {
+	data := dataset.Digits()
+	_, labels := data.Classes()
+	signals, labels := linalg.Dense(data.X.Slice(0, 320, 18, 22)), labels[:320]
+	for row := 40; row < len(labels); row++ {
+		labels[row] = graph.Unlabeled
+	}
+	for _, problem := range []Problem{
+		{Objective: objectives.InfoNCE()}, {Objective: objectives.InfoMax(), Labels: labels}, {Objective: objectives.QMI(), Labels: labels},
+	} {
+		problem.Signals, problem.Dims = signals, 2
+		problem, err := problem.Complete()
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := Run(problem)
+		if err != nil || !result.OK || result.Comparisons[0].Verdict != Agrees {
+			t.Errorf("%s: %+v, %v", problem.Objective.Name(), result, err)
 		}
 	}
 }
