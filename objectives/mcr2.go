@@ -1,9 +1,6 @@
 package objectives
 
-import (
-	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/stratify"
-)
+import "github.com/itdl-go/itdl/graph"
 
 // MCR2 is the maximal coding rate reduction: how many more nats all codes take than the classes one by one.
 // For the codes Z scaled to unit rows, and the distortion ε²,
@@ -18,7 +15,7 @@ func MCR2() Objective {
 		}
 		z := g.Codes().UnitRows()
 		reduction := rate(z)
-		for _, class := range stratify.Members(g.Labels()) {
+		for _, class := range g.ClassRows() {
 			reduction = reduction.Sub(rate(z.PickRows(class)).Scale(float64(len(class)) / float64(g.Samples())))
 		}
 		return reduction

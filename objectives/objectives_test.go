@@ -208,7 +208,7 @@ func TestParse(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"": "cannot read", "qmi +": "cannot read", "qmi nca": "cannot read", "2*": "cannot read",
-		"qni": "choose from qmi", "1e999*qmi": "out of range", "multi-simlarity": `"multi-simlarity"`,
+		"qni": "choose from qmi", "mine": "objectives.Register", "1e999*qmi": "out of range", "multi-simlarity": `"multi-simlarity"`,
 		"supcon:temperature=0": "from 0.001 to 1000", "supcon:temperature=nan": "from 0.001", "supcon:heat=1": "the names are temperature", "supcon:": "cannot read",
 		"supcon:1:temperature=2": "given twice", "fisher:2": "no parameters", "nca:kernel=student-t": "gaussian or laplacian or student",
 	} {

@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Write testdata/objectives.json: the objectives and their gradients by PyTorch, from N×N tensors and loops over the samples."""
+"""Write testdata/objectives.json: objectives, encoders and their gradients by PyTorch, from N×N tensors and loops."""
 import json
 from collections.abc import Callable
 from pathlib import Path
 
 import torch
 from torch import Tensor
-from torch.nn.functional import normalize, one_hot, relu
+from torch.nn.functional import cross_entropy, normalize, one_hot, relu, softplus
 
 torch.set_default_dtype(torch.float64)
 torch.manual_seed(0)
@@ -16,6 +16,16 @@ N, H = len(LABELS), one_hot(LABELS).double()
 SAME, OTHERS = LABELS[:, None] == LABELS[None], ~torch.eye(N, dtype=torch.bool)
 SIGNALS = (torch.randn(N, 5) + 3 * one_hot(LABELS, 5)).round(decimals=2)
 PHI = (torch.randn(5, 3) / 2).round(decimals=2)
+ATOMS = (torch.randn(7, 5) / 2).round(decimals=2)
+ENCODER_PHI = (torch.randn(7, 3) / 2).round(decimals=2)
+COPIES = torch.randint(25, (N,))  # Originals have unequally many views, and some have one.
+FEW_LABELS = torch.where((torch.rand(N) < 0.4) | (LABELS == 3), LABELS, -1)
+LEARNED: dict[str, Tensor] = {}  # of the case that is running
+
+
+def learned(name: str, start: Tensor) -> Tensor:
+    LEARNED[name] = start.detach().clone().requires_grad_()
+    return LEARNED[name]
 
 
 def distances(x: Tensor) -> Tensor:
@@ -91,11 +101,86 @@ def lda(x: Tensor, ridge: float) -> Tensor:
     return (torch.linalg.inv(total + ridge * total.diag().mean() * torch.eye(len(total))) @ means.T.cov()).trace()
 
 
-def case(name: str, formula: Callable[..., Tensor], *parameters: float | str) -> dict[str, object]:
-    phi = PHI.clone().requires_grad_()
-    value = formula(SIGNALS @ phi, *parameters)
+def class_means(x: Tensor) -> Tensor:
+    return torch.stack([x[LABELS == label].mean(0) for label in LABELS.unique()])
+
+
+def softmax(x: Tensor, decay: float) -> Tensor:
+    u = (x - x.mean(0)) / x.var(0, unbiased=False).sum().sqrt()
+    weights = learned("weights", 4 * class_means(u).T)
+    bias = learned("bias", -2 * class_means(u).square().sum(1)[None])
+    return -cross_entropy(u @ weights + bias, LABELS) - decay * weights.square().sum()
+
+
+def proxy_nca(x: Tensor) -> Tensor:
+    x = x - x.mean(0)
+    proxies = learned("proxies", class_means(x))
+    return -cross_entropy(-(x[:, None] - proxies[None]).square().sum(2) / (2 * SIGMA**2), LABELS)
+
+
+def circle(x: Tensor, margin: float, scale: float) -> Tensor:
+    s, loss = cosines(x), torch.zeros(())
+    for i in range(N):
+        positives, negatives = s[i, SAME[i] & OTHERS[i]], s[i, ~SAME[i]]
+        if len(positives) > 0:
+            pull = -scale * relu(1 + margin - positives.detach()) * (positives - (1 - margin))
+            push = scale * relu(negatives.detach() + margin) * (negatives - margin)
+            loss = loss + softplus(pull.logsumexp(0) + push.logsumexp(0), threshold=500)
+    return -loss / N
+
+
+def infonce(x: Tensor, temperature: float) -> Tensor:
+    s, total = cosines(x) / temperature, torch.zeros(())
+    for i in range(N):
+        views = COPIES[OTHERS[i]] == COPIES[i]
+        if views.any():
+            total = total + s[i, OTHERS[i]].log_softmax(0)[views].mean()
+    return total / N
+
+
+def infomax(x: Tensor, labels: Tensor) -> Tensor:
+    known = labels >= 0
+    k = (kernel("gaussian", x, SIGMA / 8**0.5) * OTHERS)[:, known]
+    votes = k @ H[known] + FAINT * H[known].mean(0)
+    posterior = normalize(votes if known.all() else votes[~known], p=1, eps=0)
+    return torch.special.entr(posterior.mean(0)).sum() - torch.special.entr(posterior).sum(1).mean()
+
+
+def topk(k: int, start: float) -> Tensor:
+    c = SIGNALS @ learned("encoder.atoms", ATOMS).T
+    responses = relu(c - learned("encoder.thresholds", (c.mean(0) + start * c.std(0, unbiased=False))[None]))
+    largest = responses.topk(k)
+    return torch.zeros_like(responses).scatter(1, largest.indices, largest.values)
+
+
+def lista(layers: int, start: float) -> Tensor:
+    atoms = learned("encoder.atoms", ATOMS)
+    step = learned("encoder.step", 1 / torch.linalg.matrix_norm(atoms, 2).square().reshape(1, 1))
+    inhibition = learned("encoder.inhibition", torch.eye(len(atoms)) - step * atoms @ atoms.T)
+    drive = step * SIGNALS @ atoms.T
+    thresholds = learned("encoder.thresholds", start * drive.square().mean(0).sqrt()[None]).abs()
+    responses = torch.zeros_like(drive)
+    for _ in range(layers):
+        v = drive + responses @ inhibition
+        responses = v.sign() * relu(v.abs() - thresholds)
+    return responses
+
+
+def outcome(value: Tensor, phi: Tensor) -> dict[str, object]:
     value.backward()
-    return {"objective": name, "value": value.item(), "gradient": phi.grad.tolist()}
+    by_learned = {name: LEARNED.pop(name).grad.tolist() for name in list(LEARNED)}
+    return {"value": value.item(), "gradient": phi.grad.tolist(), "by_learned": by_learned}
+
+
+def case(name: str, formula: Callable[..., Tensor], *parameters: float | str | Tensor) -> dict[str, object]:
+    phi = PHI.clone().requires_grad_()
+    return {"objective": name} | outcome(formula(SIGNALS @ phi, *parameters), phi)
+
+
+def encoder_case(name: str, encoder: Callable[..., Tensor], *parameters: float) -> dict[str, object]:
+    phi = ENCODER_PHI.clone().requires_grad_()
+    value = qmi(encoder(*parameters) @ phi, "gaussian")
+    return {"objective": "qmi", "encoder": name, "phi": ENCODER_PHI.tolist()} | outcome(value, phi)
 
 
 if __name__ == "__main__":
@@ -108,6 +193,15 @@ if __name__ == "__main__":
         case("multi-similarity:alpha=3:beta=5:base=-0.2:epsilon=0", multi_similarity, 3, 5, -0.2, 0),
         case("cka", cka), case("mcr2", mcr2, 0.5), case("mcr2:distortion=0.1", mcr2, 0.1),
         case("lda", lda, 1e-3), case("lda:ridge=1", lda, 1),
+        case("softmax", softmax, 1e-4), case("softmax:decay=0.1", softmax, 0.1), case("proxy-nca", proxy_nca),
+        case("circle", circle, 0.4, 80), case("circle:margin=0.25:scale=4", circle, 0.25, 4),
+        case("infonce", infonce, 0.1), case("infonce:temperature=0.5", infonce, 0.5),
+        case("infomax", infomax, LABELS), case("infomax", infomax, FEW_LABELS) | {"labels": FEW_LABELS.tolist()},
+        encoder_case("topk:k=2", topk, 2, 0.5), encoder_case("topk:k=3:start=-1", topk, 3, -1),
+        encoder_case("lista", lista, 3, 1), encoder_case("lista:layers=5:start=0.3", lista, 5, 0.3),
     ]
-    golden = {"signals": SIGNALS.tolist(), "labels": LABELS.tolist(), "phi": PHI.tolist(), "sigma": SIGMA, "cases": cases}
+    golden = {
+        "signals": SIGNALS.tolist(), "labels": LABELS.tolist(), "copies": COPIES.tolist(), "atoms": ATOMS.tolist(),
+        "phi": PHI.tolist(), "sigma": SIGMA, "cases": cases,
+    }
     (Path(__file__).parent.parent / "testdata/objectives.json").write_text(json.dumps(golden, separators=(",", ":")) + "\n")
