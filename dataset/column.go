@@ -58,6 +58,11 @@ func (c *column) cells() []string {
 // amount fits a number with a unit or a bound, such as 5%, $3, 2 cm, 1.5kg and <0.1.
 var amount = regexp.MustCompile(`^[<>~≤≥]?-?\p{Sc}? ?[-+−]?\d[\d.,]*( ?[%°\p{Sc}]\pL?| \pL[\pL/²³]{0,5}|[.,]\d+\pL+)?$`)
 
+// dotted fits a date such as 31.12.2024, a version or an address: no number has a short group between two points.
+var dotted = regexp.MustCompile(`^\d+(\.\d+)*\.\d\d?(\.\d+)+$`)
+
+func isQuantity(content string) bool { return amount.MatchString(content) && !dotted.MatchString(content) }
+
 // survey finds the columns of text: words, perhaps among a few whole numbers, that are not amounts.
 func (t *table) survey() {
 	t.countGaps()
@@ -72,7 +77,7 @@ func (t *table) survey() {
 	for k, cells := range t.source.Columns(wordy...) {
 		c, kinds := t.columns[wordy[k]], distinct(cells)
 		c.spelled = cells
-		c.hasText = kinds <= 5 && 3*kinds <= t.rows || slices.ContainsFunc(cells, func(s string) bool { return !amount.MatchString(s) && delimited.IsWord(s) })
+		c.hasText = kinds <= 5 && 3*kinds <= t.rows || slices.ContainsFunc(cells, func(s string) bool { return !isQuantity(s) && delimited.IsWord(s) })
 	}
 }
 

@@ -32,7 +32,7 @@ func isAmount(content string) bool {
 	if _, err := currency.ParseISO(code); err == nil && code == strings.ToUpper(code) && !delimited.IsWord(number) {
 		return true
 	}
-	return amount.MatchString(content) || measurement.MatchString(content)
+	return isQuantity(content) || measurement.MatchString(content)
 }
 
 // unmaskAmounts takes a column of varied amounts for numbers with faults, so that it is refused and not dropped as identifiers.

@@ -67,7 +67,7 @@ func TestAmountsAreNoIdentifiers(t *testing.T) {
 		_, err := readContent(t, table(amount), Options{})
 		wantError(t, err, `column 2 ("b")`, "is not a number")
 	}
-	for _, identifier := range []string{"S%d", "plot %d", "img_%d.png", "2024-01-%02d"} {
+	for _, identifier := range []string{"S%d", "plot %d", "img_%d.png", "2024-01-%02d", "%02d.01.2024", "10.0.0.%d"} {
 		if set := mustRead(t, table(identifier), Options{}); set.Names[0] != fmt.Sprintf(identifier, 1) {
 			t.Errorf("the names are %q", set.Names)
 		}
