@@ -12,6 +12,14 @@ func (s shape) image(pixels []float64) vision.Image {
 	return vision.Image{Pixels: pixels, Width: s.width, Height: s.height}
 }
 
+// chroma returns the grid of mean colours that follows a descriptor of gradients. It is empty for a grey image.
+func (s shape) chroma(across, down int) vision.Chroma {
+	if !s.isColor() {
+		return vision.Chroma{}
+	}
+	return vision.Chroma{Across: min(across, s.width), Down: min(down, s.height)}
+}
+
 // deslantKind shears bright strokes on a dark ground upright.
 var deslantKind = kind{
 	name:       "deslant",
@@ -23,7 +31,7 @@ var deslantKind = kind{
 
 const maxBlur = 100
 
-// hogKind gives histograms of gradient directions. Cells counts along the image's shorter side.
+// hogKind gives histograms of gradient directions, and then any colours. Cells counts along the image's shorter side.
 var hogKind = kind{
 	name:       "hog",
 	needsImage: true,
@@ -42,11 +50,16 @@ var hogKind = kind{
 		if cells > side {
 			return shape{}, fmt.Errorf("cells is %d, but the images are only %dx%d", cells, s.in.width, s.in.height)
 		}
-		return checkedWidth(hogOf(s).Size())
+		hog := hogOf(s)
+		return checkedWidth(hog.Size() + s.in.chroma(hog.Across, hog.Down).Size())
 	},
 	build: func(s *step) (stage, error) {
 		hog := hogOf(s)
-		return rowStage{s.out.features, func(dst, src []float64) { hog.Describe(dst, s.in.image(src)) }}, nil
+		chroma := s.in.chroma(hog.Across, hog.Down)
+		return rowStage{s.out.features, func(dst, src []float64) {
+			chroma.Describe(dst[hog.Size():], s.in.image(src)) // First, as the histograms overwrite the image.
+			hog.Describe(dst[:hog.Size()], s.in.image(src))
+		}}, nil
 	},
 }
 

@@ -15,6 +15,8 @@ import (
 // Settings configure [Fit].
 type Settings struct {
 	// Width and Height are the shape of a row as an image. By default rows are not images.
+	// A row of Width×Height values is grey. One of three times as many is in colour: a plane
+	// of red, then one of green and one of blue, as package dataset lays them out.
 	Width, Height int
 	// Seed draws random projections and the samples behind a codebook. The default is 0.
 	Seed uint64

@@ -53,6 +53,8 @@ type Learned map[string]*mat.Dense
 type Input struct {
 	// Features is the width of a row. Width and Height are its shape as an image, or 0.
 	Features, Width, Height int
+	// Channels is 1 for a grey image and 0 for no image. It is 3 for planes of red, green and blue, one after another.
+	Channels int
 	// Values has each parameter's value, by name.
 	Values map[string]float64
 	// Seed must fix every random draw in Learn.
@@ -101,6 +103,7 @@ func (own Step) kind() *kind {
 
 func (s *step) input() Input {
 	in := Input{Features: s.in.features, Width: s.in.width, Height: s.in.height, Values: maps.Clone(s.values), Seed: s.seed}
+	in.Channels = s.in.channels()
 	in.Learned = Learned{}
 	for name, matrix := range s.learned {
 		if name != witnessName {

@@ -12,6 +12,7 @@ import (
 // Shifted returns the images in the rows of x, followed by their copies at every
 // other shift of up to radius pixels across and down: (2·radius + 1)² times as many
 // rows in all. Edge pixels fill the gaps. Row i was made from row originals[i] of x.
+// The images may be grey or in colour, as [Settings] describes.
 func Shifted(x mat.Matrix, width, height, radius int) (shifted *mat.Dense, originals []int, err error) {
 	if linalg.IsEmpty(x) {
 		return nil, nil, errEmpty
@@ -35,16 +36,22 @@ func Shifted(x mat.Matrix, width, height, radius int) (shifted *mat.Dense, origi
 		}
 		for i := range rows {
 			dst, src := shifted.RawRowView(len(originals)), shifted.RawRowView(i)
-			for y := range height {
-				line := src[min(max(y-down, 0), height-1)*width:]
-				for x := range width {
-					dst[y*width+x] = line[min(max(x-right, 0), width-1)]
-				}
+			for start := 0; start < columns; start += width * height {
+				shiftPlane(dst[start:], src[start:], width, height, right, down)
 			}
 			originals = append(originals, i)
 		}
 	}
 	return shifted, originals, nil
+}
+
+func shiftPlane(dst, src []float64, width, height, right, down int) {
+	for y := range height {
+		line := src[min(max(y-down, 0), height-1)*width:]
+		for x := range width {
+			dst[y*width+x] = line[min(max(x-right, 0), width-1)]
+		}
+	}
 }
 
 func checkShifts(in shape, rows, radius int) error {

@@ -63,6 +63,12 @@ func siftOf(s *step) vision.SIFT {
 	return vision.SIFT{Width: s.in.width, Height: s.in.height, Patch: s.whole("patch"), Scales: s.whole("scales"), Skip: max(0, s.whole("stride")-1)}
 }
 
+// pyramidChroma has a cell for each region of the pyramid's finest level.
+func pyramidChroma(s *step) vision.Chroma {
+	side := 1 << (s.whole("levels") - 1)
+	return s.in.chroma(side, side)
+}
+
 func codingOf(s *step) vision.Coding {
 	return vision.Coding{Kind: vision.CodingKind(s.whole("coding")), Sigma: s.values["sigma"], Penalty: s.values["penalty"], Neighbors: s.whole("neighbors")}
 }
@@ -119,7 +125,7 @@ func outlineSIFT(s *step, samples int) (shape, error) {
 	if count := min(samples, needed) * siftOf(s).Count(); count < needed {
 		return shape{}, fmt.Errorf("a codebook of %d words needs %d patches, but %d images have only %d", words, needed, samples, count)
 	}
-	return checkedWidth(vision.PyramidSize(words, levels, codingOf(s).Kind))
+	return checkedWidth(vision.PyramidSize(words, levels, codingOf(s).Kind) + pyramidChroma(s).Size())
 }
 
 func learnSIFT(ctx context.Context, s *step, training source) error {
@@ -176,11 +182,13 @@ func buildSIFT(s *step) (stage, error) {
 	if err := errors.Join(errs...); err != nil {
 		return nil, err
 	}
-	return pyramidStage{vision.NewPyramid(siftOf(s), v, codingOf(s), poolingOf(s), s.whole("levels")), s.in, s.out}, nil
+	pyramid := vision.NewPyramid(siftOf(s), v, codingOf(s), poolingOf(s), s.whole("levels"))
+	return pyramidStage{pyramid, pyramidChroma(s), s.in, s.out}, nil
 }
 
 type pyramidStage struct {
 	pyramid *vision.Pyramid
+	chroma  vision.Chroma
 	in, out shape
 }
 
@@ -188,9 +196,11 @@ func (p pyramidStage) outputs() int { return p.out.features }
 
 func (p pyramidStage) apply(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 	images := make([]vision.Image, x.RawMatrix().Rows)
+	result := mat.NewDense(len(images), p.outputs(), nil)
+	pooled := p.outputs() - p.chroma.Size()
 	for i := range images {
 		images[i] = p.in.image(x.RawRowView(i))
+		p.chroma.Describe(result.RawRowView(i)[pooled:], images[i])
 	}
-	result := mat.NewDense(len(images), p.outputs(), nil)
-	return result, p.pyramid.Describe(ctx, result, images)
+	return result, p.pyramid.Describe(ctx, result.Slice(0, len(images), 0, pooled).(*mat.Dense), images)
 }

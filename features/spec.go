@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/parameter"
 )
 
@@ -50,7 +51,7 @@ func (s Spec) String() string { return s.text }
 
 // Width returns the number of features that the steps give when fitted on that
 // many samples, or the reason why they cannot be. Width and height are the shape
-// of a sample as an image, or 0.
+// of a sample as an image, or 0, as in [Settings].
 func (s Spec) Width(features, width, height, samples int) (int, error) {
 	_, out, err := s.plan(shape{features, width, height}, samples)
 	return out.features, err
@@ -98,13 +99,23 @@ type shape struct{ features, width, height int }
 
 func (s shape) isImage() bool { return s.width > 0 }
 
+// channels is 1 for a grey image, 3 for one in colour, and 0 for any other row.
+func (s shape) channels() int {
+	if !s.isImage() {
+		return 0
+	}
+	return s.features / s.width / s.height
+}
+
+func (s shape) isColor() bool { return s.channels() == vision.Colors }
+
 func (s shape) check() error {
 	switch {
 	case s.features < 1 || s.features > maxEntries:
 		return fmt.Errorf("a sample has %d features", s.features)
 	case s.width == 0 && s.height == 0:
 		return nil
-	case s.width < 1 || s.height < 1 || s.features%s.width != 0 || s.features/s.width != s.height:
+	case s.width < 1 || s.height < 1 || s.channels() != 1 && !s.isColor() || s.channels()*s.width*s.height != s.features:
 		return fmt.Errorf("an image of %dx%d pixels (--image-size) does not have %d features", s.width, s.height, s.features)
 	}
 	return nil

@@ -33,11 +33,15 @@ func (g Grid) accumulate(dst []float64, m Image) {
 	}
 	stride := g.Across * g.Bins
 	line := make([]float64, stride+2*g.Bins) // one image row's sums, with a spare cell at each end
+	isColor := m.planes() > 1
 	for y := range m.Height {
 		above, row, below := m.row(y-1), m.row(y), m.row(y+1)
 		clear(line)
 		for x := range row {
 			dx, dy := row[min(x+1, len(row)-1)]-row[max(x-1, 0)], below[x]-above[x]
+			if isColor {
+				dx, dy = m.strongest(x, y, dx, dy)
+			}
 			length := math.Sqrt(dx*dx + dy*dy)
 			if length == 0 {
 				continue
@@ -60,6 +64,20 @@ func (g Grid) accumulate(dst []float64, m Image) {
 			simd.Axpy(share, line[g.Bins:][:stride], dst[cell*stride:])
 		}
 	}
+}
+
+// strongest returns the longest of a pixel's gradients in the three planes, given that in the first.
+func (m Image) strongest(x, y int, dx, dy float64) (float64, float64) {
+	left, right := y*m.Width+max(x-1, 0), y*m.Width+min(x+1, m.Width-1)
+	above, below := max(y-1, 0)*m.Width+x, min(y+1, m.Height-1)*m.Width+x
+	for index := 1; index < Colors; index++ {
+		pixels := m.plane(index).Pixels
+		across, down := pixels[right]-pixels[left], pixels[below]-pixels[above]
+		if across*across+down*down > dx*dx+dy*dy {
+			dx, dy = across, down
+		}
+	}
+	return dx, dy
 }
 
 // between returns the first cell whose centre lies beyond a pixel's, and that cell's share of the pixel.

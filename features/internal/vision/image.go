@@ -8,18 +8,29 @@ import (
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
-// Image is a grey image with its pixels by rows.
+// Image has one plane of grey levels, or three of red, green and blue. A plane has its pixels by rows.
 type Image struct {
 	Pixels        []float64
 	Width, Height int
 }
 
-// row returns row y. Beyond the edge, the edge repeats.
+// Colors is the number of planes in a colour image.
+const Colors = 3
+
+func (m Image) planes() int { return len(m.Pixels) / (m.Width * m.Height) }
+
+// plane returns one plane as a grey image that shares its pixels.
+func (m Image) plane(index int) Image {
+	size := m.Width * m.Height
+	return Image{m.Pixels[index*size:][:size], m.Width, m.Height}
+}
+
+// row returns row y of the first plane. Beyond the edge, the edge repeats.
 func (m Image) row(y int) []float64 {
 	return m.Pixels[min(max(y, 0), m.Height-1)*m.Width:][:m.Width]
 }
 
-// stretch maps the pixels onto [0, 1] in place. A flat image becomes zero.
+// stretch maps the pixels of all planes together onto [0, 1] in place. A flat image becomes zero.
 func (m Image) stretch() {
 	low, high := m.Pixels[0], m.Pixels[0]
 	for _, v := range m.Pixels {
@@ -55,6 +66,16 @@ func (b *blurrer) blur(m Image, sigma float64) Image {
 	}
 	floats.Scale(1/floats.Sum(kernel), kernel)
 
+	result := Image{zeroed(&b.result, len(m.Pixels)), m.Width, m.Height}
+	for index := range m.planes() {
+		b.convolve(result.plane(index), m.plane(index), kernel)
+	}
+	return result
+}
+
+// convolve applies the kernel across a plane, and then down.
+func (b *blurrer) convolve(result, m Image, kernel []float64) {
+	radius := len(kernel) / 2
 	// Padding to whole vectors rounds every pixel alike, so flat regions stay exactly flat.
 	stride := simd.Pad(m.Width)
 	line, across := zeroed(&b.line, stride+2*radius), zeroed(&b.across, (m.Height+2*radius)*stride)
@@ -66,13 +87,11 @@ func (b *blurrer) blur(m Image, sigma float64) Image {
 		}
 		simd.AddRows(across[y*stride:][:stride], kernel, line, 1)
 	}
-	result := Image{zeroed(&b.result, len(m.Pixels)), m.Width, m.Height}
 	for y := range m.Height {
 		clear(line)
 		simd.AddRows(line[:stride], kernel, across[y*stride:], stride)
 		copy(result.row(y), line)
 	}
-	return result
 }
 
 // zeroed returns n zeros, in *buffer's memory if that is large enough.
