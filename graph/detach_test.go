@@ -2,6 +2,7 @@ package graph_test
 
 import (
 	"errors"
+	"math"
 	"testing"
 
 	"gorgonia.org/gorgonia"
@@ -30,7 +31,7 @@ func TestDetachStopsTheGradient(t *testing.T) {
 		}
 		value, gradient, err := program.Gradient(phi, 1)
 		alone, _ := program.Value(phi, 1) // The check at another Φ must have let go of its detached values.
-		if err != nil || graph.RelativeError(gradient, half) > 1e-12 || value/want < 1-1e-12 || value/want > 1+1e-12 || alone != value {
+		if err != nil || graph.RelativeError(gradient, half) > 1e-12 || math.Abs(value/want-1) > 1e-12 || alone != value {
 			t.Errorf("engine %d: values %v and %v, want %v; %v", engine, value, alone, want, err)
 		}
 	}
@@ -40,7 +41,8 @@ func TestAWrongGradientIsCaughtBesideDetach(t *testing.T) {
 	formula := func(g *graph.Graph) graph.Expr {
 		return g.Codes().Square().AddConst(1).Apply(gorgonia.Log2).MulElem(g.Codes().Detach()).Sum()
 	}
-	if err := compile(t, formula, smallData(9), 2, graph.Fused).CheckGradient(noise(4, 2, 2), 1); !errors.Is(err, graph.ErrWrongGradient) {
+	program := compile(t, formula, smallData(9), 2, graph.Fused)
+	if err := program.CheckGradient(noise(4, 2, 2), 1); !errors.Is(err, graph.ErrWrongGradient) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -35,8 +35,8 @@ func valueAt(formula graph.Formula, labels ...int) float64 {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer program.Close()
 	value, err := program.Value(mat.NewDense(1, 1, []float64{1}), 1)
+	program.Close()
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -10,7 +10,8 @@ import (
 //
 //	−mean over i of log(1 + Σ exp(γ·αₙ(s − m)) over the negatives · Σ exp(−γ·αₚ(s − 1 + m)) over the positives)
 //
-// The weights αₙ = max(0, s + m) and αₚ = max(0, 1 + m − s) carry no gradient. A sample that is alone in its class counts as 0.
+// The weights αₙ = max(0, s + m) and αₚ = max(0, 1 + m − s) carry no gradient.
+// A sample that is alone in its class counts as 0.
 func Circle() Objective {
 	parameters := []Parameter{{Name: "margin", Default: 0.4, Max: 1}, {Name: "scale", Default: 80, Min: 0.01, Max: 1e3}}
 	return supervised("circle", parameters, func(g *graph.Graph, value Values) graph.Expr {

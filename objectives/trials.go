@@ -31,7 +31,8 @@ type CheckSettings struct {
 
 func (s CheckSettings) validate() error {
 	if min(s.Dims, s.Features, s.Classes, s.Samples) < 0 || s.Classes == 1 {
-		return fmt.Errorf("cannot check with T = %d, n = %d, %d classes and N = %d: none may be negative, and there must be two classes",
+		return fmt.Errorf("cannot check with T = %d, n = %d, %d classes and N = %d: "+
+			"none may be negative, and there must be two classes",
 			s.Dims, s.Features, s.Classes, s.Samples)
 	}
 	return nil

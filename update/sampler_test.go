@@ -109,7 +109,8 @@ func TestEveryMiniBatchHasCopiesHoweverFew(t *testing.T) {
 	for row := range 600 {
 		problem.Copies = append(problem.Copies, row%597)
 	}
-	if _, err := update.Shared(t.Context(), problem, update.Settings{Objective: objectives.InfoNCE(), Batch: 30, Iterations: 8}); err != nil {
+	settings := update.Settings{Objective: objectives.InfoNCE(), Batch: 30, Iterations: 8}
+	if _, err := update.Shared(t.Context(), problem, settings); err != nil {
 		t.Error(err)
 	}
 }
@@ -118,7 +119,8 @@ func TestUnlabeledSignalsDoNotChangeASupervisedUpdate(t *testing.T) {
 	mixed, labeled := withFewLabels(blobs(200, 5, 4), 90), blobs(200, 5, 4)
 	labeled.Signals, labeled.Labels = linalg.Slice(labeled.Signals.(*mat.Dense), 0, 90), labeled.Labels[:90]
 	for _, settings := range []update.Settings{{Sigma: 1, Iterations: 4}, {Sigma: 1, Iterations: 4, Batch: 30, Validation: 0.2}} {
-		if !reflect.DeepEqual(must(update.Dedicated(t.Context(), mixed, 1, settings)), must(update.Dedicated(t.Context(), labeled, 1, settings))) {
+		want := must(update.Dedicated(t.Context(), labeled, 1, settings))
+		if !reflect.DeepEqual(must(update.Dedicated(t.Context(), mixed, 1, settings)), want) {
 			t.Errorf("they change it under %+v", settings)
 		}
 	}
@@ -142,11 +144,13 @@ func TestUpdatesWithFewLabelsOrNone(t *testing.T) {
 	if _, err := update.Shared(t.Context(), views, update.Settings{}); !errors.Is(err, graph.ErrNoLabels) {
 		t.Errorf("qmi without labels: %v", err)
 	}
-	if _, err := update.Shared(t.Context(), blobs(30, 4, 4), update.Settings{Objective: objectives.InfoNCE()}); !errors.Is(err, graph.ErrNoCopies) {
+	_, err := update.Shared(t.Context(), blobs(30, 4, 4), update.Settings{Objective: objectives.InfoNCE()})
+	if !errors.Is(err, graph.ErrNoCopies) {
 		t.Errorf("infonce without copies: %v", err)
 	}
 	views.Groups = slices.Repeat([]int{0, 1, 2, 3, 4, 5, 6, 7}, 15)
-	if _, err := update.Shared(t.Context(), views, update.Settings{}); err == nil || !strings.Contains(err.Error(), "signals 1 and 61 are copies") {
+	_, err = update.Shared(t.Context(), views, update.Settings{})
+	if err == nil || !strings.Contains(err.Error(), "signals 1 and 61 are copies") {
 		t.Errorf("copies in two groups: %v", err)
 	}
 }

@@ -55,7 +55,8 @@ func (t task) checkLabels() error {
 	}
 	classes := distinctClasses(t.labels)
 	if len(classes) > 0 && (classes[0] != 0 || slices.Max(classes) != len(classes)-1) {
-		return fmt.Errorf("%d classes have labels from %d to %d; number them from 0, without gaps, and give %d to a signal that has none",
+		return fmt.Errorf("%d classes have labels from %d to %d; number them from 0, without gaps, "+
+			"and give %d to a signal that has none",
 			len(classes), classes[0], slices.Max(classes), graph.Unlabeled)
 	}
 	return nil
