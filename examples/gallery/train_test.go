@@ -1,0 +1,80 @@
+package main
+
+import (
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
+	"github.com/itdl-go/itdl/train"
+	"github.com/itdl-go/itdl/update"
+)
+
+func method(name string) objectives.Objective {
+	return methods[slices.IndexFunc(methods, func(m objectives.Objective) bool { return m.Name() == name })]
+}
+
+// digits returns every sixth of the built-in digits, from the given one on. A digit's target is its ink.
+func digits(first int) *dataset.Set {
+	all := dataset.Digits()
+	var rows []int
+	var ink []float64
+	for row := first; row < len(all.Labels); row += 6 {
+		rows = append(rows, row)
+		ink = append(ink, floats.Sum(all.X.RawRowView(row)))
+	}
+	set := all.Subset(rows)
+	set.Side = map[string][]float64{"target": ink}
+	return set
+}
+
+func requireRise(t *testing.T, trace update.Trace) {
+	t.Helper()
+	if values := trace.Values; len(values) < 2 || values[len(values)-1] <= values[0] {
+		t.Errorf("the objective did not rise: %v", values)
+	}
+}
+
+func TestTrainingToASavedModel(t *testing.T) {
+	for _, name := range []string{"wda", "renyi", "low-rank", "arcface", "fastap", "mlkr"} {
+		t.Run(name, func(t *testing.T) {
+			config := train.Config{
+				Mode: train.Shared, Init: train.InitSamples, Atoms: 40, Sparsity: 12,
+				Update:     train.Update{Objective: method(name), Iterations: 5},
+				Classifier: train.Classifier{Kind: train.KNN, Neighbors: 1},
+			}
+			path := filepath.Join(t.TempDir(), "model.itdl")
+			if err := must(train.Fit(t.Context(), digits(0), config)).Save(path); err != nil {
+				t.Fatal(err)
+			}
+			model := must(train.Load(path))
+			requireRise(t, model.Dictionaries()[0].Trace)
+			if accuracy := must(model.Evaluate(t.Context(), digits(1))).Accuracy; accuracy < 0.8 {
+				t.Errorf("the accuracy is %v", accuracy)
+			}
+		})
+	}
+}
+
+// The second half of the signals is the first, fainter and on a grey ground: another view, or another domain.
+func TestUpdatingWithViewsOrAnUnlabeledDomain(t *testing.T) {
+	set := digits(0)
+	_, labels := set.Classes()
+	var faint, signals mat.Dense
+	faint.Apply(func(_, _ int, pixel float64) float64 { return 0.7*pixel + 3 }, set.X)
+	signals.Stack(set.X, &faint)
+	views := update.Problem{Signals: &signals, Atoms: set.X.Slice(0, 6, 0, 64)}
+	domains := views
+	for row := range 2 * len(labels) {
+		views.Copies = append(views.Copies, row%len(labels))
+	}
+	domains.Labels = slices.Concat(labels, slices.Repeat([]int{graph.Unlabeled}, len(labels)))
+	for name, problem := range map[string]update.Problem{"barlow-twins": views, "mmd": domains} {
+		requireRise(t, must(update.Shared(t.Context(), problem, update.Settings{Objective: method(name), Iterations: 5})).Trace)
+	}
+}
