@@ -85,6 +85,7 @@ func TestMiniBatchesKeepCopiesAndGroupsTogether(t *testing.T) {
 		"pairs":                       func(row int) int { return row % 300 },
 		"unequal, with mixed classes": func(row int) int { return int(math.Sqrt(float64(row + 1))) },
 		"larger than a batch":         func(row int) int { return row % 6 },
+		"of two, three and five":      func(row int) int { return row/10*3 + []int{0, 0, 1, 1, 1, 2, 2, 2, 2, 2}[row%10] },
 	} {
 		for _, labeled := range []int{0, 30, 600} {
 			problem := withFewLabels(blobs(600, 4, 4), labeled)
