@@ -23,7 +23,7 @@ func measured(t *testing.T, problem update.Problem, batch int, measure graph.For
 	objective := objectives.New("measure", func(g *graph.Graph) graph.Expr {
 		return measure(g).Add(g.Codes().Square().Mean().Scale(1e-7))
 	})
-	settings := update.Settings{Objective: objective, Batch: batch, Iterations: 12, SkipCheck: true}
+	settings := update.Settings{Objective: objective, Batch: batch, Iterations: 60, SkipCheck: true}
 	result := must(update.Shared(t.Context(), problem, settings))
 	for _, value := range result.Trace.Values {
 		values = append(values, math.Round(value*1000)/1000)
@@ -33,7 +33,7 @@ func measured(t *testing.T, problem update.Problem, batch int, measure graph.For
 
 func requireAll(t *testing.T, what string, values []float64, want float64) {
 	t.Helper()
-	if len(values) < 12 || slices.Min(values) != want || slices.Max(values) != want {
+	if len(values) < 60 || slices.Min(values) != want || slices.Max(values) != want {
 		t.Errorf("%s: got %v, want %v in each mini-batch", what, values, want)
 	}
 }
