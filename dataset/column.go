@@ -61,7 +61,9 @@ var amount = regexp.MustCompile(`^[<>~≤≥]?-?\p{Sc}? ?[-+−]?\d[\d.,]*( ?[%�
 // dotted fits a date such as 31.12.2024, a version or an address: no number has a short group between two points.
 var dotted = regexp.MustCompile(`^\d+(\.\d+)*\.\d\d?(\.\d+)+$`)
 
-func isQuantity(content string) bool { return amount.MatchString(content) && !dotted.MatchString(content) }
+func isQuantity(content string) bool {
+	return amount.MatchString(content) && !dotted.MatchString(content)
+}
 
 // survey finds the columns of text: words, perhaps among a few whole numbers, that are not amounts.
 func (t *table) survey() {

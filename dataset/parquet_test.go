@@ -17,7 +17,7 @@ import (
 const parquetFolder = "../test/testdata/formats/"
 
 func TestParquetOfPyarrow(t *testing.T) {
-	const names = "none snappy gzip brotli zstd lz4 pages old_lists fixed nested struct types unread pandas"
+	const names = "none snappy gzip brotli zstd lz4 pages deltas old_lists fixed nested struct types unread pandas"
 	for name := range strings.FieldsSeq(names) {
 		t.Run(name, func(t *testing.T) {
 			set := mustReadPath(t, parquetFolder+"same_"+name+".parquet", Options{})
@@ -83,4 +83,15 @@ func TestParquetThatExpandsOutOfProportionIsRefused(t *testing.T) {
 	}
 	_, err := readContent(t, file.String(), Options{})
 	wantError(t, err, "decompression bomb")
+}
+
+// A zero in place of a bit width makes the indices behind it read as a run of a billion values.
+func TestAParquetRunMustFitItsPage(t *testing.T) {
+	content, err := os.ReadFile(filepath.Join(parquetFolder, "same_none.parquet"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const indices = "\x05\x07\x20\x88\x41" // 5 bits each, 3 groups of eight, and then 0, 1, 2 and so on.
+	_, err = readContent(t, strings.Replace(string(content), indices, "\x00"+indices[1:], 1), Options{})
+	wantError(t, err, `column "emb"`, "more values than it claims")
 }

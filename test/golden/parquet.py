@@ -27,6 +27,9 @@ def same() -> None:
     for codec in ["none", "snappy", "gzip", "brotli", "zstd", "lz4"]:
         save(f"same_{codec}", lists, compression=codec)
     save("same_pages", lists, data_page_version="2.0", row_group_size=3, use_dictionary=False)
+    deltas = {"emb.list.element": "DELTA_BINARY_PACKED", "label": "DELTA_BYTE_ARRAY"}
+    plain = {"use_dictionary": False, "compression": "none"}
+    save("same_deltas", {"emb": X.astype(int).tolist()}, column_encoding=deltas, **plain)
     save("same_old_lists", lists, use_compliant_nested_type=False)
     save("same_fixed", {"emb": pa.FixedSizeListArray.from_arrays(X.ravel().astype("f2"), 6)})
     save("same_nested", {"emb": X.reshape(4, 2, 3).astype("i4").tolist()})

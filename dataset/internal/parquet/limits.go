@@ -49,10 +49,12 @@ func checkSizes(content []byte, metadata *format.FileMetaData, leaves []*leaf, b
 		}
 		rows += group.NumRows
 		for j := 0; j < len(leaves) && group.NumRows > 0; j++ {
-			values, size, err := measureChunk(content, &group.Columns[j].MetaData)
+			pages, err := pagesOf(content, &group.Columns[j].MetaData)
 			if err != nil {
 				return 0, damaged(err)
 			}
+			leaves[j].pages = append(leaves[j].pages, pages...)
+			values, size := measure(pages)
 			if values < group.NumRows {
 				return 0, damaged(errRows)
 			}
@@ -69,33 +71,47 @@ func checkSizes(content []byte, metadata *format.FileMetaData, leaves []*leaf, b
 	return int(rows), b.spend(unpacked)
 }
 
-// measureChunk adds up what the pages of a column in a row group claim: their values, and their bytes when unpacked.
-func measureChunk(content []byte, chunk *format.ColumnMetaData) (values, size int64, err error) {
+// measure adds up what pages claim: their values, and their bytes when unpacked.
+func measure(pages []page) (values, size int64) {
+	for _, p := range pages {
+		values += int64(p.count())
+		size += max(int64(p.header.UncompressedPageSize), 8*int64(p.header.DictionaryPageHeader.V.NumValues))
+	}
+	return values, size
+}
+
+// pagesOf returns those of a column in a row group.
+func pagesOf(content []byte, chunk *format.ColumnMetaData) ([]page, error) {
 	start := chunk.DataPageOffset
 	if chunk.DictionaryPageOffset > 0 {
 		start = min(start, chunk.DictionaryPageOffset)
 	}
 	if start < 0 || chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > int64(len(content))-start {
-		return 0, 0, errors.New("a column lies outside the file")
+		return nil, errors.New("a column lies outside the file")
 	}
+	codec := parquet.LookupCompressionCodec(chunk.Codec)
+	for _, bounded := range boundedCodecs() {
+		if bounded.CompressionCodec() == chunk.Codec {
+			codec = bounded
+		}
+	}
+	var pages []page
 	var protocol thrift.CompactProtocol
-	for pages := content[start:][:chunk.TotalCompressedSize]; len(pages) > 0; {
-		var header format.PageHeader
-		reader := protocol.NewReaderFromBytes(pages)
-		if err := thrift.NewDecoder(reader).Decode(&header); err != nil {
-			return 0, 0, err
+	for rest := content[start:][:chunk.TotalCompressedSize]; len(rest) > 0; {
+		p := page{codec: codec}
+		reader := protocol.NewReaderFromBytes(rest)
+		if err := thrift.NewDecoder(reader).Decode(&p.header); err != nil {
+			return nil, err
 		}
-		pages = pages[reader.BytesRead():]
-		count := max(header.DataPageHeader.V.NumValues, header.DataPageHeaderV2.V.NumValues)
-		entries := header.DictionaryPageHeader.V.NumValues
-		if min(header.CompressedPageSize, header.UncompressedPageSize, count, entries) < 0 || int(header.CompressedPageSize) > len(pages) {
-			return 0, 0, errPage
+		rest = rest[reader.BytesRead():]
+		size := int(p.header.CompressedPageSize)
+		if min(size, p.count(), int(p.header.UncompressedPageSize), int(p.header.DictionaryPageHeader.V.NumValues)) < 0 || size > len(rest) {
+			return nil, errPage
 		}
-		pages = pages[header.CompressedPageSize:]
-		values += int64(count)
-		size += max(int64(header.UncompressedPageSize), 8*int64(entries))
+		p.packed, rest = rest[:size], rest[size:]
+		pages = append(pages, p)
 	}
-	return values, size, nil
+	return pages, nil
 }
 
 // boundedCodecs stop at the size that a page claims, where parquet-go's go on. LZ4 cannot expand out of proportion.

@@ -97,6 +97,7 @@ type leaf struct {
 	decoder
 	name  string
 	inMap bool
+	pages []page
 	count int // How many values its pages claim.
 }
 
@@ -143,6 +144,14 @@ type columnReader struct {
 }
 
 func (r *columnReader) read(ctx context.Context, file *parquet.File) error {
+	for _, p := range r.pages {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := p.checkRuns(r.Column); err != nil {
+			return damaged(err)
+		}
+	}
 	if list := r.table.Fields[r.column].List; list != nil {
 		list.Values = make([]float64, 0, r.count)
 		list.Lengths = make([]int, r.table.Rows)
