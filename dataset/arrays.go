@@ -52,7 +52,8 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	}
 	rows, _ := set.X.Dims()
 	if set.Groups != nil && len(set.Groups) != rows {
-		return nil, fmt.Errorf("there are %d samples, but the variable of the groups has %d values; name another with --group, or none",
+		return nil, fmt.Errorf("there are %d samples, but the variable of the groups has %d values; "+
+			"name another with --group, or none",
 			rows, len(set.Groups))
 	}
 	if err := linalg.CheckSide(set.Side, rows); err != nil {

@@ -55,7 +55,8 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 
 const pythonAdvice = text.PythonAdvice
 
-const pickleAdvice = "a Python pickle, which can run code and is refused; save the arrays with numpy.savez('data.npz', X=X, y=y)" + pythonAdvice
+const pickleAdvice = "a Python pickle, which can run code and is refused; " +
+	"save the arrays with numpy.savez('data.npz', X=X, y=y)" + pythonAdvice
 
 const jsonAdvice = "JSON; if it is a model, check the order of the arguments, and if it has a record on each line, " +
 	"convert it with pandas.read_json('in.jsonl', lines=True).to_parquet('out.parquet')" + pythonAdvice
@@ -68,7 +69,8 @@ var foreignFormats = []struct {
 	{0, "MATLAB 7.3 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "MATLAB 5.0 MAT-file", "a MAT-file that is cut short or damaged"},
 	{0, "# Created by Octave", "in Octave's text format; save it again with save -v7"},
-	{0, "%%MatrixMarket", "a Matrix Market file; convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))" + pythonAdvice},
+	{0, "%%MatrixMarket", "a Matrix Market file; " +
+		"convert it with scipy.sparse.save_npz('out.npz', scipy.io.mmread('in.mtx'))" + pythonAdvice},
 	{0, "\x80\x02", pickleAdvice},
 	{0, "\x80\x03", pickleAdvice},
 	{0, "\x80\x04", pickleAdvice},

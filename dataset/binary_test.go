@@ -116,7 +116,8 @@ func TestReadReportsCauses(t *testing.T) {
 }
 
 func TestAnUnknownFormatPointsToConversionAndPython(t *testing.T) {
-	for _, content := range []string{"\x01\x02\x00\x00\x03\x00\x00\x00\x07\xfe", "ARROW1\x00\x00", "\x80\x04\x95\x00", "{\"a\": 1}\n"} {
+	const unknown, feather, pickle = "\x01\x02\x00\x00\x03\x00\x00\x00\x07\xfe", "ARROW1\x00\x00", "\x80\x04\x95\x00"
+	for _, content := range []string{unknown, feather, pickle, `{"a": 1}`} {
 		_, err := readContent(t, content, Options{})
 		wantError(t, err, "from itdl import ITDLClassifier")
 	}

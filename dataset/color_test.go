@@ -115,7 +115,8 @@ func TestAJPEGKeepsItsHue(t *testing.T) {
 func TestGrayImagesHaveEqualChannels(t *testing.T) {
 	gray := &image.NRGBA{Pix: []byte{51, 51, 51, 255}, Stride: 4, Rect: image.Rect(0, 0, 1, 1)}
 	for _, content := range []string{
-		"P2 1 1 5\n1", "P5 1 1 255\n\x33", encodeImage(t, "png", gray), encodeImage(t, "jpg", gray), npyFile("<f8", "1, 1, 1", doubles(0.2)),
+		"P2 1 1 5\n1", "P5 1 1 255\n\x33", encodeImage(t, "png", gray), encodeImage(t, "jpg", gray),
+		npyFile("<f8", "1, 1, 1", doubles(0.2)),
 	} {
 		set := mustRead(t, content, Options{Color: true})
 		wantSet(t, set, 1, []float64{0.2, 0.2, 0.2}, "")

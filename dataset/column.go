@@ -79,7 +79,8 @@ func (t *table) survey() {
 	for k, cells := range t.source.Columns(wordy...) {
 		c, kinds := t.columns[wordy[k]], distinct(cells)
 		c.spelled = cells
-		c.hasText = kinds <= 5 && 3*kinds <= t.rows || slices.ContainsFunc(cells, func(s string) bool { return !isQuantity(s) && delimited.IsWord(s) })
+		isPlainWord := func(s string) bool { return !isQuantity(s) && delimited.IsWord(s) }
+		c.hasText = kinds <= 5 && 3*kinds <= t.rows || slices.ContainsFunc(cells, isPlainWord)
 	}
 }
 

@@ -47,7 +47,8 @@ func (r *reader) takeFeatures(set *Set, t *table) error {
 	if len(features) == 0 {
 		return errors.New("it has no column of features")
 	}
-	if err := r.checkCells(t, where(features, func(c *column) bool { return c.role != roleLevels && c.element == nil })); err != nil {
+	plain := where(features, func(c *column) bool { return c.role != roleLevels && c.element == nil })
+	if err := r.checkCells(t, plain); err != nil {
 		return err
 	}
 	if names := t.having(roleName); len(names) > 0 {

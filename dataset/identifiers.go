@@ -99,7 +99,8 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 	return nil
 }
 
-// namesRows reports whether c is a declared index that can be identifiers. One of classes or measurements is a column as any other.
+// namesRows reports whether c is a declared index that can be identifiers.
+// One of classes or measurements is a column as any other.
 func (c *column) namesRows() bool {
 	isUnnamed := strings.HasPrefix(c.name, "__index_level_")
 	return isUnnamed || c.isIndex && c.holds() != "numbers" && c.neverRepeats()

@@ -119,8 +119,8 @@ func (c *column) parseLists() (*typed.List, error) {
 		case "":
 			list.Lengths[row] = len(list.Values) - before
 		case "...":
-			return nil, fmt.Errorf("%s: the list was cut short with ... when it was printed; save the column after .tolist(), or as Parquet",
-				c.source.Place(row, c.index))
+			return nil, fmt.Errorf("%s: the list was cut short with ... when it was printed; "+
+				"save the column after .tolist(), or as Parquet", c.source.Place(row, c.index))
 		default:
 			return nil, fmt.Errorf("%s: %s in the list is not a number", c.source.Place(row, c.index), text.Quote(bad))
 		}

@@ -21,9 +21,11 @@ func TestEverySpellingOfAListIsItsFeatures(t *testing.T) {
 		want = append(want, float64(i+1), -0.5, 2, 0.001)
 	}
 	for _, list := range []string{
-		`"[%d, -0.5, 2, 1e-3]"`, `[ %d.  -0.5  2.   0.001]`, "\"[%d. -0.5\n 2. 0.001]\"", `"(%d, -0.5, 2, 0.001)"`, `"{%d,-0.5,2,0.001}"`,
+		`"[%d, -0.5, 2, 1e-3]"`, `[ %d.  -0.5  2.   0.001]`, "\"[%d. -0.5\n 2. 0.001]\"",
+		`"(%d, -0.5, 2, 0.001)"`, `"{%d,-0.5,2,0.001}"`,
 		`"[[%d, -0.5], [2, 0.001]]"`, `"array([%d, -0.5, 2, 0.001], dtype=float32)"`, `"c(%d, -0.5, 2, 0.001)"`,
-		`"[np.float32(%d), np.float32(-0.5), np.float32(2), np.float32(0.001)]"`, `%d -0.5 2 0.001`, `%d;-0.5;2;0.001`, `"%d,-0.5,2,0.001"`,
+		`"[np.float32(%d), np.float32(-0.5), np.float32(2), np.float32(0.001)]"`,
+		`%d -0.5 2 0.001`, `%d;-0.5;2;0.001`, `"%d,-0.5,2,0.001"`,
 	} {
 		t.Run(list, func(t *testing.T) {
 			content := twelveRows("emb,label", list+",%s")

@@ -50,7 +50,8 @@ func (t *table) name(names []string) {
 func (r *reader) fillFromTable(set *Set, t *table) error {
 	r.expect(t)
 	for _, step := range []func(*Set, *table) error{
-		r.obeyFlags, r.expandLists, r.unmaskAmounts, r.followModel, r.skipIdentifiers, r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures,
+		r.obeyFlags, r.expandLists, r.unmaskAmounts, r.followModel, r.skipIdentifiers,
+		r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures,
 	} {
 		if err := step(set, t); err != nil {
 			return err

@@ -70,12 +70,13 @@ func merges(ranges ...string) string {
 func TestEveryLayoutOfASheetReadsAlike(t *testing.T) {
 	const header = "a b label"
 	rows := []string{"1.5 2 x", "3.5 2 x", "5.5 6 y", "7.5 8 y"}
+	merged := sheetXML(header, "1.5 2 x", "3.5 _ _", "5.5 6 y", "7.5 8 hidden")
 	between := func(above, below string) string {
 		return sheetXML(strings.Split(above+"|"+strings.Join(rows, "|")+below, "|")...)
 	}
 	for name, b := range map[string]book{
 		"plain":         {sheet: between(header, "")},
-		"merged cells":  {sheet: sheetXML(header, "1.5 2 x", "3.5 _ _", "5.5 6 y", "7.5 8 hidden") + merges("B2:B3", "C2:C3", "C4:C5")},
+		"merged cells":  {sheet: merged + merges("B2:B3", "C2:C3", "C4:C5")},
 		"merged title":  {sheet: between("Survey|"+header, "") + merges("A1:C1")},
 		"report":        {sheet: between("Survey|Year 2024|Trees 4||"+header, "||Source")},
 		"sums":          {sheet: between(header, "|=SUM(A2:A5) =AVERAGE(B2:B5) all")},

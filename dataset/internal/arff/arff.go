@@ -200,7 +200,8 @@ func (p *parser) readSparse(row int, tokens []token) error {
 		}
 		column, err := strconv.Atoi(tokens[0].text)
 		if err != nil || column < 0 || column >= len(p.attributes) || given[column] {
-			return fmt.Errorf("%s is not an attribute's index from 0 to %d, or comes twice", text.Quote(tokens[0].text), len(p.attributes)-1)
+			return fmt.Errorf("%s is not an attribute's index from 0 to %d, or comes twice",
+				text.Quote(tokens[0].text), len(p.attributes)-1)
 		}
 		if err := p.set(row, column, tokens[1]); err != nil {
 			return err

@@ -93,7 +93,10 @@ func countNames(names []string) int {
 // isClearer reports whether joined tells more columns apart than names. The blanks of an index, which come first, need no name.
 func isClearer(joined, names []string) bool {
 	first := max(0, slices.IndexFunc(names, func(name string) bool { return name != "" }))
-	return countNames(joined[first:]) > countNames(names[first:]) || first > countNames(names) && countNames(joined) > countNames(names)
+	if countNames(joined[first:]) > countNames(names[first:]) {
+		return true
+	}
+	return first > countNames(names) && countNames(joined) > countNames(names)
 }
 
 // joinNames puts the upper heading before each lower name that repeats. A heading stands for the empty cells

@@ -43,14 +43,15 @@ func (t *Table) layOut(records []record, p profile, choice string) error {
 	if t.Width = p.width; header != nil {
 		names, isJoined := p.completeNames(*header, headings)
 		if isJoined {
-			t.Notes = append(t.Notes, fmt.Sprintf("the header on line %d has gaps or repeats, and is joined with the headings beside it", header.line))
+			t.note("the header on line %d has gaps or repeats, and is joined with the headings beside it", header.line)
 			titles--
 		}
 		if titles--; choice == "" && count(names).numbers > 0 {
-			t.Notes = append(t.Notes, fmt.Sprintf("line %d is taken for a header, though it has numbers; --header no makes it a sample", header.line))
+			t.note("line %d is taken for a header, though it has numbers; --header no makes it a sample", header.line)
 		}
 		data = slices.DeleteFunc(data, func(r record) bool {
-			isHeading := r.text == header.text || isJoined && slices.ContainsFunc(headings, func(h record) bool { return h.text == r.text })
+			isSame := func(heading record) bool { return heading.text == r.text }
+			isHeading := isSame(*header) || isJoined && slices.ContainsFunc(headings, isSame)
 			return isHeading && (choice == "" || count(names).words > 0)
 		})
 		if err := t.name(names, header.line, data); err != nil {
@@ -58,7 +59,7 @@ func (t *Table) layOut(records []record, p profile, choice string) error {
 		}
 	}
 	if header == nil && choice == "" && len(data) > 1 && isPositions(split(nil, data[0].text, t.delimiter)) {
-		t.Notes = append(t.Notes, fmt.Sprintf("line %d is taken for a sample; if it is pandas' header, say --header yes", data[0].line))
+		t.note("line %d is taken for a sample; if it is pandas' header, say --header yes", data[0].line)
 	}
 	t.records = data
 	t.noteCount("skipped lines of titles or units", titles)
@@ -68,9 +69,13 @@ func (t *Table) layOut(records []record, p profile, choice string) error {
 	return nil
 }
 
+func (t *Table) note(format string, values ...any) {
+	t.Notes = append(t.Notes, fmt.Sprintf(format, values...))
+}
+
 func (t *Table) noteCount(what string, count int) {
 	if count > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%s: %d", what, count))
+		t.note("%s: %d", what, count)
 	}
 }
 

@@ -21,7 +21,8 @@ const commentMarks = "#%!/"
 // isComment reports whether the record starts with a comment mark. It may still prove to be data.
 func (r record) isComment() bool {
 	s := strings.TrimLeft(r.text, " \t")
-	return s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//")) && !cell.StartsWithError(s)
+	isMarked := s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//"))
+	return isMarked && !cell.StartsWithError(s)
 }
 
 // cutRecords returns the records that are not blank, and the delimiter of Excel's sep= line.

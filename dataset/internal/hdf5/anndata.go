@@ -59,7 +59,8 @@ func (m members) sparse() *array.Array {
 	byColumns := strings.HasPrefix(format, "csc")
 	if !byColumns && !strings.HasPrefix(format, "csr") {
 		if rows == columns {
-			refuse(`it is a square sparse matrix that does not say whether it is by rows; give it the attribute encoding-type, "csr_matrix" or "csc_matrix"`)
+			refuse(`it is a square sparse matrix that does not say whether it is by rows; ` +
+				`give it the attribute encoding-type, "csr_matrix" or "csc_matrix"`)
 		}
 		byColumns = len(starts) == columns+1
 	}

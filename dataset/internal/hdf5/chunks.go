@@ -18,7 +18,9 @@ const (
 	filterLZF      = 32000
 )
 
-var otherFilters = map[int]string{4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "Zstandard"}
+var otherFilters = map[int]string{
+	4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "Zstandard",
+}
 
 // chunks gathers the equal blocks in which a dataset is stored.
 type chunks struct {

@@ -105,7 +105,8 @@ func pagesOf(content []byte, chunk *format.ColumnMetaData) ([]page, error) {
 		}
 		rest = rest[reader.BytesRead():]
 		size := int(p.header.CompressedPageSize)
-		if min(size, p.count(), int(p.header.UncompressedPageSize), int(p.header.DictionaryPageHeader.V.NumValues)) < 0 || size > len(rest) {
+		entries := int(p.header.DictionaryPageHeader.V.NumValues)
+		if min(size, entries, p.count(), int(p.header.UncompressedPageSize)) < 0 || size > len(rest) {
 			return nil, errPage
 		}
 		p.packed, rest = rest[:size], rest[size:]
@@ -121,7 +122,9 @@ func boundedCodecs() []compress.Codec {
 		boundedStream{&parquet.Gzip, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
 		boundedStream{&parquet.Brotli, func(r io.Reader) (io.Reader, error) { return brotli.NewReader(r), nil }},
 		// Without concurrency it starts no goroutine, and so need not be closed.
-		boundedStream{&parquet.Zstd, func(r io.Reader) (io.Reader, error) { return zstd.NewReader(r, zstd.WithDecoderConcurrency(1)) }},
+		boundedStream{&parquet.Zstd, func(r io.Reader) (io.Reader, error) {
+			return zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
+		}},
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -114,7 +115,7 @@ func leavesOf(node *parquet.Column, path []string, inMap bool) (leaves []*leaf) 
 		isWrapper := len(path) > 0 && len(node.Columns()) == 1 && (child.Repeated() || node.Repeated())
 		childPath := path
 		if !isWrapper {
-			childPath = append(path[:len(path):len(path)], child.Name())
+			childPath = slices.Concat(path, []string{child.Name()})
 		}
 		leaves = append(leaves, leavesOf(child, childPath, inMap)...)
 	}

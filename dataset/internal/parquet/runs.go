@@ -20,6 +20,9 @@ var errRuns = errors.New("a page has more values than it claims")
 // padding is what a writer may add to a page's last run.
 const padding = 1 << 12
 
+// oldDictionary is PLAIN_DICTIONARY, which the format deprecates but many files have.
+const oldDictionary format.Encoding = 2
+
 // page is a stored page of a column.
 type page struct {
 	header format.PageHeader
@@ -47,7 +50,7 @@ func (p page) checkRuns(column *parquet.Column) error {
 	case format.DataPageV2:
 		return p.checkVersion2(widths, column.Type().Kind())
 	case format.DictionaryPage:
-		if encoding := p.header.DictionaryPageHeader.V.Encoding; encoding != format.Plain && encoding != format.PlainDictionary {
+		if encoding := p.header.DictionaryPageHeader.V.Encoding; encoding != format.Plain && encoding != oldDictionary {
 			return errors.New("a dictionary is not stored plainly")
 		}
 	}
@@ -98,7 +101,7 @@ func (p page) checkVersion2(widths [2]int, kind parquet.Kind) error {
 func (p page) checkValues(data *bytes.Buffer, encoding format.Encoding, kind parquet.Kind) error {
 	holds := true
 	switch encoding {
-	case format.PlainDictionary, format.RLEDictionary:
+	case oldDictionary, format.RLEDictionary:
 		width, _ := data.ReadByte()
 		holds = p.holdsRuns(data.Bytes(), int(width))
 	case format.RLE:

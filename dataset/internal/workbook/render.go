@@ -49,8 +49,8 @@ func (s Sheet) Text(ctx context.Context) (Text, error) {
 	if len(sheet.uncalculated) > 0 {
 		first := sheet.uncalculated[0]
 		name, _ := excelize.CoordinatesToCellName(first.column, first.row)
-		text.Warning = fmt.Sprintf("formulas without a saved value are empty cells: %d, such as %s; open the workbook and save it again",
-			len(sheet.uncalculated), name)
+		text.Warning = fmt.Sprintf("formulas without a saved value are empty cells: %d, such as %s; "+
+			"open the workbook and save it again", len(sheet.uncalculated), name)
 		text.Notes = append(text.Notes, text.Warning)
 	}
 	text.Content, err = sheet.join()

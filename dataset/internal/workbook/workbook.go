@@ -120,7 +120,8 @@ func Sheets(ctx context.Context, content []byte, oldRules bool) ([]Sheet, error)
 		if at < 0 {
 			return nil, damaged(mainPart, fmt.Errorf("the sheet %q has no part", entry.Name))
 		}
-		sheet := Sheet{Name: entry.Name, Number: i + 1, Hidden: entry.State != "" && entry.State != "visible", book: b, part: links[at].Target}
+		isHidden := entry.State != "" && entry.State != "visible"
+		sheet := Sheet{Name: entry.Name, Number: i + 1, Hidden: isHidden, book: b, part: links[at].Target}
 		tables, err := sheet.byTable()
 		if err != nil {
 			return nil, err

@@ -87,7 +87,8 @@ func otherArchive(files []*zip.File) error {
 		case strings.HasPrefix(file.Name, "xl/"), file.Name == "content.xml":
 			return errors.New("it is a workbook in the .ods or .xlsb format; save it as .xlsx or as CSV")
 		case strings.HasSuffix(file.Name, ".pkl"):
-			return errors.New("it is a PyTorch file, whose pickles can run code and are refused; save the tensors with numpy.savez" + text.PythonAdvice)
+			return errors.New("it is a PyTorch file, whose pickles can run code and are refused; " +
+				"save the tensors with numpy.savez" + text.PythonAdvice)
 		}
 	}
 	return errors.New("it is a zip archive without NumPy arrays; unpack it first")
