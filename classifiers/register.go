@@ -26,6 +26,9 @@ var registry = parameter.NewRegistry("classifier", "classifiers.Register",
 // the model. Register panics where objectives.Register does.
 func Register(classifiers ...Classifier) {
 	for _, classifier := range classifiers {
+		if classifier.Name() == "none" {
+			panic(`classifiers.Register: the name "none" is taken`)
+		}
 		registry.Add(classifier)
 	}
 }

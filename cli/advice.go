@@ -24,7 +24,7 @@ func (f *configFlags) noteOutliers(c *console, path string, data *dataset.Set) {
 	}
 	var cells []string
 	count := 0
-	for i := range data.Labels {
+	for i := range data.X.RawMatrix().Rows {
 		for j, v := range data.X.RawRowView(i) {
 			if scaler.Spread[j] == 0 || math.Abs(v-scaler.Offset[j]) <= deviations*scaler.Spread[j] {
 				continue
@@ -41,7 +41,7 @@ func (f *configFlags) noteOutliers(c *console, path string, data *dataset.Set) {
 	if count > listed {
 		cells = append(cells, fmt.Sprintf("and %d more", count-listed))
 	}
-	if count > 0 && count <= max(listed, len(data.Labels)/20) { // More are the data's nature, as in spectra.
+	if count > 0 && count <= max(listed, data.X.RawMatrix().Rows/20) { // More are the data's nature, as in spectra.
 		c.note(fmt.Sprintf("note: %s has outliers, over %d deviations from their column's median: %s; --scale robust resists them, and --preset auto tries it",
 			path, deviations, strings.Join(cells, "; ")))
 	}

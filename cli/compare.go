@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/cli/internal/report"
 	"github.com/itdl-go/itdl/compare"
@@ -26,6 +27,7 @@ type compareJob struct {
 	reading         readFlags
 	varied, outputs []string
 	variants        []variant
+	triesColor      bool // some variant does
 }
 
 // comparisonFormats has what compare can write, by extension.
@@ -74,7 +76,7 @@ func (j *compareJob) check(paths []string) (err error) {
 		if comparisonFormats[strings.ToLower(filepath.Ext(output))] == nil {
 			return usageError{fmt.Errorf("--output %s must end in .csv or .html", output)}
 		}
-		if err := checkOutput(output, store.CheckWritable, append(paths, j.reading.LabelsFile)...); err != nil {
+		if err := checkOutput(output, store.CheckWritable, append(paths, j.reading.LabelsFile, j.reading.unlabeledFile)...); err != nil {
 			return err
 		}
 	}
@@ -119,7 +121,11 @@ func (j *compareJob) run(ctx context.Context, c *console, paths []string) error 
 }
 
 func (j *compareJob) score(ctx context.Context, c *console, path string) ([]compare.Row, error) {
-	data, err := j.reading.readLabelled(ctx, c, path)
+	j.triesColor = slices.ContainsFunc(j.variants, func(v variant) bool {
+		config, err := j.settings(v)
+		return err == nil && config.triesColor()
+	})
+	data, err := j.reading.readTraining(ctx, c, path, j.triesColor, true)
 	if err != nil {
 		return nil, err
 	}
@@ -132,9 +138,18 @@ func (j *compareJob) score(ctx context.Context, c *console, path string) ([]comp
 	return compare.Run(ctx, data, candidates, j.Settings)
 }
 
+func (j *compareJob) settings(v variant) (*configFlags, error) {
+	config, err := v.settings(j.config.flags)
+	if err != nil {
+		return nil, err
+	}
+	config.keepColor = j.config.flags.Changed("color")
+	return config, nil
+}
+
 // method fails in each fold if the variant cannot be used, and says so at once.
 func (j *compareJob) method(ctx context.Context, c *console, v variant, data *dataset.Set) compare.Method {
-	config, err := v.settings(j.config.flags)
+	config, err := j.settings(v)
 	if err == nil {
 		err = config.readInit(ctx, data)
 	}
@@ -142,7 +157,15 @@ func (j *compareJob) method(ctx context.Context, c *console, v variant, data *da
 		c.note(printable(fmt.Sprintf("note: %s cannot run: %v", v, err)))
 		return func(context.Context, *train.Trial, uint64) (*train.Answer, error) { return nil, usageError{err} }
 	}
-	return config.method(c)
+	method := config.method(c)
+	if data.Channels == 0 || !j.triesColor || config.triesColor() {
+		return method
+	}
+	// The colours were read for another variant's search, so this one gets the grey that it would get by itself.
+	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+		held := &dataset.Set{X: mat.DenseCopyOf(trial.Held), Channels: data.Channels}
+		return method(ctx, &train.Trial{Training: trial.Training.Gray(), Held: held.Gray().X}, seed)
+	}
 }
 
 type comparison struct{ *report.Comparison }

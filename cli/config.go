@@ -18,9 +18,10 @@ import (
 type configFlags struct {
 	train.Config // set by parse
 
-	flags    *pflag.FlagSet
-	preset   preset
-	initFile string
+	flags     *pflag.FlagSet
+	preset    preset
+	initFile  string
+	keepColor bool // --color was given, so a search does not try grey
 }
 
 // newConfigFlags returns flags that belong to no command.
@@ -118,6 +119,20 @@ func (f *configFlags) only(names ...string) (config train.Config, err error) {
 	return config, err
 }
 
+// readData loads the training data, and what else the settings name.
+func (f *configFlags) readData(ctx context.Context, c *console, reading readFlags, path string) (*dataset.Set, error) {
+	f.keepColor = reading.flags.Changed("color")
+	data, err := reading.readTraining(ctx, c, path, f.triesColor(), f.Classifier.Kind != train.NoClassifier)
+	if err != nil {
+		return nil, err
+	}
+	f.noteOutliers(c, path, data)
+	return data, f.readInit(ctx, data)
+}
+
+// triesColor says that a search decides between colour and grey. A dictionary file fits only one of them.
+func (f *configFlags) triesColor() bool { return f.preset.searches && !f.keepColor && f.initFile == "" }
+
 // readInit loads the user's dictionary, if there is one.
 func (f *configFlags) readInit(ctx context.Context, data *dataset.Set) error {
 	if f.initFile == "" {
@@ -140,6 +155,7 @@ func (f *configFlags) auto() compare.Auto {
 		Config:       f.Config,
 		KeepFeatures: f.flags.Changed("features"),
 		KeepAugment:  f.flags.Changed("augment"),
+		KeepColor:    f.keepColor,
 	}
 }
 

@@ -26,14 +26,10 @@ func crossvalCommand(c *console) *cobra.Command {
 			if err := cmp.Or(config.parse(), requirePositive(config.flags, "folds")); err != nil {
 				return err
 			}
-			data, err := reading.readLabelled(command.Context(), c, args[0])
-			if err == nil {
-				err = config.readInit(command.Context(), data)
-			}
+			data, err := config.readData(command.Context(), c, reading, args[0])
 			if err != nil {
 				return err
 			}
-			config.noteOutliers(c, args[0], data)
 			r, err := crossValidate(command.Context(), c, data, &config, folds)
 			if err != nil {
 				return inFile(args[0], err)

@@ -6,26 +6,45 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/train"
 )
 
+// transform gives a row of numbers for each sample.
+type transform func(context.Context, *train.Model, *dataset.Set) (output.Data, error)
+
 func encodeCommand(c *console) *cobra.Command {
-	return transformCommand(c, "encode", "Write each sample's codes", func(ctx context.Context, model *train.Model, data *dataset.Set) (out output.Data, err error) {
-		out.X, err = model.Encode(ctx, data.X)
+	var part string
+	parts := map[string]func(*train.Model, context.Context, mat.Matrix) (*mat.Dense, error){
+		"codes":     (*train.Model).Encode,
+		"responses": (*train.Model).Responses,
+	}
+	encode := func(ctx context.Context, model *train.Model, data *dataset.Set) (out output.Data, err error) {
+		out.X, err = parts[part](model, ctx, data.X)
 		return out, err
-	})
+	}
+	command := transformCommand(c, "encode", "Write each sample's codes", encode)
+	command.Flags().StringVar(&part, "part", "codes", "codes, or responses: the encoder's output before Φ, such as a sparse code")
+	command.PreRunE = func(*cobra.Command, []string) error {
+		if parts[part] == nil {
+			return usageError{fmt.Errorf("--part is %q; choose codes or responses", part)}
+		}
+		return nil
+	}
+	return command
 }
 
 func reconstructCommand(c *console) *cobra.Command {
-	return transformCommand(c, "reconstruct", "Write each sample as the atoms rebuild it", func(ctx context.Context, model *train.Model, data *dataset.Set) (output.Data, error) {
-		out := signalLayout(model)
-		var err error
+	reconstruct := func(ctx context.Context, model *train.Model, data *dataset.Set) (out output.Data, err error) {
+		out = signalLayout(model)
 		out.X, err = model.Reconstruct(ctx, data.X)
 		return out, err
-	})
+	}
+	return transformCommand(c, "reconstruct", "Write each sample as the atoms rebuild it", reconstruct)
 }
 
 // signalLayout is the column names and image shape of the model's signals. Features have neither.
@@ -34,11 +53,15 @@ func signalLayout(model *train.Model) output.Data {
 		return output.Data{}
 	}
 	options := model.ReadOptions()
-	return output.Data{Columns: options.Columns, Width: options.Width, Height: options.Height}
+	layout := output.Data{Columns: options.Columns, Width: options.Width, Height: options.Height}
+	if options.Color {
+		layout.Channels = images.Channels
+	}
+	return layout
 }
 
 // transformCommand writes a row of numbers for each sample.
-func transformCommand(c *console, name, summary string, transform func(context.Context, *train.Model, *dataset.Set) (output.Data, error)) *cobra.Command {
+func transformCommand(c *console, name, summary string, transform transform) *cobra.Command {
 	var (
 		reading readFlags
 		path    string

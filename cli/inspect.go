@@ -120,6 +120,8 @@ func (r dataInspection) print(w io.Writer) {
 
 type modelInspection struct {
 	inspection
+	Unlabeled  int                `json:"unlabeled,omitzero"`
+	Color      bool               `json:"color,omitzero"`
 	Codes      int                `json:"codes"`
 	Learned    []string           `json:"learned,omitempty"`
 	Flags      string             `json:"flags"`
@@ -131,13 +133,15 @@ func inspectModel(model *train.Model) modelInspection {
 	input := model.ReadOptions()
 	r := modelInspection{
 		inspection: inspection{"model", 0, input.Features, input.Width, input.Height, map[string]int{}, model.Notes(), model.Classes()},
-		Flags:      strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
+		Unlabeled:  model.Unlabeled(), Color: input.Color,
+		Flags: strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
 	}
 	for i, count := range model.Counts() {
 		r.Classes[r.order[i]], r.Samples = count, r.Samples+count
 	}
 	for _, dictionary := range model.Dictionaries() {
-		r.Codes, r.Learned = r.Codes+len(dictionary.Selection.Atoms), dictionary.Learned.Names()
+		r.Codes += dictionary.Phi.RawMatrix().Cols
+		r.Learned = dictionary.Learned.Names()
 		if stop := dictionary.Trace.Stop; stop != "" {
 			r.Stops[stop]++
 		}
@@ -147,6 +151,12 @@ func inspectModel(model *train.Model) modelInspection {
 
 func (r modelInspection) print(w io.Writer) {
 	r.inspection.print(w)
+	if r.Unlabeled > 0 {
+		fmt.Fprintf(w, "unlabelled samples\t%d\n", r.Unlabeled)
+	}
+	if r.Color {
+		fmt.Fprint(w, "colour\tyes\n")
+	}
 	fmt.Fprintf(w, "codes\t%d\n", r.Codes)
 	if len(r.Learned) > 0 {
 		fmt.Fprintf(w, "learned\t%s\n", printable(strings.Join(r.Learned, ", ")))

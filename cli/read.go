@@ -23,7 +23,8 @@ import (
 // readFlags say how to read a data file.
 type readFlags struct {
 	dataset.Options
-	flags *pflag.FlagSet
+	flags         *pflag.FlagSet
+	unlabeledFile string
 }
 
 func (r *readFlags) register(flags *pflag.FlagSet) {
@@ -67,6 +68,7 @@ func (r *readFlags) declareFormats(flags *pflag.FlagSet) {
 func (r *readFlags) registerForTraining(flags *pflag.FlagSet) {
 	r.register(flags)
 	r.registerGroup(flags)
+	group(flags, columnFlags, r.declareUnlabeled)
 }
 
 // readingFlagNames lists the flags of registerForTraining.
@@ -114,12 +116,16 @@ func (r readFlags) read(ctx context.Context, c *console, path string) (*dataset.
 	if err != nil {
 		return nil, err
 	}
+	noteReading(c, path, data)
+	return data, nil
+}
+
+func noteReading(c *console, path string, data *dataset.Set) {
 	samples, features := data.X.Dims()
 	c.note(fmt.Sprintf("%s: %d samples of %d features", path, samples, features))
 	for _, note := range data.Notes {
 		c.note("  " + printable(note))
 	}
-	return data, nil
 }
 
 func (r readFlags) readSilently(ctx context.Context, c *console, path string) (*dataset.Set, error) {
@@ -141,10 +147,14 @@ func (r readFlags) readLabelled(ctx context.Context, c *console, path string) (*
 	if err != nil {
 		return nil, err
 	}
+	return data, checkLabels(path, data)
+}
+
+func checkLabels(path string, data *dataset.Set) error {
 	if data.Labels == nil {
-		return nil, fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", path)
+		return fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", path)
 	}
-	return data, inFile(path, data.CheckClasses())
+	return inFile(path, data.CheckClasses())
 }
 
 // readFor loads a model, and data in the form that it needs.

@@ -75,7 +75,9 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 
 	r := trainResult{Model: j.output}
 	if j.config.preset.searches {
-		files := map[string]string{"labels": j.reading.LabelsFile, "init": j.config.initFile}
+		files := map[string]string{
+			"labels": j.reading.LabelsFile, "init": j.config.initFile, "unlabeled": j.reading.unlabeledFile,
+		}
 		r.Flags = strings.Join(repeatFlags(model, files), " ")
 	}
 	if test != nil {
@@ -133,18 +135,18 @@ func (j *trainJob) check(path string) error {
 	if err := cmp.Or(requirePositive(j.config.flags, "holdout"), j.config.parse()); err != nil {
 		return err
 	}
-	return checkOutput(j.output, store.CheckWritable, path, j.test, j.testLabels, j.reading.LabelsFile, j.config.initFile)
+	if j.config.Classifier.Kind == train.NoClassifier && (j.test != "" || j.holdout > 0) {
+		return usageError{errors.New("--classifier none gives no classes for --test or --holdout to score")}
+	}
+	return checkOutput(j.output, store.CheckWritable,
+		path, j.test, j.testLabels, j.reading.LabelsFile, j.reading.unlabeledFile, j.config.initFile)
 }
 
 // read loads every file before training, so that a bad one costs no time.
 func (j *trainJob) read(ctx context.Context, c *console, path string) (data, test *dataset.Set, err error) {
-	if data, err = j.reading.readLabelled(ctx, c, path); err != nil {
+	if data, err = j.config.readData(ctx, c, j.reading, path); err != nil {
 		return nil, nil, err
 	}
-	if err := j.config.readInit(ctx, data); err != nil {
-		return nil, nil, err
-	}
-	j.config.noteOutliers(c, path, data)
 	if j.holdout > 0 {
 		if data, test, err = data.Split(j.holdout, j.config.Seed); err != nil {
 			return nil, nil, usageError{fmt.Errorf("%s: --holdout: %w", path, err)}

@@ -25,6 +25,8 @@ type Auto struct {
 	Config train.Config
 	// KeepFeatures and KeepAugment fix Config's Features and Augment even where they are zero.
 	KeepFeatures, KeepAugment bool
+	// KeepColor leaves colour images as they are. Otherwise the search also tries them in grey.
+	KeepColor bool
 }
 
 // Choice is the outcome of a search.

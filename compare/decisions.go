@@ -35,6 +35,13 @@ type option struct {
 
 var decisions = []decision{
 	{
+		subject: "colours", plain: true, margin: equalMargin,
+		options: []option{
+			{freeColor, these(train.Config{Features: gray})},
+			{always, unchanged},
+		},
+	},
+	{
 		subject: "classifier's start", plain: true,
 		options: []option{
 			{wide, these(gaussian(16, 0.25))}, // Few samples of many features leave little use for a curved boundary.
@@ -272,11 +279,18 @@ func scalings(rules ...features.Scaling) func(situation) []train.Config {
 }
 
 func extracting(steps string) train.Config {
+	return train.Config{Features: parsed(steps), Scaling: features.Unit}
+}
+
+// gray goes before the other features, and does not take their place.
+var gray = parsed("gray")
+
+func parsed(steps string) features.Spec {
 	spec, err := features.Parse(steps)
 	if err != nil {
 		panic(err) // The table is wrong.
 	}
-	return train.Config{Features: spec, Scaling: features.Unit}
+	return spec
 }
 
 func objective(o objectives.Objective, bandwidth float64) train.Config {

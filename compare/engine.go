@@ -138,7 +138,8 @@ func (e *engine) evaluate(ctx context.Context, splits []*split, entries []*entry
 // attemptAll runs the entries on one split, whose rows are copied only if the store lacks an outcome.
 func (e *engine) attemptAll(ctx context.Context, s *split, entries []*entry) []attempt {
 	trial := sync.OnceValue(func() *train.Trial {
-		return &train.Trial{Training: e.data.Subset(s.Train), Held: linalg.Rows(e.data.X, s.Test)}
+		training, held := s.Sets(e.data)
+		return &train.Trial{Training: training, Held: held.X}
 	})
 	splitKey := s.key()
 	attempts := make([]attempt, len(entries))

@@ -54,6 +54,9 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 
 func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	given := a.Config
+	if given.Classifier.Kind == train.NoClassifier {
+		return nil, fmt.Errorf("%w: a search judges by the classes, so it cannot go with --classifier none", train.ErrConfig)
+	}
 	e, err := newEngine(data, Settings{Seed: given.Seed, Balanced: given.Classifier.ClassWeight == train.Balanced})
 	if err != nil {
 		return nil, err
@@ -72,7 +75,7 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment), keyOf(given, allStages))
+	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment, a.KeepColor), keyOf(given, allStages))
 
 	checkpoint, note, err := stage.Open(given.Checkpoint, s.fingerprint, given.Resume)
 	if err != nil {

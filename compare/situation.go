@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
@@ -20,12 +21,15 @@ type situation struct {
 	samples, classes        int
 	columns                 int
 	imageWidth, imageHeight int
+	hasUnlabeled            bool
 
 	given                     train.Config
 	keepFeatures, keepAugment bool
+	mayTurnGray               bool
 	hasBandwidth              bool // the objective has a σ, and the user has not fixed it
 
 	answers train.Config
+	inGray  bool         // the answer on colour
 	now     train.Config // given, over answers
 }
 
@@ -34,8 +38,10 @@ func newSituation(a Auto, data *dataset.Set) situation {
 	_, columns := data.X.Dims()
 	s := situation{
 		samples: len(labels), classes: len(classes), columns: columns, imageWidth: data.Width, imageHeight: data.Height,
+		hasUnlabeled: data.Unlabeled != nil,
 		given:        a.Config,
 		keepFeatures: a.KeepFeatures || a.Config.Features.String() != "" || !linalg.IsEmpty(a.Config.InitialAtoms),
+		mayTurnGray:  data.Channels > 0 && !a.KeepColor && linalg.IsEmpty(a.Config.InitialAtoms),
 		keepAugment:  a.KeepAugment || a.Config.Augment,
 		hasBandwidth: a.Config.Update.Sigma == 0 && usesSigma(a.Config.Update.Objective, data, labels),
 	}
@@ -60,11 +66,15 @@ func usesSigma(objective objectives.Objective, data *dataset.Set, labels []int) 
 
 // with lays one more answer over the earlier ones.
 func (s situation) with(answer train.Config) situation {
-	if s.keepFeatures {
+	s.inGray = s.inGray || answer.Features == gray
+	if s.keepFeatures || answer.Features == gray {
 		answer.Features = features.Spec{}
 	}
 	s.answers = answer.Over(s.answers)
 	s.now = s.given.Over(s.answers)
+	if s.inGray {
+		s.now.Features = parsed(strings.TrimSuffix(gray.String()+","+s.now.Features.String(), ","))
+	}
 	return s
 }
 
@@ -139,8 +149,10 @@ func all(conditions ...condition) condition {
 // freeImages are images whose features the search may choose.
 func freeImages(s situation) bool { return s.side() >= 4 && !s.keepFeatures }
 
+func freeColor(s situation) bool { return s.mayTurnGray }
+
 // manyPixels are too many to try as they are.
-func manyPixels(s situation) bool { return s.columns > 4096 }
+func manyPixels(s situation) bool { return s.imageWidth*s.imageHeight > 4096 }
 
 func usersFeatures(s situation) bool { return s.given.Features.String() != "" }
 
@@ -187,7 +199,7 @@ func staysInSpan(s situation) bool {
 	g := s.given
 	ownAtoms := g.Init != train.InitNoise && linalg.IsEmpty(g.InitialAtoms) && g.Selector.Name == "" && g.Selector.Criteria == nil
 	ownUpdate := !usersObjective(s) && g.Update.Optimizer != train.Adam && g.Update.Batch == 0
-	return linearCodes(s) && ownAtoms && ownUpdate && !g.Classifier.Residuals
+	return linearCodes(s) && !s.hasUnlabeled && ownAtoms && ownUpdate && !g.Classifier.Residuals
 }
 
 // rotated says that the codes are the signals in other axes, and that the classifier cannot tell them apart.

@@ -58,6 +58,9 @@ type Options struct {
 	UnlabeledAs *string
 	// EveryRow keeps the rows without a class in their places, as prediction needs. If there are any, the set has no labels.
 	EveryRow bool
+	// KeepGroups reads Group and Side even where the Layout has them, as further training samples need.
+	// By default they are skipped there, since a file to predict need not have them.
+	KeepGroups bool
 
 	// Encoding [--encoding] is the text's encoding, such as "windows-1252". By
 	// default it is UTF-8, UTF-16 or UTF-32, whichever the file is.
@@ -123,11 +126,15 @@ func (o Options) withoutRepeats() Options {
 		switch {
 		case c.Role == roleIgnore:
 			o.Ignore = where(o.Ignore, isOther)
+		case o.KeepGroups:
 		case c.Role == roleSide:
 			o.Side = where(o.Side, isOther)
 		case c.Role == roleGroup && o.Group == c.Given:
 			o.Group = ""
 		}
+	}
+	if o.KeepGroups {
+		return o
 	}
 	if slices.Contains(o.Layout.record.Variables, [2]string{string(roleGroup), o.Group}) {
 		o.Group = ""

@@ -14,11 +14,35 @@ type Fold struct {
 	Train, Test []int
 }
 
-// Sets returns copies of the fold's two parts of s. Only the training part has [Set.Unlabeled].
+// Sets returns copies of the fold's two parts of s. Only the training part has [Set.Unlabeled],
+// less the samples that share a group with the test part.
 func (f Fold) Sets(s *Set) (train, test *Set) {
 	test = s.Subset(f.Test)
 	test.Unlabeled = nil
-	return s.Subset(f.Train), test
+	train = s.Subset(f.Train)
+	train.Unlabeled = s.Unlabeled.withoutGroups(test.Groups)
+	return train, test
+}
+
+// withoutGroups is nil if no sample is left.
+func (s *Set) withoutGroups(names []string) *Set {
+	if s == nil || s.Groups == nil || names == nil {
+		return s
+	}
+	excluded := map[string]bool{}
+	for _, name := range names {
+		excluded[name] = true
+	}
+	var rows []int
+	for row, name := range s.Groups {
+		if !excluded[name] {
+			rows = append(rows, row)
+		}
+	}
+	if rows == nil {
+		return nil
+	}
+	return s.Subset(rows)
 }
 
 // Split holds out the given fraction of each class, rounded to the nearest sample.

@@ -50,7 +50,7 @@ func init() {
 }
 
 func TestEveryStepPassesTheCheck(t *testing.T) {
-	for _, steps := range []string{"random:9", "pca:9", "whiten", "unit", "log", "deslant", "hog", "sift", "lift,hog"} {
+	for _, steps := range []string{"random:9", "pca:9", "whiten", "unit", "log", "gray", "deslant", "hog", "sift", "lift,hog"} {
 		if err := features.Check(steps); err != nil {
 			t.Error(err)
 		}

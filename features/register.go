@@ -17,7 +17,7 @@ import (
 
 var registry = parameter.NewRegistry("step", "features.Register",
 	func(k *kind) parameter.Tuning { return parameter.Tuning{Base: k.name, Declared: k.declared} },
-	&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &deslantKind, &hogKind, &siftKind,
+	&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &grayKind, &deslantKind, &hogKind, &siftKind,
 )
 
 // Step is a feature step of your own. Only Name and Transform are required.

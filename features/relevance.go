@@ -15,6 +15,7 @@ import (
 func (s Scaling) isRelevance() bool { return s == Relevance || s == RelevanceUnit }
 
 // FitLabelledScaler is [FitScaler] for samples whose classes are numbered from 0. Only [Relevance] reads those.
+// A sample without a class has −1, and counts towards the means and the deviations alone.
 func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, error) {
 	if !scaling.isRelevance() {
 		return FitScaler(x, scaling)
@@ -25,22 +26,11 @@ func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, err
 	}
 	s.Unit = scaling == RelevanceUnit
 	rows := linalg.Dense(x)
-	samples, width := rows.Dims()
-	if len(labels) != samples || slices.Min(labels) < 0 {
+	samples, _ := rows.Dims()
+	if len(labels) != samples || slices.Min(labels) < -1 || slices.Max(labels) < 0 {
 		return Scaler{}, fmt.Errorf("%d samples need as many class numbers from 0, and there are %d", samples, len(labels))
 	}
-	// The correlation ratio is η = √(Σ N_c·mean_c²/N) of the standardised column: the root of the variance between classes.
-	between, row := make([]float64, width), make([]float64, width)
-	for _, members := range stratify.Members(labels) {
-		sums := make([]float64, width)
-		for _, i := range members {
-			s.scaleColumns(row, rows.RawRowView(i))
-			simd.Axpy(1, row, sums)
-		}
-		for j, sum := range sums {
-			between[j] += sum * sum / float64(max(1, len(members))*samples)
-		}
-	}
+	between := s.varianceBetween(rows, labels)
 	for j, share := range between {
 		// A floor keeps the spread finite, and the data whole where every class has the same means.
 		if weighed := s.Spread[j] / max(math.Sqrt(share), 1e-6); linalg.IsFinite(weighed) {
@@ -48,4 +38,34 @@ func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, err
 		}
 	}
 	return s, nil
+}
+
+// varianceBetween is η² = Σ N_c·(mean_c − mean)²/N of each standardised column, over the labelled samples.
+func (s Scaler) varianceBetween(x *mat.Dense, labels []int) []float64 {
+	_, width := x.Dims()
+	shifted := slices.Clone(labels)
+	for i := range shifted {
+		shifted[i]++
+	}
+	members := stratify.Members(shifted)
+	labeled := len(labels) - len(members[0])
+
+	between, total, row := make([]float64, width), make([]float64, width), make([]float64, width)
+	for _, rows := range members[1:] {
+		sums := make([]float64, width)
+		for _, i := range rows {
+			s.scaleColumns(row, x.RawRowView(i))
+			simd.Axpy(1, row, sums)
+		}
+		for j, sum := range sums {
+			between[j] += sum * sum / float64(max(1, len(rows))*labeled)
+			total[j] += sum / float64(labeled)
+		}
+	}
+	if labeled < len(labels) { // Otherwise the mean is 0.
+		for j, mean := range total {
+			between[j] = max(0, between[j]-mean*mean)
+		}
+	}
+	return between
 }

@@ -25,9 +25,13 @@ func (m *Model) Predict(ctx context.Context, x mat.Matrix) ([]string, error) {
 }
 
 // Scores has a row for each row of x and a column for each of [Model.Classes], and is largest at the predicted class.
-// Linear gives its decision values, RBF and Intersection the worst of a class's decision values against its rivals, and KNN the shares of the vote.
+// Package classifiers says what each kind's scores are.
 func (m *Model) Scores(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
-	return m.mapChunks(ctx, x, func() int { return len(m.state.Classes) }, func(c chunk) (*mat.Dense, error) { return m.predictor.scores(ctx, c) })
+	if m != nil && m.state.Settings.Classifier.Kind == NoClassifier {
+		return nil, errNoClassifier
+	}
+	width := func() int { return len(m.state.Classes) }
+	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) { return m.predictor.scores(ctx, c) })
 }
 
 // Probabilities is the softmax of [Model.Scores], at a temperature that was fitted on samples held out of training.
@@ -80,6 +84,23 @@ func (m *Model) Signals(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 	width := func() int { return m.predictor.width(false) }
 	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) { return c.inputs(m.predictor.coder, false) })
+}
+
+// Responses returns what the encoder makes of the rows of x, before Φ shortens it to their codes. For an encoder such as
+// topk this is the sparse code, with a column for each atom. The linear encoder's responses are the signals themselves.
+func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	if m == nil || m.state.Settings.Encoder.IsLinear() {
+		return m.Signals(ctx, x)
+	}
+	set := m.state.Sets[0]
+	width := func() int { return set.Phi.RawMatrix().Rows }
+	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) {
+		responses, err := set.respond(m.state.Settings.Encoder, c.signals)
+		if err != nil {
+			return nil, err
+		}
+		return responses, c.checkResults(responses)
+	})
 }
 
 // Reconstruct projects each row of x on the atoms, and undoes the scaling. Dedicated atoms are those

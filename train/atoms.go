@@ -22,7 +22,12 @@ type atomSet struct {
 type atomSets []atomSet
 
 // size is the width of the set's code.
-func (s atomSet) size() int { return len(s.Selection.Atoms) }
+func (s atomSet) size() int {
+	if s.Selected.Dense == nil { // only in a damaged file
+		return 0
+	}
+	return s.Selected.RawMatrix().Rows
+}
 
 func (s atomSet) Bytes() int64 { return 3 * memory.Floats(s.Atoms.Dims()) }
 

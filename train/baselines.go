@@ -18,7 +18,7 @@ type baselines struct {
 func (b *baselines) Bytes() int64 { return b.bytes }
 
 func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, own head) (*baselines, error) {
-	signals = bounded(j, signals, "baselines learn")
+	signals = bounded(j, signals.labeled(), "baselines learn")
 	parts := 2
 	if j.GaussianBaseline {
 		parts++

@@ -14,8 +14,8 @@ import (
 
 // calibration is what finding a temperature takes, besides the head.
 type calibration struct {
-	folds  folds
-	review review
+	folds   folds
+	review  review
 	scaling keyed[*scaled] // the model's own
 	sets    keyed[atomSets]
 	classes []string
@@ -26,7 +26,7 @@ type calibration struct {
 func (c calibration) atomsCannotMemorize(config Config) bool {
 	const samplesPerFeature = 20
 	signals := c.scaling.value
-	return config.Encoder.IsLinear() && signals.originals >= samplesPerFeature*signals.features()
+	return config.Encoder.IsLinear() && len(signals.labeledOriginals()) >= samplesPerFeature*signals.features()
 }
 
 // temperature divides a classifier's scores before their softmax.
@@ -54,7 +54,7 @@ func findTemperature(ctx context.Context, j *job, c calibration, h head) (temper
 		j.progress.set(i+1, len(c.folds.splits))
 	}
 	if labels == nil {
-		seen := c.scaling.value.atMost(calibrationHeld, j.Seed)
+		seen := c.scaling.value.labeled().atMost(calibrationHeld, j.Seed)
 		seenScores, err := newPredictor(j.Encoder, c.sets.value, h).scores(ctx, whole(seen.x))
 		if err != nil {
 			return 0, err
@@ -80,9 +80,9 @@ func (k Classifier) repeating(h head) Classifier {
 
 // scoreFold trains on the kept rows, in silence, and scores the held features.
 func scoreFold(ctx context.Context, config Config, c calibration, kept []int, held *mat.Dense) (*mat.Dense, error) {
-	d := &driver{config: config.within(len(kept)), progress: new(reporter)}
 	all := c.folds.features
 	features := keyed[*samples]{stage.Derive("rows", all.key, stage.OfInts(kept)), all.value.pick(kept)}
+	d := &driver{config: config.within(features.value), progress: new(reporter)}
 	scaling, sets := c.scaling, c.sets
 	var signals keyed[*samples]
 	if c.atomsCannotMemorize(config) {

@@ -49,7 +49,7 @@ type Config struct {
 	Probes int `json:"probes"`
 
 	// Encoder [--encoder] turns signals into codes. Any but the linear one works on the whole dictionary, in Shared
-	// mode, gives codes of Sparsity values, and has its own defaults for the Update. Default: encoders.Linear().
+	// mode, gives codes of Sparsity values, which may exceed the features, and has its own defaults for the Update. Default: encoders.Linear().
 	Encoder encoders.Encoder `json:"-"`
 	// Update improves the selected atoms.
 	Update Update `json:"update"`
@@ -165,6 +165,8 @@ const (
 	KNN    ClassifierKind = classify.KNN    // nearest neighbours
 	// Intersection is an SVM with the histogram-intersection kernel Σ min(xⱼ, x′ⱼ), one versus one.
 	Intersection ClassifierKind = classify.Intersection
+	// NoClassifier gives a model that only encodes, and has no baselines.
+	NoClassifier ClassifierKind = "none"
 )
 
 // Paper returns the protocol of the paper's tables: dedicated atoms, K = 512, T = 30, selection by

@@ -3,7 +3,7 @@ package train
 import "github.com/itdl-go/itdl/features"
 
 // size is what defaults adapt to: the training signals, after copies and features.
-type size struct{ samples, features, classes int }
+type size struct{ samples, labeled, features, classes int }
 
 func defaultScaling(c Config, data size) features.Scaling {
 	const wide = 32
@@ -26,11 +26,22 @@ func defaultAtoms(c Config, data size) int {
 	if !c.Encoder.IsLinear() { // Every step pays for every atom, and even a few features need many to bend a boundary.
 		most = min(256, max(64, most))
 	}
-	return max(c.Sparsity, min(most, max(2, data.samples/2)))
+	sources := data.samples
+	if c.Init.readsLabels() {
+		sources = data.labeled
+	}
+	return max(c.Sparsity, min(most, max(2, sources/2)))
 }
 
-func defaultMode(c Config, _ size) Mode {
-	if c.Encoder.IsLinear() {
+func defaultSelector(_ Config, data size) string {
+	if data.classes == 0 {
+		return "reconstruction"
+	}
+	return "itds"
+}
+
+func defaultMode(c Config, data size) Mode {
+	if c.Encoder.IsLinear() && data.classes > 0 {
 		return Dedicated
 	}
 	return Shared
@@ -38,7 +49,7 @@ func defaultMode(c Config, _ size) Mode {
 
 func defaultSparsity(c Config, data size) int {
 	sparsity := min(30, data.features, c.Atoms)
-	if c.Mode == Dedicated { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
+	if c.Mode == Dedicated && data.classes > 0 { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
 		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))
 	}
 	return sparsity

@@ -21,6 +21,9 @@ func (d dictionary) Bytes() int64 { return memory.Floats(d.Atoms.Dims()) }
 func (c Config) dictionarySamples() int { return max(10_000, 4*c.Atoms) }
 
 func learnDictionary(ctx context.Context, j *job, signals *samples) (dictionary, error) {
+	if j.Init.readsLabels() {
+		signals = signals.labeled()
+	}
 	if most := j.dictionarySamples(); signals.count() > most {
 		j.note(fmt.Sprintf("the dictionary is learned and selected on a stratified subset of %d of the %d samples",
 			most, signals.count()))
@@ -34,7 +37,8 @@ func learnDictionary(ctx context.Context, j *job, signals *samples) (dictionary,
 
 func initialAtoms(ctx context.Context, j *job, signals *samples) (*mat.Dense, error) {
 	settings := sparse.Settings{
-		Atoms: j.Atoms, Sparsity: j.Sparsity, Iterations: j.KSVDIterations, Seed: j.Seed, Progress: j.progress.set,
+		Atoms: j.Atoms, Sparsity: min(j.Sparsity, signals.features()), Iterations: j.KSVDIterations,
+		Seed: j.Seed, Progress: j.progress.set,
 	}
 	switch j.Init {
 	case InitGiven:

@@ -145,13 +145,16 @@ func (d *driver) learnAtoms(ctx context.Context, signals keyed[*samples], r revi
 
 // fitHead trains the classifier on the codes, or with no sets on the signals themselves.
 func (d *driver) fitHead(ctx context.Context, signals keyed[*samples], sets keyed[atomSets]) (keyed[head], error) {
+	if d.config.Classifier.Kind == NoClassifier {
+		return keyed[head]{}, nil
+	}
 	return run(ctx, d, work{name: "classifier", stage: StageClassifier, durable: true}, []stage.Key{signals.key, sets.key},
 		func(j *job) (head, error) { return fitClassifier(ctx, j, signals.value, sets.value) })
 }
 
 // calibrate returns the head with its temperature. The folds come from the same features as the head.
 func (d *driver) calibrate(ctx context.Context, c calibration, h keyed[head]) (keyed[head], error) {
-	if h.value.Temperature > 0 {
+	if h.value.Classifier == nil || h.value.Temperature > 0 {
 		return h, nil
 	}
 	found, err := run(ctx, d, work{name: "calibration", stage: StageCalibration, durable: true}, []stage.Key{h.key},
@@ -165,7 +168,7 @@ func (d *driver) calibrate(ctx context.Context, c calibration, h keyed[head]) (k
 func (d *driver) fitBaselines(
 	ctx context.Context, signals keyed[*samples], sets keyed[atomSets], h keyed[head],
 ) (*baselines, error) {
-	if !d.config.Baselines {
+	if !d.config.Baselines || h.value.Classifier == nil {
 		return nil, nil
 	}
 	fitted, err := run(ctx, d, work{name: "baselines", stage: StageBaselines}, []stage.Key{signals.key, sets.key, h.key},

@@ -34,45 +34,57 @@ type encoderStart struct {
 }
 
 // startEncoder gives a set the whole dictionary, with its selected atoms first.
-func startEncoder(j *job, signals *samples, initial dictionary, set atomSet) (*encoderStart, error) {
+// A code that is wider than the signals starts from as many of those as it needs.
+func startEncoder(j *job, signals *samples, initial dictionary, set atomSet) (atomSet, error) {
 	chosen := set.Selection.Atoms
 	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), initial.Atoms.RawMatrix().Rows)
-	problem := update.Problem{
-		Signals: signals.x, Labels: signals.labels,
-		Atoms: set.Selected.Dense, Dictionary: linalg.Rows(initial.Atoms.Dense, slices.Concat(chosen, rest)),
+	order := slices.Concat(chosen, rest)
+	if j.Sparsity > signals.features() {
+		set.Selected.Dense = linalg.Rows(initial.Atoms.Dense, order[:j.Sparsity])
 	}
+	problem := signals.problem(set.Selected.Dense)
+	problem.Dictionary = linalg.Rows(initial.Atoms.Dense, order)
 	start, err := update.Start(problem, update.Settings{Encoder: j.Encoder, Seed: j.Seed})
 	if err != nil {
-		return nil, err
+		return atomSet{}, err
 	}
-	return &encoderStart{store.Matrix{Dense: start.Atoms}, store.Matrix{Dense: start.Phi}, newLearned(start.Learned)}, nil
+	set.Start = &encoderStart{store.Matrix{Dense: start.Atoms}, store.Matrix{Dense: start.Phi}, newLearned(start.Learned)}
+	return set, nil
 }
 
 // encode returns the codes RΦ of the encoder's responses R, which it holds a chunk at a time.
 func (s atomSet) encode(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
-	values := graph.Learned{graph.EncoderAtoms: s.Atoms.Dense}
-	for name, value := range s.Learned {
-		values[name] = value.Dense
-	}
 	rows, _ := signals.Dims()
 	codes := mat.NewDense(rows, s.size(), nil)
 	for start := 0; start < rows; start += chunkRows {
 		end := min(rows, start+chunkRows)
-		responses, used, err := encoder.Formula().Respond(linalg.Slice(signals, start, end), values)
+		responses, err := s.respond(encoder, linalg.Slice(signals, start, end))
 		if err != nil {
-			return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
-		}
-		for _, name := range used.Names() {
-			if values[name] == nil {
-				return nil, fmt.Errorf("the encoder %q learns %q, which the model lacks", encoder.Name(), name)
-			}
-		}
-		if _, width := responses.Dims(); !s.Phi.Is(width, s.size()) {
-			return nil, fmt.Errorf("the encoder %q gives %d responses, which Φ does not fit", encoder.Name(), width)
+			return nil, err
 		}
 		linalg.MulTo(linalg.Slice(codes, start, end), responses, s.Phi.Dense)
 	}
 	return codes, nil
+}
+
+func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
+	values := graph.Learned{graph.EncoderAtoms: s.Atoms.Dense}
+	for name, value := range s.Learned {
+		values[name] = value.Dense
+	}
+	responses, used, err := encoder.Formula().Respond(signals, values)
+	if err != nil {
+		return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
+	}
+	for _, name := range used.Names() {
+		if values[name] == nil {
+			return nil, fmt.Errorf("the encoder %q learns %q, which the model lacks", encoder.Name(), name)
+		}
+	}
+	if _, width := responses.Dims(); !s.Phi.Is(width, s.size()) {
+		return nil, fmt.Errorf("the encoder %q gives %d responses, which Φ does not fit", encoder.Name(), width)
+	}
+	return responses, nil
 }
 
 // witness is a made-up signal and its code. A model holds only its encoder's name, so this shows a formula that has changed since.

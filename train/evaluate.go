@@ -43,6 +43,9 @@ type Baselines struct {
 
 // Evaluate predicts the samples, and only then looks at their labels.
 func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, error) {
+	if m != nil && m.state.Settings.Classifier.Kind == NoClassifier {
+		return nil, errNoClassifier
+	}
 	if err := checkLabels(data); err != nil {
 		return nil, err
 	}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/features"
-	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 )
 
@@ -30,7 +29,7 @@ type fittedSteps struct{ Pipeline *features.Pipeline }
 func (fittedSteps) Bytes() int64 { return 0 }
 
 func extractFeatures(ctx context.Context, j *job, raw *samples) (*extraction, error) {
-	settings := features.Settings{Width: raw.width, Height: raw.height, Seed: j.Seed, Progress: j.progress.set}
+	settings := features.Settings{Width: raw.image.width, Height: raw.image.height, Seed: j.Seed, Progress: j.progress.set}
 	copied, rows, err := addCopies(j.Config, raw, settings)
 	if err != nil {
 		return nil, configError(err)
@@ -58,7 +57,7 @@ func extractFeatures(ctx context.Context, j *job, raw *samples) (*extraction, er
 // It returns what is known of each row, and the rows.
 func addCopies(c Config, s *samples, settings features.Settings) (*samples, mat.Matrix, error) {
 	if c.Shifts > 0 {
-		shifted, origins, err := features.Shifted(s.x, s.width, s.height, c.Shifts)
+		shifted, origins, err := features.Shifted(s.x, s.image.width, s.image.height, c.Shifts)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -68,7 +67,7 @@ func addCopies(c Config, s *samples, settings features.Settings) (*samples, mat.
 	if !c.Augment {
 		return s, s.x, nil
 	}
-	warps, err := countWarps(c, s, s.count())
+	warps, err := countWarps(c, s.image, s.count())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -79,42 +78,50 @@ func addCopies(c Config, s *samples, settings features.Settings) (*samples, mat.
 	return s.withCopies(origins), warped, nil
 }
 
-// countWarps returns how many warps are added to so many images like s.
-func countWarps(c Config, s *samples, images int) (int, error) {
-	width, err := c.Features.Width(s.features(), s.width, s.height, (1+warpsPerImage)*images)
+// countWarps returns how many warps are added to so many images.
+func countWarps(c Config, image imageShape, images int) (int, error) {
+	width, err := c.Features.Width(image.values(), image.width, image.height, (1+warpsPerImage)*images)
 	if err != nil {
 		return 0, err
 	}
 	return min(warpsPerImage*images, maxWarps, maxWarpEntries/width), nil
 }
 
-// sizeOfSignals says what extractFeatures will give, or why it will fail, without its work.
-func sizeOfSignals(c Config, raw *samples) (size, error) {
-	rows := raw.count()
-	one := linalg.Slice(raw.x, 0, 1)
+// sizeOfSignals says what extractFeatures will give for samples of this size, or why it will fail, without its work.
+func sizeOfSignals(c Config, raw size, image imageShape) (size, error) {
+	rows, err := countWithCopies(c, raw, image)
+	if err != nil {
+		return size{}, err
+	}
+	width, err := c.Features.Width(raw.features, image.width, image.height, rows)
+	if err != nil {
+		return size{}, configError(inFlag("--features", err))
+	}
+	return size{samples: rows, labeled: raw.labeled * rows / max(1, raw.samples), features: width, classes: raw.classes}, nil
+}
+
+func countWithCopies(c Config, raw size, image imageShape) (int, error) {
+	rows := raw.samples
+	blank := mat.NewDense(1, raw.features, nil)
 	if c.Shifts > 0 {
-		if side := 2*c.Shifts + 1; c.Shifts < min(raw.width, raw.height) {
+		if side := 2*c.Shifts + 1; c.Shifts < min(image.width, image.height) {
 			what := fmt.Sprintf("making %d shifted copies of each image", side*side)
-			if err := memory.Check(what, memory.Floats(side, side, rows, raw.features())); err != nil {
-				return size{}, fmt.Errorf("%w; leave out --shifts", err)
+			if err := memory.Check(what, memory.Floats(side, side, rows, raw.features)); err != nil {
+				return 0, fmt.Errorf("%w; leave out --shifts", err)
 			}
 		}
-		_, copies, err := features.Shifted(one, raw.width, raw.height, c.Shifts)
+		_, copies, err := features.Shifted(blank, image.width, image.height, c.Shifts)
 		if err != nil {
-			return size{}, configError(inFlag("--shifts", err))
+			return 0, configError(inFlag("--shifts", err))
 		}
 		rows *= len(copies)
 	}
-	if c.Augment {
-		if _, _, err := features.Augmented(one, 0, features.Settings{Width: raw.width, Height: raw.height}); err != nil {
-			return size{}, configError(inFlag("--augment", err))
-		}
-		warps, err := countWarps(c, raw, rows)
-		if err != nil {
-			return size{}, configError(inFlag("--features", err))
-		}
-		rows += warps
+	if !c.Augment {
+		return rows, nil
 	}
-	width, err := c.Features.Width(raw.features(), raw.width, raw.height, rows)
-	return size{rows, width, raw.classes}, configError(inFlag("--features", err))
+	if _, _, err := features.Augmented(blank, 0, features.Settings{Width: image.width, Height: image.height}); err != nil {
+		return 0, configError(inFlag("--augment", err))
+	}
+	warps, err := countWarps(c, image, rows)
+	return rows + warps, configError(inFlag("--features", err))
 }

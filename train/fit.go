@@ -13,6 +13,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/stage"
@@ -20,7 +21,8 @@ import (
 	"github.com/itdl-go/itdl/sparse"
 )
 
-// Fit trains a model on labelled data. If ctx ends first, it returns ctx's
+// Fit trains a model on labelled data. The data's Unlabeled samples also serve the features, the scaling, the dictionary
+// and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends first, it returns ctx's
 // error, with the finished stages in [Config.Checkpoint].
 func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
 	p, err := newPlan(data, config)
@@ -52,7 +54,10 @@ func fitModel(ctx context.Context, d *driver, p *plan, raw keyed[*samples], own 
 		return nil, err
 	}
 	features := keyed[*samples]{extracted.key, extracted.value.samples}
-	folds := newFolds(features, p.config.Seed) // Scaling may overwrite the features, so their rows are copied first.
+	var folds folds
+	if p.config.Classifier.Kind != NoClassifier {
+		folds = newFolds(features, p.config.Seed) // Scaling may overwrite the features, so their rows are copied first.
+	}
 
 	isCallers := features.value.x == p.given
 	scaling, err := d.scale(ctx, features, !isCallers || p.config.InPlace)
@@ -99,7 +104,7 @@ func fitModel(ctx context.Context, d *driver, p *plan, raw keyed[*samples], own 
 	if err != nil {
 		return nil, err
 	}
-	s.Notes = d.notes
+	s.Notes = slices.Concat(p.state.Notes, d.notes)
 	return newModel(s)
 }
 
@@ -111,7 +116,7 @@ func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string,
 		return "", err
 	}
 	// Noise stands in for the signals, which may take long to make.
-	noise := p.samples.pick(stratify.Sample(p.samples.labels, probedSignals, 0))
+	noise := p.samples.pick(stratify.Sample(p.samples.strata(), probedSignals, 0))
 	noise.x, err = sparse.NoiseAtoms(len(noise.labels), p.size.features, 0)
 	if err != nil {
 		return "", fmt.Errorf("probing the objective: %w", err)

@@ -27,13 +27,19 @@ type split struct{ kept, held []int }
 
 func newFolds(features keyed[*samples], seed uint64) folds {
 	all := features.value
-	originals := all.describing(stratify.Complement(nil, all.originals))
+	labeled, unlabeled := (&samples{labels: all.labels[:all.originals]}).rowsByLabel()
+	described := all.describing(labeled)
+	strata := all.strata()
+	mostKept := calibrationKept * all.originals / all.count()
 	var splits []split
 	var used []int
-	for _, held := range stratify.Group(originals.labels, originals.groups).Rounds(calibrationFolds, enoughHeld, seed) {
-		kept := stratify.Complement(held, all.originals)
-		kept = stratify.Among(kept, all.labels, calibrationKept*all.originals/all.count(), seed)
-		s := split{all.andTheirCopies(kept), stratify.Among(held, all.labels, calibrationHeld, seed)}
+	for _, round := range stratify.Group(described.labels, described.groups).Rounds(calibrationFolds, enoughHeld, seed) {
+		held := stratify.Pick(labeled, round)
+		kept := stratify.Among(stratify.Pick(labeled, stratify.Complement(round, len(labeled))), strata, mostKept, seed)
+		if others := all.outsideGroupsOf(held, unlabeled); len(others) > 0 {
+			kept = append(kept, stratify.Among(others, strata, mostKept, seed)...) // These rows come after the labelled ones.
+		}
+		s := split{all.andTheirCopies(kept), stratify.Among(held, strata, calibrationHeld, seed)}
 		splits = append(splits, s)
 		used = slices.Concat(used, s.kept, s.held)
 	}

@@ -37,17 +37,21 @@ func (k ClassifierKind) classifier() (classifiers.Classifier, error) {
 }
 
 func (k ClassifierKind) validate() error {
+	if k == NoClassifier {
+		return nil
+	}
 	_, err := k.classifier()
 	return err
 }
 
-// properties are none for a kind that validate refuses.
+// properties are none for NoClassifier, and for a kind that validate refuses.
 func (k ClassifierKind) properties() classifiers.Properties {
 	classifier, _ := k.classifier()
 	return classifier.Properties()
 }
 
 func fitClassifier(ctx context.Context, j *job, signals *samples, sets atomSets) (head, error) {
+	signals = signals.labeled()
 	if !j.Classifier.Kind.properties().AnySize {
 		signals = bounded(j, signals, "classifier learns")
 	}

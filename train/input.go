@@ -12,6 +12,7 @@ type input struct {
 	Features    int            `json:"features"`
 	Width       int            `json:"width,omitzero"`
 	Height      int            `json:"height,omitzero"`
+	Channels    int            `json:"channels,omitzero"`
 	Columns     []string       `json:"columns,omitempty"`
 	LabelColumn string         `json:"label_column,omitempty"`
 	ZeroBased   bool           `json:"zero_based,omitzero"`
@@ -23,8 +24,9 @@ type input struct {
 func newInput(data *dataset.Set, fill []float64, magnitude float64) input {
 	o := data.ReadOptions()
 	return input{
-		Features: o.Features, Width: o.Width, Height: o.Height,
-		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout, Fill: fill, Magnitude: magnitude,
+		Features: o.Features, Width: o.Width, Height: o.Height, Channels: data.Channels,
+		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout,
+		Fill: fill, Magnitude: magnitude,
 	}
 }
 
@@ -33,14 +35,21 @@ func newInput(data *dataset.Set, fill []float64, magnitude float64) input {
 func (m *Model) ReadOptions() dataset.Options {
 	in := m.state.Input
 	return dataset.Options{
-		Features: in.Features, Width: in.Width, Height: in.Height,
+		Features: in.Features, Width: in.Width, Height: in.Height, Color: in.Channels > 0,
 		Columns: slices.Clone(in.Columns), LabelColumn: in.LabelColumn, ZeroBased: in.ZeroBased, Layout: in.Layout,
 		AllowMissing: m.allowMissing || in.Fill != nil,
 	}
 }
 
+func (in input) image() imageShape { return imageShape{in.Width, in.Height, in.Channels} }
+
 func (in input) validate() error {
-	if (in.Width != 0 || in.Height != 0) && (min(in.Width, in.Height) < 1 || max(in.Width, in.Height) > in.Features || in.Width*in.Height != in.Features) {
+	if in.Channels != 0 && in.Channels != 3 {
+		return fmt.Errorf("images have %d channels; colour has 3, and grey 0", in.Channels)
+	}
+	isImage := in.Width != 0 || in.Height != 0 || in.Channels != 0
+	sidesFit := min(in.Width, in.Height) >= 1 && max(in.Width, in.Height) <= in.Features
+	if isImage && (!sidesFit || in.image().values() != in.Features) {
 		return fmt.Errorf("images of %d×%d do not have %d features", in.Width, in.Height, in.Features)
 	}
 	if in.Fill != nil && len(in.Fill) != in.Features {

@@ -10,7 +10,7 @@ import (
 // On that data it gives the same model.
 func (m *Model) MinimalConfig() Config {
 	full := m.Config()
-	data, err := sizeOfSignals(full, m.state.blankSamples())
+	data, err := sizeOfSignals(full, m.state.sizeOfSamples(), m.state.Input.image())
 	if err != nil {
 		return full
 	}
@@ -35,16 +35,4 @@ func (m *Model) MinimalConfig() Config {
 	}
 	config.InitialAtoms = nil
 	return config
-}
-
-// blankSamples have the shape of the training samples, and one row of zeros for their values.
-func (s *state) blankSamples() *samples {
-	count := 0
-	for _, ofClass := range s.Counts {
-		count += ofClass
-	}
-	return &samples{
-		x: mat.NewDense(1, s.Input.Features, nil), width: s.Input.Width, height: s.Input.Height,
-		labels: make([]int, count), classes: len(s.Classes),
-	}
 }

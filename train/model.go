@@ -31,6 +31,9 @@ func (m *Model) Classes() []string { return slices.Clone(m.state.Classes) }
 // Counts returns the number of training samples of each class.
 func (m *Model) Counts() []int { return slices.Clone(m.state.Counts) }
 
+// Unlabeled returns the number of training samples that had no class.
+func (m *Model) Unlabeled() int { return m.state.Unlabeled }
+
 // Notes returns what training had to say, such as that it used a subset or met an iteration cap.
 func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }
 
@@ -48,6 +51,9 @@ func (m *Model) Classifier() Classifier {
 }
 
 func (c Classifier) chosenBy(fitted *classifiers.Model) Classifier {
+	if fitted == nil {
+		return c
+	}
 	report := fitted.Report()
 	c.C = cmp.Or(report.C, c.C)
 	c.Neighbors = cmp.Or(report.Neighbors, c.Neighbors)

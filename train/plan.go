@@ -24,7 +24,7 @@ type plan struct {
 	state   state // the parts of the model that are known already
 
 	given  *mat.Dense // the caller's matrix
-	advice string     // on a default that the user may not expect
+	advice []string   // on what the user may not expect
 }
 
 func newPlan(data *dataset.Set, config Config) (*plan, error) {
@@ -32,11 +32,11 @@ func newPlan(data *dataset.Set, config Config) (*plan, error) {
 		return nil, err
 	}
 	p := new(plan)
-	if err := p.takeData(data, config.Missing); err != nil {
+	if err := p.takeData(data, config); err != nil {
 		return nil, err
 	}
 	var err error
-	p.size, err = sizeOfSignals(config, p.samples)
+	p.size, err = sizeOfSignals(config, p.state.sizeOfSamples(), p.samples.image)
 	if err != nil {
 		return nil, err
 	}
@@ -45,44 +45,70 @@ func newPlan(data *dataset.Set, config Config) (*plan, error) {
 		return nil, err
 	}
 	p.state.Settings = newSavedConfig(p.config)
+	p.advice = slices.Clone(p.state.Notes)
 	if config.Scaling == "" && p.config.Scaling == features.RangeUnit {
-		p.advice = "the default scaling is range+unit, which discards each row's length; " +
-			"--scale standard keeps it, and --preset auto tries both"
+		p.advice = append(p.advice, "the default scaling is range+unit, which discards each row's length; "+
+			"--scale standard keeps it, and --preset auto tries both")
 	}
 	isFolder := data.Width > 0 && data.Names != nil && data.Columns == nil
 	return p, p.checkMemory(isFolder)
 }
 
-func (p *plan) takeData(data *dataset.Set, fillGaps bool) error {
-	if err := checkLabels(data); err != nil {
-		return err
-	}
-	x, fill, err := wholeSamples(data.X, fillGaps)
+func (p *plan) takeData(data *dataset.Set, config Config) error {
+	classes, labels, err := classesOf(data, config.Classifier.Kind == NoClassifier)
 	if err != nil {
 		return err
 	}
-	classes, labels := data.Classes()
-	if err := checkClasses(data, classes); err != nil {
+	if err := checkColumns(data); err != nil {
 		return err
 	}
-	if data.Groups != nil && len(data.Groups) != len(labels) {
-		return fmt.Errorf("there are %d group names for %d samples", len(data.Groups), len(labels))
+	all, allLabels, err := withUnlabeled(data, labels)
+	if err != nil {
+		return err
 	}
-	if err := linalg.CheckSide(data.Side, len(labels)); err != nil {
+	x, fill, err := wholeSamples(all.X, config.Missing)
+	if err != nil && all != data {
+		return fmt.Errorf("%w; the unlabelled rows are numbered from %d", err, data.X.RawMatrix().Rows+1)
+	}
+	if err != nil {
 		return err
 	}
 
 	p.given = data.X
 	p.samples = &samples{
-		x: x, width: data.Width, height: data.Height,
-		labels: labels, classes: len(classes), groups: stratify.Number(data.Groups), side: data.Side,
-		originals: len(labels),
+		x: x, image: imageShape{data.Width, data.Height, data.Channels},
+		labels: allLabels, classes: len(classes), groups: stratify.Number(all.Groups), side: all.Side,
+		originals: len(allLabels),
 	}
-	p.state = state{Classes: classes, Input: newInput(data, fill, linalg.Magnitude(x))}
+	p.state = state{
+		Classes: classes, Unlabeled: len(allLabels) - len(labels),
+		Input: newInput(data, fill, linalg.Magnitude(x)), Notes: notesOnBlankClasses(classes),
+	}
 	for _, rows := range stratify.Members(labels) {
 		p.state.Counts = append(p.state.Counts, len(rows))
 	}
 	return p.state.Input.validate()
+}
+
+// classesOf returns the data's checked classes, and each sample's. Both are nil if labels are optional and absent.
+func classesOf(data *dataset.Set, optional bool) (classes []string, labels []int, err error) {
+	if optional && data != nil && !linalg.IsEmpty(data.X) && data.Labels == nil {
+		return nil, nil, nil
+	}
+	if err := checkLabels(data); err != nil {
+		return nil, nil, err
+	}
+	classes, labels = data.Classes()
+	return classes, labels, checkClasses(data, classes)
+}
+
+// checkColumns requires a group and side data for each sample, if there are any.
+func checkColumns(data *dataset.Set) error {
+	rows, _ := data.X.Dims()
+	if data.Groups != nil && len(data.Groups) != rows {
+		return fmt.Errorf("there are %d group names for %d samples", len(data.Groups), rows)
+	}
+	return linalg.CheckSide(data.Side, rows)
 }
 
 // checkLabels requires a label for each sample.

@@ -2,6 +2,7 @@ package train
 
 import (
 	"context"
+	"errors"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -27,6 +28,9 @@ type affine interface {
 
 func newPredictor(encoder encoders.Encoder, sets atomSets, h head) *predictor {
 	p := &predictor{coder: newCoder(encoder, sets), head: h}
+	if h.Classifier == nil {
+		return p
+	}
 	machine, mayFold := h.Classifier.Machine().(affine)
 	if !mayFold || h.Residuals || p.phi == nil {
 		return p
@@ -52,7 +56,12 @@ func (p *predictor) predict(ctx context.Context, c chunk) ([]int, error) {
 	return classify.Winners(scores), nil
 }
 
+var errNoClassifier = errors.New("the model was trained with --classifier none, so it gives codes and no classes")
+
 func (p *predictor) scores(ctx context.Context, c chunk) (*mat.Dense, error) {
+	if p.Classifier == nil {
+		return nil, errNoClassifier
+	}
 	if p.folded == nil || len(c.incomplete) > 0 {
 		return p.scoresInSteps(ctx, c)
 	}

@@ -39,7 +39,7 @@ type reporter struct {
 	mutex    sync.Mutex
 	callback func(Progress)
 	current  Progress
-	advice   string // a note for when the features begin
+	advice   []string // notes for when the features begin
 }
 
 func (r *reporter) send(change func(current *Progress)) {
@@ -59,7 +59,9 @@ func (r *reporter) begin(stage Stage) {
 	}
 	r.send(func(p *Progress) { *p = Progress{Stage: stage} })
 	if stage == StageFeatures {
-		r.note(r.advice)
+		for _, text := range r.advice {
+			r.note(text)
+		}
 	}
 }
 

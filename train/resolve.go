@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/itdl-go/itdl/classifiers"
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -80,6 +81,8 @@ func (c Config) contradiction() error {
 			"any other serves all the classes at once")
 	case !c.Encoder.IsLinear() && c.Classifier.Residuals:
 		return errors.New("--residuals needs the linear encoder; the codes of any other do not rebuild a signal")
+	case c.Classifier.Kind == NoClassifier && (c.Classifier.Residuals || c.Classifier.Whiten > 0):
+		return errors.New("--residuals and --whiten prepare a classifier's input, so they cannot go with --classifier none")
 	case c.Atoms > 0 && c.Sparsity > c.Atoms:
 		return fmt.Errorf("--sparsity %d is more than the %d atoms to select from; raise --atoms", c.Sparsity, c.Atoms)
 	case c.Resume && c.Checkpoint == "":
@@ -125,30 +128,47 @@ func (c *Config) checkInitialAtoms(data size) error {
 }
 
 func (c Config) checkSizes(data size) error {
+	sources := data.samples // of the atoms
+	if c.Init.readsLabels() {
+		sources = data.labeled
+	}
 	switch {
-	case c.Sparsity > data.features:
-		return fmt.Errorf("--sparsity %d is more than the %d features", c.Sparsity, data.features)
-	case c.Init.isLearned() && c.Sparsity > data.samples:
-		return fmt.Errorf("--sparsity %d is more than the %d samples", c.Sparsity, data.samples)
-	case c.Init.isLearned() && c.Atoms > data.samples:
-		return fmt.Errorf("--atoms %d is more than the %d samples to learn them from", c.Atoms, data.samples)
+	case data.classes == 0 && c.Mode == Dedicated:
+		return errors.New("--mode dedicated needs labels")
+	case data.classes == 0 && c.Init.readsLabels():
+		return fmt.Errorf("--init %s needs labels", c.Init)
+	case data.classes == 0 && (c.Scaling == features.Relevance || c.Scaling == features.RelevanceUnit):
+		return fmt.Errorf("--scale %s needs labels", c.Scaling)
+	case c.Sparsity > data.features && c.Encoder.IsLinear():
+		return fmt.Errorf("--sparsity %d is more than the %d features; only an --encoder gives a wider code", c.Sparsity, data.features)
+	case c.Init.isLearned() && c.Sparsity > sources:
+		return fmt.Errorf("--sparsity %d is more than the %d samples", c.Sparsity, sources)
+	case c.Init.isLearned() && c.Atoms > sources:
+		return fmt.Errorf("--atoms %d is more than the %d samples to learn them from", c.Atoms, sources)
 	case (c.Init == InitLCKSVD || c.Init == InitFDDL) && c.Atoms < data.classes:
 		return fmt.Errorf("--init %s needs an atom for each of the %d classes; raise --atoms", c.Init, data.classes)
-	case c.Classifier.Neighbors > data.samples:
-		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.samples)
+	case c.Classifier.Neighbors > data.labeled:
+		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.labeled)
 	}
 	return nil
 }
+
+func (i Init) readsLabels() bool { return i == InitDKSVD || i == InitLCKSVD || i == InitFDDL }
 
 // isLearned says that the atoms come from the samples, so there can be no more of them.
 func (i Init) isLearned() bool { return i != InitNoise && i != InitGiven }
 
 // within lowers the sizes of a resolved Config to what so few samples allow.
-func (c Config) within(samples int) Config {
-	if c.Init.isLearned() {
-		c.Atoms = min(c.Atoms, samples)
-		c.Sparsity = min(c.Sparsity, samples)
+func (c Config) within(few *samples) Config {
+	labeled, _ := few.rowsByLabel()
+	sources := few.count()
+	if c.Init.readsLabels() {
+		sources = len(labeled)
 	}
-	c.Classifier.Neighbors = min(c.Classifier.Neighbors, samples)
+	if c.Init.isLearned() {
+		c.Atoms = min(c.Atoms, sources)
+		c.Sparsity = min(c.Sparsity, sources)
+	}
+	c.Classifier.Neighbors = min(c.Classifier.Neighbors, len(labeled))
 	return c
 }

@@ -3,6 +3,7 @@ package train
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -40,11 +41,22 @@ func probe(ctx context.Context, c Config, signals *samples) (p probes, err error
 	if !c.Update.Skip {
 		p.objective, err = probeFormula(c, signals, c.Update.Objective.Build)
 		if err != nil {
-			return p, fmt.Errorf("objective %q: %w", c.Update.Objective.Name(), err)
+			return p, objectiveError(c.Update.Objective.Name(), err)
 		}
 	}
 	p.criteria, err = probeCriteria(ctx, c, signals)
 	return p, err
+}
+
+// objectiveError blames the settings where an objective asks for what the data lacks.
+func objectiveError(name string, err error) error {
+	switch {
+	case errors.Is(err, graph.ErrNoLabels):
+		return configError(fmt.Errorf("--objective %s needs labels; choose one that reads none, such as reconstruction or infonce: %w", name, err))
+	case errors.Is(err, graph.ErrNoCopies):
+		return configError(fmt.Errorf("--objective %s: %w", name, err))
+	}
+	return fmt.Errorf("objective %q: %w", name, err)
 }
 
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
@@ -63,9 +75,9 @@ func probeCriteria(ctx context.Context, c Config, signals *samples) (stage.Key, 
 	if err != nil {
 		return "", err
 	}
-	few := signals.atMost(probedSignals, c.Seed)
+	few := signals.labeled().atMost(probedSignals, c.Seed)
 	problem := selection.Problem{Signals: few.x, Atoms: atoms, Labels: few.labels}
-	settings := selection.Settings{Count: min(probedSteps, c.Sparsity), Selector: selector, Seed: c.Seed}
+	settings := selection.Settings{Count: min(probedSteps, c.Sparsity, signals.features()), Selector: selector, Seed: c.Seed}
 	results, err := c.Mode.choose(ctx, problem, settings)
 	if err != nil {
 		return "", err
@@ -96,14 +108,17 @@ func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 // firstSetsData is what the objective sees for the first set of atoms.
 func firstSetsData(c Config, signals *samples) graph.Data {
 	data := graph.Data{
-		Signals: signals.x, Labels: signals.labels, Side: signals.side,
+		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
 		Dedicated: c.Mode == Dedicated, Encoder: c.Encoder.Formula(),
 	}
 	if data.Dedicated { // the first class against the rest
 		data.Labels = make([]int, signals.count())
 		for i, class := range signals.labels {
-			if class == 0 {
+			switch class {
+			case 0:
 				data.Labels[i] = 1
+			case graph.Unlabeled:
+				data.Labels[i] = class
 			}
 		}
 	}
@@ -132,7 +147,7 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 	step := u.samplesPerStep(signals.count())
 	usual := Update{}.withDefaults(j.Encoder, signals.count(), j.Sparsity, j.Mode)
 	setsWidth := u.Sigma > 0 || u.Anneal || u.Bandwidth != usual.Bandwidth
-	if u.Skip || step <= few && !setsWidth {
+	if u.Skip || step <= few && !setsWidth && !signals.hasUnlabeled() {
 		return formulaNeeds{}, nil
 	}
 
@@ -142,6 +157,9 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 	}
 	name := u.Objective.Name()
 	program, err := graph.Compile(u.Objective.Build, data, j.Sparsity, graph.Fused)
+	if errors.Is(err, graph.ErrNoCopies) { // Unlike a mini-batch, this draw takes no care to hold any.
+		return formulaNeeds{}, nil
+	}
 	if err != nil {
 		return formulaNeeds{}, fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w", name, step, err)
 	}

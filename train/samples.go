@@ -15,10 +15,10 @@ import (
 
 // samples are rows to train on, and what is known of each: first as they were read, then as features, then as signals.
 type samples struct {
-	x             *mat.Dense
-	width, height int // of a row as an image, or 0
+	x     *mat.Dense
+	image imageShape
 
-	labels  []int
+	labels  []int // each a class, or graph.Unlabeled
 	classes int
 	groups  []int // rows that share one stay on one side of a split; nil if each stands alone
 	side    map[string][]float64
@@ -26,6 +26,11 @@ type samples struct {
 	originals int   // the leading rows, which are no copies
 	sources   []int // a number that an image shares with its copies; nil if there are none
 }
+
+// imageShape is that of a row as an image. It is zero for other rows, and grey images have 0 channels.
+type imageShape struct{ width, height, channels int }
+
+func (i imageShape) values() int { return i.width * i.height * max(1, i.channels) }
 
 func (s *samples) Bytes() int64 { return memory.Floats(s.x.Dims()) }
 
@@ -39,14 +44,14 @@ func (s *samples) key() stage.Key {
 	for _, name := range slices.Sorted(maps.Keys(s.side)) {
 		parts = append(parts, stage.Key(name), stage.OfFloats(s.side[name]))
 	}
-	return stage.Derive(fmt.Sprint("samples of ", s.width, "×", s.height), parts...)
+	return stage.Derive(fmt.Sprint("samples of ", s.image), parts...)
 }
 
 // with returns the same samples as other rows, which are no images.
 func (s *samples) with(x *mat.Dense) *samples {
 	other := *s
 	other.x = x
-	other.width, other.height = 0, 0
+	other.image = imageShape{}
 	return &other
 }
 
@@ -73,7 +78,7 @@ func (s *samples) atMost(count int, seed uint64) *samples {
 	if s.count() <= count {
 		return s
 	}
-	return s.pick(stratify.Sample(s.labels, count, seed))
+	return s.pick(stratify.Sample(s.strata(), count, seed))
 }
 
 // withCopies describes the samples followed by their copies, where row i was made from row origins[i].

@@ -11,15 +11,16 @@ import (
 
 // selectAtoms runs ITDS, and starts each set at Φ = pinv(atoms), or as its encoder does.
 func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictionary) (atomSets, error) {
-	subset := signals.atMost(j.dictionarySamples(), j.Seed)
+	count := min(j.Sparsity, signals.features()) // An encoder's code may be wider than any set of independent atoms.
+	subset := signals.labeled().atMost(j.dictionarySamples(), j.Seed)
 	problem := selection.Problem{Signals: subset.x, Atoms: initial.Atoms.Dense, Labels: subset.labels}
 	results, err := j.Mode.choose(ctx, problem, selection.Settings{
-		Count: j.Sparsity, Selector: j.Selector, Probes: j.Probes, Distinct: j.Distinct, Seed: j.Seed, Progress: j.progress.set,
+		Count: count, Selector: j.Selector, Probes: j.Probes, Distinct: j.Distinct, Seed: j.Seed, Progress: j.progress.set,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("selection: %w", err)
 	}
-	if found := len(results[0].Atoms); found < j.Sparsity {
+	if found := len(results[0].Atoms); found < count && count == j.Sparsity {
 		j.note(fmt.Sprintf("the dictionary has rank %d, so that many atoms were selected, not %d", found, j.Sparsity))
 	}
 
@@ -29,7 +30,7 @@ func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictiona
 		sets[i].Selected = store.Matrix{Dense: linalg.Rows(initial.Atoms.Dense, result.Atoms)}
 	}
 	if !j.Encoder.IsLinear() {
-		sets[0].Start, err = startEncoder(j, signals, initial, sets[0])
+		sets[0], err = startEncoder(j, signals, initial, sets[0])
 		if err != nil {
 			return nil, err
 		}

@@ -82,7 +82,7 @@ var atomSettings = []declaration{
 		flag: "mode", placeholder: "MODE", stage: StageSelection,
 		help:      "shared: one set of atoms; dedicated: one set a class",
 		field:     word[Mode]{at: func(c *Config) *Mode { return &c.Mode }, known: []Mode{Shared, Dedicated}},
-		byDefault: adaptive("dedicated, or shared with an encoder", defaultMode),
+		byDefault: adaptive("dedicated, or shared with an encoder or without labels", defaultMode),
 	},
 	{
 		flag: "sparsity", placeholder: "T", stage: StageDictionary, // K-SVD codes with as many.
@@ -95,7 +95,7 @@ var atomSettings = []declaration{
 		help:      "how to score the atoms",
 		choices:   selection.Names,
 		field:     selectorField,
-		byDefault: described("itds"),
+		byDefault: adaptive("itds, or reconstruction without labels", defaultSelector),
 	},
 	{
 		flag: "weights", placeholder: "RULE", stage: StageSelection, belongsTo: "selector",
@@ -200,9 +200,12 @@ var updateSettings = []declaration{
 var classifierSettings = []declaration{
 	{
 		flag: "classifier", placeholder: "NAME", stage: StageClassifier,
-		help:      "how a code becomes a class",
-		choices:   classifiers.Names,
-		field:     word[ClassifierKind]{at: func(c *Config) *ClassifierKind { return &c.Classifier.Kind }, valid: ClassifierKind.validate},
+		help:    "how a code becomes a class",
+		choices: func() []string { return append(classifiers.Names(), "or none for a model that only encodes") },
+		field: word[ClassifierKind]{
+			at:    func(c *Config) *ClassifierKind { return &c.Classifier.Kind },
+			valid: ClassifierKind.validate,
+		},
 		byDefault: constant(string(Linear)),
 	},
 	{

@@ -16,6 +16,7 @@ type state struct {
 	Input     input              `json:"input"`
 	Classes   []string           `json:"classes"`
 	Counts    []int              `json:"counts"`
+	Unlabeled int                `json:"unlabeled,omitzero"`
 	Notes     []string           `json:"notes,omitempty"`
 	Features  *features.Pipeline `json:"features,omitempty"`
 	Scaler    features.Scaler    `json:"scaler"`
@@ -37,8 +38,9 @@ func (s *state) validate() error {
 	if s.Settings.Mode == Dedicated {
 		sets = len(s.Classes)
 	}
+	onlyEncodes := s.Settings.Classifier.Kind == NoClassifier
 	switch {
-	case len(s.Classes) < 2 || len(s.Counts) != len(s.Classes):
+	case len(s.Classes) < 2 && !onlyEncodes || len(s.Counts) != len(s.Classes) || sets == 0:
 		return fmt.Errorf("there are %d classes and %d counts", len(s.Classes), len(s.Counts))
 	case len(s.Scaler.Offset) != width || len(s.Scaler.Spread) != width:
 		return fmt.Errorf("the scaler does not have %d columns", width)
@@ -46,7 +48,10 @@ func (s *state) validate() error {
 		return fmt.Errorf("there are %d dictionaries, not %d", len(s.Sets), sets)
 	}
 	_, specErr := features.Parse(s.Settings.FeatureSpec)
-	errs := []error{specErr, s.Input.validate(), s.validateSets(width), s.Head.validate(s.Sets, len(s.Classes))}
+	errs := []error{specErr, s.Input.validate(), s.validateSets(width)}
+	if !onlyEncodes || s.Head.Classifier != nil {
+		errs = append(errs, s.Head.validate(s.Sets, len(s.Classes)))
+	}
 	if b := s.Baselines; b != nil {
 		errs = append(errs, b.BeforeUpdate.validate(s.Sets, len(s.Classes)))
 		errs = append(errs, checkDims(b.LinearSVM, width, len(s.Classes)))
@@ -57,18 +62,29 @@ func (s *state) validate() error {
 	return errors.Join(errs...)
 }
 
+// sizeOfSamples is that of the training samples as they were read.
+func (s *state) sizeOfSamples() size {
+	labeled := 0
+	for _, count := range s.Counts {
+		labeled += count
+	}
+	return size{samples: labeled + s.Unlabeled, labeled: labeled, features: s.Input.Features, classes: len(s.Classes)}
+}
+
 func (s *state) validateSets(width int) error {
 	isLinear := s.Settings.Encoder.IsLinear()
 	for i, set := range s.Sets {
 		size, trace := set.size(), set.Trace
-		fits := set.Selected.Is(size, width) && len(trace.Sigmas) == len(trace.Values)
+		selected := len(set.Selection.Atoms)
+		fits := set.Selected.Is(size, width) && selected <= size && len(trace.Sigmas) == len(trace.Values)
 		if isLinear {
-			fits = fits && set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil
+			fits = fits && selected == size && set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil
 		}
 		for _, value := range set.Learned {
 			fits = fits && value.Dense != nil
 		}
-		if !fits || slices.ContainsFunc(set.Selection.Terms, func(term selection.Term) bool { return len(term.Gains) != size }) {
+		misfit := func(term selection.Term) bool { return len(term.Gains) != selected }
+		if !fits || slices.ContainsFunc(set.Selection.Terms, misfit) {
 			return fmt.Errorf("dictionary %d does not hold %d atoms of %d features", i+1, size, width)
 		}
 	}

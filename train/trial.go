@@ -2,6 +2,7 @@ package train
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -50,7 +51,7 @@ type Answer struct {
 
 // Predict classifies the held samples as the model of [Fit] would.
 func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
-	p, err := newPlan(t.Training, config)
+	p, err := t.newPlan(config)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +91,7 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 
 // PredictPlain is Predict with no dictionary: the classifier works on the signals themselves.
 func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error) {
-	p, err := newPlan(t.Training, config)
+	p, err := t.newPlan(config)
 	if err != nil {
 		return nil, err
 	}
@@ -113,6 +114,13 @@ func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error
 	a := p.state.newAnswer(scores, h.value)
 	a.Seconds = d.seconds + time.Since(began).Seconds()
 	return a, nil
+}
+
+func (t *Trial) newPlan(config Config) (*plan, error) {
+	if config.Classifier.Kind == NoClassifier {
+		return nil, configError(errors.New("--classifier none gives no classes to score"))
+	}
+	return newPlan(t.Training, config)
 }
 
 // store is that of the search that runs the trial, or else its own. Only a search's outcomes are worth a checkpoint.

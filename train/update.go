@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"sync"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/update"
@@ -60,43 +62,57 @@ func (u Update) withDefaults(encoder encoders.Encoder, samples, sparsity int, mo
 
 // updateAtoms runs ITDU (Algorithm 3) on each set of atoms.
 func updateAtoms(ctx context.Context, j *job, signals *samples, selected atomSets, needs formulaNeeds) (atomSets, error) {
-	u := j.Update
-	if u.Optimizer == Adam && u.Batch < signals.count() {
-		j.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once",
-			u.Batch, signals.count()))
-	}
-	sets := make(atomSets, len(selected))
+	updated := make([]updatedSet, len(selected))
 	var turn sync.Mutex
-	err := parallel.Try(ctx, len(sets), func(i int) (err error) {
+	err := parallel.Try(ctx, len(selected), func(i int) (err error) {
 		if needs.oneSetAtATime {
 			turn.Lock()
 			defer turn.Unlock()
 		}
 		reported := 0
 		advance := func(done, _ int) {
-			j.progress.advance(done-reported, len(sets)*u.Iterations)
+			j.progress.advance(done-reported, len(selected)*j.Update.Iterations)
 			reported = done
 		}
-		sets[i], err = durablePart(j, fmt.Sprint("set ", i), func() (atomSet, error) {
+		updated[i], err = durablePart(j, fmt.Sprint("set ", i), func() (updatedSet, error) {
 			return updateSet(ctx, j, signals, selected[i], i, advance)
 		})
 		if err == nil {
-			advance(u.Iterations, 0)
+			advance(j.Update.Iterations, 0)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
+
+	var sets atomSets
+	for _, u := range updated {
+		sets = append(sets, u.atomSet)
+	}
+	if batch := updated[0].Batch; batch > 0 && j.Update.Batch < signals.count() && batch < signals.count() {
+		j.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once",
+			batch, signals.count()))
+	}
 	noteUnvalidated(j, sets)
-	return sets, nil
+	return sets, noteHarm(j, signals, selected, sets)
+}
+
+// updatedSet is a set of atoms, and the size of the mini-batches that improved it.
+type updatedSet struct {
+	atomSet
+	Batch int `json:"batch"`
+}
+
+func (s *samples) problem(atoms *mat.Dense) update.Problem {
+	return update.Problem{Signals: s.x, Atoms: atoms, Labels: s.labels, Groups: s.groups, Copies: s.sources, Side: s.side}
 }
 
 // updateSet improves the shared set, or that of one class.
-func updateSet(ctx context.Context, j *job, signals *samples, set atomSet, class int, progress func(done, total int)) (atomSet, error) {
-	problem := update.Problem{
-		Signals: signals.x, Atoms: set.Selected.Dense, Labels: signals.labels, Groups: signals.groups, Side: signals.side,
-	}
+func updateSet(
+	ctx context.Context, j *job, signals *samples, set atomSet, class int, progress func(done, total int),
+) (updatedSet, error) {
+	problem := signals.problem(set.Selected.Dense)
 	if set.Start != nil {
 		problem.Dictionary = set.Start.Atoms.Dense
 	}
@@ -113,13 +129,13 @@ func updateSet(ctx context.Context, j *job, signals *samples, set atomSet, class
 		result, err = update.Shared(ctx, problem, settings)
 	}
 	if err != nil {
-		return atomSet{}, err
+		return updatedSet{}, err
 	}
 	set.Atoms.Dense = result.Atoms
 	set.Phi.Dense = result.Phi
 	set.Learned = newLearned(result.Learned)
 	set.Trace = result.Trace
-	return set, nil
+	return updatedSet{set, result.Batch}, nil
 }
 
 func noteUnvalidated(j *job, sets atomSets) {

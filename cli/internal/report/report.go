@@ -98,7 +98,7 @@ func (s *subject) updated() bool { return !s.config.Update.Skip }
 func (s *subject) extractsFeatures() bool { return s.config.Features.String() != "" }
 
 // sparsity is the number of atoms in a set, which a dictionary of low rank leaves below the setting.
-func (s *subject) sparsity() int { return len(s.dictionaries[0].Selection.Atoms) }
+func (s *subject) sparsity() int { return s.dictionaries[0].Phi.RawMatrix().Cols }
 
 // draw adds a figure of the charts, two to a row.
 func (s *section) draw(charts ...figure.Chart) error {

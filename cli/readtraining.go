@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+func (r *readFlags) declareUnlabeled(flags *pflag.FlagSet) {
+	flags.StringVar(&r.unlabeledFile, "unlabeled", "",
+		"`DATA` without labels, which serves the scaling, the dictionary and the update")
+	flags.Var(optionalText{&r.UnlabeledAs}, "unlabeled-as", "use the rows with this `LABEL`, such as -1 or ?, as unlabelled samples")
+}
+
+// optionalText is a flag whose empty value differs from its absence.
+type optionalText struct{ text **string }
+
+func (optionalText) Type() string { return "string" }
+
+func (o optionalText) String() string {
+	if *o.text == nil {
+		return ""
+	}
+	return **o.text
+}
+
+func (o optionalText) Set(text string) error {
+	*o.text = &text
+	return nil
+}
+
+// readTraining is read, with the unlabelled samples. With anyColor, images keep their colour if they have any.
+func (r readFlags) readTraining(ctx context.Context, c *console, path string, anyColor, needsLabels bool) (*dataset.Set, error) {
+	data, err := r.readSilently(ctx, c, path)
+	if err != nil {
+		return nil, err
+	}
+	dropsColor := data.HasColor && data.Channels == 0 && !r.flags.Changed("color")
+	if dropsColor && anyColor {
+		r.Color = true
+		data, err = r.readSilently(ctx, c, path)
+		if err != nil {
+			return nil, fmt.Errorf("reading the colours, which --color=false leaves out: %w", err)
+		}
+	}
+	noteReading(c, path, data)
+	if dropsColor && !anyColor {
+		c.note("note: the images have colour, which is turned to grey; --color keeps it, and --preset auto tries both")
+	}
+	if needsLabels || data.Labels != nil {
+		if err := checkLabels(path, data); err != nil {
+			return nil, err
+		}
+	}
+	return data, r.addUnlabeled(ctx, c, data)
+}
+
+// addUnlabeled reads the file of --unlabeled as the training data was read.
+func (r readFlags) addUnlabeled(ctx context.Context, c *console, data *dataset.Set) error {
+	if r.unlabeledFile == "" {
+		return nil
+	}
+	if r.UnlabeledAs != nil {
+		return usageError{errors.New("give --unlabeled or --unlabeled-as, not both")}
+	}
+	reading := r.like(data.ReadOptions())
+	reading.EveryRow = true
+	reading.LabelsFile = ""
+	reading.Label = ""
+	reading.YVar = ""
+	reading.Group = r.Group
+	reading.Side = r.Side
+	reading.KeepGroups = true
+	extra, err := reading.read(ctx, c, r.unlabeledFile)
+	if err != nil && r.Group != "" { // Without the column, each sample is a group of its own.
+		reading.Group = ""
+		extra, err = reading.read(ctx, c, r.unlabeledFile)
+	}
+	if err != nil {
+		return fmt.Errorf("--unlabeled: %w", err)
+	}
+	if extra.Labels != nil {
+		c.note(fmt.Sprintf("note: the labels in %s are not used", r.unlabeledFile))
+	}
+	noteScale(c, r.unlabeledFile, extra, linalg.Magnitude(data.X))
+	extra.Labels = nil
+	data.Unlabeled = extra
+	return nil
+}
