@@ -58,3 +58,20 @@ func (sets atomSets) beforeUpdate() (atomSets, error) {
 	}
 	return selected, nil
 }
+
+// orthonormalStart returns linear sets as update.Start does under the constraint Orthonormal:
+// Φ is the orthonormal matrix nearest to the selected atoms, and its columns are the atoms.
+func (sets atomSets) orthonormalStart() (atomSets, error) {
+	start := make(atomSets, len(sets))
+	for i, set := range sets {
+		phi, err := linalg.Polar(linalg.Dense(set.Selected.T()))
+		if err != nil {
+			return nil, err
+		}
+		start[i] = atomSet{
+			Atoms: store.Matrix{Dense: linalg.Dense(phi.T())}, Phi: store.Matrix{Dense: phi},
+			Selected: set.Selected, Selection: set.Selection,
+		}
+	}
+	return start, nil
+}

@@ -11,11 +11,22 @@ type baselines struct {
 	BeforeUpdate head               `json:"before_update"`
 	LinearSVM    *classifiers.Model `json:"linear_svm"`
 	GaussianSVM  *classifiers.Model `json:"gaussian_svm,omitempty"`
+	// Orthonormal says that BeforeUpdate takes the codes of the selected atoms made orthonormal.
+	// Otherwise, as always in formats 1 and 2, it takes those of the atoms as selected.
+	Orthonormal bool `json:"orthonormal,omitzero"`
 
 	bytes int64 // of the signals, which the Gaussian SVM may keep
 }
 
 func (b *baselines) Bytes() int64 { return b.bytes }
+
+// setsBefore returns the sets whose codes BeforeUpdate classifies.
+func (b *baselines) setsBefore(sets atomSets) (atomSets, error) {
+	if b.Orthonormal {
+		return sets.orthonormalStart()
+	}
+	return sets.beforeUpdate()
+}
 
 func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, own head) (*baselines, error) {
 	signals = bounded(j, signals.labeled(), "baselines learn")
@@ -29,11 +40,12 @@ func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, 
 
 	b := &baselines{BeforeUpdate: own, bytes: signals.Bytes()}
 	if !j.Update.Skip {
-		selected, err := sets.beforeUpdate()
+		b.Orthonormal = j.Encoder.IsLinear() && j.Update.Constraint == Orthonormal
+		start, err := b.setsBefore(sets)
 		if err != nil {
 			return nil, err
 		}
-		b.BeforeUpdate, err = fitHead(ctx, j.Config, signals, selected, progress(0))
+		b.BeforeUpdate, err = fitHead(ctx, j.Config, signals, start, progress(0))
 		if err != nil {
 			return nil, err
 		}

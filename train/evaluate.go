@@ -33,7 +33,8 @@ type Evaluation struct {
 
 // Baselines are accuracies on the same samples, from the same training data.
 type Baselines struct {
-	// BeforeUpdate is the same kind of classifier on the atoms as selected.
+	// BeforeUpdate is the same kind of classifier on the atoms that the update starts from: those
+	// selected, made orthonormal if the update keeps them so.
 	BeforeUpdate float64 `json:"before_update"`
 	// LinearSVM is a linear SVM on the signals, with no dictionary. It takes a missing value as zero after scaling.
 	LinearSVM float64 `json:"linear_svm"`
@@ -93,11 +94,11 @@ func (s *state) classifiers(own *predictor) ([]classifier, error) {
 	if b == nil {
 		return all, nil
 	}
-	selected, err := s.Sets.beforeUpdate()
+	start, err := b.setsBefore(s.Sets)
 	if err != nil {
 		return nil, err
 	}
-	all = append(all, newPredictor(s.Settings.Encoder, selected, b.BeforeUpdate).predict, plain(b.LinearSVM))
+	all = append(all, newPredictor(s.Settings.Encoder, start, b.BeforeUpdate).predict, plain(b.LinearSVM))
 	if b.GaussianSVM != nil {
 		all = append(all, plain(b.GaussianSVM))
 	}

@@ -59,6 +59,8 @@ func TestTheUpdateHelpsFewAtoms(t *testing.T) {
 	if e.Accuracy < e.Baselines.BeforeUpdate+0.1 || e.Baselines.LinearSVM < 0.9 {
 		t.Errorf("accuracy %v, baselines %+v", e.Accuracy, e.Baselines)
 	}
+	config.Update = train.Update{Constraint: train.Free, Iterations: 1} // which starts from the atoms as selected
+	e = evaluate(t, fit(t, training, config), test)
 	config.Update.Skip = true
 	if skipped := evaluate(t, fit(t, training, config), test).Accuracy; skipped != e.Baselines.BeforeUpdate {
 		t.Errorf("skipping the update scores %v, but the baseline says %v", skipped, e.Baselines.BeforeUpdate)
