@@ -40,7 +40,10 @@ type Scatter struct {
 }
 
 func (s Scatter) chart() figure.Chart {
-	return figure.Scatter{Title: s.Title, XLabel: s.XLabel, YLabel: s.YLabel, Points: s.Points, Labels: s.Labels, Classes: s.Classes}
+	return figure.Scatter{
+		Title: s.Title, XLabel: s.XLabel, YLabel: s.YLabel,
+		Points: s.Points, Labels: s.Labels, Classes: s.Classes,
+	}
 }
 
 // Bars is a chart of horizontal bars, each with its value written at its end.
@@ -75,6 +78,7 @@ type Confusion struct {
 func (c Confusion) chart() figure.Chart { return figure.Confusion(c) }
 
 // Gallery shows samples or atoms as small images or, if they are not images, as line profiles. NaN is marked as missing.
+// A sample of three times Width×Height values is drawn in colour, as package dataset lays it out.
 type Gallery struct {
 	Title         string
 	Width, Height int // of an image, whose pixels run by rows; both 0: line profiles
@@ -85,7 +89,7 @@ type Gallery struct {
 type GalleryRow struct {
 	Caption string
 	Samples mat.Matrix // a row a tile
-	Signed  bool       // for atoms: each tile has its own scale about zero. Other rows share one grey scale
+	Signed  bool       // for atoms: each tile has its own scale about zero. Other rows share one scale
 }
 
 func (g Gallery) chart() figure.Chart {

@@ -232,3 +232,25 @@ func TestConfusionHasTrueClassesAsRows(t *testing.T) {
 		t.Error("the count is not written")
 	}
 }
+
+func TestColorImagesAreThreePlanes(t *testing.T) {
+	nan := math.NaN()
+	red, cyan, grey := rgb(0xff0000), rgb(0x00ffff), rgb(0x808080)
+	for _, c := range []struct {
+		planes []float64
+		signed bool
+		want   []color.Color
+	}{
+		{[]float64{1, 0, 0, 0, 0, 1, 0, nan, 0, 0, 1, 0}, false, []color.Color{red, rgb(0x00ff00), rgb(0x0000ff), missingInColor}},
+		{[]float64{2, -2, 0, 0, -2, 2, 0, 0, -2, 2, 0, 2}, true, []color.Color{red, cyan, grey, rgb(0x8080ff)}},
+	} {
+		row := GalleryRow{Samples: mat.NewDense(1, 12, c.planes), Signed: c.signed}
+		picture := decodePNG(t, mustNew(t, Gallery{Width: 2, Height: 2, Rows: []GalleryRow{row}}))
+		const corner, half = margin * pixelsPerPoint, 36
+		for i, want := range c.want {
+			if got := picture.At(corner+i%2*half, corner+i/2*half); got != want {
+				t.Errorf("signed %v: pixel %d is %v, want %v", c.signed, i, got, want)
+			}
+		}
+	}
+}

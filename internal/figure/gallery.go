@@ -21,6 +21,7 @@ const (
 )
 
 // Gallery shows rows of samples as small images or, if they are not images, as line profiles.
+// A sample of three times Width×Height values is in colour: a plane of red, one of green and one of blue.
 // Values that are not finite are marked as missing.
 type Gallery struct {
 	Title         string
@@ -34,7 +35,8 @@ type GalleryRow struct {
 	Caption string
 	Samples mat.Matrix // a row a tile
 	Labels  []string   // optional, one under each tile
-	// Signed is for atoms: each tile has its own scale about zero, from blue to orange.
+	// Signed is for atoms: each tile has its own scale about zero, from blue to orange. In colour,
+	// zero is a middle grey, and each channel is brighter where it is positive and darker where it is negative.
 	// Other rows share one scale, from black to white, so that they can be compared.
 	Signed bool
 }
@@ -88,11 +90,13 @@ func (g Gallery) layout() (panel, error) {
 				c.DrawImage(box(x, y, tiles.step*vg.Length(len(line.tiles)), tiles.height), g.mosaic(line, shared))
 			} else {
 				for i, values := range line.tiles {
-					drawProfile(c, box(x+tiles.step*vg.Length(i), y, tiles.width, tiles.height), values, line.scale(values, shared))
+					tile := box(x+tiles.step*vg.Length(i), y, tiles.width, tiles.height)
+					drawProfile(c, tile, values, line.scale(values, shared))
 				}
 			}
 			for i, label := range line.labels {
-				smallFont.write(c, x+tiles.step*vg.Length(i)+tiles.width/2, y-7, draw.XCenter, smallFont.fit(label, tiles.step-2))
+				middle := x + tiles.step*vg.Length(i) + tiles.width/2
+				smallFont.write(c, middle, y-7, draw.XCenter, smallFont.fit(label, tiles.step-2))
 			}
 			top -= tiles.lineHeight(line)
 		}
@@ -135,7 +139,8 @@ func (g Gallery) lines(columns int) ([]tileLine, error) {
 			return nil, fmt.Errorf("row %d has no samples", i+1)
 		}
 		count, length := row.Samples.Dims()
-		if (g.Width != 0 || g.Height != 0) && (g.Width < 0 || g.Width*g.Height != length) {
+		fits := g.Width > 0 && (length == g.Width*g.Height || g.inColor(length))
+		if (g.Width != 0 || g.Height != 0) && !fits {
 			return nil, fmt.Errorf("row %d: %d values are not a %d×%d image", i+1, length, g.Width, g.Height)
 		}
 		if row.Labels != nil && len(row.Labels) != count {
@@ -156,6 +161,8 @@ func (g Gallery) lines(columns int) ([]tileLine, error) {
 	return lines, nil
 }
 
+func (g Gallery) inColor(length int) bool { return length == channels*g.Width*g.Height }
+
 func (l tileLine) scale(tile []float64, shared span) span {
 	if l.signed {
 		return spanOf(tile...).centered()
@@ -167,8 +174,10 @@ func (g Gallery) missingNote(line tileLine) string {
 	switch {
 	case g.Width == 0:
 		return "Ticks mark missing values. "
+	case g.inColor(len(line.tiles[0])):
+		return "Magenta marks missing values in colour images. "
 	case line.signed:
-		return "Black marks missing values in coloured images. "
+		return "Black marks missing values in signed images. "
 	}
 	return "Blue marks missing values in grey images. "
 }

@@ -37,7 +37,6 @@ type colorMap color.Palette
 const (
 	levels       = 63 // odd, so that zero has a colour of its own
 	missingIndex = levels
-	gapIndex     = levels + 1
 )
 
 func gradient(missing color.RGBA, stops ...uint32) colorMap {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,8 @@ import (
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/train"
+	"github.com/itdl-go/itdl/update"
 )
 
 const maxPoints = 800
@@ -27,11 +30,12 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 	}
 	var before, after []*mat.Dense
 	for _, d := range s.dictionaries {
-		phi, err := linalg.Pinv(d.Selected)
+		phi, err := s.startingPhi(signals, d)
 		if err != nil {
 			return err
 		}
-		before, after = append(before, linalg.Mul(signals, phi)), append(after, linalg.Mul(signals, d.Phi))
+		before = append(before, linalg.Mul(signals, phi))
+		after = append(after, linalg.Mul(signals, d.Phi))
 	}
 	out.Explanation = explainCodes(sideBySide(after))
 	if err := out.draw(s.beforeAndAfter(scatter, "", sideBySide(before), sideBySide(after))...); err != nil {
@@ -50,6 +54,19 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 	return nil
 }
 
+// startingPhi is the Φ that the update began with, so that making the atoms orthonormal is not shown as its work.
+func (s *subject) startingPhi(signals *mat.Dense, d train.Dictionary) (*mat.Dense, error) {
+	if !s.updated() {
+		return d.Phi, nil
+	}
+	problem := update.Problem{Signals: signals, Atoms: d.Selected}
+	start, err := update.Start(problem, update.Settings{Constraint: s.config.Update.Constraint})
+	if err != nil {
+		return nil, err
+	}
+	return start.Phi, nil
+}
+
 func explainCodes(codes *mat.Dense) string {
 	switch _, width := codes.Dims(); width {
 	case 1:
@@ -57,7 +74,8 @@ func explainCodes(codes *mat.Dense) string {
 	case 2:
 		return "Each point is a sample's whole code."
 	default:
-		return fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. Classes that overlap here may part along the others.", width)
+		return fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. "+
+			"Classes that overlap here may part along the others.", width)
 	}
 }
 
@@ -107,7 +125,8 @@ func (s *subject) completeSignals(ctx context.Context, samples *mat.Dense, out *
 		for _, at := range missing {
 			samples.Set(at[0], at[1], rebuilt.At(at[0], at[1]))
 		}
-		out.note("For these pictures only, missing values are filled in from the model's reconstructions, which flatters the separation.")
+		out.note("For these pictures only, missing values are filled in from the model's reconstructions, " +
+			"which flatters the separation.")
 	}
 	return s.model.Signals(ctx, samples)
 }
@@ -124,15 +143,16 @@ func missingEntries(m *mat.Dense) (entries [][2]int) {
 }
 
 func (s *subject) beforeAndAfter(scatter figure.Scatter, prefix string, before, after *mat.Dense) []figure.Chart {
-	titles := []string{"As selected", "After the update"}
-	if prefix != "" {
-		titles = []string{prefix + "as selected", prefix + "after the update"}
+	titled := func(title string, codes *mat.Dense) figure.Chart {
+		if prefix != "" {
+			title = prefix + strings.ToLower(title)
+		}
+		return withCodes(scatter, title, codes)
 	}
-	charts := []figure.Chart{withCodes(scatter, titles[0], before)}
-	if s.updated() {
-		charts = append(charts, withCodes(scatter, titles[1], after))
+	if !s.updated() {
+		return []figure.Chart{titled("As selected", before)}
 	}
-	return charts
+	return []figure.Chart{titled("Before the update", before), titled("After the update", after)}
 }
 
 func withCodes(scatter figure.Scatter, title string, codes *mat.Dense) figure.Scatter {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -18,48 +19,91 @@ import (
 const (
 	maxClasses     = 10 // in a gallery, a scatter or a line chart
 	maxSharedLines = 5  // of atoms
+	imageColumns   = 7  // in half a page
 )
 
-// gallery is an empty half-page gallery for signals, which are images unless the model extracts features.
-func (s *subject) gallery(title string) figure.Gallery {
-	if s.data.Width == 0 || s.extractsFeatures() {
-		return figure.Gallery{Title: title, Columns: 3}
+// signalsAreImages reports whether the samples are images, and still are after the model's feature steps.
+func (s *subject) signalsAreImages() bool {
+	if s.data.Width == 0 || !s.extractsFeatures() {
+		return s.data.Width > 0
 	}
-	return figure.Gallery{Title: title, Width: s.data.Width, Height: s.data.Height, Columns: 7}
+	// The step gray can follow only steps that leave an image.
+	steps, err := features.Parse(s.config.Features.String() + ",gray")
+	if err == nil {
+		in := s.model.ReadOptions()
+		_, err = steps.Width(in.Features, s.data.Width, s.data.Height, sum(s.model.Counts()))
+	}
+	return err == nil
 }
 
-func (s *subject) atoms(_ context.Context, out *section) error {
-	before, after := s.gallery("As selected"), s.gallery("After the update")
-	out.Explanation = "The directions that a signal is measured along, in the order of their selection. "
-	if before.Width > 0 {
-		out.Explanation += "Orange is positive, and blue negative."
-	} else {
-		out.Explanation += "Each is drawn as its weights on the features, from first to last."
+// gallery is an empty half-page gallery for signals.
+func (s *subject) gallery(title string) figure.Gallery {
+	if s.signalsAreImages() {
+		return s.imageGallery(title)
 	}
-	drawn := min(s.sparsity(), before.Columns*maxSharedLines)
+	return figure.Gallery{Title: title, Columns: 3}
+}
+
+func (s *subject) imageGallery(title string) figure.Gallery {
+	return figure.Gallery{Title: title, Width: s.data.Width, Height: s.data.Height, Columns: imageColumns}
+}
+
+func (s *subject) atoms(ctx context.Context, out *section) error {
+	out.Explanation = "The directions that a signal is measured along. "
+	if s.selected() {
+		out.Explanation = "The directions that a signal is measured along, in the order of their selection. "
+	}
 	if s.dedicated() {
-		drawn = min(s.sparsity(), before.Columns)
-		out.Explanation += " Each row is a class."
 		out.noteCap(maxClasses, len(s.dictionaries), "classes")
 	}
-	out.noteCap(drawn, s.sparsity(), "atoms")
-	for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
-		count := min(drawn, len(d.Selection.Atoms))
-		before.Rows = append(before.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Selected, 0, count), Signed: true})
-		after.Rows = append(after.Rows, figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Atoms, 0, count), Signed: true})
-	}
-	if !s.linear() {
-		out.note(fmt.Sprintf("The encoder uses all %d atoms of the dictionary. These are the selected ones, from which its codes start; their signs may turn.", s.dictionaries[0].Atoms.RawMatrix().Rows))
+	if all := s.dictionaries[0].Atoms.RawMatrix().Rows; !s.linear() && s.selected() {
+		out.note(fmt.Sprintf("The encoder uses all %d atoms of the dictionary. "+
+			"These are the ones from which its codes start; their signs may turn.", all))
 	}
 	if distinct, picks := s.distinctAtoms(); distinct < picks {
-		out.note(fmt.Sprintf("Classes may select the same atom: their %d picks hold %s.", picks, counted(distinct, "different atom")))
+		out.note(fmt.Sprintf("Classes may select the same atom: their %d picks hold %s.",
+			picks, counted(distinct, "different atom")))
 	}
-	features := s.model.ReadOptions().Features
-	switch side := int(math.Sqrt(float64(features))); {
-	case s.extractsFeatures():
+	width := s.model.ReadOptions().Features
+	switch side := int(math.Sqrt(float64(width))); {
+	case s.extractsFeatures() && !s.signalsAreImages():
 		out.note(fmt.Sprintf("The atoms live among the extracted features (%s), so they are not images.", s.config.Features))
-	case s.data.Width == 0 && side >= 3 && side*side == features:
+		if s.data.Width > 0 {
+			return s.excitingImages(ctx, out)
+		}
+	case s.data.Width == 0 && side >= 3 && side*side == width:
 		out.note(fmt.Sprintf("If the rows are square images, add --image-size %dx%[1]d to see them as such.", side))
+	}
+	return s.drawAtoms(out)
+}
+
+func (s *subject) drawAtoms(out *section) error {
+	before, after := s.gallery("As selected"), s.gallery("After the update")
+	if !s.selected() {
+		before.Title = "At the start"
+	}
+	atoms, width := s.dictionaries[0].Selected.Dims()
+	switch {
+	case before.Width == 0:
+		out.Explanation += "Each is drawn as its weights on the features, from first to last."
+	case width > before.Width*before.Height:
+		out.Explanation += "Grey is zero. A pixel has more red, green or blue where that weight is positive, " +
+			"and less where it is negative, so an atom responds to the colours that it shows."
+	default:
+		out.Explanation += "Orange is positive, and blue negative."
+	}
+	drawn := before.Columns * maxSharedLines
+	if s.dedicated() {
+		drawn = before.Columns
+		out.Explanation += " Each row is a class."
+	}
+	out.noteCap(drawn, atoms, "atoms")
+	for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
+		count := min(drawn, d.Selected.RawMatrix().Rows, d.Atoms.RawMatrix().Rows)
+		row := figure.GalleryRow{Caption: d.Class, Samples: linalg.Slice(d.Selected, 0, count), Signed: true}
+		before.Rows = append(before.Rows, row)
+		row.Samples = linalg.Slice(d.Atoms, 0, count)
+		after.Rows = append(after.Rows, row)
 	}
 	if !s.updated() {
 		return out.draw(before)
@@ -104,9 +148,11 @@ func (s *subject) reconstructions(ctx context.Context, out *section) error {
 	if err != nil {
 		return err
 	}
-	out.Explanation = fmt.Sprintf("The first samples of the classes, each above its projection on %s. Under them are the true and the predicted class.", atoms)
+	out.Explanation = fmt.Sprintf("The first samples of the classes, each above its projection on %s. "+
+		"Under them are the true and the predicted class.", atoms)
 	if s.updated() && !strings.Contains(s.config.Update.Objective.Name(), "reconstruction") {
-		out.note("An update that only separates the classes may give up reconstruction. To keep it, add the term “reconstruction” to the objective.")
+		out.note("An update that only separates the classes may give up reconstruction. " +
+			"To keep it, add the term “reconstruction” to the objective.")
 	}
 	gallery.Rows = []figure.GalleryRow{
 		{Caption: caption, Samples: samples, Labels: stratify.Pick(s.data.Labels, rows)},
@@ -116,13 +162,16 @@ func (s *subject) reconstructions(ctx context.Context, out *section) error {
 }
 
 // rebuildSignals returns the samples' signals, and their projections on the atoms that serve their classes.
-func (s *subject) rebuildSignals(ctx context.Context, samples *mat.Dense, classes []string) (signals, rebuilt *mat.Dense, err error) {
+func (s *subject) rebuildSignals(
+	ctx context.Context, samples *mat.Dense, classes []string,
+) (signals, rebuilt *mat.Dense, err error) {
 	if signals, err = s.model.Signals(ctx, samples); err != nil {
 		return nil, nil, err
 	}
 	rebuilt = mat.DenseCopyOf(signals)
 	for i, class := range classes {
-		d := s.dictionaries[slices.IndexFunc(s.dictionaries, func(d train.Dictionary) bool { return !s.dedicated() || d.Class == class })]
+		serves := func(d train.Dictionary) bool { return !s.dedicated() || d.Class == class }
+		d := s.dictionaries[slices.IndexFunc(s.dictionaries, serves)]
 		rebuilt.SetRow(i, linalg.Mul(linalg.Mul(linalg.Slice(signals, i, i+1), d.Phi), d.Atoms).RawRowView(0))
 	}
 	return signals, rebuilt, nil

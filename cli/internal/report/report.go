@@ -22,14 +22,17 @@ type Options struct {
 	Provenance string
 	// Command repeats the training.
 	Command string
-	// Training, if not nil, is the model's training data. The report then trains short codes on it too.
+	// Training, if not nil, is the model's training data. The report then trains short codes on it too,
+	// and searches it for the images that excite each atom.
 	Training *dataset.Set
 }
 
 //go:embed report.html
 var layoutText string
 
-var layout = template.Must(template.New("report").Funcs(template.FuncMap{"printable": page.Printable, "percent": page.Percent}).Parse(layoutText))
+var layout = template.Must(template.New("report").
+	Funcs(template.FuncMap{"printable": page.Printable, "percent": page.Percent}).
+	Parse(layoutText))
 
 // subject is what the sections describe.
 type subject struct {
@@ -51,42 +54,53 @@ type section struct {
 }
 
 // Build evaluates the model on the data, and returns the page and the evaluation.
-func Build(ctx context.Context, model *train.Model, data *dataset.Set, options Options) ([]byte, *train.Evaluation, error) {
+func Build(
+	ctx context.Context, model *train.Model, data *dataset.Set, options Options,
+) ([]byte, *train.Evaluation, error) {
 	evaluation, err := model.Evaluate(ctx, data)
 	if err != nil {
 		return nil, nil, err
 	}
 	s := &subject{options, model, model.Config(), model.Dictionaries(), data, evaluation, evaluation.Truth}
+	document, err := s.document(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	return document, evaluation, nil
+}
+
+func (s *subject) document(ctx context.Context) ([]byte, error) {
 	content := struct {
 		Options
 		Summary, Verdict string
 		Scores           []figure.Bar
 		Sections         []section
-	}{Options: options, Summary: s.summary(), Verdict: s.verdict(), Scores: s.scores()}
+	}{Options: s.Options, Summary: s.summary(), Verdict: s.verdict(), Scores: s.scores()}
 	for _, part := range []struct {
 		title string
 		fill  func(context.Context, *section) error
 	}{
-		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {"Atoms", s.atoms}, {"Codes", s.codes}, {"Update", s.update}, {"Selection", s.selection},
+		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {"Atoms", s.atoms}, {"Codes", s.codes},
+		{"Update", s.update}, {"Selection", s.selection},
 		{"Confusion", s.confusion}, {"Reconstructions", s.reconstructions}, {"Settings", s.settings},
 	} {
 		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		if part.title == fewAtomsTitle && options.Training == nil {
+		if part.title == fewAtomsTitle && s.Training == nil {
 			continue
 		}
 		next := section{Title: part.title}
 		if err := part.fill(ctx, &next); err != nil {
-			return nil, nil, fmt.Errorf("the report's section %q: %w", part.title, err)
+			return nil, fmt.Errorf("the report's section %q: %w", part.title, err)
 		}
 		content.Sections = append(content.Sections, next)
 	}
 	var body strings.Builder
 	if err := layout.Execute(&body, content); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return page.Document(options.Title, body.String()), evaluation, nil
+	return page.Document(s.Title, body.String()), nil
 }
 
 func (s *subject) dedicated() bool { return s.config.Mode == train.Dedicated }
@@ -97,7 +111,10 @@ func (s *subject) updated() bool { return !s.config.Update.Skip }
 
 func (s *subject) extractsFeatures() bool { return s.config.Features.String() != "" }
 
-// sparsity is the number of atoms in a set, which a dictionary of low rank leaves below the setting.
+// selected is false for an encoder that starts from no selection.
+func (s *subject) selected() bool { return len(s.dictionaries[0].Selection.Atoms) > 0 }
+
+// sparsity is the width of a set's code, which a dictionary of low rank leaves below the setting.
 func (s *subject) sparsity() int { return s.dictionaries[0].Phi.RawMatrix().Cols }
 
 // draw adds a figure of the charts, two to a row.

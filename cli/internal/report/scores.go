@@ -22,7 +22,8 @@ func (s *subject) summary() string {
 		atoms = counted(s.sparsity(), "atom") + " for each of"
 	}
 	if !s.linear() {
-		atoms = fmt.Sprintf("%s and %s codes of %s, shared by", counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(), counted(s.sparsity(), "number"))
+		atoms = fmt.Sprintf("%s and %s codes of %s, shared by",
+			counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(), counted(s.sparsity(), "number"))
 	}
 	return fmt.Sprintf("A dictionary with %s %d classes, scored on %s of %s.", atoms, len(s.model.Classes()),
 		counted(s.evaluation.Samples, "sample"), counted(s.model.ReadOptions().Features, "feature"))
@@ -51,7 +52,7 @@ func (s *subject) verdict() string {
 	}
 	text := "The model is "
 	if s.updated() {
-		text += page.Versus(accuracy, b.BeforeUpdate) + " its atoms as selected, and "
+		text += page.Versus(accuracy, b.BeforeUpdate) + " its atoms before the update, and "
 	}
 	plain, kind := b.LinearSVM, "a linear SVM"
 	if b.GaussianSVM > 0 {
@@ -66,12 +67,14 @@ func (s *subject) verdict() string {
 
 func (s *subject) accuracy(_ context.Context, out *section) error {
 	e := s.evaluation
-	out.Explanation = "The share of the samples that each classifier gets right. All of them learned from the same training data."
+	out.Explanation = "The share of the samples that each classifier gets right. " +
+		"All of them learned from the same training data."
 	counts := s.model.Counts()
 	guess := float64(sum(e.Confusion[slices.Index(counts, slices.Max(counts))])) / float64(e.Samples)
 	bars := append(s.scores(), figure.Bar{Label: "always the commonest class", Value: guess, Group: "without"})
 	low, high := page.Interval(e.Accuracy, e.Samples)
-	out.note(fmt.Sprintf("With %s, the model's 95%% interval runs from %s to %s.", counted(e.Samples, "sample"), page.Percent(low), page.Percent(high)))
+	out.note(fmt.Sprintf("With %s, the model's 95%% interval runs from %s to %s.",
+		counted(e.Samples, "sample"), page.Percent(low), page.Percent(high)))
 	out.note(fmt.Sprintf("Its balanced accuracy, the mean over the classes, is %s.", page.Percent(e.BalancedAccuracy)))
 	if len(e.Unseen) > 0 {
 		samples := 0
@@ -82,14 +85,16 @@ func (s *subject) accuracy(_ context.Context, out *section) error {
 			counted(len(e.Unseen), "label"), counted(samples, "sample"), e.Unseen[0]))
 	}
 	if missing := len(missingEntries(s.data.X)); missing > 0 {
-		out.note(fmt.Sprintf("The data lacks %s. The model codes a sample from the values that it has; a plain SVM takes the others as zero after scaling.", counted(missing, "value")))
+		out.note(fmt.Sprintf("The data lacks %s. The model codes a sample from the values that it has; "+
+			"a plain SVM takes the others as zero after scaling.", counted(missing, "value")))
 	}
 	return out.draw(figure.Bars{Title: "Accuracy", Bars: bars, Format: page.Percent})
 }
 
 func (s *subject) confusion(_ context.Context, out *section) error {
 	e := s.evaluation
-	out.Explanation = "Each row is a true class, and shows what its samples were taken for. Whatever lies off the diagonal is an error."
+	out.Explanation = "Each row is a true class, and shows what its samples were taken for. " +
+		"Whatever lies off the diagonal is an error."
 	drawn := min(len(e.Classes), maxConfused)
 	out.noteCap(drawn, len(e.Classes), "classes")
 	counts := make([][]int, drawn)

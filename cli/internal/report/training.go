@@ -11,8 +11,6 @@ import (
 
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/page"
-	"github.com/itdl-go/itdl/objectives"
-	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -25,7 +23,8 @@ func (s *subject) update(_ context.Context, out *section) error {
 		return nil
 	}
 	u := s.config.Update
-	out.Explanation = fmt.Sprintf("The objective, %s, on the training data at each step of the gradient ascent.", u.Objective.Name())
+	out.Explanation = fmt.Sprintf("The objective, %s, on the training data at each step of the gradient ascent.",
+		u.Objective.Name())
 	if s.dedicated() {
 		out.Explanation += " Each line is a class against the rest."
 		out.noteCap(maxClasses, len(s.dictionaries), "classes")
@@ -44,7 +43,8 @@ func (s *subject) update(_ context.Context, out *section) error {
 		validation.Series = append(validation.Series, figure.Series{Name: d.Class, Y: d.Trace.Validation})
 	}
 	if u.Optimizer == train.Adam {
-		out.note(fmt.Sprintf("Adam measures each step on its own mini-batch, so values may fall as well as rise. They are drawn as a running mean over %d steps.", smoothing))
+		out.note(fmt.Sprintf("Adam measures each step on its own mini-batch, so values may fall as well as rise. "+
+			"They are drawn as a running mean over %d steps.", smoothing))
 	}
 	if u.Anneal {
 		out.note("Annealing narrows the kernel in phases. Values compare only within a phase.")
@@ -85,18 +85,24 @@ func (s *subject) selection(_ context.Context, out *section) error {
 	if s.dedicated() {
 		out.Explanation += " The gains are means over the classes."
 	}
+	if !s.selected() {
+		out.Explanation = "The model's encoder selects no atoms."
+		return nil
+	}
 	if len(s.dictionaries[0].Selection.Terms) == 0 {
 		out.Explanation = "The model holds no record of its selection."
 		return nil
 	}
-	if s.sparsity() == 1 {
+	if s.selectionSteps() == 1 {
 		return out.draw(s.onlyStep()...)
 	}
 	var charts []figure.Chart
 	weighted := figure.Lines{Title: "After weighting", XLabel: "atoms chosen", YLabel: "weight × gain"}
 	for t, term := range s.dictionaries[0].Selection.Terms {
 		steps, gains, shares := s.meanGains(t)
-		charts = append(charts, figure.Lines{Title: term.Name, XLabel: "atoms chosen", YLabel: "gain", Series: []figure.Series{{X: steps, Y: gains}}})
+		charts = append(charts, figure.Lines{
+			Title: term.Name, XLabel: "atoms chosen", YLabel: "gain", Series: []figure.Series{{X: steps, Y: gains}},
+		})
 		weighted.Series = append(weighted.Series, figure.Series{Name: term.Name, X: steps, Y: shares})
 	}
 	if len(charts) > 1 {
@@ -104,6 +110,14 @@ func (s *subject) selection(_ context.Context, out *section) error {
 		charts = append(charts, weighted)
 	}
 	return out.draw(charts...)
+}
+
+// selectionSteps is the most atoms that any set selected. An encoder's code may be wider.
+func (s *subject) selectionSteps() (steps int) {
+	for _, d := range s.dictionaries {
+		steps = max(steps, len(d.Selection.Atoms))
+	}
+	return steps
 }
 
 // onlyStep draws the gains of a single atom, which make no line.
@@ -119,51 +133,18 @@ func (s *subject) onlyStep() []figure.Chart {
 
 // meanGains averages a term's gains, plain and weighted, over the sets of atoms that reached each step.
 func (s *subject) meanGains(term int) (steps, gains, weighted []float64) {
-	for step := range s.sparsity() {
+	for step := range s.selectionSteps() {
 		var gain, share, sets float64
 		for _, d := range s.dictionaries {
 			if terms := d.Selection.Terms; term < len(terms) && step < len(terms[term].Gains) {
-				gain, share, sets = gain+terms[term].Gains[step], share+terms[term].Weight*terms[term].Gains[step], sets+1
+				gain += terms[term].Gains[step]
+				share += terms[term].Weight * terms[term].Gains[step]
+				sets++
 			}
 		}
-		steps, gains, weighted = append(steps, float64(step+1)), append(gains, gain/sets), append(weighted, share/sets)
+		steps = append(steps, float64(step+1))
+		gains = append(gains, gain/sets)
+		weighted = append(weighted, share/sets)
 	}
 	return steps, gains, weighted
-}
-
-func (s *subject) settings(_ context.Context, out *section) error {
-	c := s.config
-	out.Explanation = "With the same training data, read in the same way, this command gives the same model at any number of threads."
-	out.Command = s.Command
-	table := page.Table{{"Stage", "Setting"}}
-	table.Add("Training data", fmt.Sprintf("%d samples in %d classes", sum(s.model.Counts()), len(s.model.Classes())))
-	if s.extractsFeatures() {
-		table.Add("Features", c.Features.String())
-	}
-	table.Add("Scaling", string(c.Scaling))
-	table.Add("Dictionary", fmt.Sprintf("%s, K = %d", c.Init, c.Atoms))
-	table.Add("Selection", fmt.Sprintf("%s, %s, T = %d", c.Selector.Name, c.Mode, s.sparsity()))
-	if !s.linear() {
-		table.Add("Encoder", c.Encoder.Name())
-	}
-	if u := c.Update; s.updated() {
-		table.Add("Update", fmt.Sprintf("%s by %s, %s Φ, at most %s", u.Objective.Name(), u.Optimizer, u.Constraint, counted(u.Iterations, "step")))
-	}
-	switch k := s.model.Classifier(); k.Kind {
-	case train.KNN:
-		table.Add("Classifier", fmt.Sprintf("nearest neighbours, k = %d", k.Neighbors))
-	case train.RBF:
-		table.Add("Classifier", fmt.Sprintf("Gaussian SVM, C = %.4g, γ = %.4g", k.C, k.Gamma))
-	default:
-		table.Add("Classifier", fmt.Sprintf("%s SVM, C = %.4g", k.Kind, k.C))
-	}
-	table.Add("Seed", strconv.FormatUint(c.Seed, 10))
-	out.tabulate(table)
-	if _, err := objectives.Parse(c.Update.Objective.Name()); err != nil || !slices.Contains(selection.Names(), c.Selector.Name) {
-		out.note("The objective or the selector is a program's own, and a model holds only its name. Repeat the run with that program.")
-	}
-	for _, note := range s.model.Notes() {
-		out.note("Note from training: " + note)
-	}
-	return nil
 }
