@@ -11,10 +11,10 @@ import (
 	"github.com/itdl-go/itdl/classifiers"
 )
 
-// nearestMean is a machine. A model file holds its exported fields.
-type nearestMean struct{ Means classifiers.Matrix }
+// classMeans is a machine. A model file holds its exported fields.
+type classMeans struct{ Means classifiers.Matrix }
 
-func (m nearestMean) Scores(_ context.Context, x *mat.Dense) (*mat.Dense, error) {
+func (m classMeans) Scores(_ context.Context, x *mat.Dense) (*mat.Dense, error) {
 	scores := mat.NewDense(x.RawMatrix().Rows, m.Means.RawMatrix().Rows, nil)
 	scores.Apply(func(row, class int, _ float64) float64 {
 		return -floats.Distance(x.RawRowView(row), m.Means.RawRowView(class), 2)
@@ -22,7 +22,7 @@ func (m nearestMean) Scores(_ context.Context, x *mat.Dense) (*mat.Dense, error)
 	return scores, nil
 }
 
-func fitNearestMean(_ context.Context, p classifiers.Problem, _ classifiers.Settings) (nearestMean, error) {
+func fitClassMeans(_ context.Context, p classifiers.Problem, _ classifiers.Settings) (classMeans, error) {
 	counts := make([]float64, p.Classes)
 	for _, class := range p.Labels {
 		counts[class]++
@@ -31,12 +31,12 @@ func fitNearestMean(_ context.Context, p classifiers.Problem, _ classifiers.Sett
 	for row, class := range p.Labels {
 		floats.AddScaled(means.RawRowView(class), 1/counts[class], p.X.RawRowView(row))
 	}
-	return nearestMean{classifiers.Matrix{Dense: means}}, nil
+	return classMeans{classifiers.Matrix{Dense: means}}, nil
 }
 
 // A classifier of your own. After [classifiers.Register], it is --classifier nearest-mean.
 func ExampleNew() {
-	classifier := classifiers.New("nearest-mean", fitNearestMean)
+	classifier := classifiers.New("nearest-mean", fitClassMeans)
 	fmt.Println("breaches:", classifiers.Check(classifier))
 
 	ctx := context.Background()

@@ -77,3 +77,16 @@ func TestReportOnATable(t *testing.T) {
 		t.Errorf("the demo trained before it checked its output:\n%s", message)
 	}
 }
+
+func TestReportOnColourImages(t *testing.T) {
+	s := withPictures(t, redOrGreen)
+	for flags, want := range map[string]string{"": "Grey is zero", " --features hog": "Highest response"} {
+		s.run("train pictures -o m --color --mode shared --sparsity 3 --iterations 2" + flags)
+		s.run("report m pictures -o r.html")
+		page := s.read("r.html")
+		reportRequireInert(t, page)
+		if !strings.Contains(page, want) || !strings.Contains(page, "8×8, in colour") {
+			t.Errorf("with%s, the page lacks %q or the word on colour", flags, want)
+		}
+	}
+}

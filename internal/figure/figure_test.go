@@ -235,13 +235,15 @@ func TestConfusionHasTrueClassesAsRows(t *testing.T) {
 
 func TestColorImagesAreThreePlanes(t *testing.T) {
 	nan := math.NaN()
-	red, cyan, grey := rgb(0xff0000), rgb(0x00ffff), rgb(0x808080)
+	red, green, blue := rgb(0xff0000), rgb(0x00ff00), rgb(0x0000ff)
+	cyan, grey := rgb(0x00ffff), rgb(0x808080)
 	for _, c := range []struct {
 		planes []float64
 		signed bool
 		want   []color.Color
 	}{
-		{[]float64{1, 0, 0, 0, 0, 1, 0, nan, 0, 0, 1, 0}, false, []color.Color{red, rgb(0x00ff00), rgb(0x0000ff), missingInColor}},
+		{[]float64{1, 0, 0, 0, 0, 1, 0, nan, 0, 0, 1, 0}, false, []color.Color{red, green, blue, missingInColor}},
+		{[]float64{255, 254, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}, false, []color.Color{red, rgb(0xfe0000)}}, // no palette
 		{[]float64{2, -2, 0, 0, -2, 2, 0, 0, -2, 2, 0, 2}, true, []color.Color{red, cyan, grey, rgb(0x8080ff)}},
 	} {
 		row := GalleryRow{Samples: mat.NewDense(1, 12, c.planes), Signed: c.signed}

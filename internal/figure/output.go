@@ -81,18 +81,25 @@ func roundPath(path vg.Path) vg.Path {
 // PNG returns the figure at 144 dots an inch. Its font has Latin, Greek and Cyrillic letters;
 // other scripts need the SVG.
 func (f *Figure) PNG() []byte {
-	canvas := pngCanvas{vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(72*pixelsPerPoint))}
+	canvas := &pngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(72*pixelsPerPoint))}
 	f.render(canvas)
+	var picture image.Image = canvas.Image()
+	if !canvas.needsAllColors {
+		picture = quantize(picture)
+	}
 	var file bytes.Buffer
-	_ = png.Encode(&file, quantize(canvas.Image())) // the image has an area, and a Buffer cannot fail
+	_ = png.Encode(&file, picture) // the image has an area, and a Buffer cannot fail
 	return file.Bytes()
 }
 
 // pngCanvas enlarges images without blurring their pixels.
-type pngCanvas struct{ *vgimg.Canvas }
+type pngCanvas struct {
+	*vgimg.Canvas
+	needsAllColors bool // It holds a colour image, which a palette would spoil.
+}
 
 // FillString shows a box for a letter that the font lacks, which would otherwise vanish.
-func (c pngCanvas) FillString(face font.Face, at vg.Point, text string) {
+func (c *pngCanvas) FillString(face font.Face, at vg.Point, text string) {
 	c.Canvas.FillString(face, at, strings.Map(func(r rune) rune {
 		if glyph, err := face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
 			return '□'
@@ -101,7 +108,10 @@ func (c pngCanvas) FillString(face font.Face, at vg.Point, text string) {
 	}, text))
 }
 
-func (c pngCanvas) DrawImage(r vg.Rectangle, source image.Image) {
+func (c *pngCanvas) DrawImage(r vg.Rectangle, source image.Image) {
+	if _, hasPalette := source.(*image.Paletted); !hasPalette {
+		c.needsAllColors = true
+	}
 	pixel := func(l vg.Length) int { return int(math.Round(pixelsPerPoint * float64(l))) }
 	height := c.Image().Bounds().Dy()
 	target := image.Rect(pixel(r.Min.X), height-pixel(r.Max.Y), pixel(r.Max.X), height-pixel(r.Min.Y))

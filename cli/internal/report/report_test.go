@@ -55,23 +55,53 @@ func TestEveryKindOfModel(t *testing.T) {
 		change       func(test *dataset.Set)
 		want, absent []string
 	}{
-		"defaults": {want: []string{"trained without baselines", "--image-size 3x3", "After the update"}, absent: []string{"before the update</div>"}},
-		"images":   {change: func(s *dataset.Set) { s.Width, s.Height = 3, 3 }, want: []string{"Orange is positive"}, absent: []string{"--image-size"}},
-		"one atom": {config: train.Config{Mode: train.Shared, Sparsity: 1, Baselines: true}, want: []string{"1 atom shared", "one coefficient", "Gain of the atom", "before the update</div>"}},
-		"skipped":  {config: train.Config{Update: skip, Baselines: true}, want: []string{"was skipped", "plain linear SVM"}, absent: []string{"fter the update", "before the update"}},
+		"defaults": {
+			want:   []string{"trained without baselines", "--image-size 3x3", "After the update"},
+			absent: []string{"before the update</div>"},
+		},
+		"images": {
+			change: func(s *dataset.Set) { s.Width, s.Height = 3, 3 },
+			want:   []string{"Orange is positive"},
+			absent: []string{"--image-size"},
+		},
+		"one atom": {
+			config: train.Config{Mode: train.Shared, Sparsity: 1, Baselines: true},
+			want:   []string{"1 atom shared", "one coefficient", "Gain of the atom", "before the update</div>"},
+		},
+		"skipped": {
+			config: train.Config{Update: skip, Baselines: true},
+			want:   []string{"was skipped", "plain linear SVM"},
+			absent: []string{"fter the update", "before the update"},
+		},
 		"one term": {config: train.Config{Selector: selection.Selector{Name: "somp"}}, absent: []string{"After weighting"}},
 		"adam": {
 			config: train.Config{Mode: train.Shared, Update: train.Update{Batch: 16, Iterations: 20, Anneal: true, Validation: 0.2}},
 			want:   []string{"running mean", "early stopping", "Annealing"},
 		},
-		"features":      {config: train.Config{Features: pca}, want: []string{"extracted features (pca:"}, absent: []string{"--image-size"}},
+		"features": {
+			config: train.Config{Features: pca},
+			want:   []string{"extracted features (pca:"},
+			absent: []string{"--image-size"},
+		},
 		"own objective": {config: train.Config{Update: train.Update{Objective: own}}, want: []string{"holds only its name"}},
-		"unseen":        {change: func(s *dataset.Set) { s.Labels[0], s.Labels[1] = "a&b", "a&b" }, want: []string{"1 label on 2 samples", "“a&amp;b”"}},
-		"all unseen":    {change: func(s *dataset.Set) { s.Labels = slices.Repeat([]string{"new"}, 60) }, want: []string{"<b>0.00%</b>"}},
-		"one sample":    {change: func(s *dataset.Set) { *s = *s.Subset([]int{4}) }, want: []string{"scored on 1 sample of"}},
-		"missing":       {change: func(s *dataset.Set) { s.X.Set(0, 0, math.NaN()) }, want: []string{"lacks 1 value", "filled in"}},
+		"unseen": {
+			change: func(s *dataset.Set) { s.Labels[0], s.Labels[1] = "a&b", "a&b" },
+			want:   []string{"1 label on 2 samples", "“a&amp;b”"},
+		},
+		"all unseen": {
+			change: func(s *dataset.Set) { s.Labels = slices.Repeat([]string{"new"}, 60) },
+			want:   []string{"<b>0.00%</b>"},
+		},
+		"one sample": {change: func(s *dataset.Set) { *s = *s.Subset([]int{4}) }, want: []string{"scored on 1 sample of"}},
+		"missing": {
+			change: func(s *dataset.Set) { s.X.Set(0, 0, math.NaN()) },
+			want:   []string{"lacks 1 value", "filled in"},
+		},
 		"100 classes": {
-			data: blobs(100, 3, 8), config: train.Config{Mode: train.Dedicated, Sparsity: 1, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}},
+			data: blobs(100, 3, 8),
+			config: train.Config{
+				Mode: train.Dedicated, Sparsity: 1, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1},
+			},
 			want: []string{"first 10 of 100 classes"},
 		},
 	} {
@@ -117,8 +147,11 @@ func TestSameBytesAtAnyThreadCount(t *testing.T) {
 }
 
 func TestVerdictAdmitsDefeat(t *testing.T) {
-	for svm, want := range map[float64]string{0.95: "5.00 points below a linear SVM", 0.9: "level with a linear SVM", 0.8: "10.00 points above a linear SVM"} {
-		s := subject{evaluation: &train.Evaluation{Accuracy: 0.9, Baselines: &train.Baselines{BeforeUpdate: 0.5, LinearSVM: svm}}}
+	for svm, want := range map[float64]string{
+		0.95: "5.00 points below a linear SVM", 0.9: "level with a linear SVM", 0.8: "10.00 points above a linear SVM",
+	} {
+		baselines := &train.Baselines{BeforeUpdate: 0.5, LinearSVM: svm}
+		s := subject{evaluation: &train.Evaluation{Accuracy: 0.9, Baselines: baselines}}
 		if got := s.verdict(); !strings.Contains(got, want) || strings.Contains(got, "plain SVM wins") != (svm > 0.9) {
 			t.Errorf("against %v: %s", svm, got)
 		}
