@@ -4,10 +4,12 @@ package main
 import (
 	"context"
 	_ "embed"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/notebook"
@@ -51,6 +53,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	//
 	// Every runner starts from the same few shared atoms, may take up to 40 steps, and is judged by a
 	// nearest-neighbour classifier on its codes. `Sum` mixes objectives, ours among them.
+	// Package `compare` cross-validates them all on the same folds of the training samples.
 	runners := []objectives.Objective{
 		centroid,
 		objectives.Sum(
@@ -62,38 +65,62 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	training, test, err := data.Split(0.3, 0)
 	nb.Check(err)
 	_, width := data.X.Dims()
-	config := train.Config{Mode: train.Shared, Sparsity: min(3, width), Classifier: train.Classifier{Kind: train.KNN}}
+	var configs []train.Config
+	var candidates []compare.Candidate
+	for i, objective := range runners {
+		configs = append(configs, train.Config{
+			Mode: train.Shared, Sparsity: min(3, width),
+			Update:     train.Update{Objective: objective, Iterations: 40},
+			Classifier: train.Classifier{Kind: train.KNN},
+			Baselines:  i == 0, // All start alike, so one scores the start.
+		})
+		candidates = append(candidates, compare.Candidate{Name: objective.Name(), Method: compare.Train(configs[i])})
+	}
+	rows, err := compare.Run(ctx, training, candidates, compare.Settings{Folds: 3})
+	nb.Check(err)
 
-	race := func(update train.Update) (*train.Model, float64) {
-		config.Update = update
-		model, err := train.Fit(ctx, training, config)
+	// ## The result
+	//
+	// Each row has its difference from the first, with a 95% interval. One that spans zero decides nothing.
+	table := notebook.Table{{"Objective", "Accuracy", "Points above centroid", "95% interval"}}
+	var bars []notebook.Bar
+	var accuracies []float64
+	for _, row := range rows {
+		nb.Check(row.Err)
+		difference, interval := "", ""
+		if d := row.Difference; d != nil {
+			difference = fmt.Sprintf("%+.1f", 100*d.Mean)
+			interval = fmt.Sprintf("%+.1f to %+.1f", 100*d.Low, 100*d.High)
+		}
+		table.Add(row.Name, notebook.Percent(row.Accuracy), difference, interval)
+		bars = append(bars, notebook.Bar{Label: row.Name, Value: row.Accuracy, Group: "built in"})
+		accuracies = append(accuracies, row.Accuracy)
+	}
+	bars[0].Group, bars[1].Group = "ours", "ours"
+	bars = append(bars, notebook.Bar{Label: "before the update", Value: rows[0].Baselines.BeforeUpdate, Group: "start"})
+	nb.Plot(notebook.Bars{Title: "Cross-validated accuracy", Bars: bars, Format: notebook.Percent})
+	nb.Show(table)
+
+	// ## The test
+	//
+	// The folds have chosen the best built-in objective, and the test samples have chosen nothing.
+	// We now train that objective and ours on all the training samples, and score each once.
+	best := 2 + floats.MaxIdx(accuracies[2:])
+	var scores []*train.Evaluation
+	var climbs []notebook.Series
+	for _, i := range []int{0, best} {
+		model, err := train.Fit(ctx, training, configs[i])
 		nb.Check(err)
 		score, err := model.Evaluate(ctx, test)
 		nb.Check(err)
-		return model, score.Accuracy
-	}
-	_, start := race(train.Update{Skip: true})
-	var accuracies []float64
-	var climbs []notebook.Series
-	for _, objective := range runners {
-		model, accuracy := race(train.Update{Objective: objective, Iterations: 40})
-		accuracies = append(accuracies, accuracy)
+		scores = append(scores, score)
 		trace := model.Dictionaries()[0].Trace
-		climbs = append(climbs, notebook.Series{Name: objective.Name(), Y: shareOfRise(trace.Values)})
+		climbs = append(climbs, notebook.Series{Name: rows[i].Name, Y: shareOfRise(trace.Values)})
 	}
-
-	// ## The result
-	var bars []notebook.Bar
-	for i, objective := range runners {
-		bars = append(bars, notebook.Bar{Label: objective.Name(), Value: accuracies[i], Group: "built in"})
-	}
-	bars[0].Group, bars[1].Group = "ours", "ours"
-	bars = append(bars, notebook.Bar{Label: "as selected", Value: start, Group: "no update"})
-	nb.Plot(notebook.Bars{Title: "Test accuracy", Bars: bars, Format: notebook.Percent})
-	best := 2 + floats.MaxIdx(accuracies[2:]) // of the built-in ones
-	nb.Say("With T = %d, `centroid` ends %s the atoms as selected, and %s the best built-in objective of this run, %s. "+
-		"That is one split with %d test samples. To *choose* an objective, compare on folds of the training data (`Set.Folds`) and leave the test samples alone.",
-		config.Sparsity, notebook.Versus(accuracies[0], start), notebook.Versus(accuracies[0], accuracies[best]), runners[best].Name(), len(test.Labels))
+	ours := scores[0]
+	nb.Say("On %d test samples, `centroid` ends %s its start, and %s %s.", ours.Samples,
+		notebook.Versus(ours.Accuracy, ours.Baselines.BeforeUpdate),
+		notebook.Versus(ours.Accuracy, scores[1].Accuracy), rows[best].Name)
 
 	// The objectives have different units, so each climb is drawn as a share of its own rise.
 	// A line that is still steep at its end would gain from more steps.

@@ -5,9 +5,12 @@ import (
 	"context"
 	_ "embed"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/train"
+	"github.com/itdl-go/itdl/update"
 )
 
 //go:generate go run .
@@ -32,37 +35,42 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	fewTraining, fewTest := firstClasses(training, 5), firstClasses(test, 5)
 	_, width := data.X.Dims()
 
-	// ## Select
+	// ## Select and update
 	//
-	// Selection is greedy: it adds the atom that gains the most in compactness, discrimination and
-	// reconstruction. `Skip` stops the method there.
-	config := train.Config{Mode: train.Shared, Sparsity: min(2, width), Update: train.Update{Skip: true}}
-	selected, err := train.Fit(ctx, fewTraining, config)
+	// Selection is greedy: it adds the atom that gains the most in compactness, discrimination and reconstruction.
+	// Gradient ascent then moves those atoms, to raise the mutual information between codes and classes.
+	// `Baselines` also trains the classifier on the atoms that the ascent starts from.
+	updated, err := train.Fit(ctx, fewTraining, train.Config{
+		Mode: train.Shared, Sparsity: min(2, width), Update: train.Update{Iterations: 60}, Baselines: true,
+	})
+	nb.Check(err)
+	fewScore, err := updated.Evaluate(ctx, fewTest)
 	nb.Check(err)
 
-	// ## Update
+	// ## Before and after
 	//
-	// The same seed selects the same atoms. This time gradient ascent then moves them, to raise the
-	// mutual information between codes and classes. The points are test samples, which neither model saw.
-	config.Update = train.Update{Iterations: 60}
-	updated, err := train.Fit(ctx, fewTraining, config)
+	// A sample's code is its signal times a matrix Φ. The ascent starts from the selected atoms made orthonormal,
+	// and `update.Start` gives that Φ. The points are test samples, which the model never saw.
+	d := updated.Dictionaries()[0]
+	signals, err := updated.Signals(ctx, fewTest.X)
 	nb.Check(err)
-
-	scatter := func(title string, model *train.Model) notebook.Scatter {
-		codes, err := model.Encode(ctx, fewTest.X)
-		nb.Check(err)
-		score, err := model.Evaluate(ctx, fewTest)
-		nb.Check(err)
+	start, err := update.Start(update.Problem{Signals: signals, Atoms: d.Selected}, update.Settings{})
+	nb.Check(err)
+	scatter := func(title string, phi *mat.Dense, accuracy float64) notebook.Scatter {
+		var codes mat.Dense
+		codes.Mul(signals, phi)
 		classes, classOf := fewTest.Classes()
 		return notebook.Scatter{
-			Title:  title + ": " + notebook.Percent(score.Accuracy) + " right",
-			XLabel: "atom 1", YLabel: "atom 2", Points: codes, Labels: classOf, Classes: classes,
+			Title:  title + ": " + notebook.Percent(accuracy) + " right",
+			XLabel: "atom 1", YLabel: "atom 2", Points: &codes, Labels: classOf, Classes: classes,
 		}
 	}
-	nb.Plot(scatter("Atoms as selected", selected), scatter("After the update", updated))
+	nb.Plot(
+		scatter("Before the update", start.Phi, fewScore.Baselines.BeforeUpdate),
+		scatter("After the update", d.Phi, fewScore.Accuracy),
+	)
 
-	// A model keeps its atoms from before and after the update, and the objective at each step.
-	d := updated.Dictionaries()[0]
+	// A model keeps its atoms as selected and as updated, and the objective at each step.
 	nb.Plot(
 		notebook.Lines{Title: "Objective", XLabel: "step", Series: []notebook.Series{{Y: d.Trace.Values}}},
 		notebook.Gallery{Title: "Atoms", Width: data.Width, Height: data.Height, Rows: []notebook.GalleryRow{
@@ -73,8 +81,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## Classify
 	//
-	// Now all the classes, with the default settings. `Baselines` also trains two rivals: the same
-	// classifier on the atoms as selected, and a linear SVM with no dictionary at all.
+	// Now all the classes, with the default settings. `Baselines` gives two rivals: the same
+	// classifier on the atoms before the update, and a linear SVM with no dictionary at all.
 	model, err := train.Fit(ctx, training, train.Config{Baselines: true})
 	nb.Check(err)
 	score, err := model.Evaluate(ctx, test)
@@ -85,7 +93,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		{Label: "before the update", Value: score.Baselines.BeforeUpdate},
 		{Label: "plain linear SVM", Value: score.Baselines.LinearSVM},
 	}})
-	nb.Say("On %d test samples the model is %s its atoms as selected, and %s the plain SVM. One sample is worth %.2f points.",
+	nb.Say("On %d test samples the model is %s its atoms before the update, and %s the plain SVM. "+
+		"One sample is worth %.2f points.",
 		score.Samples, notebook.Versus(score.Accuracy, score.Baselines.BeforeUpdate),
 		notebook.Versus(score.Accuracy, score.Baselines.LinearSVM), 100/float64(score.Samples))
 
