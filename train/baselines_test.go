@@ -27,7 +27,8 @@ func TestTheBaselineIsWhereTheUpdateStarts(t *testing.T) {
 				t.Fatal(err)
 			}
 			if e := evaluate(t, model, test); e.Baselines.BeforeUpdate != e.Accuracy {
-				t.Errorf("%s, %s: %v before a step of nothing, and %v after", mode, constraint, e.Baselines.BeforeUpdate, e.Accuracy)
+				t.Errorf("%s, %s: %v before a step of nothing, and %v after",
+					mode, constraint, e.Baselines.BeforeUpdate, e.Accuracy)
 			}
 		}
 	}

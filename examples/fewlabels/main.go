@@ -65,7 +65,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		objective, err := objectives.Parse(formula)
 		nb.Check(err)
 		model, err := train.Fit(ctx, samples, train.Config{
-			Mode: train.Shared, Atoms: 32, Sparsity: min(9, width),
+			Mode: train.Shared, Atoms: min(32, len(samples.Labels)), Sparsity: min(9, width, len(samples.Labels)),
 			Update:     train.Update{Objective: objective, Iterations: 40},
 			Classifier: train.Classifier{Kind: train.RBF},
 		})

@@ -98,7 +98,9 @@ func TestLabelsStayText(t *testing.T) {
 }
 
 func TestAnyValuesDrawOrAreRefused(t *testing.T) {
-	odd := rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, 1 + 1e-8, -1, 5e-324, 1e-289, 1e300, -1e300, math.MaxFloat64, math.Inf(1), math.NaN()})
+	odd := rapid.SampledFrom([]float64{
+		0, 1, 1 + 1e-15, 1 + 1e-8, -1, 5e-324, 1e-289, 1e300, -1e300, math.MaxFloat64, math.Inf(1), math.NaN(),
+	})
 	rapid.Check(t, func(t *rapid.T) {
 		pool := rapid.SliceOfN(rapid.OneOf(odd, rapid.Float64()), 1, 4).Draw(t, "values")
 		for _, chart := range everyChart("a", slices.Repeat(pool, 4)...) {
@@ -202,7 +204,8 @@ func TestSimplifyKeepsSpikes(t *testing.T) {
 		points[i].X = vg.Length(i) / 100
 	}
 	points[333].Y, points[334].Y = 9, -9
-	if kept := simplify(points); len(kept) > 22 || !slices.Contains(kept, points[333]) || !slices.Contains(kept, points[334]) {
+	kept := simplify(points)
+	if len(kept) > 22 || !slices.Contains(kept, points[333]) || !slices.Contains(kept, points[334]) {
 		t.Errorf("kept %v", kept)
 	}
 }

@@ -41,7 +41,8 @@ func (f *Figure) SVG() []byte {
 		}
 	}
 	width, height := f.Size()
-	root := fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%d" height="%d" `+
+	root := fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
+		`width="%d" height="%d" `+
 		`viewBox="0 0 %.1f %.1f" role="img" aria-label="%s" font-family="Liberation Sans,Arial,Helvetica,sans-serif" `+
 		`stroke-linejoin="round" style="image-rendering:pixelated">`,
 		width, height, f.width, f.height, html.EscapeString(cmp.Or(strings.Join(titles, "; "), "Chart")))
@@ -53,7 +54,8 @@ func (f *Figure) SVG() []byte {
 // Each pattern has a quotation mark, which is escaped in labels.
 var svgTidier = strings.NewReplacer(
 	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;", ` style="`,
-	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:bold;font-style:normal;", ` style="font-weight:bold;`,
+	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:bold;font-style:normal;",
+	` style="font-weight:bold;`,
 	`xlink:href="data:image/jpg;`, `preserveAspectRatio="none" xlink:href="data:image/png;`,
 )
 

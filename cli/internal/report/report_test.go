@@ -75,8 +75,10 @@ func TestEveryKindOfModel(t *testing.T) {
 		},
 		"one term": {config: train.Config{Selector: selection.Selector{Name: "somp"}}, absent: []string{"After weighting"}},
 		"adam": {
-			config: train.Config{Mode: train.Shared, Update: train.Update{Batch: 16, Iterations: 20, Anneal: true, Validation: 0.2}},
-			want:   []string{"running mean", "early stopping", "Annealing"},
+			config: train.Config{
+				Mode: train.Shared, Update: train.Update{Batch: 16, Iterations: 20, Anneal: true, Validation: 0.2},
+			},
+			want: []string{"running mean", "early stopping", "Annealing"},
 		},
 		"features": {
 			config: train.Config{Features: pca},
