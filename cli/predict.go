@@ -5,8 +5,10 @@ import (
 	"encoding/csv"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -14,6 +16,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/npy"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -46,7 +49,11 @@ func predictCommand(c *console) *cobra.Command {
 			}
 			switch {
 			case output != "" && !isStandardOutput(output):
-				if err := store.WriteFile(output, r.writeCSV); err != nil {
+				write := r.writeCSV
+				if strings.EqualFold(filepath.Ext(output), ".npz") {
+					write = r.writeArchive
+				}
+				if err := store.WriteFile(output, write); err != nil {
 					return err
 				}
 				return c.show(written{output, len(r.Predicted), len(r.header())})
@@ -57,7 +64,7 @@ func predictCommand(c *console) *cobra.Command {
 			}
 		},
 	}
-	command.Flags().StringVarP(&output, "output", "o", "", "`FILE` to write the CSV to (default: standard output)")
+	command.Flags().StringVarP(&output, "output", "o", "", "`FILE` to write: CSV, or arrays if it ends in .npz (default: standard output)")
 	command.Flags().BoolVar(&probabilities, "probabilities", false, "add a column p_CLASS for each class")
 	command.Flags().BoolVar(&scores, "scores", false, "add a column score_CLASS for each class: the classifier's own output")
 	reading.register(command.Flags())
@@ -136,4 +143,26 @@ func (p predictions) writeCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// writeArchive writes a .npz file with an array for each key of the JSON.
+func (p predictions) writeArchive(w io.Writer) error {
+	var members []npy.Member
+	addText := func(name string, values []string) {
+		if values != nil {
+			members = append(members, npy.Member{Name: name, Encode: npy.Strings(values)})
+		}
+	}
+	addTable := func(name string, rows [][]float64) {
+		if rows != nil {
+			table := mat.NewDense(len(rows), len(p.Classes), slices.Concat(rows...))
+			members = append(members, npy.Member{Name: name, Encode: npy.Matrix(table)})
+		}
+	}
+	addText("names", p.Names)
+	addText("predicted", p.Predicted)
+	addText("classes", p.Classes)
+	addTable("probabilities", p.Probabilities)
+	addTable("scores", p.Scores)
+	return npy.WriteArchive(w, members...)
 }
