@@ -1,0 +1,148 @@
+"""Labels and tables of every kind reach the program as they are."""
+
+import datetime
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import sparse
+
+from itdl import ITDLClassifier, ITDLWarning
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [False, True],
+        [-1.0, 1.0, 1e17],
+        [2**62, 2**62 + 1, -5],
+        ["1", "1.0", "01"],
+        ["", " ", "nan"],
+        ["NA", "null", "inf"],
+        ["NA", "1", "2"],
+        ["true", "TRUE", "None"],
+        ["a", "a ", "a\nb"],
+        ["\u00e9", "e\u0301", "猫"],
+        ["--help", "=1+1", "'=1+1"],
+        ["#N/A", "?", "x"],
+        [b"a", b"b"],
+        [1, "1", "one"],
+        [datetime.date(2020, 1, 1), datetime.date(2021, 1, 1)],
+        list(np.array(["2020-01-01", "2021-01-01"], dtype="datetime64[ns]")),
+    ],
+    ids=ascii,
+)
+def test_labels_come_back_as_given(labels):
+    y = labels * 10
+    X = np.tile(np.eye(3)[: len(labels)], (10, 1)) + np.random.default_rng(0).normal(0, 0.05, (len(y), 3))
+    model = ITDLClassifier(iterations=0, baselines=False).fit(X, y)
+    assert list(model.predict(X)) == y
+    assert list(model.classes_[model.predict_proba(X).argmax(axis=1)]) == y
+
+
+@pytest.mark.parametrize("gap", [None, np.nan, pd.NA])
+def test_missing_label_or_group_is_refused(wine, gap):
+    X, y = wine
+    with_gap = y.astype(object)
+    with_gap[4] = gap
+    with pytest.raises(ValueError, match="y contains NaN or None, at position 4"):
+        ITDLClassifier().fit(X, with_gap)
+    with pytest.raises(ValueError, match="groups contains NaN or None, at position 4"):
+        ITDLClassifier().fit(X, y, groups=with_gap)
+
+
+def test_one_label_too_many_is_not_taken_for_a_header(wine):
+    with pytest.raises(ValueError, match="inconsistent numbers of samples"):
+        ITDLClassifier().fit(wine[0][1:], wine[1])
+
+
+def test_forms_of_one_table_give_one_model(trees):
+    frame, labels = trees
+    expected = ITDLClassifier(missing=True).fit(frame, labels).predict_proba(frame)
+    forms = {
+        "categories": frame.astype({"soil": "category"}),
+        "nullable types": frame.convert_dtypes(),
+        "objects": frame.to_numpy(),
+        "lists": frame.fillna(np.nan).to_numpy().tolist(),
+        "numbered columns": frame.set_axis([0, 1, 2], axis=1),
+        "names of labels": frame.set_axis(["label", "class", "y"], axis=1),
+        "odd names": frame.set_axis(["--help", "it's\n% \\", "none"], axis=1),
+    }
+    for name, X in forms.items():
+        assert_array_equal(ITDLClassifier(missing=True).fit(X, labels).predict_proba(X), expected, err_msg=name)
+
+
+def test_forms_of_one_matrix_give_one_model_without_text(wine, monkeypatch):
+    monkeypatch.delattr("itdl._table.Table._write_arff")
+    X, y = wine[0].round(), wine[1]
+    expected = ITDLClassifier().fit(X, y).predict_proba(X)
+    frame = pd.DataFrame(X, columns=["label", "id", "none", *"abcdefghij"])
+    forms = [
+        np.asfortranarray(X),
+        X.astype(">i4"),
+        X.astype(np.longdouble),
+        sparse.csc_matrix(X),
+        frame.astype("Int64"),
+    ]
+    for form in forms:
+        assert_array_equal(ITDLClassifier().fit(form, y).predict_proba(form), expected)
+
+
+def test_numbered_categories_are_levels():
+    frame = pd.DataFrame({"code": pd.Categorical([3, 1, 2] * 20), "noise": np.random.default_rng(0).normal(size=60)})
+    y = frame["code"] == 2
+    model = ITDLClassifier().fit(frame, y)
+    assert model.atoms_.shape[1] == 4
+    assert model.score(frame.astype({"code": int}), y) == 1
+    assert model.score(frame.astype({"code": float}), y) == 1
+
+
+def test_every_row_gets_an_answer(trees):
+    frame, labels = trees
+    model = ITDLClassifier(missing=True).fit(frame, labels)
+    odd = pd.DataFrame({"height": [np.nan, 1, 1], "soil": [None, "% no comment", "@data"], "girth": [np.nan, 1, 1]})
+    with pytest.warns(ITDLWarning, match="soil.*unseen in training"):
+        assert len(model.predict(odd)) == 3
+
+
+def test_gaps_need_missing_and_infinity_is_refused(trees):
+    frame, labels = trees
+    with pytest.raises(ValueError, match="girth.*--missing"):
+        ITDLClassifier().fit(frame, labels)
+    with pytest.raises(ValueError, match="girth.*infinite"):
+        ITDLClassifier(missing=True).fit(frame.fillna({"girth": np.inf}), labels)
+
+
+def test_only_notes_of_substance_are_warnings(trees):
+    frame, labels = trees
+    frame = frame.fillna({"soil": "clay"})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ITDLWarning)
+        for X in (frame, frame[["height", "girth"]]):
+            model = ITDLClassifier(missing=True).fit(X, labels, groups=np.arange(120) // 2, side={"age": range(120)})
+            model.predict(X)
+    with pytest.warns(ITDLWarning, match="are the units the same"):
+        model.predict(X * 1000)
+    with pytest.warns(ITDLWarning, match="skipped.*name"):
+        model.fit(frame.assign(name=[f"tree {chr(65 + i % 26)}{i}" for i in range(120)]), labels)
+
+
+def test_nullable_numbers_have_gaps(wine):
+    X, y = wine[0].round(), wine[1]
+    X[::9, 4] = np.nan
+    frame = pd.DataFrame(X).astype("Int64")
+    assert_array_equal(ITDLClassifier(missing=True).fit(frame, y).atoms_, ITDLClassifier(missing=True).fit(X, y).atoms_)
+
+
+def test_loaded_model_matches_numeric_columns_by_name(wine, tmp_path):
+    frame = pd.DataFrame(wine[0], columns=list("abcdefghijklm"))
+    model = ITDLClassifier().fit(frame, wine[1])
+    model.save(tmp_path / "model.itdl")
+    loaded = ITDLClassifier.load(tmp_path / "model.itdl")
+    for X in (frame.iloc[:, ::-1], frame.assign(extra=1.5), frame.to_numpy()):
+        assert_array_equal(loaded.predict_proba(X), model.predict_proba(frame))
+    for X in (frame.rename(columns={"c": "other"}), frame.to_numpy()[:, 1:]):
+        with pytest.raises(ValueError, match="expects 13"):
+            loaded.predict(X)
