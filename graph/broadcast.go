@@ -5,6 +5,7 @@ import (
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
 )
 
 // broadcast repeats e and the other operand to one shape, and combines them.
@@ -77,16 +78,65 @@ func (e Expr) repeat(rows, columns int) Expr {
 	}
 	return primitive{
 		name: "repeat", shape: shape{rows, columns},
-		forward: func(in []*mat.Dense) (*mat.Dense, error) {
-			entries := make([]float64, rows*columns)
-			for i, v := range linalg.Entries(in[0]) {
-				for j := range columns {
-					entries[i*columns+j] = v
-				}
-			}
-			return mat.NewDense(rows, columns, entries), nil
+		fill: func(output *mat.Dense, in []*mat.Dense) error {
+			repeatInto(linalg.Entries(output), in[0], 0, columns)
+			return nil
 		},
 		backward: func(_, upstream Expr) []Expr { return []Expr{upstream.RowSums()} },
 		lower:    func(in []*strip.Value) *strip.Value { return in[0] },
 	}.apply(e)
+}
+
+// repeatInto writes the entries from start on of a scalar, a row or a column, as it is repeated to so many columns.
+func repeatInto(dst []float64, m *mat.Dense, start, columns int) {
+	values := linalg.Entries(m)
+	for len(dst) > 0 {
+		i, j := start/columns, start%columns
+		run := dst[:min(len(dst), columns-j)]
+		if m.RawMatrix().Cols == columns && columns > 1 {
+			copy(run, values[j:])
+		} else {
+			value := values[i%len(values)]
+			for k := range run {
+				run[k] = value
+			}
+		}
+		dst = dst[len(run):]
+		start += len(run)
+	}
+}
+
+// largeMatrix is the number of entries from which it pays not to write a repeated operand out.
+const largeMatrix = 1 << 14
+
+// repeatsWithin says that e is a scalar, a row or a column, and fits a large matrix of the same graph.
+func (e Expr) repeatsWithin(matrix Expr) bool {
+	if e.Err() != nil || matrix.Err() != nil || e.g != matrix.g || e.g.strip != nil || e.g.engine == Dense || e.isVector() {
+		return false
+	}
+	eRows, eColumns := e.Dims()
+	rows, columns := matrix.Dims()
+	fits := e.isSingle() || eRows == 1 && eColumns == columns || eColumns == 1 && eRows == rows
+	return fits && min(rows, columns) > 1 && rows*columns >= largeMatrix
+}
+
+// binaryRepeating is binary for operands of which one repeatsWithin the other. That one's gradient sums over its repeats.
+func (e Expr) binaryRepeating(name string, op simd.Op, other Expr, gradients func(a, b, y, upstream Expr) []Expr) Expr {
+	operands := []Expr{e, other}
+	small := 1
+	if e.repeatsWithin(other) {
+		small = 0
+	}
+	backward := func(y, upstream Expr) []Expr {
+		by := gradients(e, other, y, upstream)
+		rows, columns := operands[small].Dims()
+		if rows == 1 {
+			by[small] = by[small].ColumnSums()
+		}
+		if columns == 1 {
+			by[small] = by[small].RowSums()
+		}
+		return by
+	}
+	return entrywise(name, simd.Map{Op: op, Scale: 1}, operands[1-small], backward).apply(e, other)
 }

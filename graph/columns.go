@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
@@ -22,13 +24,72 @@ func (e Expr) Columns(start, end int) Expr {
 		if _, columns := e.Dims(); start < 0 || end <= start || end > columns {
 			return e.g.failf("Columns: [%d, %d) is no range of %d columns", start, end, columns)
 		}
-		return e.pick(e.columnNumbers(start, end-start))
+		if e.g.strip != nil || e.g.engine == Dense {
+			return e.pick(e.columnNumbers(start, end-start))
+		}
+		return e.slice(start, end)
 	})
+}
+
+func columnsOf(m *mat.Dense, start, end int) *mat.Dense {
+	return m.Slice(0, m.RawMatrix().Rows, start, end).(*mat.Dense)
+}
+
+// slice is Columns outside a strip, where it can copy whole runs.
+func (e Expr) slice(start, end int) Expr {
+	rows, columns := e.Dims()
+	pad := primitive{name: "Columns", shape: shape{rows, columns}, fill: func(gradient *mat.Dense, in []*mat.Dense) error {
+		gradient.Zero()
+		columnsOf(gradient, start, end).Copy(in[0])
+		return nil
+	}}
+	return primitive{
+		name: "Columns", shape: shape{rows, end - start},
+		fill: func(part *mat.Dense, in []*mat.Dense) error {
+			part.Copy(columnsOf(in[0], start, end))
+			return nil
+		},
+		backward: func(_, upstream Expr) []Expr { return []Expr{pad.apply(upstream)} },
+	}.apply(e)
+}
+
+// concatenate is JoinColumns outside a strip, for parts of equally many rows.
+func concatenate(parts []Expr) Expr {
+	rows, _ := parts[0].Dims()
+	starts := []int{0}
+	for i, part := range parts {
+		_, columns := part.Dims()
+		starts = append(starts, starts[i]+columns)
+	}
+	return primitive{
+		name: "JoinColumns", shape: shape{rows, starts[len(parts)]},
+		fill: func(joined *mat.Dense, in []*mat.Dense) error {
+			for i, part := range in {
+				columnsOf(joined, starts[i], starts[i+1]).Copy(part)
+			}
+			return nil
+		},
+		backward: func(_, upstream Expr) (by []Expr) {
+			for i := range parts {
+				by = append(by, upstream.slice(starts[i], starts[i+1]))
+			}
+			return by
+		},
+	}.apply(parts...)
 }
 
 // JoinColumns is e with the columns of the others to its right. All have equally many rows,
 // except that a scalar or a single row repeats to fit.
 func (e Expr) JoinColumns(others ...Expr) Expr {
+	rows, _ := e.Dims()
+	parts := append([]Expr{e}, others...)
+	needsRepeatsOrStrips := slices.ContainsFunc(parts, func(part Expr) bool {
+		partRows, _ := part.Dims()
+		return part.Err() != nil || part.g.strip != nil || part.g.engine == Dense || partRows != rows
+	})
+	if !needsRepeatsOrStrips {
+		return concatenate(parts)
+	}
 	for _, other := range others {
 		e = e.beside("JoinColumns", other).join(other.beside("JoinColumns", e))
 	}

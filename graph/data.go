@@ -23,6 +23,8 @@ type Data struct {
 	Side map[string][]float64
 	// Encoder stands between the signals and Φ. Default: none, so the codes are YΦ.
 	Encoder Encoder
+	// Unprojected makes the encoder's responses the codes themselves. Φ is then 1×1, and nothing reads it.
+	Unprojected bool
 	// Learned gives learned matrices a value in place of their start. An Encoder needs [EncoderAtoms].
 	Learned Learned
 }

@@ -16,8 +16,39 @@ func (e Expr) UnitRows() Expr {
 
 // SquaredDistances is ‖eᵢ − bⱼ‖², for each row of e against each row of b. For all samples against all, use [Strips].
 func (e Expr) SquaredDistances(b Expr) Expr {
+	if e.Err() == nil && e.node == b.node && e.g.engine == Fused && e.g.strip == nil {
+		_, columns := e.Dims()
+		centre := primitive{name: "centre", shape: shape{1, columns}, fill: func(mean *mat.Dense, in []*mat.Dense) error {
+			mean.SetRow(0, linalg.ColumnMeans(in[0]))
+			return nil
+		}}
+		return e.Sub(centre.apply(e)).selfDistances() // The centre cancels, so it needs no gradient.
+	}
 	squared, _ := e.squaredDistances(b)
 	return squared
+}
+
+// selfDistances uses the symmetry, which halves the work both ways. With S = G + Gᵀ, ∂eᵢ = 2·Σⱼ Sᵢⱼ(eᵢ − eⱼ).
+func (e Expr) selfDistances() Expr {
+	rows, _ := e.Dims()
+	laplacian := primitive{name: "distances", shape: shape{rows, rows}, fill: func(l *mat.Dense, in []*mat.Dense) error {
+		floats.ScaleTo(linalg.Entries(l), -2, linalg.Entries(in[0]))
+		linalg.AddTranspose(l)
+		for i := range rows {
+			row := l.RawRowView(i)
+			row[i] = 0
+			row[i] = -floats.Sum(row)
+		}
+		return nil
+	}}
+	return primitive{
+		name: "distances", shape: shape{rows, rows},
+		fill: func(squared *mat.Dense, in []*mat.Dense) error {
+			linalg.SelfDistancesTo(squared, in[0])
+			return nil
+		},
+		backward: func(_, upstream Expr) []Expr { return []Expr{laplacian.apply(upstream).Mul(e)} },
+	}.apply(e)
 }
 
 // Distances is ‖eᵢ − bⱼ‖. Where two rows are equal up to rounding, it is 0 and has no gradient.

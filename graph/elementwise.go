@@ -14,21 +14,33 @@ import (
 // smallest keeps a root or a logarithm of zero differentiable.
 const smallest = 1e-300
 
-// entrywise is the primitive that runs a vector kernel on operands of one shape.
+// entrywise is the primitive that runs a vector kernel. Its operands have the shape of like, or are repeated to it.
 func entrywise(name string, m simd.Map, like Expr, backward func(output, upstream Expr) []Expr) primitive {
-	rows, columns := like.Dims()
 	return primitive{
 		name: name, shape: shapeOf(like.node), backward: backward,
-		forward: func(in []*mat.Dense) (*mat.Dense, error) {
-			output, entries := mat.NewDense(rows, columns, nil), make([][]float64, len(in))
-			for i, operand := range in {
-				entries[i] = linalg.Entries(operand)
-			}
-			m.Apply(linalg.Entries(output), entries...)
-			return output, nil
+		fill: func(output *mat.Dense, in []*mat.Dense) error {
+			mapEntries(m, output, in)
+			return nil
 		},
 		lower: func(in []*strip.Value) *strip.Value { return strip.Map(m, in...) },
 	}
+}
+
+// mapEntries works through the entries in pieces, and writes out a repeated operand for one piece at a time.
+func mapEntries(m simd.Map, output *mat.Dense, in []*mat.Dense) {
+	entries := linalg.Entries(output)
+	linalg.Pieces(len(entries), func(start, end int, scratch []float64) {
+		var operands [2][]float64
+		for i, operand := range in {
+			if operands[i] = linalg.Entries(operand); len(operands[i]) == len(entries) {
+				operands[i] = operands[i][start:end]
+			} else {
+				repeatInto(scratch, operand, start, output.RawMatrix().Cols)
+				operands[i] = scratch
+			}
+		}
+		m.Apply(entries[start:end], operands[:len(in)]...)
+	})
 }
 
 // unary applies a vector kernel, or Gorgonia's own operation in the Dense engine if it has a sound one.
@@ -44,6 +56,9 @@ func (e Expr) unary(name string, op simd.Op, stock func(*gorgonia.Node) (*gorgon
 
 // binary is unary for two operands, which are repeated to one shape. Without a gradient, the result is a constant.
 func (e Expr) binary(name string, op simd.Op, stock func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr, gradients func(a, b, y, upstream Expr) []Expr) Expr {
+	if gradients != nil && (e.repeatsWithin(other) || other.repeatsWithin(e)) {
+		return e.binaryRepeating(name, op, other, gradients)
+	}
 	return e.broadcast(name, other, func(a, b Expr) Expr {
 		if a.g.engine == Dense && stock != nil {
 			return a.g.Wrap(stock(a.node, b.node))
@@ -156,6 +171,40 @@ func (e Expr) ReLU() Expr {
 
 // Abs is the magnitude of each entry. Its slope at 0 is 0.
 func (e Expr) Abs() Expr { return e.ReLU().Add(e.Scale(-1).ReLU()) }
+
+// Asinh is the inverse hyperbolic sine of each entry, which is linear near 0 and logarithmic far from it.
+func (e Expr) Asinh() Expr {
+	return e.then(func() Expr {
+		if e.g.engine == Dense || e.g.strip != nil {
+			sign := e.Less(e.g.Scalar(0)).Scale(-2).AddConst(1)
+			return e.MulElem(sign).Add(e.Square().AddConst(1).root()).Log().MulElem(sign)
+		}
+		return primitive{
+			name: "Asinh", shape: shapeOf(e.node),
+			fill: func(output *mat.Dense, in []*mat.Dense) error {
+				asinh(linalg.Entries(output), linalg.Entries(in[0]))
+				return nil
+			},
+			backward: func(_, g Expr) []Expr { return []Expr{g.DivElem(e.Square().AddConst(1).root())} },
+		}.apply(e)
+	})
+}
+
+// asinh is sign(x)·log(|x| + √(x² + 1)).
+func asinh(dst, x []float64) {
+	linalg.Pieces(len(x), func(start, end int, sum []float64) {
+		x, dst := x[start:end], dst[start:end]
+		simd.Map{Op: simd.Times, Scale: 1, Shift: 1}.Apply(sum, x, x)
+		simd.Map{Op: simd.Sqrt, Scale: 1}.Apply(sum, sum)
+		for i, v := range x {
+			sum[i] += math.Abs(v)
+		}
+		simd.Map{Op: simd.Log, Scale: 1}.Apply(dst, sum)
+		for i, v := range x {
+			dst[i] = math.Copysign(dst[i], v)
+		}
+	})
+}
 
 // Softplus is log(1 + exp(e)) for each entry, without overflow.
 func (e Expr) Softplus() Expr {

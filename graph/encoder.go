@@ -2,7 +2,9 @@ package graph
 
 import (
 	"errors"
+	"fmt"
 	"maps"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
@@ -20,7 +22,7 @@ const (
 // A row's responses must not depend on the other rows, except through the start of a learned matrix.
 type Encoder func(e *Encoding) Expr
 
-// Encoding offers an [Encoder] its inputs. It has no labels and no side data, since new samples have none.
+// Encoding offers an [Encoder] its inputs. New samples have no labels and no side data, so only Measured sees those.
 type Encoding struct {
 	g *Graph
 }
@@ -64,6 +66,26 @@ func (e *Encoding) Learned(name string, start Expr) Expr {
 	return e.g.learn(encoderPrefix+name, start)
 }
 
+// Measured is a matrix that measure computes once, from a draw of the training data: a column's quantiles, say. A model
+// saves it beside the learned ones, as "encoder." and the name, and nothing trains it. Labels may all be [Unlabeled].
+func (e *Encoding) Measured(name string, measure func(training Data) *mat.Dense) Expr {
+	g, saved := e.g, encoderPrefix+name
+	if at := slices.IndexFunc(g.learned, func(l learned) bool { return l.name == saved }); at >= 0 {
+		return g.learned[at].input
+	}
+	value := g.data.Learned[saved]
+	if value == nil {
+		value = measure(g.data)
+	}
+	checked, err := linalg.Checked(fmt.Sprintf("Measured %q", name), value)
+	if err != nil {
+		return g.fail(err)
+	}
+	input := g.input(g.uniqueName(saved), checked.RawMatrix().Rows, checked.RawMatrix().Cols)
+	g.learned = append(g.learned, learned{name: saved, input: input, start: g.constant("measured", checked), fixed: true})
+	return input
+}
+
 // Constant is [Graph.Constant].
 func (e *Encoding) Constant(m mat.Matrix) Expr { return e.g.Constant(m) }
 
@@ -80,10 +102,11 @@ func (e *Encoding) Wrap(node *gorgonia.Node, err error) Expr { return e.g.Wrap(n
 func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
 	samples, features := g.signals.Dims()
 	if linalg.IsEmpty(atoms) || atoms.RawMatrix().Cols != features {
-		return g.failf("the encoder needs atoms of %d features", features)
+		g.atoms = g.failf("the encoder needs atoms of %d features", features) // Only one that reads them fails.
+	} else {
+		g.atoms = g.input(EncoderAtoms, atoms.RawMatrix().Rows, features)
+		g.learned = append(g.learned, learned{name: EncoderAtoms, input: g.atoms})
 	}
-	g.atoms = g.input(EncoderAtoms, atoms.RawMatrix().Rows, features)
-	g.learned = append(g.learned, learned{name: EncoderAtoms, input: g.atoms})
 	responses := encoder(&Encoding{g})
 	return g.signals.then(func() Expr {
 		if rows, _ := responses.Dims(); rows != samples {
@@ -93,10 +116,17 @@ func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
 	}, responses)
 }
 
-// Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs
-// [EncoderAtoms]. Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
+// Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs [EncoderAtoms]
+// if the encoder reads them. Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
 func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Dense, used Learned, err error) {
+	return e.Start(Data{Signals: signals, Learned: values})
+}
+
+// Start is [Encoder.Respond] for training data, whose labels [Encoding.Measured] may read.
+func (e Encoder) Start(data Data) (responses *mat.Dense, used Learned, err error) {
+	signals, values := linalg.Dense(data.Signals), data.Learned
 	g := newGraph(Fused)
+	g.data = data.withLabels()
 	err = g.build(func() error {
 		rows, features := signals.Dims()
 		g.signals = g.input("Y", rows, features)
@@ -106,8 +136,9 @@ func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Den
 	if err != nil {
 		return nil, nil, err
 	}
-	all := maps.Clone(values)
-	if err := errors.Join(gorgonia.Let(g.signals.node, toTensor(linalg.Dense(signals))), g.bind(all)); err != nil {
+	all := Learned{}
+	maps.Copy(all, values)
+	if err := errors.Join(gorgonia.Let(g.signals.node, toTensor(signals)), g.bind(all)); err != nil {
 		return nil, nil, err
 	}
 	used = Learned{}

@@ -68,6 +68,9 @@ type Graph struct {
 	differentiating *op                     // the primitive whose backward step is being built
 	anchors         anchors                 // set during finite differences
 
+	buffers        buffers
+	factorizations map[*gorgonia.Node]*factorization
+
 	places  places
 	lack    error // the formula asked for groups or copies that the data does not have
 	dropped error // of the first failed expression whose Node the formula took
@@ -75,11 +78,13 @@ type Graph struct {
 
 func newGraph(engine Engine) *Graph {
 	return &Graph{
-		nodes:  gorgonia.NewGraph(),
-		engine: engine,
-		side:   map[string]Expr{},
-		inputs: map[*gorgonia.Node]bool{},
-		places: places{},
+		nodes:          gorgonia.NewGraph(),
+		engine:         engine,
+		side:           map[string]Expr{},
+		inputs:         map[*gorgonia.Node]bool{},
+		places:         places{},
+		buffers:        buffers{},
+		factorizations: map[*gorgonia.Node]*factorization{},
 	}
 }
 
@@ -93,10 +98,18 @@ func (g *Graph) offer(data Data, dims int) error {
 		g.responses = g.encode(data.Encoder, data.Learned[EncoderAtoms])
 	}
 	_, width := g.responses.Dims()
-	g.phi = g.input("Phi", width, dims)
+	if data.Unprojected {
+		width, dims = 1, 1
+	}
+	g.variable = g.input("Phi", width, dims)
 	g.sigma = g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma")))
-	g.variable = g.phi
-	g.codes = g.responses.Mul(g.phi)
+	if data.Unprojected {
+		g.phi = g.failf("the formula reads Φ, and this encoder has none until the update has ended")
+		g.codes = g.responses
+	} else {
+		g.phi = g.variable
+		g.codes = g.responses.Mul(g.phi)
+	}
 	return g.responses.Err()
 }
 
@@ -163,7 +176,7 @@ func (g *Graph) Identity(n int) Expr {
 	if err := memory.Check(fmt.Sprintf("Identity(%d)", n), memory.Floats(n, n)); err != nil {
 		return g.failf("%w; %s", err, useStrips)
 	}
-	return g.constant("identity", mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))))
+	return g.constant("identity", mat.DenseCopyOf(mat.NewDiagDense(n, ones(n))))
 }
 
 // Wrap makes an Expr of a Gorgonia call's results: g.Wrap(gorgonia.Tanh(x.Node())).
@@ -190,8 +203,10 @@ func (g *Graph) Wrap(node *gorgonia.Node, err error) Expr {
 }
 
 func (g *Graph) ones(rows, columns int) Expr {
-	return g.constant("ones", mat.NewDense(rows, columns, slices.Repeat([]float64{1}, rows*columns)))
+	return g.constant("ones", mat.NewDense(rows, columns, ones(rows*columns)))
 }
+
+func ones(count int) []float64 { return slices.Repeat([]float64{1}, count) }
 
 func (g *Graph) constant(name string, m *mat.Dense) Expr {
 	rows, columns := m.Dims()

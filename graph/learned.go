@@ -22,6 +22,7 @@ func (l Learned) Names() []string { return slices.Sorted(maps.Keys(l)) }
 type learned struct {
 	name         string
 	input, start Expr // start is empty for an encoder's atoms, which are given
+	fixed        bool // it is Measured
 }
 
 // Learned is a matrix that the update trains with Φ, such as a classifier's weights. It has the shape of start, and
@@ -48,22 +49,25 @@ func (g *Graph) learn(name string, start Expr) Expr {
 			}
 		}
 		input := g.input(g.uniqueName(name), rows, columns)
-		g.learned = append(g.learned, learned{name, input, start})
+		g.learned = append(g.learned, learned{name: name, input: input, start: start})
 		return input
 	}, start)
 }
 
 // varies says whether a gradient flows from e to what is trained.
 func (g *Graph) varies(e Expr) bool {
-	return carriesGradient(e.node, g.variable.node) || slices.ContainsFunc(g.learned, func(l learned) bool { return carriesGradient(e.node, l.input.node) })
+	reaches := func(l learned) bool { return !l.fixed && carriesGradient(e.node, l.input.node) }
+	return carriesGradient(e.node, g.variable.node) || slices.ContainsFunc(g.learned, reaches)
 }
 
 // trained lists the learned matrices that the value depends on. Only an encoder's atoms may be left out, as they can serve as a start alone.
 func (g *Graph) trained(value Expr) (trained []learned, err error) {
 	for _, l := range g.learned {
-		if carriesGradient(value.node, l.input.node) {
+		switch {
+		case l.fixed:
+		case carriesGradient(value.node, l.input.node):
 			trained = append(trained, l)
-		} else if l.name != EncoderAtoms {
+		case l.name != EncoderAtoms:
 			return nil, fmt.Errorf("no gradient reaches the learned %q, so it would never train", l.name)
 		}
 	}

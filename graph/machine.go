@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 )
 
 // machine runs the nodes that some outputs need, each after its operands.
@@ -22,6 +23,8 @@ type step struct {
 	node     *gorgonia.Node
 	operands []int // their steps
 	lastUse  int   // the step after which its value can be dropped
+	isSum    bool  // see isMatrixSum
+	reusable bool  // its value is from the buffers, and nothing holds it after its last use
 }
 
 func newMachine(outputs ...Expr) *machine {
@@ -40,13 +43,17 @@ func (m *machine) schedule(node *gorgonia.Node) int {
 	if at, scheduled := m.stepOf[node]; scheduled {
 		return at
 	}
-	next := step{node: node}
+	next := step{node: node, isSum: isMatrixSum(node) && m.outputs[0].g.engine == Fused}
+	own, isOwn := node.Op().(*op)
+	keepsNothing := next.isSum || isOwn && own.fill != nil
+	next.reusable = keepsNothing && !node.IsScalar()
 	for _, operand := range operands(node) {
 		next.operands = append(next.operands, m.schedule(operand))
 	}
 	at := len(m.steps)
 	for _, operand := range next.operands {
 		m.steps[operand].lastUse = at
+		m.steps[operand].reusable = m.steps[operand].reusable && keepsNothing
 	}
 	m.steps = append(m.steps, next)
 	m.stepOf[node] = at
@@ -55,20 +62,25 @@ func (m *machine) schedule(node *gorgonia.Node) int {
 
 // run returns the outputs for the inputs as they are bound. The caller may keep them.
 func (m *machine) run() ([]*mat.Dense, error) {
+	g := m.outputs[0].g
 	values := make([]gorgonia.Value, len(m.steps))
 	for at, s := range m.steps {
 		inputs := make([]gorgonia.Value, len(s.operands))
 		for i, operand := range s.operands {
 			inputs[i] = values[operand]
 		}
-		value, err := do(s.node, inputs)
+		compute := do
+		if s.isSum {
+			compute = g.buffers.sum
+		}
+		value, err := compute(s.node, inputs)
 		if err != nil {
-			return nil, m.outputs[0].g.places[s.node].locate(err)
+			return nil, g.places[s.node].locate(err)
 		}
 		values[at] = value
 		for _, operand := range s.operands {
 			if m.steps[operand].lastUse == at {
-				values[operand] = nil
+				m.drop(values, operand)
 			}
 		}
 	}
@@ -81,6 +93,14 @@ func (m *machine) run() ([]*mat.Dense, error) {
 		results[i] = mat.DenseCopyOf(result)
 	}
 	return results, nil
+}
+
+// drop forgets a step's value, and returns its memory to the buffers if it may.
+func (m *machine) drop(values []gorgonia.Value, at int) {
+	if value, isMatrix := values[at].(*tensor.Dense); isMatrix && m.steps[at].reusable {
+		m.outputs[0].g.buffers.give(value.Float64s())
+	}
+	values[at] = nil
 }
 
 // do computes a node from the values of its operands, which it leaves as they are.

@@ -68,7 +68,10 @@ func product(a, b factor) Expr {
 	_, columns := b.dims()
 	return primitive{
 		name: "Mul", shape: shape{rows, columns}, factors: []factor{a, b},
-		forward: func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Mul(a.of(in[0]), b.of(in[1])), nil },
+		fill: func(output *mat.Dense, in []*mat.Dense) error {
+			linalg.MulTo(output, a.of(in[0]), b.of(in[1]))
+			return nil
+		},
 		backward: func(_, upstream Expr) []Expr {
 			g := factor{upstream, false}
 			return []Expr{a.gradient(g, b.t()), b.gradient(a.t(), g)}

@@ -14,6 +14,9 @@ import (
 // Other terms of the same graph still see Φ itself.
 func Orthonormal(formula Formula) Formula {
 	return func(g *Graph) Expr {
+		if g.data.Unprojected {
+			return formula(g)
+		}
 		defer func(phi, codes Expr) { g.phi, g.codes = phi, codes }(g.phi, g.codes)
 		g.phi = g.phi.Mul(inverseRoot(g.phi.T().Mul(g.phi), "Φ has dependent columns"))
 		g.codes = g.responses.Mul(g.phi)

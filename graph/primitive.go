@@ -20,6 +20,11 @@ type shape []int
 
 var scalarShape = shape{}
 
+func (s shape) dims() (rows, columns int) {
+	padded := append(slices.Clone(s), 1, 1)
+	return padded[0], padded[1]
+}
+
 func shapeOf(node *gorgonia.Node) shape {
 	if node.IsScalar() {
 		return scalarShape
@@ -33,6 +38,9 @@ type primitive struct {
 	shape shape
 	// forward leaves its inputs as they are. Scalars are 1×1.
 	forward func(inputs []*mat.Dense) (*mat.Dense, error)
+	// fill may replace forward. It sets every entry of a matrix that holds anything, and keeps neither
+	// that nor its inputs, so the machine can use their memory again.
+	fill func(output *mat.Dense, inputs []*mat.Dense) error
 	// held, if it is set, replaces forward in finite differences. It takes its detached values from the anchor's inputs.
 	held func(inputs, anchor []*mat.Dense) (*mat.Dense, error)
 	// detaches marks Detach, which is lowered to its operand.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
 	"github.com/itdl-go/itdl/internal/simd"
@@ -19,7 +20,12 @@ func (e Expr) RowSums() Expr {
 		}
 		return primitive{
 			name: "RowSums", shape: shape{rows, 1},
-			forward:  eachRow(1, func(out []float64, in ...[]float64) { out[0] = floats.Sum(in[0]) }),
+			fill: func(sums *mat.Dense, in []*mat.Dense) error {
+				for i := range rows {
+					sums.Set(i, 0, floats.Sum(in[0].RawRowView(i)))
+				}
+				return nil
+			},
 			backward: func(_, upstream Expr) []Expr { return []Expr{upstream.repeat(rows, columns)} },
 			lower:    func(in []*strip.Value) *strip.Value { return strip.RowSums(in[0], columns) },
 		}.apply(e)

@@ -53,7 +53,7 @@ func (t *tape) addValue(value Expr) (err error) {
 		return fmt.Errorf("the formula gives a %s matrix, not a scalar: end it with Sum or Mean", value.shape())
 	}
 	trainsEncoder := slices.ContainsFunc(t.g.learned, func(l learned) bool {
-		return strings.HasPrefix(l.name, encoderPrefix) && carriesGradient(value.node, l.input.node)
+		return strings.HasPrefix(l.name, encoderPrefix) && !l.fixed && carriesGradient(value.node, l.input.node)
 	})
 	if !trainsEncoder && !carriesGradient(value.node, t.g.variable.node) {
 		return errors.New("the formula does not depend on Φ")

@@ -87,17 +87,23 @@ func (m Map) finish(dst []float64, a Rows, outside func(float64) bool, exact fun
 // Apply is Lines for operands of any one length. The same kernel serves the tail.
 func (m Map) Apply(dst []float64, operands ...[]float64) {
 	whole := len(dst) / Line * Line
-	heads, tails := make([]Rows, len(operands)), make([]Rows, len(operands))
+	var rows [3]Rows
 	for i, operand := range operands {
-		heads[i], tails[i] = Rows{operand, Line}, Rows{make([]float64, Line), Line}
-		copy(tails[i].Data, operand[whole:len(dst)])
+		rows[i] = Rows{operand, Line}
 	}
 	if whole > 0 {
-		m.Lines(dst[:whole], heads...)
+		m.Lines(dst[:whole], rows[:len(operands)]...)
 	}
-	var tail [Line]float64
-	m.Lines(tail[:], tails...)
-	copy(dst[whole:], tail[:])
+	if whole == len(dst) {
+		return
+	}
+	var tails [4][Line]float64
+	for i, operand := range operands {
+		copy(tails[i][:], operand[whole:len(dst)])
+		rows[i].Data = tails[i][:]
+	}
+	m.Lines(tails[3][:], rows[:len(operands)]...)
+	copy(dst[whole:], tails[3][:])
 }
 
 // Fold is a way to combine many lines into one.

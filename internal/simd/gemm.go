@@ -3,6 +3,8 @@ package simd
 import (
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/itdl-go/itdl/internal/parallel"
 )
 
@@ -26,14 +28,21 @@ var gemmPool = sync.Pool{New: func() any { return new(gemmScratch) }}
 
 // Gemm sets c to a·b (rows × depth by depth × columns), in blocks and on all threads.
 // An entry's terms are added in an order that depends on depth alone.
-func Gemm(rows, columns, depth int, a, b Strided, c Rows) { gemm(Set, rows, columns, depth, a, b, c) }
+func Gemm(rows, columns, depth int, a, b Strided, c Rows) {
+	gemm(Set, 1, rows, columns, depth, a, b, c)
+}
 
 // GemmAdd is Gemm that adds a·b to c.
 func GemmAdd(rows, columns, depth int, a, b Strided, c Rows) {
-	gemm(Add, rows, columns, depth, a, b, c)
+	gemm(Add, 1, rows, columns, depth, a, b, c)
 }
 
-func gemm(first Mode, rows, columns, depth int, a, b Strided, c Rows) {
+// GemmSubtract is Gemm that takes a·b from c.
+func GemmSubtract(rows, columns, depth int, a, b Strided, c Rows) {
+	gemm(Add, -1, rows, columns, depth, a, b, c)
+}
+
+func gemm(first Mode, sign float64, rows, columns, depth int, a, b Strided, c Rows) {
 	across := (columns + blockColumns - 1) / blockColumns
 	down := (rows + taskRows - 1) / taskRows
 	if rows*columns*depth >= threadedWork {
@@ -47,18 +56,21 @@ func gemm(first Mode, rows, columns, depth int, a, b Strided, c Rows) {
 		defer gemmPool.Put(scratch)
 		mode := first
 		for k := 0; k < depth; k += blockDepth {
-			scratch.multiply(mode, min(height, rows-i), min(blockColumns, columns-j), min(blockDepth, depth-k),
+			scratch.multiply(mode, sign, min(height, rows-i), min(blockColumns, columns-j), min(blockDepth, depth-k),
 				a.From(i, k), b.From(k, j), c.From(i, j))
 			mode = Add
 		}
 	})
 }
 
-func (s *gemmScratch) multiply(mode Mode, rows, columns, depth int, a, b Strided, c Rows) {
+func (s *gemmScratch) multiply(mode Mode, sign float64, rows, columns, depth int, a, b Strided, c Rows) {
 	width := active.panel
 	panel := func(j int) Rows { return Rows{s.b[j*depth:], width} }
 	for j := 0; j < columns; j += width {
 		Pack(panel(j), depth, min(width, columns-j), b.From(0, j))
+	}
+	if sign != 1 {
+		floats.Scale(sign, s.b[:(columns+width-1)/width*width*depth])
 	}
 	for i := 0; i < rows; i += blockRows {
 		height, left := min(blockRows, rows-i), a.From(i, 0)
