@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/guard"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parameter"
@@ -30,6 +31,8 @@ type Problem struct {
 	// Groups gives the same number to rows that validation must hold out together, such as copies of one image.
 	// Default: each row stands alone.
 	Groups []int
+	// Learned is what the update learned beside shared atoms, by name. Default: nothing.
+	Learned graph.Learned
 }
 
 // Settings are the user's choices. A number that is 0 is left to the classifier.

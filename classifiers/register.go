@@ -13,6 +13,7 @@ var registry = parameter.NewRegistry("classifier", "classifiers.Register",
 	RBF(),
 	Intersection(),
 	KNN(),
+	GP(),
 )
 
 // Register makes classifiers known to [Parse] and [Names], and so to package train, the command line and saved models:

@@ -66,7 +66,7 @@ func (f *configFlags) parse() (err error) {
 	if err != nil {
 		return usageError{err}
 	}
-	return f.layOver(train.Config{})
+	return f.layOver(train.Config{}, nil)
 }
 
 // initFile returns the value of --init, unless that is the name of a method.
@@ -82,13 +82,13 @@ func initFile(value string) (string, error) {
 }
 
 // layOver sets the Config to the given flags, with the preset under them. Base has what no flag can spell.
-func (f *configFlags) layOver(base train.Config) error {
+func (f *configFlags) layOver(base train.Config, data *dataset.Set) error {
 	given, err := f.assign(base)
 	if err != nil {
 		return err
 	}
 	// A flag that turns something off, such as --gaussian-baseline=false, leaves no trace in a Config.
-	f.Config, err = f.assign(given.Over(f.preset.defaults))
+	f.Config, err = f.assign(given.Over(f.preset.defaults(data)))
 	if err != nil {
 		return err
 	}
@@ -127,16 +127,16 @@ func (f *configFlags) readData(ctx context.Context, c *console, reading readFlag
 		return nil, err
 	}
 	f.noteOutliers(c, path, data)
-	return data, f.readInit(ctx, data)
+	return data, f.adapt(ctx, data)
 }
 
 // triesColor says that a search decides between colour and grey. A dictionary file fits only one of them.
 func (f *configFlags) triesColor() bool { return f.preset.searches && !f.keepColor && f.initFile == "" }
 
-// readInit loads the user's dictionary, if there is one.
-func (f *configFlags) readInit(ctx context.Context, data *dataset.Set) error {
-	if f.initFile == "" {
-		return nil
+// adapt lays the preset for this data, and loads the user's dictionary if there is one.
+func (f *configFlags) adapt(ctx context.Context, data *dataset.Set) error {
+	if err := f.layOver(train.Config{}, data); err != nil || f.initFile == "" {
+		return err
 	}
 	samples, width := data.X.Dims()
 	width, err := f.Features.Width(width, data.Width, data.Height, samples)
@@ -147,16 +147,7 @@ func (f *configFlags) readInit(ctx context.Context, data *dataset.Set) error {
 	if err != nil {
 		return fmt.Errorf("--init: %w", err)
 	}
-	return f.layOver(train.Config{InitialAtoms: atoms.X})
-}
-
-func (f *configFlags) auto() compare.Auto {
-	return compare.Auto{
-		Config:       f.Config,
-		KeepFeatures: f.flags.Changed("features"),
-		KeepAugment:  f.flags.Changed("augment"),
-		KeepColor:    f.keepColor,
-	}
+	return f.layOver(train.Config{InitialAtoms: atoms.X}, data)
 }
 
 func (f *configFlags) fit(ctx context.Context, data *dataset.Set) (*train.Model, error) {

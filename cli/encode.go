@@ -78,6 +78,7 @@ func transformCommand(c *console, name, summary string, transform transform) *co
 			if err != nil {
 				return err
 			}
+			noteMember(c, model, "the atoms and codes")
 			out, err := transform(command.Context(), model, data)
 			if err != nil {
 				return inFile(args[1], err)

@@ -26,6 +26,9 @@ func evalCommand(c *console) *cobra.Command {
 			if err != nil {
 				return inFile(args[1], err)
 			}
+			if evaluation.Baselines != nil {
+				noteMember(c, model, "the baselines")
+			}
 			return c.show(newEvalResult(c, evaluation))
 		},
 	}

@@ -34,6 +34,7 @@ func exportCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			noteMember(c, model, "the atoms")
 			out, err := exported(model, part)
 			if err != nil {
 				return usageError{err}

@@ -1,15 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -116,68 +112,4 @@ func (r dataInspection) print(w io.Writer) {
 	if r.Missing > 0 {
 		fmt.Fprintf(w, "missing\t%d\n", r.Missing)
 	}
-}
-
-type modelInspection struct {
-	inspection
-	Unlabeled  int                `json:"unlabeled,omitzero"`
-	Color      bool               `json:"color,omitzero"`
-	Codes      int                `json:"codes"`
-	Learned    []string           `json:"learned,omitempty"`
-	Flags      string             `json:"flags"`
-	Classifier train.Classifier   `json:"classifier"`
-	Stops      map[train.Stop]int `json:"stops"` // how many ascents ended for each reason
-}
-
-func inspectModel(model *train.Model) modelInspection {
-	input := model.ReadOptions()
-	r := modelInspection{
-		inspection: inspection{"model", 0, input.Features, input.Width, input.Height, map[string]int{}, model.Notes(), model.Classes()},
-		Unlabeled:  model.Unlabeled(), Color: input.Color,
-		Flags: strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
-	}
-	for i, count := range model.Counts() {
-		r.Classes[r.order[i]], r.Samples = count, r.Samples+count
-	}
-	for _, dictionary := range model.Dictionaries() {
-		r.Codes += dictionary.Phi.RawMatrix().Cols
-		r.Learned = dictionary.Learned.Names()
-		if stop := dictionary.Trace.Stop; stop != "" {
-			r.Stops[stop]++
-		}
-	}
-	return r
-}
-
-func (r modelInspection) print(w io.Writer) {
-	r.inspection.print(w)
-	if r.Unlabeled > 0 {
-		fmt.Fprintf(w, "unlabelled samples\t%d\n", r.Unlabeled)
-	}
-	if r.Color {
-		fmt.Fprint(w, "colour\tyes\n")
-	}
-	fmt.Fprintf(w, "codes\t%d\n", r.Codes)
-	if len(r.Learned) > 0 {
-		fmt.Fprintf(w, "learned\t%s\n", printable(strings.Join(r.Learned, ", ")))
-	}
-	for _, stop := range slices.Sorted(maps.Keys(r.Stops)) {
-		fmt.Fprintf(w, "update\t%s (%d)\n", printable(string(stop)), r.Stops[stop])
-	}
-	fmt.Fprintf(w, "classifier\t%s\n", printable(describeClassifier(r.Classifier)))
-	fmt.Fprintf(w, "trained with\t%s\n", printable(cmp.Or(r.Flags, "the defaults")))
-}
-
-func describeClassifier(k train.Classifier) string {
-	text := string(k.Kind)
-	if k.C > 0 {
-		text += fmt.Sprintf(", C = %.4g", k.C)
-	}
-	if k.Gamma > 0 {
-		text += fmt.Sprintf(", γ = %.4g", k.Gamma)
-	}
-	if k.Neighbors > 0 {
-		text += fmt.Sprintf(", k = %d", k.Neighbors)
-	}
-	return text
 }

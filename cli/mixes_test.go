@@ -38,27 +38,31 @@ var flagValues = map[string][]string{
 	"selector":        {"itds", "somp", "mmi1", "mmi2", "srsc", "random", "compactness", "discrimination"},
 	"weights":         {"paper", "balanced", "1,0,2"},
 	"probes":          {"1", "10"},
-	"encoder":         {"linear", "threshold"},
-	"objective":       {"qmi", "nca", "fisher", "lda", "shannon", "supcon", "softmax", "qmi+0.1*reconstruction", "cka", "mcr2"},
-	"iterations":      {"0", "1", "5"},
-	"optimizer":       {"fixed", "line-search", "lbfgs", "adam"},
-	"batch":           {"2", "16", "1000"},
-	"step":            {"0.001", "0.5"},
-	"tolerance":       {"1e-9", "0.5"},
-	"constraint":      {"orthonormal", "free"},
-	"sigma":           {"0.1", "10"},
-	"bandwidth":       {"0.1", "2"},
-	"early-stop":      {"0.2", "0.9"},
-	"patience":        {"1"},
-	"classifier":      {"linear", "rbf", "intersection", "knn"},
-	"c":               {"0.01", "100"},
-	"gamma":           {"0.01", "10"},
-	"relative-gamma":  {"0.25", "4"},
-	"neighbors":       {"1", "30"},
-	"whiten":          {"0.001", "1"},
-	"class-weight":    {"none", "balanced"},
-	"seed":            {"1", "2"},
-	"holdout":         {"0.2", "0.5"},
+	"encoder":         {"linear", "threshold", "topk:k=2", "lista", "columns"},
+	"objective": {
+		"qmi", "nca", "fisher", "lda", "shannon", "supcon", "softmax", "qmi+0.1*reconstruction", "cka", "mcr2",
+		"evidence", "circle", "nca+infomax", "infonce",
+	},
+	"iterations":     {"0", "1", "5"},
+	"optimizer":      {"fixed", "line-search", "lbfgs", "adam"},
+	"batch":          {"2", "16", "1000"},
+	"step":           {"0.001", "0.5"},
+	"tolerance":      {"1e-9", "0.5"},
+	"constraint":     {"orthonormal", "free"},
+	"sigma":          {"0.1", "10"},
+	"bandwidth":      {"0.1", "2"},
+	"early-stop":     {"0.2", "0.9"},
+	"patience":       {"1"},
+	"classifier":     {"linear", "rbf", "intersection", "knn", "gp", "none"},
+	"c":              {"0.01", "100"},
+	"gamma":          {"0.01", "10"},
+	"relative-gamma": {"0.25", "4"},
+	"neighbors":      {"1", "30"},
+	"whiten":         {"0.001", "1"},
+	"class-weight":   {"none", "balanced"},
+	"seed":           {"1", "2"},
+	"unlabeled-as":   {"c1"},
+	"holdout":        {"0.2", "0.5"},
 }
 
 func TestTheMixesDrawEverySetting(t *testing.T) {
@@ -168,8 +172,12 @@ func TestAnyMixOfFlagsGivesAModelOrNamesAFlag(t *testing.T) {
 
 // checkModel requires probabilities, and the same bytes from the flags that repeat the model.
 func checkModel(t *testing.T, model, table string, flags []string) {
-	if code, _, stderr := itdl(t, "predict", model, table, "--probabilities"); code != 0 {
-		t.Errorf("%s: predict: %s", flags, stderr)
+	use := []string{"predict", model, table, "--probabilities"}
+	if slices.Contains(flags, "--classifier=none") {
+		use = []string{"encode", model, table, "-o", model + ".npy"}
+	}
+	if code, _, stderr := itdl(t, use...); code != 0 {
+		t.Errorf("%s: %s: %s", flags, use[0], stderr)
 	}
 	_, stdout, _ := itdl(t, "inspect", model)
 	var inspected struct{ Flags string }

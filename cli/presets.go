@@ -13,10 +13,12 @@ import (
 // preset is a value of --preset: some settings to lay under the user's flags, and a way to train with them.
 type preset struct {
 	name, help string
-	defaults   train.Config
+	defaults   func(data *dataset.Set) train.Config // The data is nil until it has been read.
 	trainer    func(*configFlags) trainer
 	// searches says that validation chooses the settings, so the user is told which it chose.
 	searches bool
+	// averages says that the model has two members.
+	averages bool
 }
 
 // trainer trains on all the data, or inside the folds of a comparison.
@@ -27,21 +29,37 @@ type trainer interface {
 
 var presets = []preset{
 	{
+		name: "quick", help: "learns a weight for each column and a Gaussian process, with no search",
+		defaults: train.Quick,
+		trainer:  asGiven,
+	},
+	{
 		name: "auto", help: "chooses what the other flags leave open, by validation",
-		defaults: train.Config{GaussianBaseline: true},
-		trainer:  func(f *configFlags) trainer { return f.auto() },
+		defaults: always(train.Config{GaussianBaseline: true}),
+		trainer:  search,
+		searches: true,
+	},
+	{
+		name: "best", help: "averages the probabilities of quick and of the best other model that auto finds",
+		defaults: always(train.Config{GaussianBaseline: true}),
+		trainer:  search,
+		averages: true,
 		searches: true,
 	},
 	{
 		name: "paper", help: "is the protocol of the paper's tables",
-		defaults: train.Paper(),
+		defaults: always(train.Paper()),
 		trainer:  asGiven,
 	},
 }
 
+func always(config train.Config) func(*dataset.Set) train.Config {
+	return func(*dataset.Set) train.Config { return config }
+}
+
 func findPreset(name string) (preset, error) {
 	if name == "" {
-		return preset{trainer: asGiven}, nil
+		return preset{defaults: always(train.Config{}), trainer: asGiven}, nil
 	}
 	var names []string
 	for _, p := range presets {
@@ -50,7 +68,7 @@ func findPreset(name string) (preset, error) {
 		}
 		names = append(names, p.name)
 	}
-	return preset{}, fmt.Errorf("--preset is %q; choose %s", name, strings.Join(names, " or "))
+	return preset{}, fmt.Errorf("--preset is %q; choose %s", name, strings.Join(names, ", "))
 }
 
 func describePresets() string {
@@ -59,6 +77,17 @@ func describePresets() string {
 		lines = append(lines, p.name+" "+p.help)
 	}
 	return strings.Join(lines, "\n")
+}
+
+func search(f *configFlags) trainer {
+	return compare.Auto{
+		Config:       f.Config,
+		KeepFeatures: f.flags.Changed("features"),
+		KeepAugment:  f.flags.Changed("augment"),
+		KeepEncoder:  f.flags.Changed("encoder"),
+		KeepColor:    f.keepColor,
+		Average:      f.preset.averages,
+	}
 }
 
 // fixed trains with settings as they stand.

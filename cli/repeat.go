@@ -19,11 +19,11 @@ var fileFlags = []string{"labels", "init", "unlabeled"}
 
 const anyFile = "FILE"
 
-// dataFlags lists the given flags among those of reading, and --holdout, for train.Config.DataFlags.
+// dataFlags lists the given flags among those named, for train.Config.DataFlags.
 // It leaves out those that a model knows from its layout, so that a repeated run records the same.
-func dataFlags(flags *pflag.FlagSet, reading []string, training dataset.Options) (recorded []string) {
+func dataFlags(flags *pflag.FlagSet, names []string, training dataset.Options) (recorded []string) {
 	known := layoutFlags(training)
-	for _, name := range append(reading, "holdout") {
+	for _, name := range names {
 		flag := flags.Lookup(name)
 		if !flag.Changed || slices.ContainsFunc(known, func(a assignment) bool { return a.flag == name }) {
 			continue
@@ -32,7 +32,7 @@ func dataFlags(flags *pflag.FlagSet, reading []string, training dataset.Options)
 		if list, repeats := flag.Value.(pflag.SliceValue); repeats {
 			values = list.GetSlice()
 		}
-		if slices.Contains(fileFlags, name) {
+		if slices.Contains(fileFlags, name) && !isInitMethod(name, values[0]) {
 			values = []string{anyFile}
 		}
 		for _, value := range values {
@@ -40,6 +40,10 @@ func dataFlags(flags *pflag.FlagSet, reading []string, training dataset.Options)
 		}
 	}
 	return recorded
+}
+
+func isInitMethod(flag, value string) bool {
+	return flag == "init" && train.Config{Init: train.Init(value)}.Validate() == nil
 }
 
 // layoutFlags are those that chose a model's image size, colour and columns.
@@ -61,14 +65,19 @@ func layoutFlags(training dataset.Options) (flags []assignment) {
 func repeatFlags(model *train.Model, files map[string]string) []string {
 	config := model.MinimalConfig()
 	all := layoutFlags(model.ReadOptions())
+	var recorded []assignment
 	for _, text := range config.DataFlags {
 		flag, value, _ := strings.Cut(strings.TrimPrefix(text, "--"), "=")
-		all = append(all, assignment{flag, value})
+		recorded = append(recorded, assignment{flag, value})
 	}
-	for _, setting := range train.Settings() {
-		if a := (assignment{setting.Flag, spellSetting(setting, config)}); a.value != "" {
-			all = append(all, a)
+	presetAt := slices.IndexFunc(recorded, func(a assignment) bool { return a.flag == "preset" })
+	if presetAt >= 0 && len(model.Members()) > 1 {
+		all = append(all, recorded...)
+	} else {
+		if presetAt >= 0 { // A member by itself is trained by its own settings.
+			recorded = recorded[:presetAt]
 		}
+		all = slices.Concat(all, recorded, settingFlags(config))
 	}
 
 	known := trainCommand(nil).Flags()
@@ -78,6 +87,15 @@ func repeatFlags(model *train.Model, files map[string]string) []string {
 			a.value = cmp.Or(files[a.flag], anyFile)
 		}
 		flags = append(flags, a.spell(known))
+	}
+	return flags
+}
+
+func settingFlags(config train.Config) (flags []assignment) {
+	for _, setting := range train.Settings() {
+		if value := spellSetting(setting, config); value != "" {
+			flags = append(flags, assignment{setting.Flag, value})
+		}
 	}
 	return flags
 }

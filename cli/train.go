@@ -87,6 +87,9 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 			return inFile(cmp.Or(j.test, path), err)
 		}
 		r.score = newScore(c, evaluation)
+		if evaluation.Baselines != nil {
+			noteMember(c, model, "the baselines")
+		}
 		j.config.suggestAuto(c, r.score)
 	}
 	c.endStage()
@@ -95,7 +98,14 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 }
 
 func (j *trainJob) fitAndSave(ctx context.Context, c *console, path string, data *dataset.Set) (*train.Model, error) {
-	j.config.DataFlags = dataFlags(j.config.flags, readingFlagNames(), data.ReadOptions())
+	recorded := append(readingFlagNames(), "holdout")
+	if j.config.preset.averages { // No settings stand for both members, so the search itself is what repeats them.
+		recorded = append(recorded, "preset")
+		for _, setting := range train.Settings() {
+			recorded = append(recorded, setting.Flag)
+		}
+	}
+	j.config.DataFlags = dataFlags(j.config.flags, recorded, data.ReadOptions())
 	j.config.Progress = c.training
 	j.config.InPlace = true
 	j.config.Checkpoint = j.checkpoint()

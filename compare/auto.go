@@ -27,6 +27,11 @@ type Auto struct {
 	KeepFeatures, KeepAugment bool
 	// KeepColor leaves colour images as they are. Otherwise the search also tries them in grey.
 	KeepColor bool
+	// KeepEncoder fixes Config's Encoder even where it is linear. Otherwise the search also tries [train.Quick].
+	KeepEncoder bool
+	// Average is --preset best. In place of choosing between [train.Quick] and the best other settings, Fit and Method
+	// train both, and return their [train.Average]. Choose returns the other settings.
+	Average bool
 }
 
 // Choice is the outcome of a search.
@@ -56,16 +61,21 @@ func (a Auto) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) 
 	if err != nil {
 		return nil, err
 	}
-	ranking := s.ranking()
-	ctx = stage.WithStore(ctx, stage.Store{Checkpoint: s.store.Checkpoint}) // The folds' results are let go.
-
-	// A failed fit in place leaves the samples changed by rounding, so that is only for data which needs the room.
-	const largeBytes = 128 << 20
-	inPlace := a.Config.InPlace && memory.Floats(data.X.Dims()) > largeBytes
-	return firstTrained(ctx, ranking, a.Config.Progress, func(config train.Config) (*train.Model, error) {
-		config.InPlace = inPlace
+	ctx = stage.WithStore(ctx, stage.Store{Checkpoint: s.store.Checkpoint})
+	s.store.Cache = nil // The folds' results are let go.
+	if a.Average {
+		return a.fitAverage(ctx, data, s)
+	}
+	return firstTrained(ctx, s.ranking(), a.Config.Progress, func(config train.Config) (*train.Model, error) {
+		config.InPlace = a.mayOverwrite(data)
 		return train.Fit(ctx, data, config)
 	})
+}
+
+// mayOverwrite is true only for data that needs the room, since a failed fit in place leaves the samples changed by rounding.
+func (a Auto) mayOverwrite(data *dataset.Set) bool {
+	const largeBytes = 128 << 20
+	return a.Config.InPlace && memory.Floats(data.X.Dims()) > largeBytes
 }
 
 // Method searches afresh inside each trial's training samples.
@@ -76,6 +86,9 @@ func (a Auto) Method() Method {
 	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 		seeded := a
 		seeded.Config.Seed = seed
+		if a.Average {
+			return seeded.predictByAverage(ctx, trial)
+		}
 		began := time.Now()
 		s, err := seeded.search(ctx, trial.Training)
 		if err != nil {

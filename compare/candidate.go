@@ -78,7 +78,9 @@ func describe(s situation, plain bool) string {
 	if steps := c.Features.String(); steps != "" {
 		words = append(words, steps)
 	}
-	words = append(words, "scale "+string(c.Scaling))
+	if c.Scaling != "" {
+		words = append(words, "scale "+string(c.Scaling))
+	}
 	if c.Augment {
 		words = append(words, "warps")
 	}
@@ -92,7 +94,10 @@ func describeAtoms(s situation) string {
 	c, u := s.now, s.update()
 	text := fmt.Sprintf("%d %s atoms", c.Sparsity, c.Mode)
 	if !linearCodes(s) {
-		text = fmt.Sprintf("%s codes of %d", c.Encoder.Name(), c.Sparsity)
+		text = c.Encoder.Name() + " codes"
+	}
+	if !linearCodes(s) && c.Sparsity > 0 {
+		text += fmt.Sprint(" of ", c.Sparsity)
 	}
 	if c.Update.Skip {
 		return text + ", no update"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
@@ -87,6 +88,14 @@ var decisions = []decision{
 			{always, nearbyGaussians},
 			{always, these(classifier(train.Linear))},
 			{quickNeighbors, these(classifier(train.KNN))},
+			{all(suitsProcess, exactProcess), these(classifier(train.GP))},
+		},
+	},
+	{
+		subject: "method",
+		options: []option{
+			{always, unchanged},
+			{openToQuick, quick},
 		},
 	},
 }
@@ -192,6 +201,9 @@ func narrowQMICodes(s situation) []train.Config {
 
 // encodersCodes leaves the update to the encoder's defaults.
 func encodersCodes(s situation) []train.Config {
+	if s.now.Encoder.IsPrincipal() { // A shorter code of these only loses.
+		return unchanged(s)
+	}
 	return []train.Config{s.code(max(16, min(s.classes, 32))), s.code(min(s.classes-1, 16))}
 }
 
@@ -240,6 +252,11 @@ func otherBandwidths(s situation, factors ...float64) (updates []train.Config) {
 func dedicatedCode(s situation) []train.Config {
 	u := train.Update{Objective: objectives.QMI(), Bandwidth: 0.4, Iterations: 10, Optimizer: train.LineSearch}
 	return []train.Config{{Mode: train.Dedicated, Sparsity: s.now.Sparsity / s.classes, Update: u}}
+}
+
+// quick starts afresh: no earlier answer lies under it, but for the one on colour.
+func quick(s situation) []train.Config {
+	return []train.Config{train.Quick(&dataset.Set{Width: s.imageWidth, Height: s.imageHeight})}
 }
 
 func nearbyGaussians(s situation) []train.Config {

@@ -75,7 +75,12 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment, a.KeepColor), keyOf(given, allStages))
+	if a.Average {
+		if err := s.situation.with(quick(s.situation)[0]).config().Validate(); err != nil {
+			return nil, fmt.Errorf("the quick member of --preset best: %w", err)
+		}
+	}
+	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment, a.KeepColor, a.KeepEncoder, a.Average), keyOf(given, allStages))
 
 	checkpoint, note, err := stage.Open(given.Checkpoint, s.fingerprint, given.Resume)
 	if err != nil {

@@ -25,6 +25,7 @@ type situation struct {
 
 	given                     train.Config
 	keepFeatures, keepAugment bool
+	mayTryQuick               bool
 	mayTurnGray               bool
 	hasBandwidth              bool // the objective has a σ, and the user has not fixed it
 
@@ -41,6 +42,7 @@ func newSituation(a Auto, data *dataset.Set) situation {
 		hasUnlabeled: data.Unlabeled != nil,
 		given:        a.Config,
 		keepFeatures: a.KeepFeatures || a.Config.Features.String() != "" || !linalg.IsEmpty(a.Config.InitialAtoms),
+		mayTryQuick:  !a.KeepEncoder && !a.Average,
 		mayTurnGray:  data.Channels > 0 && !a.KeepColor && linalg.IsEmpty(a.Config.InitialAtoms),
 		keepAugment:  a.KeepAugment || a.Config.Augment,
 		hasBandwidth: a.Config.Update.Sigma == 0 && usesSigma(a.Config.Update.Objective, data, labels),
@@ -70,6 +72,9 @@ func (s situation) with(answer train.Config) situation {
 	if s.keepFeatures || answer.Features == gray {
 		answer.Features = features.Spec{}
 	}
+	if answer.Encoder.IsPrincipal() { // See quick.
+		s.answers = train.Config{}
+	}
 	s.answers = answer.Over(s.answers)
 	s.now = s.given.Over(s.answers)
 	if s.inGray {
@@ -93,7 +98,7 @@ func (s situation) answersTo(options []option) (answers []train.Config) {
 
 // width is that of the signals. Until those are settled, it is that of the likeliest.
 func (s situation) width() int {
-	if s.answers.Scaling == "" {
+	if s.answers.Scaling == "" && !s.answers.Encoder.IsPrincipal() {
 		s = s.with(s.answersTo(signalOptions)[0])
 	}
 	width, err := s.now.Features.Width(s.columns, s.imageWidth, s.imageHeight, s.samples)
@@ -147,7 +152,26 @@ func all(conditions ...condition) condition {
 }
 
 // freeImages are images whose features the search may choose.
-func freeImages(s situation) bool { return s.side() >= 4 && !s.keepFeatures }
+func freeImages(s situation) bool { return images(s) && !s.keepFeatures }
+
+func images(s situation) bool { return s.side() >= 4 }
+
+// suitsProcess says that a Gaussian process is worth trying on these codes. On other tables, quick has its own.
+func suitsProcess(s situation) bool { return images(s) || s.now.Encoder.IsPrincipal() }
+
+// exactProcess says that a Gaussian process on all the rows is the exact one that validation sees.
+func exactProcess(s situation) bool {
+	const exactRows, rowsPerImage = 8192, 12
+	return s.given.Shifts == 0 && (s.samples <= exactRows/rowsPerImage || s.samples <= exactRows && !s.now.Augment)
+}
+
+// openToQuick says that none of the user's settings takes the place of a part of train.Quick, or rules it out.
+func openToQuick(s situation) bool {
+	s = s.with(quick(s)[0])
+	c := s.now
+	isWhole := s.given.Encoder.IsLinear() && c.Encoder.IsPrincipal() && !usersObjective(s) && c.Classifier.Kind == train.GP
+	return s.mayTryQuick && isWhole && exactProcess(s) && c.Validate() == nil
+}
 
 func freeColor(s situation) bool { return s.mayTurnGray }
 
@@ -178,7 +202,7 @@ func warpable(s situation) bool { return !s.keepAugment && s.side() >= 12 && s.s
 // quickNeighbors says that nearest neighbours are quick to find.
 func quickNeighbors(s situation) bool { return s.samples <= 20_000 }
 
-func linearCodes(s situation) bool { return s.given.Encoder.IsLinear() }
+func linearCodes(s situation) bool { return s.now.Encoder.IsLinear() }
 
 func usersObjective(s situation) bool { return s.given.Update.Objective != nil }
 

@@ -28,10 +28,15 @@ type Defaults struct {
 	Objective objectives.Objective
 	// Passes is how often the update goes through the signals, in at least 200 steps and at most 3000. Default: 50.
 	Passes int
+	// Steps, if positive, takes the place of Passes.
+	Steps int
 	// Batch is the size of a mini-batch. Default: 256.
 	Batch int
 	// Step is Adam's rate. Default: 0.1.
 	Step float64
+	// Principal says that the encoder needs no dictionary. The update climbs on the responses themselves, and Φ then
+	// becomes their leading principal directions. The atoms are what best rebuilds the signals from that code.
+	Principal bool
 }
 
 // Linear is the code YΦ, where Φ is the pseudo-inverse of the selected atoms.
@@ -62,6 +67,9 @@ func (e Encoder) Name() string {
 // IsLinear reports whether e is [Linear].
 func (e Encoder) IsLinear() bool { return e.formula == nil }
 
+// IsPrincipal reports whether e was declared so: see [Defaults].
+func (e Encoder) IsPrincipal() bool { return e.defaults.Principal && !e.IsLinear() }
+
 // Formula is the encoder's expression, or nil for [Linear].
 func (e Encoder) Formula() graph.Encoder {
 	if e.IsLinear() {
@@ -83,7 +91,10 @@ func (e Encoder) Defaults() Defaults {
 	if d.Objective == nil {
 		d.Objective = objectives.Softmax()
 	}
-	return Defaults{d.Objective, cmp.Or(d.Passes, 50), cmp.Or(d.Batch, 256), cmp.Or(d.Step, 0.1)}
+	d.Passes = cmp.Or(d.Passes, 50)
+	d.Batch = cmp.Or(d.Batch, 256)
+	d.Step = cmp.Or(d.Step, 0.1)
+	return d
 }
 
 // Declare returns the encoder with these defaults.

@@ -11,7 +11,7 @@ import (
 var registry = struct {
 	sync.RWMutex
 	encoders []Encoder
-}{encoders: []Encoder{Linear(), Threshold(), TopK(), LISTA()}}
+}{encoders: []Encoder{Linear(), Threshold(), TopK(), LISTA(), Columns()}}
 
 // Register makes encoders known to [Parse] and [Names], and so to the command line and to saved models.
 // A model holds only its encoder's name, so a program must register that encoder before it loads the model.

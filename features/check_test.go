@@ -38,7 +38,7 @@ var brokenSteps = map[string]features.Step{
 	},
 	"on a blank image": {Name: "broken-log", Transform: func(_ features.Input, dst, row []float64) { dst[0] = math.Log(row[0]) }},
 	"is random":        {Name: "broken-noisy", Transform: func(_ features.Input, dst, _ []float64) { dst[0] = rand.Float64() }},
-	"panic":            {Name: "broken-index", Transform: func(_ features.Input, dst, _ []float64) { dst[len(dst)] = 1 }},
+	"panic":            {Name: "broken-index", Transform: func(_ features.Input, dst, _ []float64) { dst[2*len(dst)] = 1 }},
 	"gives 0 features": {Name: "broken-empty", Transform: copyRow, Outputs: func(features.Input) int { return 0 }},
 }
 

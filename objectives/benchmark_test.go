@@ -2,6 +2,7 @@ package objectives_test
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -66,4 +67,27 @@ func BenchmarkStudentGradientUSPS(b *testing.B) {
 			return k.MulElem(s.SameClass()).RowSums().DivElem(k.RowSums()).Log()
 		}).Mean()
 	}), 10)
+}
+
+// BenchmarkEvidenceGradient is the value and gradient of a Gaussian process's evidence on 1000 codes of ten classes.
+// It also reports the memory that the runtime has taken from the system, the benchmark's data included.
+func BenchmarkEvidenceGradient(b *testing.B) {
+	const samples = 1000
+	data, phi := uspsSized(10)
+	data = graph.Data{Signals: mat.DenseCopyOf(linalg.Slice(linalg.Dense(data.Signals), 0, samples)), Labels: data.Labels[:samples]}
+	program, err := graph.Compile(objectives.Evidence().Build, data, phi.RawMatrix().Cols, graph.Fused)
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer program.Close()
+	b.ReportAllocs()
+	b.ResetTimer()
+	for range b.N {
+		if _, _, err := program.Gradient(phi, 0.5); err != nil {
+			b.Fatal(err)
+		}
+	}
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
 }

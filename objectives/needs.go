@@ -8,6 +8,8 @@ type Needs struct {
 	FreePhi bool
 	// LinearCodes refuses any encoder but the linear one, for a formula that takes the codes to be YΦ.
 	LinearCodes bool
+	// Batch, if positive, makes mini-batches of this size the default for more samples. It suits a formula with N×N matrices.
+	Batch int
 }
 
 // Declare returns the objective with these needs.
@@ -26,7 +28,9 @@ func NeedsOf(objective Objective) (needs Needs) {
 	case sum:
 		for _, term := range o {
 			its := NeedsOf(term.Objective)
-			needs = Needs{needs.FreePhi || its.FreePhi, needs.LinearCodes || its.LinearCodes}
+			needs.FreePhi = needs.FreePhi || its.FreePhi
+			needs.LinearCodes = needs.LinearCodes || its.LinearCodes
+			needs.Batch = max(needs.Batch, its.Batch)
 		}
 	}
 	return needs

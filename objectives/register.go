@@ -29,6 +29,7 @@ var registry = struct {
 	{Circle(), "circle loss on cosines, which weighs each pair by how far it is from its goal"},
 	{InfoNCE(), "contrastive loss between the copies of each sample; it reads no labels"},
 	{InfoMax(), "information between unlabelled samples and the classes that their neighbours give them"},
+	{Evidence(), "how well a Gaussian process on the codes explains the labels"},
 	{Softmax(), "log-likelihood of a linear classifier that is learned with the atoms"},
 	{ProxyNCA(), "NCA against a learned point for each class"},
 	{CKA(), "centred alignment of the codes' kernel with the labels'"},

@@ -9,7 +9,9 @@ import (
 
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/update"
 )
 
 // Predict returns the class of each row of x.
@@ -17,7 +19,7 @@ func (m *Model) Predict(ctx context.Context, x mat.Matrix) ([]string, error) {
 	if _, err := m.checkSamples(x); err != nil {
 		return nil, err
 	}
-	classes, err := m.predictWith(ctx, x, m.predictor.predict)
+	classes, err := m.predictWith(ctx, x)
 	if err != nil {
 		return nil, err
 	}
@@ -30,6 +32,9 @@ func (m *Model) Scores(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 	if m != nil && m.state.Settings.Classifier.Kind == NoClassifier {
 		return nil, errNoClassifier
 	}
+	if m.isAverage() {
+		return m.logMeanProbabilities(ctx, x)
+	}
 	width := func() int { return len(m.state.Classes) }
 	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) { return m.predictor.scores(ctx, c) })
 }
@@ -37,6 +42,9 @@ func (m *Model) Scores(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 // Probabilities is the softmax of [Model.Scores], at a temperature that was fitted on samples held out of training.
 // With Balanced class weights, they take the classes as equally likely beforehand.
 func (m *Model) Probabilities(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
+	if m.isAverage() {
+		return m.meanProbabilities(ctx, x)
+	}
 	scores, err := m.Scores(ctx, x)
 	if err != nil {
 		return nil, err
@@ -51,8 +59,24 @@ func (m *Model) Probabilities(ctx context.Context, x mat.Matrix) (*mat.Dense, er
 // classifier gives the class of each signal.
 type classifier func(context.Context, chunk) ([]int, error)
 
-// predictWith runs several classifiers over checked samples, so that features are extracted once.
-func (m *Model) predictWith(ctx context.Context, x mat.Matrix, classifiers ...classifier) ([][]int, error) {
+// predictWith returns the model's classes for checked samples, and then those of each baseline.
+func (m *Model) predictWith(ctx context.Context, x mat.Matrix, baselines ...classifier) ([][]int, error) {
+	if !m.isAverage() {
+		return m.classify(ctx, x, append([]classifier{m.predictor.predict}, baselines...))
+	}
+	mean, err := m.meanProbabilities(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	var others [][]int
+	if len(baselines) > 0 {
+		others, err = m.classify(ctx, x, baselines)
+	}
+	return append([][]int{classify.Winners(mean)}, others...), err
+}
+
+// classify runs several classifiers over checked samples, so that features are extracted once.
+func (m *Model) classify(ctx context.Context, x mat.Matrix, classifiers []classifier) ([][]int, error) {
 	rows, _ := x.Dims()
 	classes := make([][]int, len(classifiers))
 	for i := range classes {
@@ -105,10 +129,11 @@ func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error)
 
 // Reconstruct projects each row of x on the atoms, and undoes the scaling. Dedicated atoms are those
 // of the predicted class. A model that extracts features gives those features, not the samples.
-// Only the linear encoder can do this.
+// A Principal encoder, such as columns, gives the least-squares estimate from the code. No other encoder can do this.
 func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
-	if m != nil && !m.state.Settings.Encoder.IsLinear() {
-		return nil, fmt.Errorf("the codes of the encoder %q do not rebuild a sample; reconstruction needs a model with the linear encoder", m.state.Settings.EncoderName)
+	if m != nil && !m.state.Settings.Encoder.IsLinear() && !m.state.Settings.Encoder.IsPrincipal() {
+		return nil, fmt.Errorf("the codes of the encoder %q do not rebuild a sample; "+
+			"reconstruction needs a model with the linear encoder", m.state.Settings.EncoderName)
 	}
 	return m.mapChunks(ctx, x, m.signalWidth, func(c chunk) (*mat.Dense, error) {
 		p, sets := m.predictor, make([]int, len(c.lengths))
@@ -125,6 +150,7 @@ func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, erro
 			}
 			rebuilt := linalg.Mul(linalg.Rows(p.part(codes, set), rows), p.sets[set].Atoms.Dense)
 			for i, row := range rows {
+				simd.Axpy(1, m.state.decoderRow(update.DecoderOffset), rebuilt.RawRowView(i))
 				m.state.Scaler.Unscale(rebuilt.RawRowView(i), c.lengths[row])
 				c.signals.SetRow(row, rebuilt.RawRowView(i))
 			}

@@ -21,12 +21,20 @@ type calibration struct {
 	classes []string
 }
 
-// atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels
-// for each feature, so a fold may then keep the model's scaling and atoms, and train the classifier alone.
+// atomsCannotMemorize says that the samples far outnumber the features. A linear map, or a few weights a column, fits about
+// two random labels for each feature. A fold may then keep the model's scaling and atoms, and train the classifier alone.
 func (c calibration) atomsCannotMemorize(config Config) bool {
 	const samplesPerFeature = 20
 	signals := c.scaling.value
-	return config.Encoder.IsLinear() && len(signals.labeledOriginals()) >= samplesPerFeature*signals.features()
+	enough := samplesPerFeature * signals.features()
+	isSimple := config.Encoder.IsLinear() || config.Encoder.IsPrincipal() && c.sets.value[0].Learned.entries() <= 2*enough
+	return isSimple && len(signals.labeledOriginals()) >= enough
+}
+
+// trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
+// the model no more than new ones would, or a fold would be too small a part of the rows to have scores of the same scale.
+func (c calibration) trustsTheClassifier(config Config) bool {
+	return c.atomsCannotMemorize(config) || c.scaling.value.count() > 4*calibrationKept
 }
 
 // temperature divides a classifier's scores before their softmax.

@@ -165,18 +165,8 @@ const (
 	KNN    ClassifierKind = classify.KNN    // nearest neighbours
 	// Intersection is an SVM with the histogram-intersection kernel Σ min(xⱼ, x′ⱼ), one versus one.
 	Intersection ClassifierKind = classify.Intersection
+	// GP is a Gaussian process, the machine that goes with the objective evidence.
+	GP ClassifierKind = "gp"
 	// NoClassifier gives a model that only encodes, and has no baselines.
 	NoClassifier ClassifierKind = "none"
 )
-
-// Paper returns the protocol of the paper's tables: dedicated atoms, K = 512, T = 30, selection by
-// ITDS with the weights of eq. 13, 30 full-batch steps on I_Q, and a linear SVM. The paper
-// gives no σ, step or scale of Φ; those are the defaults, so Φ is orthonormal.
-func Paper() Config {
-	return Config{
-		Mode: Dedicated, Atoms: 512, Sparsity: 30,
-		Selector:   selection.Selector{Name: "itds", Weighting: selection.Paper},
-		Update:     Update{Objective: objectives.QMI(), Optimizer: LineSearch, Iterations: 30},
-		Classifier: Classifier{Kind: Linear},
-	}
-}

@@ -10,7 +10,7 @@ func defaultScaling(c Config, data size) features.Scaling {
 	switch {
 	case c.Features.String() != "":
 		return features.Unit
-	case data.features >= wide:
+	case data.features >= wide && !c.Encoder.IsPrincipal():
 		return features.RangeUnit
 	default: // With few features, a row's length says too much to discard.
 		return features.Standard
@@ -48,6 +48,9 @@ func defaultMode(c Config, data size) Mode {
 }
 
 func defaultSparsity(c Config, data size) int {
+	if c.Encoder.IsPrincipal() {
+		return principalCodes
+	}
 	sparsity := min(30, data.features, c.Atoms)
 	if c.Mode == Dedicated && data.classes > 0 { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
 		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))

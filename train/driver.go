@@ -122,25 +122,32 @@ func (d *driver) review(ctx context.Context, signals keyed[*samples]) (review, e
 
 // learnAtoms runs the dictionary, the selection and the update.
 func (d *driver) learnAtoms(ctx context.Context, signals keyed[*samples], r review) (keyed[atomSets], error) {
+	selected, err := d.startAtoms(ctx, signals, r)
+	if err != nil || d.config.Update.Skip {
+		return selected, err
+	}
+	inputs := []stage.Key{signals.key, selected.key, r.objective}
+	return run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
+		func(j *job) (atomSets, error) {
+			return updateAtoms(ctx, j, signals.value, selected.value, r.formulaNeeds)
+		})
+}
+
+// startAtoms returns what the update begins with.
+func (d *driver) startAtoms(ctx context.Context, signals keyed[*samples], r review) (keyed[atomSets], error) {
+	if d.config.Encoder.IsPrincipal() {
+		return run(ctx, d, work{name: "start", stage: StageSelection, unannounced: true}, []stage.Key{signals.key, r.encoder},
+			func(j *job) (atomSets, error) { return startPrincipal(j, signals.value) })
+	}
 	inputs := []stage.Key{signals.key}
 	initial, err := run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, inputs,
 		func(j *job) (dictionary, error) { return learnDictionary(ctx, j, signals.value) })
 	if err != nil {
 		return keyed[atomSets]{}, err
 	}
-
 	inputs = []stage.Key{signals.key, initial.key, r.criteria, r.encoder}
-	selected, err := run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
+	return run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
 		func(j *job) (atomSets, error) { return selectAtoms(ctx, j, signals.value, initial.value) })
-	if err != nil || d.config.Update.Skip {
-		return selected, err
-	}
-
-	inputs = []stage.Key{signals.key, selected.key, r.objective}
-	return run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
-		func(j *job) (atomSets, error) {
-			return updateAtoms(ctx, j, signals.value, selected.value, r.formulaNeeds)
-		})
 }
 
 // fitHead trains the classifier on the codes, or with no sets on the signals themselves.
@@ -154,7 +161,7 @@ func (d *driver) fitHead(ctx context.Context, signals keyed[*samples], sets keye
 
 // calibrate returns the head with its temperature. The folds come from the same features as the head.
 func (d *driver) calibrate(ctx context.Context, c calibration, h keyed[head]) (keyed[head], error) {
-	if h.value.Classifier == nil || h.value.Temperature > 0 {
+	if h.value.Classifier == nil || h.value.Temperature > 0 && c.trustsTheClassifier(d.config) {
 		return h, nil
 	}
 	found, err := run(ctx, d, work{name: "calibration", stage: StageCalibration, durable: true}, []stage.Key{h.key},

@@ -26,6 +26,21 @@ func newLearned(values graph.Learned) learned {
 	return saved
 }
 
+func (l learned) values() graph.Learned {
+	values := graph.Learned{}
+	for name, value := range l {
+		values[name] = value.Dense
+	}
+	return values
+}
+
+func (l learned) entries() (count int) {
+	for _, value := range l {
+		count += len(linalg.Entries(value.Dense))
+	}
+	return count
+}
+
 // encoderStart is what a set with an encoder held before the update.
 type encoderStart struct {
 	Atoms   store.Matrix `json:"atoms"`
@@ -68,10 +83,8 @@ func (s atomSet) encode(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dens
 }
 
 func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
-	values := graph.Learned{graph.EncoderAtoms: s.Atoms.Dense}
-	for name, value := range s.Learned {
-		values[name] = value.Dense
-	}
+	values := s.Learned.values()
+	values[graph.EncoderAtoms] = s.Atoms.Dense
 	responses, used, err := encoder.Formula().Respond(signals, values)
 	if err != nil {
 		return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
@@ -112,7 +125,9 @@ func (s *state) validateEncoder(width int) error {
 	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
 	hasAtoms := set.Start != nil && holds(set.Atoms) && holds(set.Start.Atoms)
 	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
-	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness {
+	hasDecoder := set.Atoms.Is(set.size(), width) &&
+		set.Learned[update.DecoderMean].Is(1, width) && set.Learned[update.DecoderOffset].Is(1, width)
+	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness || encoder.IsPrincipal() && !hasDecoder {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}
 	code, err := set.encode(encoder, s.Witness.Signal.Dense)

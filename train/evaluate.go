@@ -58,7 +58,7 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	if err != nil {
 		return nil, err
 	}
-	predicted, err := m.predictWith(ctx, data.X, all...)
+	predicted, err := m.predictWith(ctx, data.X, all[1:]...)
 	if err != nil {
 		return nil, err
 	}

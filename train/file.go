@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -50,13 +51,22 @@ func decodeModel(body []byte) (*Model, error) {
 	if err := json.Unmarshal(body, &s); err != nil {
 		return nil, err
 	}
-	if name := s.Settings.EncoderName; name != "" {
-		var err error
-		if s.Settings.Encoder, err = encoders.Parse(name); err != nil {
-			return nil, fmt.Errorf("the model needs the encoder %q, %w", name, errOwnEncoder)
-		}
+	if err := s.findEncoders(); err != nil {
+		return nil, err
 	}
 	return newModel(s)
+}
+
+func (s *state) findEncoders() (err error) {
+	if name := s.Settings.EncoderName; name != "" {
+		if s.Settings.Encoder, err = encoders.Parse(name); err != nil {
+			return fmt.Errorf("the model needs the encoder %q, %w", name, errOwnEncoder)
+		}
+	}
+	for i := range s.Others {
+		err = cmp.Or(err, s.Others[i].findEncoders())
+	}
+	return err
 }
 
 var errOwnEncoder = errors.New("which this program lacks; open it with the program that trained it, which must call encoders.Register")

@@ -95,6 +95,9 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 		return head{}, err
 	}
 	problem := classifiers.Problem{X: x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups}
+	if len(sets) == 1 {
+		problem.Learned = sets[0].Learned.values()
+	}
 	h.Classifier, err = classifier.Fit(ctx, problem, classifiers.Settings{
 		C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma, Neighbors: k.Neighbors,
 		Balanced: k.ClassWeight == Balanced, Unbounded: k.Unbounded, Seed: c.Seed, Progress: progress,

@@ -15,6 +15,7 @@ import (
 type Model struct {
 	state        state
 	predictor    *predictor
+	others       []*Model // of an average
 	allowMissing bool
 }
 
@@ -22,7 +23,11 @@ func newModel(s state) (*Model, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	return &Model{state: s, predictor: newPredictor(s.Settings.Encoder, s.Sets, s.Head)}, nil
+	others, err := s.newOthers()
+	if err != nil {
+		return nil, err
+	}
+	return &Model{state: s, predictor: newPredictor(s.Settings.Encoder, s.Sets, s.Head), others: others}, nil
 }
 
 // Classes returns the class names, in the order of dedicated atoms and codes.

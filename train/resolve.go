@@ -42,6 +42,11 @@ func (c Config) disagreement() error {
 			return fmt.Errorf("--atoms is %d, but --init holds %d", c.Atoms, count)
 		}
 	}
+	for _, d := range declarations {
+		if d.ofDictionary && c.Encoder.IsPrincipal() && d.field.get(&c) != "" {
+			return fmt.Errorf("--%s is for a dictionary, and --encoder %s has none", d.flag, c.Encoder.Name())
+		}
+	}
 	k := c.Classifier
 	return cmp.Or(
 		k.Kind.mustRead("--c", k.C > 0, func(p classifiers.Properties) bool { return p.ReadsC }),
@@ -97,16 +102,18 @@ func (c Config) resolve(data size) (Config, error) {
 		return Config{}, configError(err)
 	}
 	for _, d := range declarations {
-		if d.byDefault.value == nil || d.field.get(&c) != "" {
+		if d.byDefault.value == nil || d.field.get(&c) != "" || d.ofDictionary && c.Encoder.IsPrincipal() {
 			continue
 		}
 		if err := d.field.set(&c, "--"+d.flag, d.byDefault.value(c, data)); err != nil {
 			return Config{}, configError(err)
 		}
 	}
-	selector, _ := c.Selector.WithDefaults() // Validate has passed it.
-	selector.Criteria = c.Selector.Criteria  // A named selector stays a name.
-	c.Selector = selector
+	if !c.Encoder.IsPrincipal() {
+		selector, _ := c.Selector.WithDefaults() // Validate has passed it.
+		selector.Criteria = c.Selector.Criteria  // A named selector stays a name.
+		c.Selector = selector
+	}
 	c.Update = c.Update.withDefaults(c.Encoder, data.samples, c.Sparsity, c.Mode)
 	return c, configError(cmp.Or(c.checkSizes(data), c.Validate()))
 }
@@ -156,7 +163,7 @@ func (c Config) checkSizes(data size) error {
 func (i Init) readsLabels() bool { return i == InitDKSVD || i == InitLCKSVD || i == InitFDDL }
 
 // isLearned says that the atoms come from the samples, so there can be no more of them.
-func (i Init) isLearned() bool { return i != InitNoise && i != InitGiven }
+func (i Init) isLearned() bool { return i != InitNoise && i != InitGiven && i != "" }
 
 // within lowers the sizes of a resolved Config to what so few samples allow.
 func (c Config) within(few *samples) Config {

@@ -60,6 +60,14 @@ func objectiveError(name string, err error) error {
 }
 
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
+	const fewColumns = 24
+	if c.Encoder.IsPrincipal() && signals.features() > fewColumns { // Its whole update would cost less than a check on many.
+		few := signals.atMost(probedSignals, c.Seed)
+		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, fewColumns)))
+		if key, err := probeFormula(c, few, formula); err == nil {
+			return key, nil
+		}
+	}
 	value, err := update.CheckGradient(formula, firstSetsData(c, signals), c.Sparsity, c.Seed)
 	return stage.OfFloats([]float64{value}), err
 }
@@ -109,7 +117,7 @@ func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 func firstSetsData(c Config, signals *samples) graph.Data {
 	data := graph.Data{
 		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
-		Dedicated: c.Mode == Dedicated, Encoder: c.Encoder.Formula(),
+		Dedicated: c.Mode == Dedicated, Encoder: c.Encoder.Formula(), Unprojected: c.Encoder.IsPrincipal(),
 	}
 	if data.Dedicated { // the first class against the rest
 		data.Labels = make([]int, signals.count())
@@ -152,7 +160,7 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 	}
 
 	data := firstSetsData(j.Config, signals.atMost(step, j.Seed))
-	if data.Encoder != nil { // Only the shape of its atoms matters here.
+	if data.Encoder != nil && !data.Unprojected { // Only the shape of its atoms matters here.
 		data.Learned = graph.Learned{graph.EncoderAtoms: mat.NewDense(j.Atoms, signals.features(), nil)}
 	}
 	name := u.Objective.Name()

@@ -52,6 +52,8 @@ type declaration struct {
 	byDefault         fallback
 	// belongsTo names the setting whose choice this one tunes. A value that was meant for another choice is not inherited.
 	belongsTo string
+	// ofDictionary says that it means nothing to a Principal encoder, which has no dictionary.
+	ofDictionary bool
 }
 
 type group struct {
@@ -154,7 +156,7 @@ func (n number[T]) set(c *Config, flag, value string) error {
 	if err != nil {
 		return err
 	}
-	if !n.takesZero && !(parsed > 0) {
+	if isPositive := parsed > 0; !n.takesZero && !isPositive {
 		return fmt.Errorf("%s must be positive, not %s", flag, value)
 	}
 	*n.at(c) = parsed

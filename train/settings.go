@@ -61,19 +61,19 @@ var signalSettings = []declaration{
 
 var atomSettings = []declaration{
 	{
-		flag: "init", placeholder: "SOURCE", stage: StageDictionary,
+		flag: "init", placeholder: "SOURCE", stage: StageDictionary, ofDictionary: true,
 		help:      "initial dictionary: ksvd, dksvd, lcksvd, fddl, samples, noise, or a file of atoms",
 		field:     initField,
 		byDefault: constant(string(InitKSVD)),
 	},
 	{
-		flag: "atoms", placeholder: "K", stage: StageDictionary,
+		flag: "atoms", placeholder: "K", stage: StageDictionary, ofDictionary: true,
 		help:      "size of the initial dictionary",
 		field:     number[int]{at: func(c *Config) *int { return &c.Atoms }, most: maxAtoms},
 		byDefault: adaptive("by the data's size, at most 512", defaultAtoms),
 	},
 	{
-		flag: "ksvd-iterations", placeholder: "N", stage: StageDictionary,
+		flag: "ksvd-iterations", placeholder: "N", stage: StageDictionary, ofDictionary: true,
 		help:      "iterations of K-SVD",
 		field:     number[int]{at: func(c *Config) *int { return &c.KSVDIterations }, most: maxIterations},
 		byDefault: constant("10"),
@@ -88,28 +88,28 @@ var atomSettings = []declaration{
 		flag: "sparsity", placeholder: "T", stage: StageDictionary, // K-SVD codes with as many.
 		help:      "atoms to select for each set, and the width of an encoder's code",
 		field:     number[int]{at: func(c *Config) *int { return &c.Sparsity }},
-		byDefault: adaptive("by the data's size, at most 30", defaultSparsity),
+		byDefault: adaptive("by the data's size, at most 30; 64 for columns", defaultSparsity),
 	},
 	{
-		flag: "selector", placeholder: "NAME", stage: StageSelection,
+		flag: "selector", placeholder: "NAME", stage: StageSelection, ofDictionary: true,
 		help:      "how to score the atoms",
 		choices:   selection.Names,
 		field:     selectorField,
 		byDefault: adaptive("itds, or reconstruction without labels", defaultSelector),
 	},
 	{
-		flag: "weights", placeholder: "RULE", stage: StageSelection, belongsTo: "selector",
+		flag: "weights", placeholder: "RULE", stage: StageSelection, belongsTo: "selector", ofDictionary: true,
 		help:      "weights of the selector's terms: paper, balanced, or numbers such as 1,2,0.5",
 		field:     weightsField,
 		byDefault: described("balanced"),
 	},
 	{
-		flag: "distinct", stage: StageSelection,
+		flag: "distinct", stage: StageSelection, ofDictionary: true,
 		help:  "keep classes from selecting the same atoms",
 		field: toggle(func(c *Config) *bool { return &c.Distinct }),
 	},
 	{
-		flag: "probes", placeholder: "N", stage: StageSelection,
+		flag: "probes", placeholder: "N", stage: StageSelection, ofDictionary: true,
 		help:      "signals on which selection estimates discrimination",
 		field:     number[int]{at: func(c *Config) *int { return &c.Probes }},
 		byDefault: described("a few hundred"),
@@ -210,19 +210,19 @@ var classifierSettings = []declaration{
 	},
 	{
 		flag: "c", placeholder: "COST", stage: StageClassifier, belongsTo: "classifier",
-		help:      "an SVM's cost of error",
+		help:      "an SVM's cost of error, or 1 over gp's noise",
 		field:     number[float64]{at: func(c *Config) *float64 { return &c.Classifier.C }, least: 1e-100, most: 1e100},
 		byDefault: described("by validation"),
 	},
 	{
 		flag: "gamma", placeholder: "GAMMA", stage: StageClassifier, belongsTo: "classifier",
-		help:      "rbf's γ",
+		help:      "γ in the kernel of rbf or gp",
 		field:     number[float64]{at: func(c *Config) *float64 { return &c.Classifier.Gamma }, least: 1e-100, most: 1e100},
 		byDefault: described("by validation"),
 	},
 	{
 		flag: "relative-gamma", placeholder: "RATIO", stage: StageClassifier, belongsTo: "classifier",
-		help:  "rbf's γ times the codes' total variance",
+		help:  "γ times the codes' total variance",
 		field: number[float64]{at: func(c *Config) *float64 { return &c.Classifier.RelativeGamma }, least: 1e-100, most: 1e100},
 	},
 	{

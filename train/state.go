@@ -24,6 +24,8 @@ type state struct {
 	Head      head               `json:"head"`
 	Baselines *baselines         `json:"baselines,omitempty"`
 	Witness   *witness           `json:"witness,omitempty"`
+	// Others are the models that this one is averaged with.
+	Others []state `json:"others,omitempty"`
 }
 
 // validate makes sure that the parts fit each other, so that using them cannot panic.

@@ -40,6 +40,7 @@ func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (
 	if !settings.SkipCheck {
 		data := t.data()
 		data.Encoder = settings.Encoder.Formula()
+		data.Unprojected = settings.Encoder.IsPrincipal()
 		_, err = CheckGradient(settings.Objective.Build, data, dims, settings.Seed)
 	}
 	var result *Result
@@ -89,6 +90,7 @@ func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, 
 	if err != nil {
 		return nil, err
 	}
+	whole := all
 	all = all.seenBy(reads)
 	t := all
 	kept, held, stopsEarly := all.split(a.Validation, a.Seed)
@@ -119,7 +121,7 @@ func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, 
 	if err := a.anneal(ctx, sigma); err != nil {
 		return nil, err
 	}
-	return a.result()
+	return a.result(whole, atoms.RawMatrix().Rows)
 }
 
 func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
@@ -127,11 +129,13 @@ func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
 	if a.Constraint == Orthonormal {
 		formula = graph.Orthonormal(formula)
 	}
-	data.Encoder, data.Learned = a.Encoder.Formula(), start.learned
+	data.Encoder = a.Encoder.Formula()
+	data.Unprojected = a.Encoder.IsPrincipal()
+	data.Learned = start.learned
 	return graph.Compile(formula, data, start.phi.RawMatrix().Cols, graph.Fused)
 }
 
-func (a *ascent) result() (*Result, error) {
+func (a *ascent) result(t task, dims int) (*Result, error) {
 	x := a.point.X
 	if a.trace.Kept = a.steps; a.holdout != nil {
 		x, a.trace.Kept = a.holdout.best, a.holdout.bestStep
@@ -140,11 +144,19 @@ func (a *ascent) result() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
+	var result *Result
+	if a.Encoder.IsPrincipal() {
+		result, err = t.principalResult(a.Settings, a.surface.values(x), dims, true)
+	} else {
+		result, err = newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
+	}
+	if err != nil {
+		return nil, err
+	}
 	result.Trace = a.trace
 	result.Batch = a.batch
 	result.Note = a.surface.program.Note()
-	return result, err
+	return result, nil
 }
 
 // anneal climbs at σ, or if asked to at 2√2, 2, √2 and 1 times σ.

@@ -31,6 +31,7 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	compile := func(t task, learned graph.Learned) (*graph.Program, error) {
 		small := t.data()
 		small.Encoder = data.Encoder
+		small.Unprojected = data.Unprojected
 		small.Learned = learned
 		return graph.Compile(formula, small, dims, graph.Fused)
 	}
@@ -45,15 +46,20 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
 	responses, learned := t.signals, graph.Learned(nil)
 	if data.Encoder != nil {
-		if responses, learned, err = checkEncoder(data.Encoder, t.signals, dims, seed); err != nil {
+		if responses, learned, err = checkEncoder(data.Encoder, t.data(), dims, seed); err != nil {
 			return 0, err
 		}
 	}
-	atoms, err := sparse.NoiseAtoms(dims, responses.RawMatrix().Cols, seed)
-	if err != nil {
-		return 0, err
+	phi, codes := mat.Matrix(mat.NewDense(1, 1, []float64{1})), responses
+	if !data.Unprojected {
+		atoms, err := sparse.NoiseAtoms(dims, responses.RawMatrix().Cols, seed)
+		if err != nil {
+			return 0, err
+		}
+		phi = atoms.T()
+		codes = linalg.Mul(responses, phi)
 	}
-	phi, sigma := atoms.T(), max(linalg.Spread(linalg.Mul(responses, atoms.T())), 1e-60)
+	sigma := max(linalg.Spread(codes), 1e-60)
 	evaluate := func(t task, check bool) (float64, error) {
 		program, err := compile(t, learned)
 		if err != nil {
@@ -83,13 +89,15 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 }
 
 // checkEncoder starts an encoder on random atoms, and requires a signal's responses to be the same in any company.
-func checkEncoder(encoder graph.Encoder, signals *mat.Dense, dims int, seed uint64) (*mat.Dense, graph.Learned, error) {
+func checkEncoder(encoder graph.Encoder, data graph.Data, dims int, seed uint64) (*mat.Dense, graph.Learned, error) {
+	signals := linalg.Dense(data.Signals)
 	rows, features := signals.Dims()
 	atoms, err := sparse.NoiseAtoms(max(dims, fewAtoms), features, seed)
 	if err != nil {
 		return nil, nil, err
 	}
-	responses, learned, err := encoder.Respond(signals, graph.Learned{graph.EncoderAtoms: atoms})
+	data.Learned = graph.Learned{graph.EncoderAtoms: atoms}
+	responses, learned, err := encoder.Start(data)
 	if err == nil {
 		_, err = linalg.Checked("the encoder's responses", responses)
 	}

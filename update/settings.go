@@ -87,6 +87,9 @@ func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
 	if s.Objective == nil {
 		s.Objective = objectives.QMI()
 	}
+	if batch := objectives.NeedsOf(s.Objective).Batch; batch > 0 && signals > batch && cmp.Or(s.Optimizer, Adam) == Adam {
+		s.Batch = cmp.Or(s.Batch, batch)
+	}
 	if s.Batch > 0 || signals > fullBatchSignals {
 		s.Optimizer = cmp.Or(s.Optimizer, Adam)
 	}
@@ -111,10 +114,12 @@ func (s Settings) withEncodersDefaults(signals int) Settings {
 		s.Objective = d.Objective
 	}
 	if s.Optimizer = cmp.Or(s.Optimizer, Adam); s.Optimizer == Adam {
-		s.Batch, s.Step = cmp.Or(s.Batch, d.Batch), cmp.Or(s.Step, d.Step)
-		s.Iterations = cmp.Or(s.Iterations, min(max(d.Passes*signals/s.Batch, fewestSteps), mostSteps))
+		s.Batch = cmp.Or(s.Batch, d.Batch)
+		s.Step = cmp.Or(s.Step, d.Step)
+		s.Iterations = cmp.Or(s.Iterations, d.Steps, min(max(d.Passes*signals/s.Batch, fewestSteps), mostSteps))
 		s.Patience = cmp.Or(s.Patience, max(10, s.Iterations/10))
 	}
+	s.Iterations = cmp.Or(s.Iterations, d.Steps)
 	return s
 }
 

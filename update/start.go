@@ -1,6 +1,7 @@
 package update
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -30,9 +31,14 @@ func Start(problem Problem, settings Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	o, err := t.origin(atoms, settings.WithDefaults(len(t.labels), atoms.RawMatrix().Rows, false))
+	dims, _ := atoms.Dims()
+	settings = settings.WithDefaults(len(t.labels), dims, false)
+	o, err := t.origin(atoms, settings)
 	if err != nil {
 		return nil, err
+	}
+	if settings.Encoder.IsPrincipal() {
+		return t.principalResult(settings, o.learned, dims, false)
 	}
 	return newResult(o.phi, o.learned)
 }
@@ -47,15 +53,15 @@ func newResult(phi *mat.Dense, learned graph.Learned) (_ *Result, err error) {
 }
 
 func (t task) origin(atoms *mat.Dense, s Settings) (o origin, err error) {
-	switch {
-	case !s.Encoder.IsLinear():
+	if !s.Encoder.IsLinear() {
 		if o, err = t.encodersOrigin(atoms, s); err != nil {
 			return o, fmt.Errorf("encoder %q: %w", s.Encoder.Name(), err)
 		}
 		return o, nil
-	case s.Constraint == Orthonormal:
+	}
+	if s.Constraint == Orthonormal {
 		o.phi, err = linalg.Polar(linalg.Dense(atoms.T()))
-	default:
+	} else {
 		o.phi, err = linalg.Pinv(atoms)
 	}
 	if err == nil {
@@ -67,24 +73,17 @@ func (t task) origin(atoms *mat.Dense, s Settings) (o origin, err error) {
 // encodersOrigin starts the encoder on a draw of the signals. Φ is the orthonormal matrix under
 // which the responses agree best with the signals' correlations with the atoms (Procrustes' problem).
 func (t task) encodersOrigin(atoms *mat.Dense, s Settings) (origin, error) {
-	const drawn = 2048
-	signals, dictionary := linalg.Rows(t.signals, stratify.Sample(t.strata(), drawn, s.Seed)), t.dictionary
-	if dictionary == nil {
-		dictionary = atoms
+	if s.Encoder.IsPrincipal() {
+		return t.principalOrigin(s)
 	}
-	responses, learned, err := s.Encoder.Formula().Respond(signals, graph.Learned{graph.EncoderAtoms: oriented(dictionary, signals)})
-	if err == nil {
-		_, err = linalg.Checked("its responses", responses)
-	}
+	signals := t.drawn(s).signals
+	responses, learned, err := t.startEncoder(s, graph.Learned{graph.EncoderAtoms: oriented(cmp.Or(t.dictionary, atoms), signals)})
 	if err != nil {
 		return origin{}, err
 	}
 	dims, width := atoms.RawMatrix().Rows, responses.RawMatrix().Cols
 	if width < dims {
 		return origin{}, fmt.Errorf("its %d responses are too few for codes of %d; lower --sparsity, or raise --atoms", width, dims)
-	}
-	if linalg.Spread(responses) == 0 {
-		return origin{}, errors.New("every signal has the same responses, so nothing can be learned")
 	}
 	// Noise gives Φ full rank where the responses are too few or too alike to.
 	noise, err := sparse.NoiseAtoms(dims, width, s.Seed)
@@ -99,6 +98,28 @@ func (t task) encodersOrigin(atoms *mat.Dense, s Settings) (origin, error) {
 		return origin{}, err
 	}
 	return origin{phi, learned, linalg.Spread(linalg.Mul(responses, phi))}, nil
+}
+
+// drawn is the rows that an encoder starts on.
+func (t task) drawn(s Settings) task {
+	const most = 2048
+	if len(t.labels) <= most {
+		return t
+	}
+	return t.pick(stratify.Sample(t.strata(), most, s.Seed))
+}
+
+func (t task) startEncoder(s Settings, given graph.Learned) (*mat.Dense, graph.Learned, error) {
+	data := t.drawn(s).data()
+	data.Learned = given
+	responses, learned, err := s.Encoder.Formula().Start(data)
+	if err == nil {
+		_, err = linalg.Checked("its responses", responses)
+	}
+	if err == nil && linalg.Spread(responses) == 0 {
+		err = errors.New("every signal has the same responses, so nothing can be learned")
+	}
+	return responses, learned, err
 }
 
 // oriented turns each atom towards the signals that it fits best. Its sign is arbitrary in a linear code, but not in any other.

@@ -166,6 +166,15 @@ def lista(layers: int, start: float) -> Tensor:
     return responses
 
 
+def evidence(x: Tensor) -> Tensor:
+    scale, noise = learned("gp-kernel", torch.tensor([[-0.3, -2.5]])).exp()[0]
+    x = scale * x / x.var(0, unbiased=False).sum().sqrt()
+    r = 3**0.5 * distances(x)
+    k = (1 + r) * (-r).exp() + (noise + 3e-4) * torch.eye(len(x))
+    z = H - H.mean(0)
+    return -(z * torch.linalg.solve(k, z)).sum().log() / 2 - k.logdet() / (2 * len(x))
+
+
 def outcome(value: Tensor, phi: Tensor) -> dict[str, object]:
     value.backward()
     by_learned = {name: LEARNED.pop(name).grad.tolist() for name in list(LEARNED)}
@@ -197,6 +206,7 @@ if __name__ == "__main__":
         case("circle", circle, 0.4, 80), case("circle:margin=0.25:scale=4", circle, 0.25, 4),
         case("infonce", infonce, 0.1), case("infonce:temperature=0.5", infonce, 0.5),
         case("infomax", infomax, LABELS), case("infomax", infomax, FEW_LABELS) | {"labels": FEW_LABELS.tolist()},
+        case("evidence", evidence),
         encoder_case("topk:k=2", topk, 2, 0.5), encoder_case("topk:k=3:start=-1", topk, 3, -1),
         encoder_case("lista", lista, 3, 1), encoder_case("lista:layers=5:start=0.3", lista, 5, 0.3),
     ]

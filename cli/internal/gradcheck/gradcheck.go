@@ -140,7 +140,8 @@ func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
 	if err != nil {
 		return p, nil, err
 	}
-	if responses, p.learned, err = p.Encoder.Formula().Respond(p.Signals, graph.Learned{graph.EncoderAtoms: atoms}); err != nil {
+	p.learned = graph.Learned{graph.EncoderAtoms: atoms}
+	if responses, p.learned, err = p.Encoder.Formula().Start(p.data()); err != nil {
 		return p, nil, err
 	}
 	columns, err := sparse.NoiseAtoms(p.Dims, responses.RawMatrix().Cols, p.Seed)

@@ -121,7 +121,7 @@ func (s *subject) distinctAtoms() (distinct, picks int) {
 }
 
 func (s *subject) reconstructions(ctx context.Context, out *section) error {
-	if !s.linear() {
+	if rebuilds := s.linear() || s.config.Encoder.IsPrincipal() && !s.extractsFeatures(); !rebuilds {
 		out.Explanation = fmt.Sprintf("The codes of the encoder %s do not rebuild a sample.", s.config.Encoder.Name())
 		return nil
 	}
@@ -150,7 +150,7 @@ func (s *subject) reconstructions(ctx context.Context, out *section) error {
 	}
 	out.Explanation = fmt.Sprintf("The first samples of the classes, each above its projection on %s. "+
 		"Under them are the true and the predicted class.", atoms)
-	if s.updated() && !strings.Contains(s.config.Update.Objective.Name(), "reconstruction") {
+	if s.updated() && s.linear() && !strings.Contains(s.config.Update.Objective.Name(), "reconstruction") {
 		out.note("An update that only separates the classes may give up reconstruction. " +
 			"To keep it, add the term “reconstruction” to the objective.")
 	}

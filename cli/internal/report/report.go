@@ -80,19 +80,23 @@ func (s *subject) document(ctx context.Context) ([]byte, error) {
 		title string
 		fill  func(context.Context, *section) error
 	}{
-		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {"Atoms", s.atoms}, {"Codes", s.codes},
+		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {columnsTitle, s.columns}, {"Atoms", s.atoms}, {"Codes", s.codes},
 		{"Update", s.update}, {"Selection", s.selection},
 		{"Confusion", s.confusion}, {"Reconstructions", s.reconstructions}, {"Settings", s.settings},
 	} {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if part.title == fewAtomsTitle && s.Training == nil {
+		if part.title == fewAtomsTitle && s.Training == nil || part.title == columnsTitle && s.model.ColumnWeights() == nil {
 			continue
 		}
 		next := section{Title: part.title}
 		if err := part.fill(ctx, &next); err != nil {
 			return nil, fmt.Errorf("the report's section %q: %w", part.title, err)
+		}
+		if members := len(s.model.Members()); members > 1 && part.title == "Accuracy" {
+			next.note(fmt.Sprintf("The model averages the probabilities of %d members. The accuracy and the confusion are the "+
+				"average's. The baselines and every other section show member 1.", members))
 		}
 		content.Sections = append(content.Sections, next)
 	}

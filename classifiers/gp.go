@@ -1,0 +1,41 @@
+package classifiers
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/itdl-go/itdl/classifiers/internal/gp"
+	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/objectives"
+)
+
+// GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x − x′‖
+// and the noise 1/C. A class's score is the regression's mean. Its temperature comes from the leave-one-out scores.
+//
+// It takes γ and C from the evidence, if the update climbed that and the rows have no groups.
+// Otherwise it chooses them by leaving out one row, or one group, at a time.
+func GP() Classifier {
+	return Declare(New("gp", fitProcess), Properties{IgnoresRotations: true, ReadsC: true, ReadsGamma: true})
+}
+
+type process struct{ *gp.Machine }
+
+func (p process) Report() Report {
+	return Report{C: p.C, Gamma: p.Gamma, Notes: p.Notes, Temperature: p.Temperature}
+}
+
+func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
+	settings := gp.Settings{
+		C: s.C, RelativeGamma: s.RelativeGamma,
+		Balanced: s.Balanced, Unbounded: s.Unbounded, Seed: s.Seed, Progress: s.Progress,
+	}
+	if spread := linalg.Spread(p.X); s.Gamma > 0 {
+		settings.RelativeGamma = s.Gamma * spread * spread
+	}
+	if gamma, noise, found := objectives.EvidenceKernel(p.Learned); found && p.Groups == nil {
+		settings.RelativeGamma = cmp.Or(settings.RelativeGamma, gamma)
+		settings.C = cmp.Or(settings.C, 1/noise)
+	}
+	machine, err := gp.Fit(ctx, gp.Samples{X: p.X, Labels: p.Labels, Groups: p.Groups, Classes: p.Classes}, settings)
+	return process{machine}, err
+}

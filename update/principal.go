@@ -1,0 +1,61 @@
+package update
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
+)
+
+// The names of two 1×n rows among the learned matrices of a Principal encoder.
+const (
+	// DecoderMean is the mean signal.
+	DecoderMean = "decoder.mean"
+	// DecoderOffset completes the least-squares reconstruction of a signal from its code: y ≈ x·Atoms + offset.
+	DecoderOffset = "decoder.offset"
+)
+
+// principalOrigin starts a Principal encoder. Nothing reads its Φ until the ascent has ended.
+func (t task) principalOrigin(s Settings) (origin, error) {
+	responses, learned, err := t.startEncoder(s, nil)
+	if err != nil {
+		return origin{}, err
+	}
+	return origin{mat.NewDense(1, 1, []float64{1}), learned, linalg.Spread(responses)}, nil
+}
+
+// principalResult takes for Φ the leading principal directions of the responses, at most dims of them.
+// With padded, columns of zeros make up that number.
+func (t task) principalResult(s Settings, learned graph.Learned, dims int, padded bool) (*Result, error) {
+	signals := t.drawn(s).signals
+	responses, _, err := s.Encoder.Formula().Respond(signals, learned)
+	if err != nil {
+		return nil, err
+	}
+	directions, err := linalg.PrincipalDirections(linalg.Centered(responses), dims, s.Seed)
+	if err != nil {
+		return nil, err
+	}
+	if padded {
+		directions = directions.Grow(dims-directions.RawMatrix().Rows, 0).(*mat.Dense)
+	}
+	phi := linalg.Dense(directions.T())
+
+	// The codes are uncorrelated, so each atom is a regression of the signals on one of them.
+	codes := linalg.Mul(responses, phi)
+	centered := linalg.Dense(linalg.Centered(codes).T())
+	atoms := linalg.Mul(centered, signals)
+	mean := linalg.ColumnMeans(signals)
+	offset := linalg.ColumnMeans(signals)
+	codeMeans := linalg.ColumnMeans(codes)
+	for k, energy := range linalg.SquaredNorms(centered) {
+		if energy > 0 {
+			floats.Scale(1/energy, atoms.RawRowView(k))
+		}
+		floats.AddScaled(offset, -codeMeans[k], atoms.RawRowView(k))
+	}
+	learned[DecoderMean] = mat.NewDense(1, len(mean), mean)
+	learned[DecoderOffset] = mat.NewDense(1, len(offset), offset)
+	return &Result{Atoms: atoms, Phi: phi, Learned: learned}, nil
+}
