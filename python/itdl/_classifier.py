@@ -9,6 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import is_zipfile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -267,6 +268,8 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         with self._open(X) as (work, files, flags):
             output = work.folder / "predictions.npz"
             work.run("predict", files, {**flags, **extra_flags, "output": output})
+            if not is_zipfile(output):
+                raise RuntimeError(f"{work.program} is too old to write predictions as arrays; build it again")
             with np.load(output) as arrays:
                 return dict(arrays)
 

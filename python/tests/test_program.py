@@ -65,6 +65,14 @@ def test_crash_is_not_blamed_on_the_data(wine, tmp_path):
         ITDLClassifier(program=script).fit(*wine)
 
 
+def test_program_that_writes_only_csv_is_named_as_too_old(wine, tmp_path):
+    script = tmp_path / "old"
+    script.write_text('#!/bin/sh\nfor a; do case $a in --output=*) echo 1,oak >"${a#*=}";; esac; done\necho {}\n')
+    script.chmod(0o755)
+    with pytest.raises(RuntimeError, match="old is too old"):
+        ITDLClassifier().fit(*wine).set_params(program=script).predict(wine[0])
+
+
 def test_own_program_has_its_objectives_and_reads_side_data(root, wine, tmp_path):
     gallery = tmp_path / "gallery"
     command = ["go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", gallery, "."]
