@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -68,8 +69,21 @@ func (c *console) noteOnce(text string) {
 // beginStage starts timing a stage, and ends the one before.
 func (c *console) beginStage(name string) {
 	c.endStage()
-	debug.FreeOSMemory() // A stage leaves large matrices behind, which would add to the next one's peak.
-	c.stage, c.began, c.lastLine = name, time.Now(), time.Now()
+	freeLargeGarbage()
+	c.stage = name
+	c.began = time.Now()
+	c.lastLine = c.began
+}
+
+// freeLargeGarbage keeps the matrices that a stage has left behind from adding to the next one's peak.
+// A small heap is better kept, since fresh pages take time.
+func freeLargeGarbage() {
+	const large = 128 << 20
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	if stats.HeapSys-stats.HeapReleased > large {
+		debug.FreeOSMemory()
+	}
 }
 
 func (c *console) endStage() {

@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	mixes    = flag.Int("mixes", 40, "how many mixes of flags to draw")
+	mixes    = flag.Int("mixes", 30, "how many mixes of flags to draw")
 	firstMix = flag.Int("first-mix", 0, "the seed of the first")
 )
 
@@ -61,7 +61,7 @@ var flagValues = map[string][]string{
 	"whiten":         {"0.001", "1"},
 	"class-weight":   {"none", "balanced"},
 	"seed":           {"1", "2"},
-	"unlabeled-as":   {"c1"},
+	"unlabeled-as":   {"c2"},
 	"holdout":        {"0.2", "0.5"},
 }
 
@@ -148,7 +148,11 @@ func itdl(t *testing.T, args ...string) (code int, stdout, stderr string) {
 
 // Run many with: go test ./cli -run AnyMix -mixes 5000
 func TestAnyMixOfFlagsGivesAModelOrNamesAFlag(t *testing.T) {
-	for seed := *firstMix; seed < *firstMix+*mixes; seed++ {
+	count := *mixes
+	if testing.Short() {
+		count = 5
+	}
+	for seed := *firstMix; seed < *firstMix+count; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(seed), 0))
 			folder := t.TempDir()

@@ -56,6 +56,7 @@ func saved(t *testing.T, model *train.Model) string {
 }
 
 func TestAutoFindsWhatTheDefaultsLose(t *testing.T) {
+	skipIfShort(t)
 	for name, c := range map[string]struct {
 		width int
 		shape func(row []float64, class int)
@@ -175,5 +176,12 @@ func TestAutoKeepsAnEncoderAndItsDefaults(t *testing.T) {
 	c, last := choice.Config, choice.Steps[len(choice.Steps)-1]
 	if c.Encoder.IsLinear() || c.Atoms != 0 || c.Update.Bandwidth != 0 || !strings.Contains(fmt.Sprint(last), "threshold codes of 2, softmax") {
 		t.Errorf("chose %+v, last among %+v", c, last)
+	}
+}
+
+// skipIfShort is for a test that trains for several seconds.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
 	}
 }

@@ -35,6 +35,7 @@ func TestAutoTakesFixedSizesAndSteps(t *testing.T) {
 
 // With one large group, the small and the large round of validation train on equally many samples.
 func TestAutoTakesUnequalGroups(t *testing.T) {
+	skipIfShort(t)
 	data := draw(2600, 2, 1, apart)
 	for i := range data.Labels {
 		data.Groups = append(data.Groups, fmt.Sprint(min(i/300, 2)))
@@ -47,6 +48,7 @@ func TestAutoTakesUnequalGroups(t *testing.T) {
 
 // The class is a sum of one wave a column. The intersection kernel finds that in these axes, and in no others.
 func TestWhatIsValidatedIsWhatIsTrained(t *testing.T) {
+	skipIfShort(t)
 	waves := func(samples int, seed uint64) *dataset.Set {
 		data := draw(samples, 4, seed, func([]float64, int) {})
 		for i := range data.Labels {

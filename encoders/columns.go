@@ -30,8 +30,9 @@ func Columns() Encoder {
 		y := e.Signals()
 		_, n := y.Dims()
 		weights := e.Learned("log-weights", e.Measured("relevance", logRelevance)).Exp()
-		z := y.Sub(e.Measured("means", columnMeans)).DivElem(e.Measured("deviation", typicalDeviation))
-		values := z.Scale(1.0 / 3).Asinh().MulElem(weights.Scale(3))
+		centered := y.Sub(e.Measured("means", columnMeans))
+		deviation := e.Measured("deviation", typicalDeviation)
+		values := centered.MulElem(deviation.Scale(3).Pow(-1)).Asinh().MulElem(weights.Scale(3))
 
 		knots := e.Measured("knots", octiles)
 		if _, width := knots.Dims(); width < n*(rampsPerColumn+1) {
@@ -46,7 +47,7 @@ func Columns() Encoder {
 		rampWeights := weights.MulElem(e.Measured("ramp-scales", rampScales)).MulElem(rampWeight)
 		return values.JoinColumns(ramps.MulElem(forEachRamp(rampWeights)))
 	})
-	return Declare(columns, Defaults{Objective: objectives.Evidence(), Steps: 8, Batch: columnsBatch, Step: 0.18, Principal: true})
+	return Declare(columns, Defaults{Objective: objectives.Evidence(), Steps: 8, Batch: columnsBatch, Step: 0.12, Principal: true})
 }
 
 func forEachRamp(e graph.Expr) graph.Expr {
@@ -55,10 +56,10 @@ func forEachRamp(e graph.Expr) graph.Expr {
 
 // eachColumn has a column for each of the signals', which measure fills from that column's values.
 func eachColumn(data graph.Data, rows int, measure func(results, values []float64)) *mat.Dense {
-	columns := linalg.Dense(data.Signals.T())
+	columns := linalg.Transposed(linalg.Dense(data.Signals))
 	results := mat.NewDense(columns.RawMatrix().Rows, rows, nil)
 	parallel.For(columns.RawMatrix().Rows, func(j int) { measure(results.RawRowView(j), columns.RawRowView(j)) })
-	return linalg.Dense(results.T())
+	return linalg.Transposed(results)
 }
 
 func columnMeans(data graph.Data) *mat.Dense {

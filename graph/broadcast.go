@@ -96,9 +96,9 @@ func repeatInto(dst []float64, m *mat.Dense, start, columns int) {
 		if m.RawMatrix().Cols == columns && columns > 1 {
 			copy(run, values[j:])
 		} else {
-			value := values[i%len(values)]
-			for k := range run {
-				run[k] = value
+			run[0] = values[i%len(values)]
+			for filled := 1; filled < len(run); filled *= 2 {
+				copy(run[filled:], run[:filled])
 			}
 		}
 		dst = dst[len(run):]

@@ -11,19 +11,23 @@ import (
 
 const (
 	kernelName = "gp-kernel"
-	leastNoise = 3e-4
+	// The logarithms of the scale and the noise start here. They are only two numbers, so they can move faster than the rest.
+	firstLogScale, firstLogNoise = -0.3, -2.5
+	kernelPace                   = 3.5
+	leastNoise                   = 3e-4
 )
 
 // Evidence is how well a Gaussian process on the codes explains the labels: its log marginal likelihood for each entry
-// of the centred one-hot labels Z, with the amplitude solved for. With dᵢⱼ² the squared distances over the codes' total variance,
+// of the centred one-hot labels Z, with the amplitude solved for. With d² the squared distances over the codes' total variance,
 //
 //	K = Matern(s²·d²) + (λ + 0.0003)·I,   evidence = −½·log tr(ZᵀK⁻¹Z) − log det K / 2N
 //
-// It learns "gp-kernel", the row [log s, log λ], which the classifier gp takes over. K is N×N, so it asks for mini-batches of 1000.
+// It learns s and λ, as "gp-kernel": see [EvidenceKernel]. K is N×N, so it asks for mini-batches of 1000.
 func Evidence() Objective {
 	evidence := supervised("evidence", nil, func(g *graph.Graph, _ Values) graph.Expr {
-		kernel := g.Learned(kernelName, g.Constant(mat.NewDense(1, 2, []float64{-0.3, -2.5}))).Exp()
-		scale, noise := kernel.Column(0), kernel.Column(1).AddConst(leastNoise)
+		moves := g.Learned(kernelName, g.Constant(mat.NewDense(1, 2, nil))).Scale(kernelPace)
+		scale := moves.Column(0).AddConst(firstLogScale).Exp()
+		noise := moves.Column(1).AddConst(firstLogNoise).Exp().AddConst(leastNoise)
 
 		x := g.Codes()
 		squared := x.SquaredDistances(x)
@@ -37,12 +41,16 @@ func Evidence() Objective {
 	return Declare(evidence, Needs{Batch: 1000})
 }
 
-// EvidenceKernel returns the s² and the noise that [Evidence] has learned, if it has.
+// EvidenceKernel returns the s² and the whole noise that [Evidence] has learned, if it has. The classifier gp takes them over.
 func EvidenceKernel(learned graph.Learned) (squaredScale, noise float64, found bool) {
-	logs := learned[kernelName]
-	if linalg.IsEmpty(logs) || len(linalg.Entries(logs)) != 2 {
+	if linalg.IsEmpty(learned[kernelName]) {
+		return 0, 0, false
+	}
+	moves := linalg.Entries(linalg.Dense(learned[kernelName]))
+	if len(moves) != 2 {
 		return 0, 0, false
 	}
 	bounded := func(log float64) float64 { return math.Exp(min(max(log, -20), 20)) }
-	return bounded(2 * linalg.Entries(logs)[0]), bounded(linalg.Entries(logs)[1]) + leastNoise, true
+	scale := bounded(firstLogScale + kernelPace*moves[0])
+	return scale * scale, bounded(firstLogNoise+kernelPace*moves[1]) + leastNoise, true
 }

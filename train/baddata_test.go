@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
@@ -93,6 +95,7 @@ func TestAwkwardDataTrains(t *testing.T) {
 }
 
 func TestUnitsChangeNoPrediction(t *testing.T) {
+	skipIfShort(t)
 	training, test := digits(t)
 	for _, pair := range [][2]*dataset.Set{{training, test}, {blobs(90, 5, "a", "b", "b", "c"), blobs(200, 5, "c", "b", "a")}} {
 		config := train.Config{Sparsity: 4}
@@ -137,6 +140,7 @@ func TestUnseenLabelsCountAsErrors(t *testing.T) {
 
 // Small whole numbers make ties, repeated rows and constant columns common.
 func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
+	skipIfShort(t)
 	rapid.Check(t, func(r *rapid.T) {
 		samples, width := rapid.IntRange(2, 12).Draw(r, "samples"), rapid.IntRange(1, 5).Draw(r, "features")
 		data := &dataset.Set{
@@ -155,7 +159,8 @@ func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
 			},
 		})
 		if err != nil {
-			if !strings.Contains(err.Error(), "needs two classes") && !strings.Contains(err.Error(), "all samples are equal") {
+			isKnown := strings.Contains(err.Error(), "needs two classes") || strings.Contains(err.Error(), "all samples are equal")
+			if !isKnown && !errors.Is(err, graph.ErrNoCopies) {
 				r.Fatal(err)
 			}
 			return

@@ -21,14 +21,17 @@ type calibration struct {
 	classes []string
 }
 
-// atomsCannotMemorize says that the samples far outnumber the features. A linear map, or a few weights a column, fits about
-// two random labels for each feature. A fold may then keep the model's scaling and atoms, and train the classifier alone.
+// atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels for each
+// feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the classifier alone.
 func (c calibration) atomsCannotMemorize(config Config) bool {
-	const samplesPerFeature = 20
+	const forLinear, forColumns = 20, 5 // samples a feature
+	const mostEntries = 40              // learned or measured, a feature
 	signals := c.scaling.value
-	enough := samplesPerFeature * signals.features()
-	isSimple := config.Encoder.IsLinear() || config.Encoder.IsPrincipal() && c.sets.value[0].Learned.entries() <= 2*enough
-	return isSimple && len(signals.labeledOriginals()) >= enough
+	samples, features := len(signals.labeledOriginals()), signals.features()
+	if config.Encoder.IsPrincipal() {
+		return samples >= forColumns*features && c.sets.value[0].Learned.entries() <= mostEntries*features
+	}
+	return config.Encoder.IsLinear() && samples >= forLinear*features
 }
 
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter

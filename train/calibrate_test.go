@@ -37,6 +37,7 @@ func confidence(t *testing.T, model *train.Model, data *dataset.Set) (mean float
 }
 
 func TestProbabilitiesMatchTheAccuracy(t *testing.T) {
+	skipIfShort(t)
 	training, test := digits(t)
 	// With random labels and many features, the update parts the classes that it sees, and knows nothing.
 	noise := blobs(400, 200, "a")

@@ -19,6 +19,8 @@ type driver struct {
 	config   Config // with its defaults filled in
 	store    stage.Store
 	progress *reporter
+	// inSearch says that the store is a search's, which has checked the user's code once, and has one formula for each name.
+	inSearch bool
 
 	notes   []string // of the stages so far
 	seconds float64  // that those took when they were computed
@@ -110,9 +112,13 @@ func (d *driver) scale(ctx context.Context, features keyed[*samples], overwrite 
 
 // review checks the user's code before the long stages.
 func (d *driver) review(ctx context.Context, signals keyed[*samples]) (review, error) {
-	code, err := probe(ctx, d.config, signals.value)
-	if err != nil {
-		return review{}, err
+	var code probes
+	if !d.inSearch {
+		var err error
+		code, err = probe(ctx, d.config, signals.value)
+		if err != nil {
+			return review{}, err
+		}
 	}
 	inputs := []stage.Key{signals.key, code.encoder, code.objective}
 	needs, err := run(ctx, d, work{name: "review", stage: StageUpdate, unannounced: true}, inputs,
@@ -122,22 +128,8 @@ func (d *driver) review(ctx context.Context, signals keyed[*samples]) (review, e
 
 // learnAtoms runs the dictionary, the selection and the update.
 func (d *driver) learnAtoms(ctx context.Context, signals keyed[*samples], r review) (keyed[atomSets], error) {
-	selected, err := d.startAtoms(ctx, signals, r)
-	if err != nil || d.config.Update.Skip {
-		return selected, err
-	}
-	inputs := []stage.Key{signals.key, selected.key, r.objective}
-	return run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
-		func(j *job) (atomSets, error) {
-			return updateAtoms(ctx, j, signals.value, selected.value, r.formulaNeeds)
-		})
-}
-
-// startAtoms returns what the update begins with.
-func (d *driver) startAtoms(ctx context.Context, signals keyed[*samples], r review) (keyed[atomSets], error) {
 	if d.config.Encoder.IsPrincipal() {
-		return run(ctx, d, work{name: "start", stage: StageSelection, unannounced: true}, []stage.Key{signals.key, r.encoder},
-			func(j *job) (atomSets, error) { return startPrincipal(j, signals.value) })
+		return d.learnPrincipal(ctx, signals, r)
 	}
 	inputs := []stage.Key{signals.key}
 	initial, err := run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, inputs,
@@ -145,9 +137,19 @@ func (d *driver) startAtoms(ctx context.Context, signals keyed[*samples], r revi
 	if err != nil {
 		return keyed[atomSets]{}, err
 	}
+
 	inputs = []stage.Key{signals.key, initial.key, r.criteria, r.encoder}
-	return run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
+	selected, err := run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
 		func(j *job) (atomSets, error) { return selectAtoms(ctx, j, signals.value, initial.value) })
+	if err != nil || d.config.Update.Skip {
+		return selected, err
+	}
+
+	inputs = []stage.Key{signals.key, selected.key, r.objective}
+	return run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
+		func(j *job) (atomSets, error) {
+			return updateAtoms(ctx, j, signals.value, selected.value, r.formulaNeeds)
+		})
 }
 
 // fitHead trains the classifier on the codes, or with no sets on the signals themselves.

@@ -112,7 +112,8 @@ func newWitness(encoder encoders.Encoder, sets atomSets, signals *mat.Dense) (*w
 		return nil, nil
 	}
 	values := linalg.ColumnMeans(signals)
-	floats.AddScaled(values, linalg.Spread(signals), sets[0].Start.Atoms.RawRowView(0))
+	first := sets[0].Selected.RawRowView(0)
+	floats.AddScaled(values, linalg.Spread(signals), first)
 	signal := mat.NewDense(1, len(values), values)
 	code, err := sets[0].encode(encoder, signal)
 	return &witness{store.Matrix{Dense: signal}, store.Matrix{Dense: code}}, err
@@ -123,7 +124,8 @@ func (s *state) validateEncoder(width int) error {
 	encoder, set := s.Settings.Encoder, s.Sets[0]
 	holds := func(atoms store.Matrix) bool { return atoms.Dense != nil && atoms.RawMatrix().Cols == width }
 	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
-	hasAtoms := set.Start != nil && holds(set.Atoms) && holds(set.Start.Atoms)
+	mayLackStart := encoder.IsPrincipal() && s.Baselines == nil
+	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))
 	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
 	hasDecoder := set.Atoms.Is(set.size(), width) &&
 		set.Learned[update.DecoderMean].Is(1, width) && set.Learned[update.DecoderOffset].Is(1, width)

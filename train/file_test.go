@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -48,7 +49,7 @@ func observe(t *testing.T, model *train.Model) golden {
 	test := digitRows(1597, 1797)
 	codes, codesErr := model.Encode(t.Context(), test.X)
 	rebuilt, rebuiltErr := model.Reconstruct(t.Context(), test.X)
-	if !model.Config().Encoder.IsLinear() { // It rebuilds nothing.
+	if encoder := model.Config().Encoder; !encoder.IsLinear() && !encoder.IsPrincipal() { // It rebuilds nothing.
 		rebuilt, rebuiltErr = mat.NewDense(1, 1, nil), nil
 	}
 	if err := errors.Join(codesErr, rebuiltErr); err != nil {
@@ -82,6 +83,12 @@ func goldenConfigs(t *testing.T) map[string]train.Config {
 		},
 		"v2-intersection": {Features: spec("random:6"), Mode: train.Shared, Sparsity: 3, Classifier: train.Classifier{Kind: train.Intersection}},
 		"v2-lasso":        {Features: spec("sift:4:coding=lasso:levels=1"), Mode: train.Shared, Sparsity: 3},
+		"v3-quick": {
+			Features: spec("pca:4"), Encoder: encoders.Columns(), Sparsity: 5, Baselines: true, Classifier: train.Classifier{Kind: train.GP},
+		},
+		"v3-topk":      {Features: spec("pca:4"), Encoder: encoders.TopK(), Atoms: 12, Sparsity: 6, Update: train.Update{Iterations: 20}},
+		"v3-lista":     {Features: spec("pca:4"), Encoder: encoders.LISTA(), Atoms: 6, Sparsity: 3, Update: train.Update{Iterations: 20}},
+		"v3-baselines": {Features: spec("gray,pca:6"), Mode: train.Shared, Sparsity: 3, Baselines: true, DataFlags: []string{"--holdout=0.2"}},
 		"v2-knn": {
 			Features: spec("random:6"), Mode: train.Shared, Sparsity: 3, Baselines: true, GaussianBaseline: true,
 			Classifier: train.Classifier{Kind: train.KNN, ClassWeight: train.Balanced},
@@ -116,6 +123,65 @@ func TestGoldenModelsOpenWhole(t *testing.T) {
 				t.Error("loading and saving lost or changed something")
 			}
 		})
+	}
+}
+
+// These use the keys of format 3 that need other data: colour, unlabelled samples, no classifier, and an average.
+func TestGoldenModelsOfOtherDataOpenWhole(t *testing.T) {
+	inColor := func(data *dataset.Set) *dataset.Set {
+		var faint, twice, thrice mat.Dense
+		faint.Scale(0.5, data.X)
+		twice.Augment(data.X, &faint)
+		thrice.Augment(&twice, data.X)
+		data.X, data.Channels = &thrice, 3
+		return data
+	}
+	hog, _ := features.Parse("hog:cells=2:bins=2")
+	short := train.Config{Features: hog, Mode: train.Shared, Sparsity: 3, Update: train.Update{Iterations: 3}}
+	data := inColor(digitRows(0, 60))
+	data.Unlabeled = withoutLabels(inColor(digitRows(60, 90)))
+	x := inColor(digitRows(1700, 1703)).X
+
+	for name, c := range map[string]struct {
+		fit   func() *train.Model
+		apply func(*train.Model, context.Context, mat.Matrix) (*mat.Dense, error)
+	}{
+		"v3-average": {apply: (*train.Model).Probabilities, fit: func() *train.Model {
+			other := short
+			other.Classifier.Kind = train.GP
+			average, _ := train.Average(fit(t, data, short), fit(t, data, other))
+			return average
+		}},
+		"v3-none": {apply: (*train.Model).Encode, fit: func() *train.Model {
+			config := short
+			config.Update.Objective = objectives.Reconstruction()
+			config.Classifier.Kind = train.NoClassifier
+			return fit(t, data.Unlabeled, config)
+		}},
+	} {
+		path := filepath.Join("testdata", name)
+		if _, err := os.Stat(path + ".itdl"); err != nil && *addGolden {
+			model := c.fit()
+			results, _ := c.apply(model, t.Context(), x)
+			text, err := json.Marshal(results.RawMatrix().Data)
+			if err := errors.Join(err, model.Save(path+".itdl"), os.WriteFile(path+".json", text, 0o644)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		original, readErr := os.ReadFile(path + ".itdl")
+		text, textErr := os.ReadFile(path + ".json")
+		model, loadErr := train.Load(path + ".itdl")
+		var want []float64
+		if err := errors.Join(readErr, textErr, loadErr, json.Unmarshal(text, &want)); err != nil {
+			t.Fatal(err)
+		}
+		got, err := c.apply(model, t.Context(), x)
+		if err != nil || !floats.EqualApprox(got.RawMatrix().Data, want, 1e-9) || !model.ReadOptions().Color {
+			t.Errorf("%s gives %v, %v", name, got, err)
+		}
+		if _, body, _ := strings.Cut(string(original), "\n"); !strings.HasSuffix(saved(t, model), "\n"+body) {
+			t.Errorf("loading and saving %s lost or changed something", name)
+		}
 	}
 }
 

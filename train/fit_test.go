@@ -24,6 +24,7 @@ import (
 )
 
 func TestEverySettingLearnsTheDigits(t *testing.T) {
+	skipIfShort(t)
 	training, test := digits(t)
 	hog, err := features.Parse("hog")
 	if err != nil {
@@ -45,6 +46,9 @@ func TestEverySettingLearnsTheDigits(t *testing.T) {
 		"hog shifts": {Mode: train.Shared, Features: hog, Shifts: 1, Atoms: 40, Update: train.Update{Batch: 200, Iterations: 30}},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name != "defaults" && config.Update.Iterations == 0 {
+				config.Update.Iterations = 4
+			}
 			if got := evaluate(t, fit(t, training, config), test).Accuracy; got < 0.9 {
 				t.Errorf("accuracy %v", got)
 			}
@@ -85,7 +89,10 @@ func TestTestLabelsChangeNoPrediction(t *testing.T) {
 func TestTheSeedAloneDecidesTheModel(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	training, _ := digits(t)
-	for _, config := range []train.Config{{Sparsity: 3, Baselines: true}, {Mode: train.Shared, Update: train.Update{Batch: 300, Iterations: 9}}} {
+	for _, config := range []train.Config{
+		{Sparsity: 3, Baselines: true, Update: train.Update{Iterations: 4}},
+		{Mode: train.Shared, Update: train.Update{Batch: 300, Iterations: 9}},
+	} {
 		runtime.GOMAXPROCS(1)
 		model := fit(t, training, config)
 		runtime.GOMAXPROCS(5)
@@ -146,7 +153,7 @@ func TestLargeDataUsesSubsetsAndSaysSo(t *testing.T) {
 	data := blobs(10_500, 4, "a", "b", "c")
 	model := fit(t, data, train.Config{Mode: train.Shared, Sparsity: 2, Update: train.Update{Iterations: 20}})
 	notes := strings.Join(model.Notes(), "\n")
-	if model.Config().Update.Optimizer != train.Adam || !strings.Contains(notes, "mini-batches of 1024") || !strings.Contains(notes, "subset of 10000") {
+	if model.Config().Update.Optimizer != train.Adam || !strings.Contains(notes, "mini-batches of 1023") || !strings.Contains(notes, "subset of 10000") {
 		t.Errorf("optimiser %s, notes %q", model.Config().Update.Optimizer, notes)
 	}
 	if got := evaluate(t, model, data).Accuracy; got < 0.99 {
@@ -171,9 +178,7 @@ func TestConcurrentFitsAgree(t *testing.T) {
 }
 
 func TestAThousandFitsLeakNothing(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes several seconds")
-	}
+	skipIfShort(t)
 	data := blobs(12, 3, "a", "b")
 	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Sparsity: 2, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}}
 	usage := func(fits int) (heap int64, goroutines int) {

@@ -19,9 +19,13 @@ func noteHarm(j *job, signals *samples, before, after atomSets) error {
 	few := signals.pick(stratify.Among(signals.labeledOriginals(), signals.labels, judged, j.Seed))
 	var accuracies [2]float64
 	for i, sets := range []atomSets{before, after} {
-		codes, err := newCoder(j.Encoder, sets).inputs(few.x, false)
-		if err != nil {
-			return err
+		codes := few.x
+		if sets[0].Phi.Dense != nil { // A Principal encoder has no code before its update, so the signals stand in.
+			var err error
+			codes, err = newCoder(j.Encoder, sets).inputs(few.x, false)
+			if err != nil {
+				return err
+			}
 		}
 		accuracies[i] = neighborAccuracy(codes, few.labels)
 	}

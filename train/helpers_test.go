@@ -93,3 +93,10 @@ func wantError(t *testing.T, err error, text string) {
 		t.Errorf("got the error %v, want one with %q", err, text)
 	}
 }
+
+// skipIfShort is for a test that trains for several seconds.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+}

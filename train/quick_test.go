@@ -39,6 +39,10 @@ func TestTheAscentFindsTheColumnsThatMatter(t *testing.T) {
 	if e.Accuracy < 0.9 || e.Accuracy < e.Baselines.BeforeUpdate+0.05 || math.Abs(confidence(t, model, test)-e.Accuracy) > 0.06 {
 		t.Errorf("it scores %.2f, after %.2f, and claims %.2f", e.Accuracy, e.Baselines.BeforeUpdate, confidence(t, model, test))
 	}
+	config.Update.Skip = true
+	if start := evaluate(t, fit(t, data, config), test).Accuracy; start != e.Baselines.BeforeUpdate {
+		t.Errorf("without the update it scores %.3f, and before it %.3f", start, e.Baselines.BeforeUpdate)
+	}
 	weights := model.ColumnWeights()
 	if min(weights[1], weights[2]) < 2*max(weights[0], slices.Max(weights[3:])) || weights[11] != 0 {
 		t.Errorf("the weights are %.2f", weights)

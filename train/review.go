@@ -60,14 +60,18 @@ func objectiveError(name string, err error) error {
 }
 
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
-	const fewColumns = 24
-	if c.Encoder.IsPrincipal() && signals.features() > fewColumns { // Its whole update would cost less than a check on many.
-		few := signals.atMost(probedSignals, c.Seed)
-		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, fewColumns)))
-		if key, err := probeFormula(c, few, formula); err == nil {
+	const fewRows, fewColumns = 48, 6
+	if c.Encoder.IsPrincipal() { // Its whole update would cost less than a check on many columns.
+		few := signals.atMost(fewRows, c.Seed)
+		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, min(fewColumns, few.features()))))
+		if key, err := checkFormula(c, few, formula); err == nil {
 			return key, nil
 		}
 	}
+	return checkFormula(c, signals, formula)
+}
+
+func checkFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
 	value, err := update.CheckGradient(formula, firstSetsData(c, signals), c.Sparsity, c.Seed)
 	return stage.OfFloats([]float64{value}), err
 }

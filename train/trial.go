@@ -55,7 +55,7 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := p.newDriver(t.store(ctx))
+	d := t.newDriver(ctx, p)
 	signals, held, err := t.signals(ctx, d, p)
 	if err != nil {
 		return nil, err
@@ -95,7 +95,7 @@ func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error
 	if err != nil {
 		return nil, err
 	}
-	d := p.newDriver(t.store(ctx))
+	d := t.newDriver(ctx, p)
 	d.config = p.config.only(StageFeatures, stageScaling, StageClassifier)
 	signals, held, err := t.signals(ctx, d, p)
 	if err != nil {
@@ -123,15 +123,17 @@ func (t *Trial) newPlan(config Config) (*plan, error) {
 	return newPlan(t.Training, config)
 }
 
-// store is that of the search that runs the trial, or else its own. Only a search's outcomes are worth a checkpoint.
-func (t *Trial) store(ctx context.Context) stage.Store {
+// newDriver has the store of the search that runs the trial, or else its own. Only a search's outcomes are worth a checkpoint.
+func (t *Trial) newDriver(ctx context.Context, p *plan) *driver {
 	if search, found := stage.StoreOf(ctx); found && search.Cache != nil {
-		return search.InMemory()
+		d := p.newDriver(search.InMemory())
+		d.inSearch = true
+		return d
 	}
 	if t.cache == nil {
 		t.cache = stage.NewCache()
 	}
-	return stage.Store{Cache: t.cache}
+	return p.newDriver(stage.Store{Cache: t.cache})
 }
 
 // heldSignals is a trial's held samples as signals, beside the training signals in the same coordinates.

@@ -62,6 +62,7 @@ func TestUnlabeledSamplesServeTheScalingAndTheUpdateButNoClassifier(t *testing.T
 }
 
 func TestEveryPartTakesUnlabeledSamples(t *testing.T) {
+	skipIfShort(t)
 	data := digitRows(0, 60)
 	data.Unlabeled = withoutLabels(digitRows(60, 160))
 	for _, config := range []train.Config{

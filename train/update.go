@@ -135,6 +135,9 @@ func updateSet(
 	set.Phi.Dense = result.Phi
 	set.Learned = newLearned(result.Learned)
 	set.Trace = result.Trace
+	if j.Encoder.IsPrincipal() { // Nothing was selected.
+		set.Selected = set.Atoms
+	}
 	return updatedSet{set, result.Batch}, nil
 }
 

@@ -29,6 +29,7 @@ func isIdentity(a, b mat.Matrix) bool {
 }
 
 func TestEveryOptimizerClimbsAtAnyScale(t *testing.T) {
+	skipIfShort(t)
 	training, _ := digits(t)
 	for _, optimizer := range optimizers {
 		for _, constraint := range []train.Constraint{train.Orthonormal, train.Free} {
@@ -57,6 +58,9 @@ func TestEveryOptimizerClimbsAtAnyScale(t *testing.T) {
 func TestEveryObjectiveTrains(t *testing.T) {
 	training, _ := digits(t)
 	for _, name := range objectives.Names() {
+		if name == "infonce" { // It needs copies: see TestAModelWithoutAClassifierEncodesAndNeedsNoLabels.
+			continue
+		}
 		objective, _ := objectives.Parse(name)
 		values := updated(t, training, train.Update{Objective: objective, Constraint: train.Free, Iterations: 5}).Trace.Values
 		if values[len(values)-1] <= values[0] {

@@ -146,7 +146,7 @@ func (a *ascent) result(t task, dims int) (*Result, error) {
 	}
 	var result *Result
 	if a.Encoder.IsPrincipal() {
-		result, err = t.principalResult(a.Settings, a.surface.values(x), dims, true)
+		result, err = t.principalResult(a.Settings, a.surface.values(x), dims)
 	} else {
 		result, err = newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
 	}

@@ -26,8 +26,7 @@ func (t task) principalOrigin(s Settings) (origin, error) {
 }
 
 // principalResult takes for Φ the leading principal directions of the responses, at most dims of them.
-// With padded, columns of zeros make up that number.
-func (t task) principalResult(s Settings, learned graph.Learned, dims int, padded bool) (*Result, error) {
+func (t task) principalResult(s Settings, learned graph.Learned, dims int) (*Result, error) {
 	signals := t.drawn(s).signals
 	responses, _, err := s.Encoder.Formula().Respond(signals, learned)
 	if err != nil {
@@ -37,14 +36,11 @@ func (t task) principalResult(s Settings, learned graph.Learned, dims int, padde
 	if err != nil {
 		return nil, err
 	}
-	if padded {
-		directions = directions.Grow(dims-directions.RawMatrix().Rows, 0).(*mat.Dense)
-	}
-	phi := linalg.Dense(directions.T())
+	phi := linalg.Transposed(directions)
 
 	// The codes are uncorrelated, so each atom is a regression of the signals on one of them.
 	codes := linalg.Mul(responses, phi)
-	centered := linalg.Dense(linalg.Centered(codes).T())
+	centered := linalg.Transposed(linalg.Centered(codes))
 	atoms := linalg.Mul(centered, signals)
 	mean := linalg.ColumnMeans(signals)
 	offset := linalg.ColumnMeans(signals)

@@ -38,7 +38,7 @@ func Start(problem Problem, settings Settings) (*Result, error) {
 		return nil, err
 	}
 	if settings.Encoder.IsPrincipal() {
-		return t.principalResult(settings, o.learned, dims, false)
+		return t.principalResult(settings, o.learned, dims)
 	}
 	return newResult(o.phi, o.learned)
 }
@@ -102,7 +102,10 @@ func (t task) encodersOrigin(atoms *mat.Dense, s Settings) (origin, error) {
 
 // drawn is the rows that an encoder starts on.
 func (t task) drawn(s Settings) task {
-	const most = 2048
+	most := 2048
+	if s.Encoder.IsPrincipal() { // It multiplies their responses by one another.
+		most = 1024
+	}
 	if len(t.labels) <= most {
 		return t
 	}

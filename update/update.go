@@ -22,7 +22,7 @@ import (
 type Problem struct {
 	// Signals is N×n. Atoms is T×n, and for linear codes its rows must be linearly independent.
 	// With an encoder they may be any T rows, so that T may exceed n, up to the number of its responses.
-	// A Principal encoder reads only how many they are, and [Start] gives fewer if its responses have a lower rank.
+	// A Principal encoder reads only how many they are, and gives fewer if its responses have a lower rank.
 	Signals, Atoms mat.Matrix
 	// Labels gives each signal's class, numbered from 0 without gaps, or [graph.Unlabeled]. It may be nil if no
 	// signal has a class. However few the labelled signals are, they get half of a mini-batch if they can fill it.

@@ -10,11 +10,12 @@ import (
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
-// Cholesky is a positive definite matrix as UᵀU, with U in the upper triangle.
+// Cholesky is a positive definite matrix as UᵀU. It holds U in the upper triangle and Uᵀ in the lower,
+// since the kernels read a left operand fastest along its rows.
 // gonum's factorisations take their BLAS from a global, which a library must not swap for the vector kernels.
 type Cholesky struct{ U *mat.Dense }
 
-// NewCholesky overwrites the upper triangle of a, which is all that it reads, and some of the rest.
+// NewCholesky overwrites a, of which it reads only the upper triangle.
 // It fails if a is not positive definite, or is nearly singular.
 func NewCholesky(a *mat.Dense) (Cholesky, bool) {
 	n, _ := a.Dims()
@@ -36,11 +37,14 @@ func factorize(a simd.Rows, floors []float64) bool {
 		return false
 	}
 	// U₁₂ = U₁₁⁻ᵀA₁₂, and what remains is A₂₂ − U₁₂ᵀU₁₂.
-	lower := triangle{a.Strided().T(), h, true, false}
-	right, rest := a.From(0, h), a.From(h, h)
-	eachStrip(n-h, func(start, end int) { lower.solve(right.From(0, start), end-start) })
+	lower := triangle{a.Strided(), h, true, false}
+	right, below, rest := a.From(0, h), a.From(h, 0), a.From(h, h)
 	eachStrip(n-h, func(start, end int) {
-		simd.GemmSubtract(end, end-start, h, right.Strided().T(), right.From(0, start).Strided(), rest.From(0, start))
+		lower.solve(right.From(0, start), end-start)
+		transpose(below.From(start, 0), right.From(0, start), h, end-start)
+	})
+	eachStrip(n-h, func(start, end int) {
+		simd.GemmSubtract(end, end-start, h, below.Strided(), right.From(0, start).Strided(), rest.From(0, start))
 	})
 	return factorize(rest, floors[h:])
 }
@@ -55,6 +59,7 @@ func factorizeByRows(a simd.Rows, floors []float64) bool {
 		floats.Scale(1/math.Sqrt(row[i]), row[i:])
 		for k := i + 1; k < n; k++ {
 			simd.Axpy(-row[k], row[k:], a.Row(k, n)[k:])
+			a.Row(k, n)[i] = row[k]
 		}
 	}
 	return true
@@ -62,8 +67,10 @@ func factorizeByRows(a simd.Rows, floors []float64) bool {
 
 func (c Cholesky) upper() triangle { return triangle{Strided(c.U), c.U.RawMatrix().Rows, false, false} }
 
+func (c Cholesky) lower() triangle { return triangle{Strided(c.U), c.U.RawMatrix().Rows, true, false} }
+
 // Solve overwrites b with A⁻¹·b.
-func (c Cholesky) Solve(b *mat.Dense) { solveBoth(c.upper().transposed(), c.upper(), b) }
+func (c Cholesky) Solve(b *mat.Dense) { solveBoth(c.lower(), c.upper(), b) }
 
 // LogDet is log det A.
 func (c Cholesky) LogDet() float64 {
@@ -81,7 +88,7 @@ func (c Cholesky) Trailing(start int) Cholesky {
 
 // InverseTo sets dst to A⁻¹ = MᵀM, where M = U⁻ᵀ is lower triangular. Scratch has A's shape too.
 func (c Cholesky) InverseTo(dst, scratch *mat.Dense) {
-	lower := c.upper().transposed()
+	lower := c.lower()
 	n, m := lower.order, rowsOf(scratch)
 	eachStrip(n, func(start, end int) {
 		strip := m.From(start, start)
@@ -92,10 +99,16 @@ func (c Cholesky) InverseTo(dst, scratch *mat.Dense) {
 			strip.Row(i, end-start)[i] = 1
 		}
 		lower.part(start, n).solve(strip, end-start)
+		if end < n { // Mᵀ goes above the diagonal's blocks.
+			transpose(m.From(start, end), m.From(end, start), n-end, end-start)
+		}
 	})
 	eachStrip(n, func(start, end int) {
-		below := m.From(start, 0)
-		simd.Gemm(end, end-start, n-start, below.Strided().T(), below.From(0, start).Strided(), rowsOf(dst).From(0, start))
+		strip := m.From(start, start).Strided()
+		if start > 0 {
+			simd.Gemm(start, end-start, n-start, m.From(0, start).Strided(), strip, rowsOf(dst).From(0, start))
+		}
+		simd.Gemm(end-start, end-start, n-start, strip.T(), strip, rowsOf(dst).From(start, start))
 	})
 	Mirror(dst)
 }

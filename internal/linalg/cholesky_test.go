@@ -44,7 +44,7 @@ func gonumSolution(t *testing.T, a, b mat.Matrix) *mat.Dense {
 }
 
 // The orders lie on both sides of a block's and of a strip's edge.
-var orders = []int{1, 7, 16, 17, 50, 97, 203}
+var orders = []int{1, 7, 16, 17, 50, 145, 310}
 
 func TestCholeskyMatchesGonum(t *testing.T) {
 	simd.EachPath(func(string) {

@@ -81,13 +81,42 @@ func solveBoth(first, second triangle, b *mat.Dense) {
 }
 
 // stripWidth is how many columns a thread takes, in work on a triangle.
-const stripWidth = 12 * simd.Lanes
+const stripWidth = 18 * simd.Lanes
 
 // eachStrip calls work in parallel for the columns [start, end) of each strip.
 func eachStrip(columns int, work func(start, end int)) {
 	parallel.For((columns+stripWidth-1)/stripWidth, func(strip int) {
 		work(strip*stripWidth, min(columns, (strip+1)*stripWidth))
 	})
+}
+
+// transpose sets dst to the transpose of src, which has so many rows and columns. It reads four rows at a time.
+func transpose(dst, src simd.Rows, rows, columns int) {
+	const width = 128 // columns, whose lines of dst stay in the cache
+	for left := 0; left < columns; left += width {
+		count := min(width, columns-left)
+		from, to := src.From(0, left), dst.From(left, 0)
+		i := 0
+		for ; i+4 <= rows; i += 4 {
+			r0, r1, r2, r3 := from.Row(i, count), from.Row(i+1, count), from.Row(i+2, count), from.Row(i+3, count)
+			for j := range r0 {
+				*(*[4]float64)(to.Data[j*to.Stride+i:]) = [4]float64{r0[j], r1[j], r2[j], r3[j]}
+			}
+		}
+		for ; i < rows; i++ {
+			for j, v := range from.Row(i, count) {
+				to.Data[j*to.Stride+i] = v
+			}
+		}
+	}
+}
+
+// Transposed returns a copy of mᵀ.
+func Transposed(m *mat.Dense) *mat.Dense {
+	rows, columns := m.Dims()
+	t := mat.NewDense(columns, rows, nil)
+	transpose(rowsOf(t), rowsOf(m), rows, columns)
+	return t
 }
 
 // eachPair calls visit with the entries (i, j) and (j, i) of a square matrix, for i < j, in an order that suits the cache.

@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"runtime"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -45,7 +46,7 @@ func GemmSubtract(rows, columns, depth int, a, b Strided, c Rows) {
 func gemm(first Mode, sign float64, rows, columns, depth int, a, b Strided, c Rows) {
 	across := (columns + blockColumns - 1) / blockColumns
 	down := (rows + taskRows - 1) / taskRows
-	if rows*columns*depth >= threadedWork {
+	if rows*columns*depth >= threadedWork && runtime.GOMAXPROCS(0) > 1 {
 		down = (down + 1) &^ 1 // an even number of tasks keeps a pair of cores level
 	}
 	height := (rows + down*blockRows - 1) / (down * blockRows) * blockRows
@@ -66,7 +67,11 @@ func gemm(first Mode, sign float64, rows, columns, depth int, a, b Strided, c Ro
 func (s *gemmScratch) multiply(mode Mode, sign float64, rows, columns, depth int, a, b Strided, c Rows) {
 	width := active.panel
 	panel := func(j int) Rows { return Rows{s.b[j*depth:], width} }
-	for j := 0; j < columns; j += width {
+	packed := 0
+	if b.ColumnStep == 1 {
+		packed = s.packAlongRows(columns, depth, b)
+	}
+	for j := packed; j < columns; j += width {
 		Pack(panel(j), depth, min(width, columns-j), b.From(0, j))
 	}
 	if sign != 1 {
@@ -75,9 +80,9 @@ func (s *gemmScratch) multiply(mode Mode, sign float64, rows, columns, depth int
 	for i := 0; i < rows; i += blockRows {
 		height, left := min(blockRows, rows-i), a.From(i, 0)
 		if left.ColumnStep != 1 { // A transposed operand's long steps would thrash the cache.
-			packed := Rows{s.a[:], blockRows}
-			Pack(packed, depth, height, left.T())
-			left = packed.Strided().T()
+			columnwise := Rows{s.a[:], blockRows}
+			Pack(columnwise, depth, height, left.T())
+			left = columnwise.Strided().T()
 		}
 		for j := 0; j < columns; j += width {
 			n := min(width, columns-j)
@@ -88,6 +93,24 @@ func (s *gemmScratch) multiply(mode Mode, sign float64, rows, columns, depth int
 			}
 		}
 	}
+}
+
+// packAlongRows fills the whole panels, and returns their columns. It reads b along its memory,
+// where one panel at a time would touch another page for every few values.
+func (s *gemmScratch) packAlongRows(columns, depth int, b Strided) int {
+	width := active.panel
+	whole := columns / width * width
+	for k := range depth {
+		row := b.Data[k*b.RowStep:][:whole]
+		for j := 0; j < whole; j += width {
+			to := s.b[j*depth+k*width:][:width]
+			for lane := 0; lane < width; lane += Lanes {
+				line := [Lanes]float64(row[j+lane:])
+				*(*[Lanes]float64)(to[lane:]) = line
+			}
+		}
+	}
+	return whole
 }
 
 // multiplyEdge handles the last columns, which do not fill a vector.

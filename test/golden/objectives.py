@@ -167,7 +167,7 @@ def lista(layers: int, start: float) -> Tensor:
 
 
 def evidence(x: Tensor) -> Tensor:
-    scale, noise = learned("gp-kernel", torch.tensor([[-0.3, -2.5]])).exp()[0]
+    scale, noise = (torch.tensor([-0.3, -2.5]) + 3.5 * learned("gp-kernel", torch.zeros(1, 2))[0]).exp()
     x = scale * x / x.var(0, unbiased=False).sum().sqrt()
     r = 3**0.5 * distances(x)
     k = (1 + r) * (-r).exp() + (noise + 3e-4) * torch.eye(len(x))

@@ -38,6 +38,7 @@ func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
 
 // With false labels, the better a method is the worse it scores, so any choice by test accuracy would turn round.
 func TestTheTestPartChoosesNothing(t *testing.T) {
+	skipIfShort(t)
 	for _, s := range studies() {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
@@ -70,6 +71,7 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 }
 
 func TestRowsAverageTheirSplits(t *testing.T) {
+	skipIfShort(t)
 	var r Result
 	for _, accuracy := range []float64{0.7, 0.8, 0.9} {
 		r.addOutcome("row", Outcome{Accuracy: accuracy})
@@ -95,5 +97,12 @@ func TestCancelling(t *testing.T) {
 	_, err := standIn(usps(), func(imageRows[uint8], []int) {}).run(ctx, Options{Out: t.TempDir(), Progress: func(int, int) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// skipIfShort is for a test that trains for several seconds.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
 	}
 }

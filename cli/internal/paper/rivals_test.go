@@ -94,6 +94,7 @@ func TestLocalCosts(t *testing.T) {
 }
 
 func TestRivalsRunOnlyWhenAskedFor(t *testing.T) {
+	skipIfShort(t)
 	ran := errors.New("the rivals ran")
 	for _, asked := range []bool{false, true} {
 		s := &split{experiment: &experiment{Options: Options{Rivals: asked}, study: study{rivals: func(context.Context, *split) error { return ran }}}}

@@ -80,7 +80,7 @@ func (s *subject) atoms(ctx context.Context, out *section) error {
 func (s *subject) drawAtoms(out *section) error {
 	before, after := s.gallery("As selected"), s.gallery("After the update")
 	if !s.selected() {
-		before.Title = "At the start"
+		before.Title = "Along the code's principal directions"
 	}
 	atoms, width := s.dictionaries[0].Selected.Dims()
 	switch {
@@ -105,7 +105,7 @@ func (s *subject) drawAtoms(out *section) error {
 		row.Samples = linalg.Slice(d.Atoms, 0, count)
 		after.Rows = append(after.Rows, row)
 	}
-	if !s.updated() {
+	if !s.updated() || !s.selected() {
 		return out.draw(before)
 	}
 	return out.draw(before, after)

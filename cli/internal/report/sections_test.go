@@ -155,7 +155,7 @@ func TestEncodersWithLittleOrNoSelection(t *testing.T) {
 
 	d := &s.dictionaries[0]
 	d.Selection, d.Atoms = selection.Result{}, d.Selected
-	requireTexts(t, s, []string{"selects no atoms", "At the start"}, []string{"T = ", "their selection", "uses all"})
+	requireTexts(t, s, []string{"selects no atoms", "principal directions"}, []string{"T = ", "their selection", "uses all"})
 }
 
 func TestDescribeClassifier(t *testing.T) {
