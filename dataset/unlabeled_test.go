@@ -60,8 +60,12 @@ func TestOnlyTrainingPartsHaveTheUnlabeledRows(t *testing.T) {
 		t.Fatal(err)
 	}
 	training, test := folds[0].Sets(set)
-	if kept.Unlabeled != set.Unlabeled || training.Unlabeled != set.Unlabeled || held.Unlabeled != nil || test.Unlabeled != nil {
+	if len(kept.Unlabeled.Groups) != 4 || len(training.Unlabeled.Groups) != 4 || held.Unlabeled != nil || test.Unlabeled != nil {
 		t.Error("the unlabelled rows are not with the training parts alone")
+	}
+	set.Unlabeled.Groups[0] = test.Groups[0]
+	if training, _ = folds[0].Sets(set); slices.Contains(training.Unlabeled.Groups, test.Groups[0]) {
+		t.Error("an unlabelled row of a held-out group is trained on")
 	}
 	if len(kept.Labels)+len(held.Labels) != 8 || len(folds[0].Train)+len(folds[0].Test) != 8 {
 		t.Error("a split sees unlabelled rows")

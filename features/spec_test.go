@@ -40,7 +40,7 @@ func TestParseWritesOneForm(t *testing.T) {
 
 func TestParseSaysWhatIsValid(t *testing.T) {
 	for text, part := range map[string]string{
-		"surf":             "random, pca, whiten, unit, log, deslant, hog, sift",
+		"surf":             "random, pca, whiten, unit, log, gray, deslant, hog, sift",
 		"hog,":             `unknown step ""`,
 		"hog:size=3":       "cells, bins, signed, blur",
 		"hog:5:12":         "name=value",

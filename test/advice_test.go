@@ -27,6 +27,7 @@ var advisedFlag = regexp.MustCompile(`--[a-z-]+`)
 // TestAdviceHelps provokes each error that names a flag. Every flag in it must be one that the
 // command has, and with each remedy, which the error must spell out, the command must succeed.
 func TestAdviceHelps(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
 	plain := lines("a,b,label", "{x},{pet}")
 	for name, content := range map[string]string{

@@ -81,6 +81,27 @@ func (s shell) run(line string) string {
 	return stdout
 }
 
+// fixtures holds the folder and the output of each line that has run once. The tests that use it do not run in parallel.
+var fixtures = map[string]struct{ folder, stdout string }{}
+
+// once is run for a slow command that reads no file. Later calls get a copy of what the first one wrote.
+func (s shell) once(line string) string {
+	s.Helper()
+	fixture, found := fixtures[line]
+	if !found {
+		fixture.folder = filepath.Join(binaryFolder, fmt.Sprint("fixture", len(fixtures)))
+		if err := os.MkdirAll(fixture.folder, 0o755); err != nil {
+			s.Fatal(err)
+		}
+		fixture.stdout = shell{s.T, fixture.folder}.run(line)
+		fixtures[line] = fixture
+	}
+	if err := os.CopyFS(s.folder, os.DirFS(fixture.folder)); err != nil {
+		s.Fatal(err)
+	}
+	return fixture.stdout
+}
+
 // answer holds the JSON keys that scripts rely on.
 type answer struct {
 	Accuracy, Std, Value float64
@@ -121,4 +142,11 @@ func (s shell) read(name string) string {
 func (s shell) exists(name string) bool {
 	_, err := os.Stat(filepath.Join(s.folder, name))
 	return err == nil
+}
+
+// skipIfShort is for a test that builds another program, or trains for many seconds.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 }

@@ -61,6 +61,7 @@ func TestColourTellsRedFromGreen(t *testing.T) {
 }
 
 func TestAutoTriesColourAndGrey(t *testing.T) {
+	skipIfShort(t)
 	stripes := func(random *rand.Rand, class, x int) color.RGBA {
 		level := uint8(100*((x>>class)%2) + 20)
 		return color.RGBA{level + uint8(random.IntN(90)), level, level + uint8(random.IntN(90)), 255}

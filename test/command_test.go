@@ -37,6 +37,7 @@ func withTable(t *testing.T) shell {
 }
 
 func TestFromDataToPredictions(t *testing.T) {
+	skipIfShort(t)
 	s := withDigits(t)
 	trained := s.ask("train train.csv --test test.csv -o m.itdl --sparsity 4")
 	if trained.Accuracy < 0.93 || trained.Seconds["update"] <= 0 || s.exists("m.itdl.checkpoint") {
@@ -209,11 +210,12 @@ func TestGradcheck(t *testing.T) {
 }
 
 func TestInterruptAndResume(t *testing.T) {
+	skipIfShort(t)
 	if runtime.GOOS == "windows" {
 		t.Skip("a process cannot be sent Ctrl-C")
 	}
 	s := withDigits(t)
-	const line = "train train.csv --sparsity 4 --iterations 150 --tolerance 1e-300 --baselines=false -o "
+	const line = "train train.csv --sparsity 4 --iterations 60 --tolerance 1e-300 --baselines=false -o "
 	command := s.command(s.itdl(), strings.Fields(line+"m.itdl")...)
 	stderr, err := command.StderrPipe()
 	if err == nil {

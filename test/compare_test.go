@@ -27,6 +27,7 @@ func withFaults(t *testing.T) shell {
 }
 
 func TestCompare(t *testing.T) {
+	skipIfShort(t)
 	s := withDigits(t)
 	s.write("<b>.csv", s.read("train.csv"))
 	const given = " --mode shared --atoms 20 --iterations 3 --folds 2"
@@ -62,6 +63,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestAutoPrintsTheFlagsThatRepeatIt(t *testing.T) {
+	skipIfShort(t)
 	s := withFaults(t)
 	const line = "train faults.csv --group subject --holdout 0.3 "
 	stdout, stderr := s.exit(0, line+"--preset auto --class-weight balanced -o m.itdl")

@@ -11,6 +11,7 @@ import (
 )
 
 func TestEveryCommandTakesOrRefusesAThresholdModel(t *testing.T) {
+	skipIfShort(t)
 	s := withDigits(t)
 	trained := s.ask("train train.csv --test test.csv -o m.itdl --threads 1 --encoder threshold:noise=0.5 --atoms 40 --sparsity 2 --classifier knn --iterations 100 --batch 128")
 	if trained.Accuracy < 0.8 || s.ask("eval m.itdl test.csv").Accuracy != trained.Accuracy {
@@ -58,6 +59,7 @@ func TestWeighted(t *testing.T) {
 `
 
 func TestTheDocsEncoderAndObjectiveInAnotherModule(t *testing.T) {
+	skipIfShort(t)
 	repository, s := shell{t, ".."}, newShell(t)
 	blocks := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindAllStringSubmatch(repository.read("docs/encoders.md"), -1)
 	if len(blocks) != 3 || max(strings.Count(blocks[0][1], "\n"), strings.Count(blocks[1][1], "\n")) > 20 {

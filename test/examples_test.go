@@ -88,6 +88,7 @@ func examplesCheck(t *testing.T, folder, name string) {
 }
 
 func TestExamples(t *testing.T) {
+	skipIfShort(t)
 	programs, table := t.TempDir(), examplesTable(t)
 	shell{t, "."}.call(0, "go", "build", "-ldflags=-s -w", "-o", programs, "../examples/...")
 	sources, _ := filepath.Glob("../examples/*/main.go")
@@ -130,6 +131,7 @@ func TestExamples(t *testing.T) {
 }
 
 func TestACopiedExampleRunsInAnotherModule(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
 	s.write("main.go", shell{t, "../examples"}.read("objective/main.go"))
 	s.becomeModule()

@@ -15,6 +15,7 @@ func goBlocks(t *testing.T, page string) (files []string) {
 }
 
 func TestTheDocsClassifierAndFeatureStepInAnotherModule(t *testing.T) {
+	skipIfShort(t)
 	s := withDigits(t)
 	classifier, step := goBlocks(t, "docs/classifiers.md"), goBlocks(t, "docs/features.md")
 	if len(classifier) != 3 || len(step) != 1 {

@@ -23,6 +23,7 @@ func (s shell) limited(code int, line string) string {
 }
 
 func TestTooManySparseSamplesAreRefused(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
 	write := func(rows int) {
 		var content strings.Builder
@@ -39,6 +40,7 @@ func TestTooManySparseSamplesAreRefused(t *testing.T) {
 }
 
 func TestTooManyPixelsAreRefused(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
 	var photograph bytes.Buffer
 	if err := jpeg.Encode(&photograph, image.NewGray(image.Rect(0, 0, 4000, 3000)), nil); err != nil {

@@ -22,6 +22,7 @@ func (s shell) becomeModule() {
 // TestTheReadmesObjectiveInAnotherModule builds the README's two Go files as a user's own
 // module, which checks an objective, trains with it and saves a model for the stock command.
 func TestTheReadmesObjectiveInAnotherModule(t *testing.T) {
+	skipIfShort(t)
 	repository, s := shell{t, ".."}, withDigits(t)
 	blocks := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(repository.read("README.md"), -1)
 	if len(blocks) != 2 || strings.Count(blocks[0][1], "\n") > 20 {

@@ -58,6 +58,7 @@ func (myCriterion) Start(*selection.Task) (selection.Scorer, error) {
 
 // TestTheDocsLMNNGetsTheWholeCommandLine builds the two Go files of docs/objectives.md as a user's own module.
 func TestTheDocsLMNNGetsTheWholeCommandLine(t *testing.T) {
+	skipIfShort(t)
 	repository, s := shell{t, ".."}, withDigits(t)
 	blocks := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindAllStringSubmatch(repository.read("docs/objectives.md"), -1)
 	if len(blocks) != 2 || strings.Count(blocks[0][1], "\n") > 25 {

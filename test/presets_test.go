@@ -63,6 +63,7 @@ func TestEveryCommandTakesTheBestPresetAndNamesItsMember(t *testing.T) {
 }
 
 func TestAutoTriesQuickUnlessTheFlagsRuleItOut(t *testing.T) {
+	skipIfShort(t)
 	s := withOneGoodColumn(t)
 	for flags, tried := range map[string]bool{"": true, " --encoder linear": false, " --classifier rbf": false} {
 		_, stderr := s.exit(0, "train t.csv -o m.itdl --preset auto --scale range"+flags)

@@ -68,13 +68,18 @@ func keySurface(t *testing.T) (lines []string) {
 		"train CroppedYale -o faces.itdl --sparsity 2", "predict faces.itdl CroppedYale",
 	} {
 		command, _, _ := strings.Cut(line, " ")
-		lines = append(lines, keyPaths(command+" ", json.RawMessage(s.run(line+" --json")))...)
+		run := s.run
+		if command == "demo" {
+			run = s.once
+		}
+		lines = append(lines, keyPaths(command+" ", json.RawMessage(run(line+" --json")))...)
 	}
 	// Which stages run, and why an ascent ends, depend on the run.
 	return slices.DeleteFunc(lines, regexp.MustCompile(`^(train \.seconds|inspect \.stops)\.`).MatchString)
 }
 
 func TestReleasedFlagsAndKeysRemain(t *testing.T) {
+	skipIfShort(t)
 	surface := slices.Compact(slices.Sorted(slices.Values(append(flagSurface(newShell(t)), keySurface(t)...))))
 	if *recordRelease != "" {
 		if err := os.WriteFile("testdata/released/"+*recordRelease+".txt", []byte(strings.Join(surface, "\n")+"\n"), 0o644); err != nil {

@@ -1,9 +1,11 @@
 package test
 
 import (
+	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"html"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -28,8 +30,9 @@ func reportRequireInert(t *testing.T, page string) {
 }
 
 func TestTheDemosCommandsWork(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
-	commands := regexp.MustCompile(`(?m)^  itdl (.*)$`).FindAllStringSubmatch(s.run("demo"), -1)
+	commands := regexp.MustCompile(`(?m)^  itdl (.*)$`).FindAllStringSubmatch(s.once("demo --out . --quiet"), -1)
 	if len(commands) == 0 {
 		t.Fatal("the demo suggests nothing")
 	}
@@ -39,8 +42,14 @@ func TestTheDemosCommandsWork(t *testing.T) {
 }
 
 func TestTheDemosReportRepeatsItsModel(t *testing.T) {
+	skipIfShort(t)
 	s := newShell(t)
-	accuracy := s.ask("demo --out .").Accuracy
+	var demo answer
+	if err := json.Unmarshal([]byte(s.once("demo --json")), &demo); err != nil {
+		t.Fatal(err)
+	}
+	accuracy := demo.Accuracy
+	s.folder = filepath.Join(s.folder, "itdl-demo")
 	page := s.read("report.html")
 	reportRequireInert(t, page)
 	if accuracy < 0.9 || !strings.Contains(page, fmt.Sprintf("<b>%.2f%%</b>this model", 100*accuracy)) {

@@ -78,6 +78,7 @@ func (a reproduceAnswer) figureNumbers(s shell) (numbers string) {
 }
 
 func TestReproduceWritesTablesAndFigures(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		name, figures, rivals string
 		splits                int
