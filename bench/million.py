@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Time `itdl train --preset auto` and `itdl predict` on 54 features of seven classes, each of three overlapping Gaussian clumps.
+"""Time the presets auto and quick, and `itdl predict` on 54 features of seven classes, each of three overlapping Gaussian clumps.
 
     bench/million.py WORK_FOLDER SAMPLES...
 
@@ -47,15 +47,16 @@ def main(work: Path, sizes: list[int]) -> None:
     work.mkdir(parents=True, exist_ok=True)
     training, test, model = work / "train.csv", work / "test.csv", work / "model.itdl"
     print(f"The best possible accuracy is {100 * write(test, TEST_SAMPLES, 1):.2f}%.\n")
-    print("| Samples | `auto` | Plain Gaussian SVM | Linear SVM | Time | Peak memory | Predictions a second |\n|--:|--:|--:|--:|--:|--:|--:|")
+    print("| Samples | Preset | Accuracy | Plain Gaussian SVM | Linear SVM | Time | Peak memory | Predictions a second |\n|--:|---|--:|--:|--:|--:|--:|--:|")
     for samples in sizes:
         write(training, samples, 2)
-        output, seconds, memory = itdl("train", training, "--test", test, "--preset", "auto", "-o", model)
-        result = json.loads(output)
-        accuracies = [result["accuracy"], result["baselines"]["gaussian_svm"], result["baselines"]["linear_svm"]]
-        rate = TEST_SAMPLES / itdl("predict", model, test, "-o", work / "predicted.csv")[1]
-        cells = [f"{samples:,}", *(f"{100 * a:.2f}" for a in accuracies), f"{seconds:.0f} s", f"{memory:.2f} GB", f"{rate:,.0f}"]
-        print("|", " | ".join(cells), "|", flush=True)
+        for preset in ("auto", "quick"):
+            output, seconds, memory = itdl("train", training, "--test", test, "--preset", preset, "--gaussian-baseline=" + str(preset == "auto"), "-o", model)
+            result = json.loads(output)
+            accuracies = [result["accuracy"], result["baselines"].get("gaussian_svm"), result["baselines"]["linear_svm"]]
+            rate = TEST_SAMPLES / itdl("predict", model, test, "-o", work / "predicted.csv")[1]
+            cells = [f"{samples:,}", preset, *(f"{100 * a:.2f}" if a else "" for a in accuracies), f"{seconds:.0f} s", f"{memory:.2f} GB", f"{rate:,.0f}"]
+            print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -125,6 +125,43 @@ def student_torch() -> None:
     torch.autograd.grad(codes, phi, x.grad)
 
 
+PROCESS_SIGNALS, PROCESS_TARGETS = SIGNALS[:1000], CLASSES[:1000] - CLASSES[:1000].mean(axis=0)
+
+
+def evidence_numpy() -> None:
+    """A Gaussian process's evidence on 1000 codes, and its gradient derived by hand, on LAPACK."""
+    from scipy.linalg import lapack
+
+    codes = PROCESS_SIGNALS @ PHI
+    squares = np.einsum("ij,ij->i", codes, codes)
+    distances = np.sqrt(3 * np.clip(np.add.outer(squares, squares) - 2 * codes @ codes.T, 0, None))
+    slopes = np.exp(-distances)
+    kernel = slopes + slopes * distances
+    kernel.flat[:: len(kernel) + 1] += 0.1
+    root, _ = lapack.dpotrf(kernel, overwrite_a=True)
+    log_det = 2 * np.log(np.diag(root)).sum()
+    upper, _ = lapack.dpotri(root, overwrite_c=True)
+    precision = upper + np.triu(upper, 1).T
+    coefficients = precision @ PROCESS_TARGETS
+    misfit = np.vdot(coefficients, PROCESS_TARGETS)
+    _value = -(np.log(misfit) + log_det / len(kernel)) / 2
+    slopes *= coefficients @ (coefficients.T / misfit) - precision / len(kernel)
+    _gradient = 3 * PROCESS_SIGNALS.T @ (slopes @ codes - slopes.sum(axis=1, keepdims=True) * codes)
+
+
+def evidence_torch() -> None:
+    """The same by autodiff."""
+    import torch
+
+    torch.set_num_threads(1)
+    targets = torch.from_numpy(PROCESS_TARGETS)
+    codes = torch.from_numpy(PROCESS_SIGNALS) @ torch.from_numpy(PHI).requires_grad_()
+    distances = np.sqrt(3) * torch.cdist(codes, codes)
+    root = torch.linalg.cholesky(torch.exp(-distances) * (distances + 1) + 0.1 * torch.eye(len(codes)))
+    misfit = torch.sum(targets * torch.cholesky_solve(targets, root))
+    (-torch.log(misfit) / 2 - torch.log(torch.diag(root)).mean()).backward()
+
+
 def omp_sklearn() -> None:
     from sklearn.decomposition import sparse_encode
 
@@ -166,6 +203,7 @@ def main() -> None:
     for package, name, fast_peers, slow_peers in [
         ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy", qmi_torch: "torch"}, {}),
         ("./objectives", "BenchmarkStudentGradientUSPS", {student_numpy: "numpy", student_torch: "torch"}, {}),
+        ("./objectives", "BenchmarkEvidenceGradient", {evidence_numpy: "numpy", evidence_torch: "torch"}, {}),
         ("./sparse", "BenchmarkOMPUSPS", {dgemm: "numpy", omp_spams: "spams"}, {omp_sklearn: "sklearn"}),
         ("./internal/linalg", "BenchmarkEigen1500", {eigen_lapack: "numpy"}, {}),
         ("./sparse", "BenchmarkLassoUSPS", {dgemm: "numpy", lasso_spams: "spams"}, {lasso_sklearn: "sklearn"}),

@@ -36,7 +36,8 @@ func Check(classifier Classifier) error {
 		return err
 	}
 	var broken []error
-	for _, rule := range []func() error{t.learns, t.leavesInputs, t.repeats, t.scoresRowsAlone, t.saves, t.takesAwkwardData, t.rotates} {
+	rules := []func() error{t.learns, t.leavesInputs, t.repeats, t.scoresRowsAlone, t.saves, t.takesAwkwardData, t.rotates}
+	for _, rule := range rules {
 		if err := rule(); err != nil {
 			broken = append(broken, fmt.Errorf("classifier %q: %w", classifier.Name(), err))
 		}
@@ -81,7 +82,8 @@ func (p Problem) clone() Problem {
 
 func (t trial) learns() error {
 	if accuracy := classify.Accuracy(classify.Winners(t.scores), t.held.Labels, false); accuracy < 0.9 {
-		return fmt.Errorf("it gets %.0f%% of well-separated classes right; the predicted class needs the largest score", 100*accuracy)
+		return fmt.Errorf("it gets %.0f%% of well-separated classes right; "+
+			"the predicted class needs the largest score", 100*accuracy)
 	}
 	return nil
 }
@@ -130,7 +132,8 @@ func (t trial) saves() error {
 	}
 	scores, err := loaded.Scores(context.Background(), mat.DenseCopyOf(t.held.X))
 	if err != nil || !mat.Equal(scores, t.scores) {
-		return errors.New("it scores differently once saved and loaded; keep its state in exported fields, with Matrix for a matrix")
+		return errors.New("it scores differently once saved and loaded; keep its state in exported fields, " +
+			"with Matrix for a matrix")
 	}
 	return nil
 }

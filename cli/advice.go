@@ -42,7 +42,8 @@ func (f *configFlags) noteOutliers(c *console, path string, data *dataset.Set) {
 		cells = append(cells, fmt.Sprintf("and %d more", count-listed))
 	}
 	if count > 0 && count <= max(listed, data.X.RawMatrix().Rows/20) { // More are the data's nature, as in spectra.
-		c.note(fmt.Sprintf("note: %s has outliers, over %d deviations from their column's median: %s; --scale robust resists them, and --preset auto tries it",
+		c.note(fmt.Sprintf("note: %s has outliers, over %d deviations from their column's median: %s; "+
+			"--scale robust resists them, and --preset auto tries it",
 			path, deviations, strings.Join(cells, "; ")))
 	}
 }
@@ -65,13 +66,15 @@ func onlyClass(classes []string, confusion [][]int) string {
 
 func noteOnlyClass(c *console, subject, class string) {
 	if class != "" {
-		c.note(printable(fmt.Sprintf("warning: %s only ever names one class, %q; if the classes are unequal, try --class-weight balanced", subject, class)))
+		c.note(printable(fmt.Sprintf("warning: %s only ever names one class, %q; if the classes are unequal, "+
+			"try --class-weight balanced", subject, class)))
 	}
 }
 
 // suggestAuto speaks up if settings that no search chose lose to their baseline.
 func (f *configFlags) suggestAuto(c *console, s *score) {
 	if b := s.Baselines; b != nil && !f.preset.searches && max(b.LinearSVM, b.GaussianSVM) > s.Accuracy {
-		c.note(fmt.Sprintf("note: the model is %s a plain SVM; --preset auto searches for better settings", page.Versus(s.Accuracy, max(b.LinearSVM, b.GaussianSVM))))
+		c.note(fmt.Sprintf("note: the model is %s a plain SVM; "+
+			"--preset auto searches for better settings", page.Versus(s.Accuracy, max(b.LinearSVM, b.GaussianSVM))))
 	}
 }

@@ -38,7 +38,8 @@ func compareCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "compare DATA...",
 		Short: "Cross-validate several settings on the same folds",
-		Long: "compare scores every combination of the --vary flags on each data set, and gives its difference from the first.\n" +
+		Long: "compare scores every combination of the --vary flags on each data set, " +
+			"and gives its difference from the first.\n" +
 			"A setting that fails is reported in its row, and the others go on.",
 		Example: "  itdl compare data.csv --vary preset= --vary preset=auto\n" +
 			"  itdl compare a.csv b.csv --mode shared --vary objective=qmi --vary objective=nca --vary sparsity=2 --vary sparsity=9 --seeds 3 -o table.html",

@@ -28,7 +28,8 @@ func encodeCommand(c *console) *cobra.Command {
 		return out, err
 	}
 	command := transformCommand(c, "encode", "Write each sample's codes", encode)
-	command.Flags().StringVar(&part, "part", "codes", "codes, or responses: the encoder's output before Φ, such as a sparse code")
+	command.Flags().StringVar(&part, "part", "codes", "codes, or responses: the encoder's output before Φ, "+
+		"such as a sparse code")
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if parts[part] == nil {
 			return usageError{fmt.Errorf("--part is %q; choose codes or responses", part)}

@@ -43,7 +43,8 @@ func exportCommand(c *console) *cobra.Command {
 		},
 	}
 	registerMatrixOutput(command, &path)
-	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; phi, the columns of Φ as rows; or the name of a learned matrix")
+	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; phi, "+
+		"the columns of Φ as rows; or the name of a learned matrix")
 	return command
 }
 

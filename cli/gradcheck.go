@@ -44,7 +44,8 @@ func gradcheckCommand(c *console) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&job.objective, "objective", "qmi", "one of 'itdl objectives', or a weighted sum")
-	flags.StringVar(&job.encoder, "encoder", "linear", "one of "+strings.Join(encoders.Names(), ", ")+"; all but linear are checked on a small part of the data")
+	flags.StringVar(&job.encoder, "encoder", "linear", "one of "+strings.Join(encoders.Names(), ", ")+"; "+
+		"all but linear are checked on a small part of the data")
 	flags.StringVar(&job.phi, "phi", "", "`FILE` with Φ, n×T (default: random unit columns)")
 	flags.IntVar(&job.Dims, "sparsity", 2, "columns `T` of a random Φ")
 	flags.Float64Var(&job.Sigma, "sigma", 0, "kernel width σ (default: 0.4 times the codes' spread)")

@@ -89,7 +89,8 @@ func (r modelInspection) print(w io.Writer) {
 	}
 	for _, column := range r.TopColumns {
 		const longestBar = 20
-		fmt.Fprintf(w, "  %s\t%.2f %s\n", printable(column.Name), column.Weight, strings.Repeat("█", int(longestBar*column.Weight+0.5)))
+		bar := strings.Repeat("█", int(longestBar*column.Weight+0.5))
+		fmt.Fprintf(w, "  %s\t%.2f %s\n", printable(column.Name), column.Weight, bar)
 	}
 }
 

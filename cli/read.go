@@ -179,7 +179,8 @@ func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath 
 func noteScale(c *console, path string, data *dataset.Set, training float64) {
 	const suspicious = 10
 	if magnitude := linalg.Magnitude(data.X); magnitude > suspicious*training || magnitude < training/suspicious {
-		c.note(fmt.Sprintf("note: the values of %s reach %g, and those of the training data %g; are the units the same?", path, magnitude, training))
+		c.note(fmt.Sprintf("note: the values of %s reach %g, and those of the training data %g; "+
+			"are the units the same?", path, magnitude, training))
 	}
 }
 

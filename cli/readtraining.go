@@ -14,7 +14,8 @@ import (
 func (r *readFlags) declareUnlabeled(flags *pflag.FlagSet) {
 	flags.StringVar(&r.unlabeledFile, "unlabeled", "",
 		"`DATA` without labels, which serves the scaling, the dictionary and the update")
-	flags.Var(optionalText{&r.UnlabeledAs}, "unlabeled-as", "use the rows with this `LABEL`, such as -1 or ?, as unlabelled samples")
+	flags.Var(optionalText{&r.UnlabeledAs}, "unlabeled-as",
+		"use the rows with this `LABEL`, such as -1 or ?, as unlabelled samples")
 }
 
 // optionalText is a flag whose empty value differs from its absence.
@@ -35,7 +36,9 @@ func (o optionalText) Set(text string) error {
 }
 
 // readTraining is read, with the unlabelled samples. With anyColor, images keep their colour if they have any.
-func (r readFlags) readTraining(ctx context.Context, c *console, path string, anyColor, needsLabels bool) (*dataset.Set, error) {
+func (r readFlags) readTraining(
+	ctx context.Context, c *console, path string, anyColor, needsLabels bool,
+) (*dataset.Set, error) {
 	data, err := r.readSilently(ctx, c, path)
 	if err != nil {
 		return nil, err

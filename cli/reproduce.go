@@ -43,9 +43,11 @@ func reproduceCommand(c *console) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&options.Data, "data", "", "`DIR` that holds the data set, or the set's own folder or archive")
 	flags.StringVar(&options.Out, "out", "itdl-results", "`DIR` to write into")
-	flags.IntVar(&options.Splits, "splits", 0, "random splits (default: 5 for yaleb, 3 for scenes15; usps has one, which more would repeat with other seeds)")
+	flags.IntVar(&options.Splits, "splits", 0, "random splits (default: 5 for yaleb, 3 for scenes15; usps has one, "+
+		"which more would repeat with other seeds)")
 	flags.Uint64Var(&options.Seed, "seed", 0, "seed of the first split, which rises by one with each")
-	flags.BoolVar(&options.Remedies, "remedies", false, "also validate single changes to the paper's protocol, on the training images")
+	flags.BoolVar(&options.Remedies, "remedies", false, "also validate single changes to the paper's protocol, "+
+		"on the training images")
 	flags.BoolVar(&options.Rivals, "rivals", false, "also measure the methods that the paper's table only quotes")
 	_ = command.MarkFlagRequired("data")
 	return command

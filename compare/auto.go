@@ -137,8 +137,9 @@ func firstTrained[T train.Model | train.Answer](
 			return keyOf(s.config(), stages) == keyOf(config, stages)
 		})
 		if len(ranking) > 0 && len(errs) < mostAttempts {
-			progress(train.Progress{Stage: reached, Note: fmt.Sprintf("%s could not be trained (%v), so the next best is taken: %s",
-				describe(failed, false), err, describe(ranking[0], false))})
+			note := fmt.Sprintf("%s could not be trained (%v), so the next best is taken: %s",
+				describe(failed, false), err, describe(ranking[0], false))
+			progress(train.Progress{Stage: reached, Note: note})
 		}
 	}
 	return nil, errors.Join(errs[0], ctx.Err())

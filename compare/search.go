@@ -80,7 +80,8 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 			return nil, fmt.Errorf("the quick member of --preset best: %w", err)
 		}
 	}
-	s.fingerprint = stage.Derive(fmt.Sprint(fingerprint, a.KeepFeatures, a.KeepAugment, a.KeepColor, a.KeepEncoder, a.Average), keyOf(given, allStages))
+	options := fmt.Sprint(a.KeepFeatures, a.KeepAugment, a.KeepColor, a.KeepEncoder, a.Average)
+	s.fingerprint = stage.Derive(options, stage.Key(fingerprint), keyOf(given, allStages))
 
 	checkpoint, note, err := stage.Open(given.Checkpoint, s.fingerprint, given.Resume)
 	if err != nil {

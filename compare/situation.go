@@ -221,7 +221,8 @@ func ignoresRotations(s situation) bool {
 // sees nothing outside it. The search's own parts do so. The user's are not known to.
 func staysInSpan(s situation) bool {
 	g := s.given
-	ownAtoms := g.Init != train.InitNoise && linalg.IsEmpty(g.InitialAtoms) && g.Selector.Name == "" && g.Selector.Criteria == nil
+	ownSelector := g.Selector.Name == "" && g.Selector.Criteria == nil
+	ownAtoms := g.Init != train.InitNoise && linalg.IsEmpty(g.InitialAtoms) && ownSelector
 	ownUpdate := !usersObjective(s) && g.Update.Optimizer != train.Adam && g.Update.Batch == 0
 	return linearCodes(s) && !s.hasUnlabeled && ownAtoms && ownUpdate && !g.Classifier.Residuals
 }

@@ -47,7 +47,9 @@ func Columns() Encoder {
 		rampWeights := weights.MulElem(e.Measured("ramp-scales", rampScales)).MulElem(rampWeight)
 		return values.JoinColumns(ramps.MulElem(forEachRamp(rampWeights)))
 	})
-	return Declare(columns, Defaults{Objective: objectives.Evidence(), Steps: 8, Batch: columnsBatch, Step: 0.12, Principal: true})
+	return Declare(columns, Defaults{
+		Objective: objectives.Evidence(), Steps: 8, Batch: columnsBatch, Step: 0.12, Principal: true,
+	})
 }
 
 func forEachRamp(e graph.Expr) graph.Expr {

@@ -40,7 +40,8 @@ func Names() (names []string) {
 	return names
 }
 
-// Parse reads one of [Names]. Parameters follow after colons, as in "threshold:noise=0.3", and the name of the first may be left out.
+// Parse reads one of [Names]. Parameters follow after colons, as in "threshold:noise=0.3", and the name of the first
+// may be left out.
 func Parse(text string) (Encoder, error) {
 	fields, names := strings.Split(strings.ToLower(text), ":"), Names()
 	at := slices.Index(names, strings.TrimSpace(fields[0]))

@@ -89,8 +89,8 @@ func TestReportOnATable(t *testing.T) {
 
 func TestReportOnColourImages(t *testing.T) {
 	s := withPictures(t, redOrGreen)
-	for flags, want := range map[string]string{"": "Grey is zero", " --features hog": "Highest response"} {
-		s.run("train pictures -o m --color --mode shared --sparsity 3 --iterations 2" + flags)
+	for flags, want := range map[string]string{"": "Grey is zero", "--features hog": "Highest response"} {
+		s.run("train pictures -o m --color --mode shared --sparsity 3 --iterations 2 " + flags)
 		s.run("report m pictures -o r.html")
 		page := s.read("r.html")
 		reportRequireInert(t, page)

@@ -50,7 +50,8 @@ func (m *Model) Probabilities(ctx context.Context, x mat.Matrix) (*mat.Dense, er
 		return nil, err
 	}
 	if m.state.Head.Temperature == 0 {
-		return nil, errors.New("the model comes from a release that did not calibrate probabilities; it gives scores (--scores), or can be trained again")
+		return nil, errors.New("the model comes from a release that did not calibrate probabilities; " +
+			"it gives scores (--scores), or can be trained again")
 	}
 	classify.Softmax(scores, m.state.Head.Temperature)
 	return scores, nil

@@ -22,7 +22,8 @@ type calibration struct {
 }
 
 // atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels for each
-// feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the classifier alone.
+// feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the
+// classifier alone.
 func (c calibration) atomsCannotMemorize(config Config) bool {
 	const forLinear, forColumns = 20, 5 // samples a feature
 	const mostEntries = 40              // learned or measured, a feature
@@ -72,7 +73,8 @@ func findTemperature(ctx context.Context, j *job, c calibration, h head) (temper
 		}
 		scores = linalg.Entries(seenScores)
 		labels = seen.labels
-		j.note("too few samples could be held out, so the probabilities are calibrated on the training samples, and may be too sure")
+		j.note("too few samples could be held out, so the probabilities are calibrated on the training samples, " +
+			"and may be too sure")
 	}
 	table := mat.NewDense(len(labels), len(c.classes), scores)
 	noteOnlyClass(j, classify.Winners(table), labels, c.classes)

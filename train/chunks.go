@@ -40,7 +40,8 @@ func (m *Model) checkSamples(x mat.Matrix) (int, error) {
 	case columns == want:
 		return rows, nil
 	case rows == want:
-		return 0, fmt.Errorf("the samples have %d features, and the model needs %d; samples are rows, so transpose the matrix", columns, want)
+		return 0, fmt.Errorf("the samples have %d features, and the model needs %d; samples are rows, "+
+			"so transpose the matrix", columns, want)
 	default:
 		return 0, fmt.Errorf("the samples have %d features, and the model needs %d", columns, want)
 	}
@@ -105,7 +106,9 @@ func (m *Model) checkRow(row []float64) (missing bool, err error) {
 }
 
 // mapChunks gathers a row of results for each sample.
-func (m *Model) mapChunks(ctx context.Context, x mat.Matrix, width func() int, compute func(chunk) (*mat.Dense, error)) (*mat.Dense, error) {
+func (m *Model) mapChunks(
+	ctx context.Context, x mat.Matrix, width func() int, compute func(chunk) (*mat.Dense, error),
+) (*mat.Dense, error) {
 	rows, err := m.checkSamples(x)
 	if err != nil {
 		return nil, err

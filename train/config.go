@@ -39,7 +39,8 @@ type Config struct {
 
 	// Mode [--mode] defaults to Dedicated, or to Shared with an Encoder.
 	Mode Mode `json:"mode"`
-	// Sparsity [--sparsity] is T, the atoms selected for each set. Default: at most 30, and fewer for few features or many classes.
+	// Sparsity [--sparsity] is T, the atoms selected for each set. Default: at most 30, and fewer for few features
+	// or many classes.
 	Sparsity int `json:"sparsity"`
 	// Selector [--selector, --weights] scores the candidates. Default: "itds", with balanced weights.
 	Selector selection.Selector `json:"-"`
@@ -49,7 +50,8 @@ type Config struct {
 	Probes int `json:"probes"`
 
 	// Encoder [--encoder] turns signals into codes. Any but the linear one works on the whole dictionary, in Shared
-	// mode, gives codes of Sparsity values, which may exceed the features, and has its own defaults for the Update. Default: encoders.Linear().
+	// mode, gives codes of Sparsity values, which may exceed the features, and has its own defaults for the Update.
+	// Default: encoders.Linear().
 	Encoder encoders.Encoder `json:"-"`
 	// Update improves the selected atoms.
 	Update Update `json:"update"`

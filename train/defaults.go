@@ -52,7 +52,8 @@ func defaultSparsity(c Config, data size) int {
 		return principalCodes
 	}
 	sparsity := min(30, data.features, c.Atoms)
-	if c.Mode == Dedicated && data.classes > 0 { // Each class's atoms should span a small part of the space, and all the codes stay near 1200.
+	// Each class's atoms should span a small part of the space, and all the codes stay near 1200.
+	if c.Mode == Dedicated && data.classes > 0 {
 		sparsity = min(sparsity, max(4, min(data.features/4, 1200/data.classes)))
 	}
 	return sparsity

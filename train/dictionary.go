@@ -61,7 +61,8 @@ func initialAtoms(ctx context.Context, j *job, signals *samples) (*mat.Dense, er
 		return result.Atoms, nil
 	default:
 		method := map[Init]sparse.LabelMethod{InitDKSVD: sparse.DKSVD, InitLCKSVD: sparse.LCKSVD}[j.Init]
-		result, err := sparse.LabelKSVD(ctx, signals.x, signals.labels, sparse.LabelSettings{Settings: settings, Method: method})
+		labelSettings := sparse.LabelSettings{Settings: settings, Method: method}
+		result, err := sparse.LabelKSVD(ctx, signals.x, signals.labels, labelSettings)
 		if err != nil {
 			return nil, err
 		}

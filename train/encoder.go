@@ -60,8 +60,8 @@ func startEncoder(j *job, signals *samples, initial dictionary, set atomSet) (at
 	problem := signals.problem(set.Selected.Dense)
 	problem.Dictionary = linalg.Rows(initial.Atoms.Dense, order)
 	start, err := update.Start(problem, update.Settings{Encoder: j.Encoder, Seed: j.Seed})
-	if err != nil {
-		return atomSet{}, err
+	if err != nil { // The review has passed its formula, so the encoder does not suit these signals.
+		return atomSet{}, configError(fmt.Errorf("choose another --encoder or --scale: %w", err))
 	}
 	set.Start = &encoderStart{store.Matrix{Dense: start.Atoms}, store.Matrix{Dense: start.Phi}, newLearned(start.Learned)}
 	return set, nil
@@ -100,7 +100,8 @@ func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Den
 	return responses, nil
 }
 
-// witness is a made-up signal and its code. A model holds only its encoder's name, so this shows a formula that has changed since.
+// witness is a made-up signal and its code. A model holds only its encoder's name, so this shows a formula that has
+// changed since.
 type witness struct {
 	Signal store.Matrix `json:"signal"`
 	Code   store.Matrix `json:"code"`

@@ -69,6 +69,7 @@ func (s *state) findEncoders() (err error) {
 	return err
 }
 
-var errOwnEncoder = errors.New("which this program lacks; open it with the program that trained it, which must call encoders.Register")
+var errOwnEncoder = errors.New("which this program lacks; open it with the program that trained it, " +
+	"which must call encoders.Register")
 
 var errEmptyModel = errors.New("the model is empty; make one with Fit or Load")

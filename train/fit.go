@@ -22,8 +22,8 @@ import (
 )
 
 // Fit trains a model on labelled data. The data's Unlabeled samples also serve the features, the scaling, the dictionary
-// and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends first, it returns ctx's
-// error, with the finished stages in [Config.Checkpoint].
+// and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends first, it
+// returns ctx's error, with the finished stages in [Config.Checkpoint].
 func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
 	p, err := newPlan(data, config)
 	if err != nil {

@@ -143,7 +143,8 @@ func checkClasses(data *dataset.Set, classes []string) error {
 		return err
 	}
 	if count := len(data.Labels); len(classes) == count && count > fewSamples {
-		return fmt.Errorf("all %d samples have different labels, so these are not classes; name the right column with --label", count)
+		return fmt.Errorf("all %d samples have different labels, so these are not classes; "+
+			"name the right column with --label", count)
 	}
 	return nil
 }

@@ -147,7 +147,8 @@ func (c Config) checkSizes(data size) error {
 	case data.classes == 0 && (c.Scaling == features.Relevance || c.Scaling == features.RelevanceUnit):
 		return fmt.Errorf("--scale %s needs labels", c.Scaling)
 	case c.Sparsity > data.features && c.Encoder.IsLinear():
-		return fmt.Errorf("--sparsity %d is more than the %d features; only an --encoder gives a wider code", c.Sparsity, data.features)
+		return fmt.Errorf("--sparsity %d is more than the %d features; "+
+			"only an --encoder gives a wider code", c.Sparsity, data.features)
 	case c.Init.isLearned() && c.Sparsity > sources:
 		return fmt.Errorf("--sparsity %d is more than the %d samples", c.Sparsity, sources)
 	case c.Init.isLearned() && c.Atoms > sources:

@@ -52,7 +52,8 @@ func probe(ctx context.Context, c Config, signals *samples) (p probes, err error
 func objectiveError(name string, err error) error {
 	switch {
 	case errors.Is(err, graph.ErrNoLabels):
-		return configError(fmt.Errorf("--objective %s needs labels; choose one that reads none, such as reconstruction or infonce: %w", name, err))
+		return configError(fmt.Errorf("--objective %s needs labels; choose one that reads none, "+
+			"such as reconstruction or infonce: %w", name, err))
 	case errors.Is(err, graph.ErrNoCopies):
 		return configError(fmt.Errorf("--objective %s: %w", name, err))
 	}

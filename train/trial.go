@@ -123,7 +123,8 @@ func (t *Trial) newPlan(config Config) (*plan, error) {
 	return newPlan(t.Training, config)
 }
 
-// newDriver has the store of the search that runs the trial, or else its own. Only a search's outcomes are worth a checkpoint.
+// newDriver has the store of the search that runs the trial, or else its own. Only a search's outcomes are worth a
+// checkpoint.
 func (t *Trial) newDriver(ctx context.Context, p *plan) *driver {
 	if search, found := stage.StoreOf(ctx); found && search.Cache != nil {
 		d := p.newDriver(search.InMemory())

@@ -149,6 +149,7 @@ func noteUnvalidated(j *job, sets atomSets) {
 		}
 	}
 	if count > 0 {
-		j.note(fmt.Sprintf("%d of %d sets of atoms had too few samples to hold any out, and did not stop early", count, len(sets)))
+		j.note(fmt.Sprintf("%d of %d sets of atoms had too few samples to hold any out, "+
+			"and did not stop early", count, len(sets)))
 	}
 }

@@ -106,7 +106,8 @@ func checkEncoder(encoder graph.Encoder, data graph.Data, dims int, seed uint64)
 	}
 	half, _, err := encoder.Respond(linalg.Slice(signals, rows/2, rows), learned)
 	if err == nil && !(graph.RelativeError(half, linalg.Slice(responses, rows/2, rows)) <= 1e-9) {
-		err = errors.New("a signal's responses depend on the other signals, as they do after Centered; keep such a statistic in the start of a Learned matrix")
+		err = errors.New("a signal's responses depend on the other signals, as they do after Centered; " +
+			"keep such a statistic in the start of a Learned matrix")
 	}
 	return responses, learned, err
 }

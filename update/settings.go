@@ -16,7 +16,8 @@ type Settings struct {
 	// Objective [--objective] is maximised. Default: objectives.QMI().
 	Objective objectives.Objective
 	// Encoder [--encoder] turns signals into codes. Any but the linear one has [encoders.Defaults] of its own
-	// for the fields that those name, makes Adam the default, and waits a tenth of the steps in early stopping. Default: encoders.Linear().
+	// for the fields that those name, makes Adam the default, and waits a tenth of the steps in early stopping.
+	// Default: encoders.Linear().
 	Encoder encoders.Encoder
 	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 signals.
 	Optimizer Optimizer
@@ -147,7 +148,8 @@ func (s Settings) Validate() error {
 	case s.Iterations > maxIterations:
 		return fmt.Errorf("the limit on iterations is %d", maxIterations)
 	case !s.Encoder.IsLinear() && objectives.NeedsOf(s.Objective).LinearCodes:
-		return fmt.Errorf("the objective %q needs linear codes, so it cannot go with --encoder %s", s.Objective.Name(), s.Encoder.Name())
+		return fmt.Errorf("the objective %q needs linear codes, "+
+			"so it cannot go with --encoder %s", s.Objective.Name(), s.Encoder.Name())
 	case s.Validation >= 1:
 		return errors.New("--early-stop is a share of the samples, and must be below 1")
 	case s.Batch > 0 && cmp.Or(s.Optimizer, Adam) != Adam:

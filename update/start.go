@@ -83,7 +83,8 @@ func (t task) encodersOrigin(atoms *mat.Dense, s Settings) (origin, error) {
 	}
 	dims, width := atoms.RawMatrix().Rows, responses.RawMatrix().Cols
 	if width < dims {
-		return origin{}, fmt.Errorf("its %d responses are too few for codes of %d; lower --sparsity, or raise --atoms", width, dims)
+		return origin{}, fmt.Errorf("its %d responses are too few for codes of %d; lower --sparsity, "+
+			"or raise --atoms", width, dims)
 	}
 	// Noise gives Φ full rank where the responses are too few or too alike to.
 	noise, err := sparse.NoiseAtoms(dims, width, s.Seed)
@@ -125,7 +126,8 @@ func (t task) startEncoder(s Settings, given graph.Learned) (*mat.Dense, graph.L
 	return responses, learned, err
 }
 
-// oriented turns each atom towards the signals that it fits best. Its sign is arbitrary in a linear code, but not in any other.
+// oriented turns each atom towards the signals that it fits best. Its sign is arbitrary in a linear code, but not in
+// any other.
 func oriented(atoms, signals *mat.Dense) *mat.Dense {
 	atoms = mat.DenseCopyOf(atoms)
 	correlations := linalg.Mul(atoms, signals.T())

@@ -43,7 +43,8 @@ func newTask(p Problem) (task, error) {
 			return task{}, err
 		}
 		if _, width := t.dictionary.Dims(); width != signals.RawMatrix().Cols {
-			return task{}, fmt.Errorf("the signals have %d features but the dictionary has %d; both are rows", signals.RawMatrix().Cols, width)
+			return task{}, fmt.Errorf("the signals have %d features but the dictionary has %d; "+
+				"both are rows", signals.RawMatrix().Cols, width)
 		}
 	}
 	return t, linalg.CheckSide(p.Side, rows)
@@ -75,7 +76,8 @@ func (t task) checkGroups() error {
 	for _, copies := range stratify.Members(stratify.Number(t.copies)) {
 		for _, row := range copies {
 			if t.groups[row] != t.groups[copies[0]] {
-				return fmt.Errorf("signals %d and %d are copies of one original, but are in different groups", copies[0]+1, row+1)
+				return fmt.Errorf("signals %d and %d are copies of one original, "+
+					"but are in different groups", copies[0]+1, row+1)
 			}
 		}
 	}

@@ -36,7 +36,8 @@ type Problem struct {
 	Copies []int
 	// Side holds named columns with a value for each signal, for [graph.Graph.Side]. Default: none.
 	Side map[string][]float64
-	// Dictionary is K×n, and is what an encoder's atoms start from. Atoms then only says where its codes start. Default: Atoms.
+	// Dictionary is K×n, and is what an encoder's atoms start from. Atoms then only says where its codes start.
+	// Default: Atoms.
 	Dictionary mat.Matrix
 }
 
@@ -92,7 +93,8 @@ func Shared(ctx context.Context, problem Problem, settings Settings) (*Result, e
 // Dedicated improves the atoms of one class, against all the rest.
 func Dedicated(ctx context.Context, problem Problem, class int, settings Settings) (*Result, error) {
 	if !settings.Encoder.IsLinear() {
-		return nil, fmt.Errorf("the encoder %q serves all the classes, so it cannot be dedicated to one", settings.Encoder.Name())
+		return nil, fmt.Errorf("the encoder %q serves all the classes, "+
+			"so it cannot be dedicated to one", settings.Encoder.Name())
 	}
 	t, err := newTask(problem)
 	if err == nil {

@@ -107,11 +107,12 @@ func TestLowRankLearnsFromEveryLargeGroup(t *testing.T) {
 	var rare []int
 	for i := range labels {
 		groups[i] = i / 300
-		if i%10 == 0 {
+		switch i % 10 {
+		case 0:
 			labels[i] = 3
 			x.RawRowView(i)[groups[i]] += 9
 			rare = append(rare, i)
-		} else if i%10 == 1 {
+		case 1:
 			x.RawRowView(i)[groups[i]] += 18
 		}
 	}

@@ -40,7 +40,8 @@ func (f LU) eliminate(start, end int) {
 	f.eliminate(start, middle)
 	right := a.From(start, middle)
 	f.lower().part(start, middle).solve(right, end-middle)
-	simd.GemmSubtract(n-middle, end-middle, middle-start, a.From(middle, start).Strided(), right.Strided(), a.From(middle, middle))
+	below := a.From(middle, start)
+	simd.GemmSubtract(n-middle, end-middle, middle-start, below.Strided(), right.Strided(), a.From(middle, middle))
 	f.eliminate(middle, end)
 }
 
