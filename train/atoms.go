@@ -5,6 +5,7 @@ import (
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/selection"
+	"github.com/itdl-go/itdl/update"
 )
 
 // atomSet is a Dictionary as saved.
@@ -64,12 +65,13 @@ func (sets atomSets) beforeUpdate() (atomSets, error) {
 func (sets atomSets) orthonormalStart() (atomSets, error) {
 	start := make(atomSets, len(sets))
 	for i, set := range sets {
-		phi, err := linalg.Polar(linalg.Dense(set.Selected.T()))
+		anySignals := set.Selected.Dense // A linear start does not depend on them.
+		result, err := update.Start(update.Problem{Signals: anySignals, Atoms: set.Selected.Dense}, update.Settings{})
 		if err != nil {
 			return nil, err
 		}
 		start[i] = atomSet{
-			Atoms: store.Matrix{Dense: linalg.Dense(phi.T())}, Phi: store.Matrix{Dense: phi},
+			Atoms: store.Matrix{Dense: result.Atoms}, Phi: store.Matrix{Dense: result.Phi},
 			Selected: set.Selected, Selection: set.Selection,
 		}
 	}

@@ -170,3 +170,18 @@ func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
 		}
 	})
 }
+
+// Selection takes such atoms for independent, while their Gram matrix rounds to a singular one.
+func TestNearlyDependentColumnsTrainWithTheirBaselines(t *testing.T) {
+	data := blobs(40, 4, "a", "b")
+	for i := range data.Labels {
+		row := data.X.RawRowView(i)
+		row[3] = row[2] + 1e-7*row[3]
+	}
+	config := train.Config{
+		Mode: train.Shared, Init: train.InitSamples, Sparsity: 4, Baselines: true, Update: train.Update{Iterations: 2},
+	}
+	if e := evaluate(t, fit(t, data, config), data); e.Accuracy < 0.95 || e.Baselines.BeforeUpdate < 0.95 {
+		t.Errorf("got %+v and %+v", e, e.Baselines)
+	}
+}
