@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -171,15 +172,27 @@ func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
 	})
 }
 
-// Selection takes such atoms for independent, while their Gram matrix rounds to a singular one.
-func TestNearlyDependentColumnsTrainWithTheirBaselines(t *testing.T) {
+// inOrder selects the atoms from the first on.
+type inOrder struct{}
+
+func (inOrder) Name() string { return "in-order" }
+
+func (inOrder) Start(*selection.Task) (selection.Scorer, error) {
+	return func(_ context.Context, _ []int, gains []float64) error {
+		for k := range gains {
+			gains[k] = 1 / float64(k+1)
+		}
+		return nil
+	}, nil
+}
+
+// Each atom is well outside the span of those before it, so selection takes them all. But their Gram matrix rounds to a singular one.
+func TestNearlyDependentAtomsTrainWithTheirBaselines(t *testing.T) {
 	data := blobs(40, 4, "a", "b")
-	for i := range data.Labels {
-		row := data.X.RawRowView(i)
-		row[3] = row[2] + 1e-7*row[3]
-	}
 	config := train.Config{
-		Mode: train.Shared, Init: train.InitSamples, Sparsity: 4, Baselines: true, Update: train.Update{Iterations: 2},
+		InitialAtoms: mat.NewDense(4, 4, []float64{1, 0, 0, 0, 1, 1e-3, 0, 0, 0, 1, 1e-3, 0, 0, 0, 1, 1e-3}),
+		Selector:     selection.Selector{Criteria: []selection.Criterion{inOrder{}}},
+		Mode:         train.Shared, Sparsity: 4, Baselines: true, Update: train.Update{Iterations: 2},
 	}
 	if e := evaluate(t, fit(t, data, config), data); e.Accuracy < 0.95 || e.Baselines.BeforeUpdate < 0.95 {
 		t.Errorf("got %+v and %+v", e, e.Baselines)
