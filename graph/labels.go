@@ -137,7 +137,7 @@ func (g *Graph) visibleKeys(keys []int) []int {
 func (p *Program) noteUnlabeled() {
 	g := p.value.g
 	if g.classesOfAll && !g.reads.Mask && slices.Contains(g.data.Labels, Unlabeled) {
-		p.notes = append(p.notes, "the formula reads labels, and takes no notice of the unlabelled samples, whose rows "+
+		p.addNote("the formula reads labels, and takes no notice of the unlabelled samples, whose rows " +
 			"of OneHot are zero; graph.OnLabeled leaves them out, and Labeled is their mask")
 	}
 }

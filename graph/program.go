@@ -24,7 +24,7 @@ type Program struct {
 	signals         *mat.Dense
 	value, gradient *tape
 	reads           Reads
-	notes           []string
+	note            string
 }
 
 // Compile builds and differentiates the formula, for a Φ of dims columns.
@@ -65,7 +65,9 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 
 // Note is advice for whoever wrote the formula, or "". It is given for N×N matrices
 // on large data, and for a formula that seems not to expect the unlabelled samples that it meets.
-func (p *Program) Note() string { return strings.Join(p.notes, "; ") }
+func (p *Program) Note() string { return p.note }
+
+func (p *Program) addNote(text string) { p.note = strings.TrimPrefix(p.note+"; "+text, "; ") }
 
 // SetSignals replaces Y by signals of the same shape, labels, groups and copies, such as the next mini-batch.
 func (p *Program) SetSignals(signals mat.Matrix) error {

@@ -28,6 +28,6 @@ func (p *Program) checkSquares() error {
 	if err := memory.Check(what+", and so", 2*bytes); err != nil { // The last run's are not yet collected.
 		return fmt.Errorf("%w; %s", err, useStrips)
 	}
-	p.notes = append(p.notes, fmt.Sprintf("%s, which take %s; %s", what, memory.Size(bytes), useStrips))
+	p.addNote(fmt.Sprintf("%s, which take %s; %s", what, memory.Size(bytes), useStrips))
 	return nil
 }
