@@ -77,18 +77,7 @@ func (g *Graph) mask(name string, holds func(class int) bool) Expr {
 // LabeledRows lists the rows that have a class and those that have none, for [Expr.PickRows]. Either list may be empty.
 func (g *Graph) LabeledRows() (labeled, unlabeled []int) {
 	g.reads.Mask = true
-	return splitByLabel(g.visibleKeys(g.data.Labels))
-}
-
-func splitByLabel(labels []int) (labeled, unlabeled []int) {
-	for row, class := range labels {
-		if class == Unlabeled {
-			unlabeled = append(unlabeled, row)
-		} else {
-			labeled = append(labeled, row)
-		}
-	}
-	return labeled, unlabeled
+	return stratify.ByLabel(g.visibleKeys(g.data.Labels))
 }
 
 // OnLabeled makes a formula see the labelled samples alone: every input of the graph has only their rows, and N is
@@ -100,7 +89,7 @@ func OnLabeled(formula Formula) Formula {
 			return formula(g)
 		}
 		g.reads.Labels = true
-		labeled, unlabeled := splitByLabel(g.data.Labels)
+		labeled, unlabeled := stratify.ByLabel(g.data.Labels)
 		if len(labeled) == 0 {
 			return g.fail(ErrNoLabels)
 		}

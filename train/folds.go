@@ -27,7 +27,7 @@ type split struct{ kept, held []int }
 
 func newFolds(features keyed[*samples], seed uint64) folds {
 	all := features.value
-	labeled, unlabeled := (&samples{labels: all.labels[:all.originals]}).rowsByLabel()
+	labeled, unlabeled := stratify.ByLabel(all.labels[:all.originals])
 	described := all.describing(labeled)
 	strata := all.strata()
 	mostKept := calibrationKept * all.originals / all.count()

@@ -9,6 +9,7 @@ import (
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // ErrConfig is wrapped by the error of a setting that is wrong in itself, or impossible for the data.
@@ -168,7 +169,7 @@ func (i Init) isLearned() bool { return i != InitNoise && i != InitGiven && i !=
 
 // within lowers the sizes of a resolved Config to what so few samples allow.
 func (c Config) within(few *samples) Config {
-	labeled, _ := few.rowsByLabel()
+	labeled, _ := stratify.ByLabel(few.labels)
 	sources := few.count()
 	if c.Init.readsLabels() {
 		sources = len(labeled)

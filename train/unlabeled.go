@@ -61,21 +61,9 @@ func groupsOrOwn(data *dataset.Set, prefix string) []string {
 
 func (s *samples) hasUnlabeled() bool { return slices.Contains(s.labels, graph.Unlabeled) }
 
-// rowsByLabel lists the rows that have a class, and those that have none.
-func (s *samples) rowsByLabel() (labeled, unlabeled []int) {
-	for row, class := range s.labels {
-		if class == graph.Unlabeled {
-			unlabeled = append(unlabeled, row)
-		} else {
-			labeled = append(labeled, row)
-		}
-	}
-	return labeled, unlabeled
-}
-
 // labeledOriginals lists the rows that have a class and are no copies.
 func (s *samples) labeledOriginals() []int {
-	labeled, _ := (&samples{labels: s.labels[:s.originals]}).rowsByLabel()
+	labeled, _ := stratify.ByLabel(s.labels[:s.originals])
 	return labeled
 }
 
@@ -89,7 +77,7 @@ func (s *samples) labeled() *samples {
 		one.labels = make([]int, s.count())
 		return &one
 	}
-	rows, _ := s.rowsByLabel()
+	rows, _ := stratify.ByLabel(s.labels)
 	return s.pick(rows)
 }
 
@@ -98,13 +86,7 @@ func (s *samples) strata() []int {
 	if !s.hasUnlabeled() {
 		return s.labels
 	}
-	strata := slices.Clone(s.labels)
-	for row, class := range strata {
-		if class == graph.Unlabeled {
-			strata[row] = s.classes
-		}
-	}
-	return strata
+	return stratify.UnlabeledLast(s.labels, s.classes)
 }
 
 // outsideGroupsOf returns the rows that share no group with any of the others.

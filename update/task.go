@@ -101,16 +101,7 @@ func (t task) classRows() [][]int { return stratify.Members(t.strata())[:t.class
 func (t task) hasUnlabeled() bool { return slices.Contains(t.labels, graph.Unlabeled) }
 
 // strata is the labels for package stratify, in which the unlabelled rows are one more class.
-func (t task) strata() []int {
-	last := t.classes()
-	strata := slices.Clone(t.labels)
-	for row, label := range strata {
-		if label == graph.Unlabeled {
-			strata[row] = last
-		}
-	}
-	return strata
-}
+func (t task) strata() []int { return stratify.UnlabeledLast(t.labels, t.classes()) }
 
 // unlabeledStratum is −1 if there is none.
 func (t task) unlabeledStratum() int {

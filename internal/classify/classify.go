@@ -76,7 +76,7 @@ func Fit(ctx context.Context, x *mat.Dense, labels []int, settings Settings) (*M
 		return nil, err
 	}
 	data.classes = max(data.classes, settings.Classes)
-	data.weights = classWeights(labels, data.classes, settings.Balanced)
+	data.weights = ClassWeights(labels, data.classes, settings.Balanced)
 	fit := fitLinear
 	switch settings.Kind {
 	case RBF, Intersection:
@@ -103,8 +103,8 @@ type samples struct {
 	weights []float64 // of an error in each class
 }
 
-// classWeights are all 1, or if balanced N/(p·N_c), which gives each class the same total.
-func classWeights(labels []int, classes int, balanced bool) []float64 {
+// ClassWeights are all 1, or if balanced N/(p·N_c), which gives each class the same total.
+func ClassWeights(labels []int, classes int, balanced bool) []float64 {
 	weights := slices.Repeat([]float64{1}, classes)
 	for class, rows := range stratify.Members(labels) {
 		if balanced && len(rows) > 0 {
@@ -130,7 +130,7 @@ func newSamples(x *mat.Dense, labels, groups []int) (samples, error) {
 		return samples{}, errors.New("the classifier needs rows of at least two classes")
 	}
 	classes := slices.Max(labels) + 1
-	return samples{x, labels, groups, classes, classWeights(labels, classes, false)}, nil
+	return samples{x, labels, groups, classes, ClassWeights(labels, classes, false)}, nil
 }
 
 func checkedRows(x *mat.Dense) (*mat.Dense, error) {

@@ -104,7 +104,7 @@ func Softmax(scores *mat.Dense, temperature float64) {
 // As in Platt's scaling, the labels are doubted by about 1/N, so that a run without errors does not claim certainty.
 func Temperature(scores *mat.Dense, labels []int, balanced bool) float64 {
 	rows, classes := scores.Dims()
-	weights, doubt := classWeights(labels, classes, balanced), 1/float64(rows+2)
+	weights, doubt := ClassWeights(labels, classes, balanced), 1/float64(rows+2)
 	scaled := make([]float64, classes)
 	loss := func(logTemperature float64) (sum float64) {
 		for i, class := range labels {

@@ -97,14 +97,11 @@ func fitWithin(ctx context.Context, samples Samples, settings Settings, exactRow
 }
 
 func newRegression(samples Samples, spread float64, balanced bool) regression {
-	r := regression{samples, make([]float64, samples.Classes), make([]float64, samples.Classes)}
+	weights := classify.ClassWeights(samples.Labels, samples.Classes, balanced)
+	r := regression{samples, weights, make([]float64, samples.Classes)}
 	r.X = linalg.Centered(samples.X)
 	floats.Scale(1/spread, linalg.Entries(r.X))
 	for class, rows := range stratify.Members(samples.Labels) {
-		r.weights[class] = 1
-		if balanced && len(rows) > 0 {
-			r.weights[class] = float64(len(samples.Labels)) / float64(samples.Classes*len(rows))
-		}
 		r.priors[class] = r.weights[class] * float64(len(rows))
 	}
 	floats.Scale(1/floats.Sum(r.priors), r.priors)
