@@ -9,18 +9,18 @@ with all the other training digits unlabelled. They are scored on the test file.
 Any other flags go to every model. It needs itdl on the PATH.
 """
 import gzip
-import json
 import random
-import subprocess
 import sys
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
+from running import itdl
+
 DRAWS = 5
 LABELS_PER_CLASS = 10
 VALIDATION_DIGITS = 2000
-FLAGS = "--mode shared --sparsity 16 --classifier rbf --baselines=false --json --quiet".split()
+FLAGS = "--mode shared --sparsity 16 --classifier rbf --baselines=false".split()
 
 
 def split_by_label(digits: list[str]) -> tuple[list[str], list[str]]:
@@ -44,8 +44,7 @@ def write(path: Path, lines: list[str]) -> Path:
 
 def accuracy(*arguments: str | Path) -> float:
     """Train a model, and return its accuracy in percent."""
-    output = subprocess.run(["itdl", "train", *arguments], stdout=subprocess.PIPE, check=True).stdout
-    return 100 * json.loads(output)["accuracy"]
+    return itdl("train", *arguments).percent()
 
 
 def print_row(name: str, alone: float, unlabelled: float, infomax: float) -> None:

@@ -7,14 +7,13 @@ Each runs in a process of its own, on one thread, from the files to the test acc
 and choose C and gamma on the training digits. It needs Linux, and itdl on the PATH.
 """
 import json
-import os
-import subprocess
 import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from openblas import tune_openblas
+from running import print_row, run
 
 LENGTH = 32
 
@@ -36,15 +35,8 @@ def scikit_learn(training_file: str, test_file: str) -> None:
 
 def measure(name: str, *command: str | Path) -> None:
     """Run a command that prints its accuracy as JSON, and print a row of the table."""
-    start = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
-        sys.exit(f"{name} failed")
-    cpu, elapsed, accuracy = usage.ru_utime + usage.ru_stime, time.monotonic() - start, json.loads(output)["accuracy"]
-    print(f"| {name} | {cpu:.0f} s | {elapsed:.0f} s | {usage.ru_maxrss * 1024 / 1e6:.0f} MB | {100 * accuracy:.2f} |", flush=True)
+    done = run(*command)
+    print_row(name, f"{done.cpu_seconds:.0f} s", f"{done.seconds:.0f} s", f"{done.megabytes:.0f} MB", done.percent())
 
 
 def main(folder: Path, work: Path) -> None:

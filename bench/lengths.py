@@ -15,7 +15,7 @@ import numpy as np
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from suite import itdl
+from running import itdl
 
 LENGTHS = (2, 4, 9, 16, 32)
 
@@ -27,7 +27,7 @@ def main(folder: Path, plot: Path, work: Path) -> None:
     def train(parts: tuple[np.ndarray, ...], *flags: str) -> str:
         for name, x, y in zip(("train", "test"), parts, labels):
             np.savez(work / name, X=x, y=y)
-        return itdl("train", work / "train.npz", "--test", work / "test.npz", "-o", work / "model", "--scale", "none", "--mode", "shared", *flags)
+        return itdl("train", work / "train.npz", "--test", work / "test.npz", "-o", work / "model", "--scale", "none", "--mode", "shared", *flags).output
 
     def plain(parts: tuple[np.ndarray, ...]) -> float:
         """The baseline of the cheapest possible model."""

@@ -6,13 +6,12 @@
 It needs itdl on the PATH, and prints a Markdown table. The data is written to WORK_FOLDER as CSV.
 """
 import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
+
+from running import itdl
 
 FEATURES, CLASSES, CLUMPS, TEST_SAMPLES, BLOCK = 54, 7, 21, 100_000, 20_000
 CENTRES = np.random.default_rng(0).normal(0, 0.5, (CLUMPS, FEATURES))
@@ -32,17 +31,6 @@ def write(path: Path, samples: int, seed: int) -> float:
     return right / samples
 
 
-def itdl(*arguments: str | Path) -> tuple[str, float, float]:
-    """The command's output, its seconds and its peak memory in GB."""
-    began = time.perf_counter()
-    process = subprocess.Popen(["itdl", *arguments, "--json"], stdout=subprocess.PIPE, text=True)
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit("itdl failed")
-    return output, time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
-
-
 def main(work: Path, sizes: list[int]) -> None:
     work.mkdir(parents=True, exist_ok=True)
     training, test, model = work / "train.csv", work / "test.csv", work / "model.itdl"
@@ -51,11 +39,11 @@ def main(work: Path, sizes: list[int]) -> None:
     for samples in sizes:
         write(training, samples, 2)
         for preset in ("auto", "quick"):
-            output, seconds, memory = itdl("train", training, "--test", test, "--preset", preset, "--gaussian-baseline=" + str(preset == "auto"), "-o", model)
-            result = json.loads(output)
+            done = itdl("train", training, "--test", test, "--preset", preset, "--gaussian-baseline=" + str(preset == "auto"), "-o", model)
+            result = json.loads(done.output)
             accuracies = [result["accuracy"], result["baselines"].get("gaussian_svm"), result["baselines"]["linear_svm"]]
-            rate = TEST_SAMPLES / itdl("predict", model, test, "-o", work / "predicted.csv")[1]
-            cells = [f"{samples:,}", preset, *(f"{100 * a:.2f}" if a else "" for a in accuracies), f"{seconds:.0f} s", f"{memory:.2f} GB", f"{rate:,.0f}"]
+            rate = TEST_SAMPLES / itdl("predict", model, test, "-o", work / "predicted.csv").seconds
+            cells = [f"{samples:,}", preset, *(f"{100 * a:.2f}" if a else "" for a in accuracies), f"{done.seconds:.0f} s", f"{done.megabytes / 1000:.2f} GB", f"{rate:,.0f}"]
             print("|", " | ".join(cells), "|", flush=True)
 
 

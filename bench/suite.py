@@ -1,89 +1,170 @@
 #!/usr/bin/python3
-"""Compare `itdl train --preset auto` with scikit-learn's tuned SVC, on 60/40 splits of each data set.
+"""Compare settings of itdl with a tuned SVC, a random forest and LightGBM, on three splits of each data set.
 
-It needs itdl on the PATH, and prints a Markdown table. Finished fits are kept in WORK_FOLDER, so a run can be resumed.
+    bench/suite.py WORK DATA... [--setting "--preset quick"]...
+
+A data set is a MATLAB file with X and Y, a CSV file with no header and its label last, or FILE:LABEL for a CSV file
+with a header. More names after the label, as in FILE:LABEL:ID, are columns to leave out. It needs itdl on the PATH,
+and prints a Markdown table. Finished fits are kept in WORK, by the program and its flags, so a run can be resumed.
 """
 import argparse
+import hashlib
 import json
-import subprocess
-import time
+import shutil
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
+import lightgbm
 import numpy as np
+import pandas as pd
+import scipy.io
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics.pairwise import euclidean_distances
-from sklearn.model_selection import StratifiedKFold, cross_val_score
+from sklearn.model_selection import StratifiedKFold, cross_val_score, train_test_split
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-Scores = dict[str, float]
+from running import itdl, print_header, print_row
+
+SEEDS = range(3)
+TRAINING_SHARE, MOST_TRAINING, MOST_TEST = 0.6, 1000, 3000
+PRESETS = ["--preset quick", "--preset auto", "--preset best"]
 
 
-def itdl(*arguments: str | Path) -> str:
-    return subprocess.run(["itdl", *arguments, "--json", "--quiet"], check=True, stdout=subprocess.PIPE, text=True).stdout
+@dataclass(frozen=True)
+class Split:
+    """A training file and a test file of one data set."""
+
+    name: str
+    seed: int
+    work: Path
+
+    def file(self, ending: str) -> Path:
+        return self.work / f"{self.name}.{self.seed}.{ending}"
+
+    def part(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        arrays = np.load(self.file(f"{name}.npz"))
+        return arrays["X"], arrays["y"]
 
 
-def tuned_svc(training: Path, test: Path, seed: int) -> Scores:
-    """Standardised columns; the kernel, gamma and C by five-fold cross-validation."""
-    seen, unseen = np.load(training), np.load(test)
-    scaler, labels = StandardScaler().fit(seen["X"]), seen["y"]
-    x = scaler.transform(np.vstack([seen["X"], unseen["X"]])) / np.sqrt(seen["X"].shape[1])
-    known = x[: len(labels)]
-    distances = euclidean_distances(x, known, squared=True)
-    folds = StratifiedKFold(5, shuffle=True, random_state=seed)
-    best, accuracy = -1.0, 0.0
-    for gamma in (None, 1, 0.25, 4, 1 / 16, 16):  # None is the linear kernel
-        kernel = x @ known.T if gamma is None else np.exp(-gamma * distances)
+def read(path: Path, columns: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Return numbers only, the same for every method: text becomes indicators, and gaps become medians."""
+    if path.suffix == ".mat":
+        variables = scipy.io.loadmat(path)
+        return variables["X"].astype(float), variables["Y"].ravel()
+    table = pd.read_csv(path, header=0 if columns else None)
+    label, *ignored = columns or [table.columns[-1]]
+    samples = pd.get_dummies(table.drop(columns=[label, *ignored])).astype(float)
+    return samples.fillna(samples.median()).to_numpy(), table[label].astype(str).to_numpy()
+
+
+def write_splits(source: str, work: Path) -> list[Split]:
+    file, *columns = source.split(":")
+    samples, labels = read(Path(file), columns)
+    _, classes = np.unique(labels, return_inverse=True)
+    training_size = min(MOST_TRAINING, int(TRAINING_SHARE * len(classes)))
+    test_size = min(MOST_TEST, len(classes) - training_size)
+    splits = [Split(Path(file).name.split(".")[0], seed, work) for seed in SEEDS]
+    for split in splits:
+        parts = train_test_split(
+            np.arange(len(classes)),
+            train_size=training_size,
+            test_size=test_size,
+            stratify=classes,
+            random_state=100 + split.seed,
+        )
+        for name, rows in zip(("train", "test"), parts):
+            np.savez(split.file(f"{name}.npz"), X=samples[rows], y=classes[rows])
+    return splits
+
+
+def tuned_svc(split: Split) -> np.ndarray:
+    """Standardise the columns, and choose the kernel, gamma and C by five-fold cross-validation."""
+    (training, labels), (test, _) = split.part("train"), split.part("test")
+    samples = StandardScaler().fit(training).transform(np.vstack([training, test])) / np.sqrt(training.shape[1])
+    known = samples[: len(labels)]
+    distances = euclidean_distances(samples, known, squared=True)
+    folds = StratifiedKFold(5, shuffle=True, random_state=split.seed)
+    best_score, predicted = -1.0, labels
+    for gamma in (None, 1, 0.25, 4, 1 / 16, 16):  # None is the linear kernel.
+        kernel = samples @ known.T if gamma is None else np.exp(-gamma * distances)
+        training_kernel, test_kernel = np.split(kernel, [len(labels)])
         for c in (1, 10, 100, 0.1):
             svc = SVC(C=c, kernel="precomputed")
-            score = cross_val_score(svc, kernel[: len(labels)], labels, cv=folds).mean()
-            if score > best:
-                best = score
-                accuracy = np.mean(svc.fit(kernel[: len(labels)], labels).predict(kernel[len(labels) :]).astype(str) == unseen["y"].astype(str))
-    return {"accuracy": float(accuracy)}
+            score = cross_val_score(svc, training_kernel, labels, cv=folds).mean()
+            if score > best_score:
+                best_score, predicted = score, svc.fit(training_kernel, labels).predict(test_kernel)
+    return predicted
 
 
-def auto(training: Path, test: Path, seed: int) -> Scores:
-    model, began = training.with_suffix(".itdl"), time.perf_counter()
-    result = json.loads(itdl("train", training, "--test", test, "--preset", "auto", "--seed", str(seed), "-o", model))
-    seconds = time.perf_counter() - began
-    codes = json.loads(itdl("inspect", model))["codes"]
-    return {"accuracy": result["accuracy"], "seconds": seconds, "codes": codes, **result["baselines"]}
+def forest(split: Split) -> np.ndarray:
+    trees = RandomForestClassifier(300, random_state=split.seed)
+    return trees.fit(*split.part("train")).predict(split.part("test")[0])
 
 
-def measure(method: Callable[[Path, Path, int], Scores], data: Path, work: Path, seeds: range) -> dict[str, np.ndarray]:
-    """Each of a method's figures, over the splits."""
-    runs = []
-    for seed in seeds:
-        training, test, kept = (work / f"{data.stem}-{seed}-{part}" for part in ("train.npz", "test.npz", f"{method.__name__}.json"))
-        if not test.exists():
-            itdl("split", data, "--holdout", "0.4", "--seed", str(seed), "--train", training, "--test", test)
-        if not kept.exists():
-            kept.write_text(json.dumps(method(training, test, seed)))
-        runs.append(json.loads(kept.read_text()))
-    return {key: np.array([run[key] for run in runs]) for key in runs[0]}
+def boosting(split: Split) -> np.ndarray:
+    """LightGBM, with leaves of five samples: under its default of twenty, the smallest sets allow no split."""
+    trees = lightgbm.LGBMClassifier(min_child_samples=5, random_state=split.seed, n_jobs=1, verbose=-1)
+    return trees.fit(*split.part("train")).predict(split.part("test")[0])
 
 
-def main(work: Path, sets: list[Path], seeds: range) -> None:
-    work.mkdir(exist_ok=True)
-    print("| Data | Features | Codes | `auto` | SVC | Difference | Plain SVM, same scaling | Slowest fit, s |\n|---|--:|--:|--:|--:|--:|--:|--:|")
-    means = []
-    for data in sets:
-        ours, peer = measure(auto, data, work, seeds), 100 * measure(tuned_svc, data, work, seeds)["accuracy"]
-        accuracy, plain = 100 * ours["accuracy"], 100 * max(ours["linear_svm"].mean(), ours["gaussian_svm"].mean())
-        gap = accuracy - peer
-        means.append((accuracy.mean(), peer.mean(), gap.mean(), plain))
-        print(f"| {data.stem} | {json.loads(itdl('inspect', data))['features']} | {np.median(ours['codes']):.0f} | {accuracy.mean():.1f} | {peer.mean():.1f} "
-              f"| {gap.mean():+.1f} ± {gap.std(ddof=1) / len(gap) ** 0.5:.1f} | {plain:.1f} | {ours['seconds'].max():.0f} |", flush=True)
-    print("| **Mean** | | | {:.2f} | {:.2f} | {:+.2f} | {:.2f} | |".format(*np.mean(means, axis=0)))
+PEERS: dict[str, Callable[[Split], np.ndarray]] = {"SVC": tuned_svc, "Forest": forest, "LightGBM": boosting}
+
+
+def fit(split: Split, method: str) -> dict[str, float]:
+    """The test accuracy in per cent of a peer, or that of itdl with some flags, and its seconds."""
+    if method in PEERS:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The least populated class")
+            return {"accuracy": 100 * float(np.mean(PEERS[method](split) == split.part("test")[1]))}
+    files = (split.file("train.npz"), "--test", split.file("test.npz"), "-o", split.file("itdl"))
+    done = itdl("train", *files, flags=f"--seed {split.seed} --baselines=false --threads 1 {method}")
+    return {"accuracy": done.percent(), "seconds": done.seconds}
+
+
+def fit_once(split: Split, method: str, program: str) -> dict[str, float]:
+    key = method if method in PEERS else hashlib.sha256(f"{program} {method}".encode()).hexdigest()[:12]
+    kept = split.file(f"{key}.json")
+    if not kept.exists():
+        kept.write_text(json.dumps(fit(split, method)))
+    return json.loads(kept.read_text())
+
+
+def measure(splits: list[Split], method: str) -> pd.DataFrame:
+    """A method's mean figures for each data set, from two fits at once."""
+    program = hashlib.sha256(Path(shutil.which("itdl") or "itdl").read_bytes()).hexdigest()
+    with ProcessPoolExecutor(2) as pool:
+        fits = [pool.submit(fit_once, split, method, program) for split in splits]
+    figures = pd.DataFrame([done.result() for done in fits], index=[split.name for split in splits])
+    return figures.groupby(level=0, sort=False).mean()
+
+
+def main(work: Path, sources: list[str], settings: list[str]) -> None:
+    work.mkdir(parents=True, exist_ok=True)
+    splits = [split for source in sources for split in write_splits(source, work)]
+    figures = {method: measure(splits, method) for method in [*PEERS, *settings]}
+    accuracy = pd.DataFrame({method: table["accuracy"] for method, table in figures.items()})
+    lead = accuracy.sub(accuracy["SVC"], axis=0)
+
+    print_header("Data", "Training samples", "Columns", "Classes", *figures)
+    for split in splits[:: len(SEEDS)]:
+        samples, labels = split.part("train")
+        print_row(split.name, *samples.shape, len(set(labels)), *(f"{a:.1f}" for a in accuracy.loc[split.name]))
+    blanks = ("", "", "")
+    print_row("**Mean**", *blanks, *accuracy.mean())
+    print_row("**Over the SVC**", *blanks, *(f"{points:+.2f}" for points in lead.mean()))
+    print_row("Its standard error over the sets", *blanks, *lead.sem())
+    seconds = [f"{table['seconds'].mean():.1f}" if "seconds" in table else "" for table in figures.values()]
+    print_row("Mean seconds a fit", *blanks, *seconds)
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "The least populated class")
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", type=Path, metavar="WORK_FOLDER")
-    parser.add_argument("sets", type=Path, nargs="+", metavar="DATA")
-    parser.add_argument("--seeds", type=int, nargs=2, default=(0, 4), metavar=("FIRST", "LAST"), help="one split for each (default: 0 4)")
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("work", type=Path, metavar="WORK")
+    parser.add_argument("sources", nargs="+", metavar="DATA")
+    parser.add_argument("--setting", action="append", help="flags of train; may repeat (default: the three presets)")
     arguments = parser.parse_args()
-    main(arguments.work, arguments.sets, range(arguments.seeds[0], arguments.seeds[1] + 1))
+    main(arguments.work, arguments.sources, arguments.setting or PRESETS)

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -109,6 +110,10 @@ func TestReproduceWritesTablesAndFigures(t *testing.T) {
 			}
 			if figures := got.figureNumbers(s); figures != c.figures {
 				t.Errorf("drew figures %s, want %s", figures, c.figures)
+			}
+			stages := s.read("out/" + c.name + "-figure3.csv")
+			if !regexp.MustCompile(`\nmade orthonormal,shared,2,0,(1,|0\.[3-9])`).MatchString(stages) {
+				t.Errorf("Figure 3 lacks the start of the update, or that is no better than chance:\n%s", stages)
 			}
 		})
 	}

@@ -40,12 +40,18 @@ func drawUpdate(mode train.Mode) func(context.Context, []sample) (*figure.Figure
 			charts   []figure.Chart
 		)
 		for _, iterations := range stages {
-			first, mean, err := fitAll(ctx, samples, stageName(iterations), func(s sample) train.Config { return s.config(mode, 2, iterations) })
+			config := func(s sample) train.Config { return s.config(mode, 2, iterations) }
+			first, mean, err := fitAll(ctx, samples, stageName(iterations), config)
 			if err != nil {
 				return nil, nil, err
 			}
 			readings, points = append(readings, first), append(points, mean)
 		}
+		start, err := orthonormalStart(ctx, samples, mode, points[0])
+		if err != nil {
+			return nil, nil, err
+		}
+		points = append(points, start)
 		for set, dictionary := range readings[0].model.Dictionaries() {
 			for _, r := range readings {
 				title := r.caption(r.Name)
@@ -58,6 +64,27 @@ func drawUpdate(mode train.Mode) func(context.Context, []sample) (*figure.Figure
 		drawn, err := figure.Grid(len(stages), charts...)
 		return drawn, points, err
 	}
+}
+
+// orthonormalStart is the point of the selected atoms made orthonormal, where the update starts. What that
+// alone gives is not the update's work. The atoms span what they did, so the error stays that of the selected ones.
+func orthonormalStart(ctx context.Context, samples []sample, mode train.Mode, selected Point) (Point, error) {
+	start := selected
+	start.Name, start.Accuracy = "made orthonormal", 0
+	for _, s := range samples {
+		config := s.config(mode, 2, 1)
+		config.Baselines = true
+		model, err := train.Fit(ctx, s.training.set(), config)
+		if err != nil {
+			return start, err
+		}
+		evaluation, err := model.Evaluate(ctx, s.test.set())
+		if err != nil {
+			return start, err
+		}
+		start.Accuracy += evaluation.Baselines.BeforeUpdate / float64(len(samples))
+	}
+	return start, nil
 }
 
 // drawReconstructions is Figure 5: two atoms for each digit, and what they make of whole and of damaged images.
