@@ -74,7 +74,7 @@ def claims(folders: Folders) -> None:
         accuracy = run(*train, "--sparsity", "2", environment=environment).percent()
         run(*train, environment=environment)
         atoms = folders.work / "atoms.csv"
-        run("residuals", "export", folders.work / "model.itdl", "--part", "atoms", "-o", atoms, "--quiet")
+        itdl("export", folders.work / "model.itdl", "--part", "atoms", "-o", atoms)
         print_row(multiple, distinct_atoms(atoms), accuracy)
 
     print_header("Nine shared atoms from", "Before the update", "After")

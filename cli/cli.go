@@ -12,12 +12,10 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -28,12 +26,7 @@ const (
 
 // Main runs the command in os.Args, and exits.
 func Main() {
-	if os.Getenv("GOGC") == "" { // The heap is a few large matrices, so collecting often is cheap.
-		debug.SetGCPercent(40)
-	}
-	if os.Getenv("GOMEMLIMIT") == "" { // Near the end of the memory, garbage must not take what a step was promised.
-		debug.SetMemoryLimit(max(memory.Available()/4*3, 64<<20))
-	}
+	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))

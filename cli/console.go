@@ -81,7 +81,7 @@ func freeLargeGarbage() {
 	const large = 128 << 20
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	if stats.HeapSys-stats.HeapReleased > large {
+	if stats.HeapSys-stats.HeapReleased > large+uint64(len(ballast)) {
 		debug.FreeOSMemory()
 	}
 }

@@ -24,27 +24,34 @@ func demoCommand(c *console) *cobra.Command {
 	var folder string
 	command := &cobra.Command{
 		Use:   "demo",
-		Short: "Run --preset auto on built-in digits, and write a report",
+		Short: "Search for a model of the built-in digits, and write a report",
 		Long: "demo trains on 70% of 1797 handwritten digits, and scores the rest.\n" +
 			"It writes report.html, model.itdl, train.csv and test.csv, to try the other commands on.",
 		Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error { return runDemo(command.Context(), c, folder) },
+		RunE: func(command *cobra.Command, _ []string) error {
+			return runDemo(command.Context(), c, dataset.Digits(), folder)
+		},
 	}
 	command.Flags().StringVar(&folder, "out", "itdl-demo", "`DIR` to write into")
 	return command
 }
 
-func runDemo(ctx context.Context, c *console, folder string) error {
+func runDemo(ctx context.Context, c *console, digits *dataset.Set, folder string) error {
 	r, err := prepareDemo(folder)
 	if err != nil {
 		return err
 	}
-	training, test, err := dataset.Digits().Split(demoHoldout, 0)
+	training, test, err := digits.Split(demoHoldout, 0)
 	if err != nil {
 		return err
 	}
 	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out", len(training.Labels), len(test.Labels)))
-	model, err := compare.Auto{Config: train.Config{Baselines: true, GaussianBaseline: true, Progress: c.training}}.Fit(ctx, training)
+	// Linear codes have the selection, the atoms and the update that the report is to show.
+	search := compare.Auto{
+		Config:      train.Config{Baselines: true, GaussianBaseline: true, Progress: c.training},
+		KeepEncoder: true,
+	}
+	model, err := search.Fit(ctx, training)
 	if err != nil {
 		return err
 	}
@@ -59,7 +66,13 @@ func runDemo(ctx context.Context, c *console, folder string) error {
 		return err
 	}
 	r.score = score
-	if err := errors.Join(store.WriteBytes(r.Report, page), model.Save(r.Model), dataset.Write(r.Train, training), dataset.Write(r.Test, test)); err != nil {
+	err = errors.Join(
+		store.WriteBytes(r.Report, page),
+		model.Save(r.Model),
+		dataset.Write(r.Train, training),
+		dataset.Write(r.Test, test),
+	)
+	if err != nil {
 		return err
 	}
 	return c.show(r)
@@ -95,7 +108,8 @@ func (r demoResult) print(w io.Writer) {
 	model, test := shellPath(r.Model), shellPath(r.Test)
 	fmt.Fprint(w, "\nOpen the report in a browser. Then try:\n")
 	fmt.Fprintf(w, "  itdl eval %s %s\n  itdl predict %[1]s %[2]s\n", model, test)
-	fmt.Fprintf(w, "  itdl train %s --test %s --preset auto --sparsity 2 -o %s\n", shellPath(r.Train), test, shellPath(filepath.Join(filepath.Dir(r.Model), "two-atoms.itdl")))
+	short := shellPath(filepath.Join(filepath.Dir(r.Model), "two-atoms.itdl"))
+	fmt.Fprintf(w, "  itdl train %s --test %s --preset auto --sparsity 2 -o %s\n", shellPath(r.Train), test, short)
 }
 
 // shellPath writes a path so that a shell passes it as one argument, and not as a flag.

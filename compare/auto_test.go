@@ -18,6 +18,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -56,7 +57,7 @@ func saved(t *testing.T, model *train.Model) string {
 }
 
 func TestAutoFindsWhatTheDefaultsLose(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	for name, c := range map[string]struct {
 		width int
 		shape func(row []float64, class int)
@@ -176,12 +177,5 @@ func TestAutoKeepsAnEncoderAndItsDefaults(t *testing.T) {
 	c, last := choice.Config, choice.Steps[len(choice.Steps)-1]
 	if c.Encoder.IsLinear() || c.Atoms != 0 || c.Update.Bandwidth != 0 || !strings.Contains(fmt.Sprint(last), "threshold codes of 2, softmax") {
 		t.Errorf("chose %+v, last among %+v", c, last)
-	}
-}
-
-// skipIfShort is for a test that trains for several seconds.
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -35,7 +36,7 @@ func TestAutoTakesFixedSizesAndSteps(t *testing.T) {
 
 // With one large group, the small and the large round of validation train on equally many samples.
 func TestAutoTakesUnequalGroups(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	data := draw(2600, 2, 1, apart)
 	for i := range data.Labels {
 		data.Groups = append(data.Groups, fmt.Sprint(min(i/300, 2)))
@@ -48,7 +49,7 @@ func TestAutoTakesUnequalGroups(t *testing.T) {
 
 // The class is a sum of one wave a column. The intersection kernel finds that in these axes, and in no others.
 func TestWhatIsValidatedIsWhatIsTrained(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	waves := func(samples int, seed uint64) *dataset.Set {
 		data := draw(samples, 4, seed, func([]float64, int) {})
 		for i := range data.Labels {

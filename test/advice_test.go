@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // lines returns a header and 24 rows. In layout, {x} stands for two features that tell the classes apart,
@@ -27,7 +29,7 @@ var advisedFlag = regexp.MustCompile(`--[a-z-]+`)
 // TestAdviceHelps provokes each error that names a flag. Every flag in it must be one that the
 // command has, and with each remedy, which the error must spell out, the command must succeed.
 func TestAdviceHelps(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
 	plain := lines("a,b,label", "{x},{pet}")
 	for name, content := range map[string]string{

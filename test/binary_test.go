@@ -4,6 +4,7 @@ package test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -25,10 +26,13 @@ func TestMain(m *testing.M) {
 	_ = os.RemoveAll(binaryFolder)
 }
 
+// stripped leaves the symbols out of an executable, which halves the time to link it.
+const stripped = "-ldflags=-s -w"
+
 // buildItdl builds the command once for all tests.
 var buildItdl = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(binaryFolder, "itdl.exe")
-	if output, err := exec.Command("go", "build", "-o", path, "../cmd/itdl").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", stripped, "-o", path, "../cmd/itdl").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, output)
 	}
 	return path, nil
@@ -84,22 +88,26 @@ func (s shell) run(line string) string {
 // fixtures holds the folder and the output of each line that has run once. The tests that use it do not run in parallel.
 var fixtures = map[string]struct{ folder, stdout string }{}
 
-// once is run for a slow command that reads no file. Later calls get a copy of what the first one wrote.
+// once is run for a slow command, whose callers all have the same files. Later calls get a copy of what the first wrote.
 func (s shell) once(line string) string {
 	s.Helper()
 	fixture, found := fixtures[line]
 	if !found {
 		fixture.folder = filepath.Join(binaryFolder, fmt.Sprint("fixture", len(fixtures)))
-		if err := os.MkdirAll(fixture.folder, 0o755); err != nil {
-			s.Fatal(err)
-		}
+		s.replace(fixture.folder, s.folder)
 		fixture.stdout = shell{s.T, fixture.folder}.run(line)
 		fixtures[line] = fixture
 	}
-	if err := os.CopyFS(s.folder, os.DirFS(fixture.folder)); err != nil {
+	s.replace(s.folder, fixture.folder)
+	return fixture.stdout
+}
+
+// replace makes a folder a copy of the source.
+func (s shell) replace(folder, source string) {
+	s.Helper()
+	if err := errors.Join(os.RemoveAll(folder), os.CopyFS(folder, os.DirFS(source))); err != nil {
 		s.Fatal(err)
 	}
-	return fixture.stdout
 }
 
 // answer holds the JSON keys that scripts rely on.
@@ -142,11 +150,4 @@ func (s shell) read(name string) string {
 func (s shell) exists(name string) bool {
 	_, err := os.Stat(filepath.Join(s.folder, name))
 	return err == nil
-}
-
-// skipIfShort is for a test that builds another program, or trains for many seconds.
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
 }

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // withPictures writes the folder pictures, with two classes of 12 images that paint gives their pixels.
@@ -61,7 +63,7 @@ func TestColourTellsRedFromGreen(t *testing.T) {
 }
 
 func TestAutoTriesColourAndGrey(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	stripes := func(random *rand.Rand, class, x int) color.RGBA {
 		level := uint8(100*((x>>class)%2) + 20)
 		return color.RGBA{level + uint8(random.IntN(90)), level, level + uint8(random.IntN(90)), 255}

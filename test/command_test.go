@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 )
 
@@ -22,6 +23,26 @@ func withDigits(t *testing.T) shell {
 		t.Fatal(err)
 	}
 	s.run("split digits.npz --train train.csv --test test.csv --holdout 0.6")
+	return s
+}
+
+// someDigits returns about that many of the digits, as many of each class.
+func someDigits(t *testing.T, count int) *dataset.Set {
+	digits := dataset.Digits()
+	_, few, err := digits.Split(float64(count)/float64(len(digits.Labels)), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return few
+}
+
+// withFewDigits writes a small train.csv and test.csv, for a test that asks little of the accuracy.
+func withFewDigits(t *testing.T) shell {
+	s := newShell(t)
+	if err := dataset.Write(filepath.Join(s.folder, "digits.npz"), someDigits(t, 300)); err != nil {
+		t.Fatal(err)
+	}
+	s.run("split digits.npz --train train.csv --test test.csv --holdout 0.5")
 	return s
 }
 
@@ -37,7 +58,7 @@ func withTable(t *testing.T) shell {
 }
 
 func TestFromDataToPredictions(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withDigits(t)
 	trained := s.ask("train train.csv --test test.csv -o m.itdl --sparsity 4")
 	if trained.Accuracy < 0.93 || trained.Seconds["update"] <= 0 || s.exists("m.itdl.checkpoint") {
@@ -70,13 +91,13 @@ func TestFromDataToPredictions(t *testing.T) {
 		}
 	}
 	s.run("export m.itdl -o atoms.csv")
-	if got := s.ask("train train.csv --test test.csv -o again.itdl --init atoms.csv --mode shared --iterations 0"); got.Accuracy < 0.9 {
+	if got := s.ask("train train.csv --test test.csv -o again.itdl --init atoms.csv --mode shared --iterations 0 --c 1 --baselines=false"); got.Accuracy < 0.9 {
 		t.Errorf("from exported atoms: %+v", got)
 	}
 }
 
 func TestInspectGivesTheFlagsThatRepeatARun(t *testing.T) {
-	s := withDigits(t)
+	s := withFewDigits(t)
 	for _, flags := range []string{
 		"--preset paper --atoms 40 --sparsity 2 --iterations 0 --baselines=false",
 		"--mode shared --sparsity 3 --features hog:cells=2 --weights 1,2,0.5 --objective nca --batch 99 --iterations 5 --anneal --classifier knn --seed 4",
@@ -210,11 +231,11 @@ func TestGradcheck(t *testing.T) {
 }
 
 func TestInterruptAndResume(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	if runtime.GOOS == "windows" {
 		t.Skip("a process cannot be sent Ctrl-C")
 	}
-	s := withDigits(t)
+	s := withFewDigits(t)
 	const line = "train train.csv --sparsity 4 --iterations 60 --tolerance 1e-300 --baselines=false -o "
 	command := s.command(s.itdl(), strings.Fields(line+"m.itdl")...)
 	stderr, err := command.StderrPipe()

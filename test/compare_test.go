@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // withFaults writes faults.csv: ids, subjects, a rare class that overlaps the common one, and one wild cell.
@@ -27,7 +29,7 @@ func withFaults(t *testing.T) shell {
 }
 
 func TestCompare(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withDigits(t)
 	s.write("<b>.csv", s.read("train.csv"))
 	const given = " --mode shared --atoms 20 --iterations 3 --folds 2"
@@ -63,7 +65,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestAutoPrintsTheFlagsThatRepeatIt(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withFaults(t)
 	const line = "train faults.csv --group subject --holdout 0.3 "
 	stdout, stderr := s.exit(0, line+"--preset auto --class-weight balanced -o m.itdl")

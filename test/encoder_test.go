@@ -3,15 +3,15 @@ package test
 import (
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 func TestEveryCommandTakesOrRefusesAThresholdModel(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withDigits(t)
 	trained := s.ask("train train.csv --test test.csv -o m.itdl --threads 1 --encoder threshold:noise=0.5 --atoms 40 --sparsity 2 --classifier knn --iterations 100 --batch 128")
 	if trained.Accuracy < 0.8 || s.ask("eval m.itdl test.csv").Accuracy != trained.Accuracy {
@@ -59,24 +59,14 @@ func TestWeighted(t *testing.T) {
 `
 
 func TestTheDocsEncoderAndObjectiveInAnotherModule(t *testing.T) {
-	skipIfShort(t)
-	repository, s := shell{t, ".."}, newShell(t)
-	blocks := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindAllStringSubmatch(repository.read("docs/encoders.md"), -1)
-	if len(blocks) != 3 || max(strings.Count(blocks[0][1], "\n"), strings.Count(blocks[1][1], "\n")) > 20 {
+	testkit.SkipIfShort(t)
+	s := newShell(t)
+	blocks := goBlocks(t, "docs/encoders.md")
+	if len(blocks) != 3 || max(strings.Count(blocks[0], "\n"), strings.Count(blocks[1], "\n")) > 20 {
 		t.Fatalf("want an encoder and an objective of at most 20 lines each, and then a main, got %q", blocks)
 	}
-	for i, block := range blocks {
-		s.write("part"+strconv.Itoa(i)+".go", block[1])
-	}
-	s.write("weighted_test.go", weightedTest)
-	s.becomeModule()
-	s.call(0, "go", "test", "-vet=off", ".")
-	s.call(0, "go", "build", "-o", "mine.exe", ".")
-	mine := func(line string) string {
-		t.Helper()
-		stdout, _ := s.call(0, filepath.Join(s.folder, "mine.exe"), strings.Fields(line)...)
-		return stdout
-	}
+	s.userTest("TestWeighted")
+	mine := s.userProgram("encoders")
 	digits := dataset.Digits()
 	digits.Side = map[string][]float64{}
 	for i := range digits.Labels {

@@ -10,6 +10,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 type examplesNotebook struct {
@@ -87,29 +90,42 @@ func examplesCheck(t *testing.T, folder, name string) {
 	reportRequireInert(t, page)
 }
 
-func TestExamples(t *testing.T) {
-	skipIfShort(t)
-	programs, table := t.TempDir(), examplesTable(t)
-	shell{t, "."}.call(0, "go", "build", "-ldflags=-s -w", "-o", programs, "../examples/...")
+// exampleNames lists the folders of the examples that write a notebook.
+func exampleNames(t *testing.T) (names []string) {
 	sources, _ := filepath.Glob("../examples/*/main.go")
 	if len(sources) < 5 {
 		t.Fatalf("found only %q", sources)
 	}
 	for _, source := range sources {
-		name := filepath.Base(filepath.Dir(source))
-		program := filepath.Join(programs, name)
-		t.Run(name+"/committed", func(t *testing.T) { examplesCheck(t, filepath.Dir(source), name) })
+		names = append(names, filepath.Base(filepath.Dir(source)))
+	}
+	return names
+}
+
+func TestExamples(t *testing.T) {
+	testkit.SkipIfShort(t)
+	executable, table := buildUserPrograms(t), examplesTable(t)
+	images := filepath.Join(t.TempDir(), "digits.npz")
+	if err := dataset.Write(images, someDigits(t, 120)); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range exampleNames(t) {
+		t.Run(name+"/committed", func(t *testing.T) { examplesCheck(t, filepath.Join("../examples", name), name) })
 		t.Run(name+"/digits", func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
-			s.call(0, program)
+			if name == "gradient" { // The quickest one shows that an example needs no file.
+				s.call(0, executable, name)
+			} else {
+				s.call(0, executable, name, "--data", images)
+			}
 			examplesCheck(t, s.folder, name)
 		})
 		t.Run(name+"/table", func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
 			for _, out := range []string{"first", "second"} {
-				s.call(0, program, "--data", table, "--label", "kind", "--out", out)
+				s.call(0, executable, name, "--data", table, "--label", "kind", "--out", out)
 			}
 			examplesCheck(t, filepath.Join(s.folder, "first"), name)
 			for _, file := range []string{name + ".ipynb", name + ".html"} {
@@ -120,24 +136,24 @@ func TestExamples(t *testing.T) {
 		})
 	}
 	t.Run("bad input", func(t *testing.T) {
-		s, program := newShell(t), filepath.Join(programs, "quickstart")
-		if _, message := s.call(1, program, "--data", "absent.csv"); !strings.Contains(message, "absent.csv") {
+		s := newShell(t)
+		if _, message := s.call(1, executable, "quickstart", "--data", "absent.csv"); !strings.Contains(message, "absent.csv") {
 			t.Error(message)
 		}
-		if s.call(2, program, table); s.exists("quickstart.ipynb") {
+		if s.call(2, executable, "quickstart", table); s.exists("quickstart.ipynb") {
 			t.Error("a failed run left a notebook")
 		}
 	})
 }
 
 func TestACopiedExampleRunsInAnotherModule(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
-	s.write("main.go", shell{t, "../examples"}.read("objective/main.go"))
+	s.write("main.go", shell{t, "../examples"}.read("gradient/main.go"))
 	s.becomeModule()
 	s.call(0, "go", "run", ".", "--data", examplesTable(t), "--label", "kind")
-	examplesCheck(t, s.folder, "objective")
-	if !strings.Contains(s.read("objective.html"), "<code>go run .</code> wrote this page") {
+	examplesCheck(t, s.folder, "gradient")
+	if !strings.Contains(s.read("gradient.html"), "<code>go run .</code> wrote this page") {
 		t.Error("the page does not name the command that wrote it")
 	}
 }

@@ -4,18 +4,12 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
-// goBlocks returns the Go files that a page of the manual shows.
-func goBlocks(t *testing.T, page string) (files []string) {
-	for _, block := range regexp.MustCompile("(?s)```go\n(package .*?)```").FindAllStringSubmatch(shell{t, ".."}.read(page), -1) {
-		files = append(files, block[1])
-	}
-	return files
-}
-
 func TestTheDocsClassifierAndFeatureStepInAnotherModule(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withDigits(t)
 	classifier, step := goBlocks(t, "docs/classifiers.md"), goBlocks(t, "docs/features.md")
 	if len(classifier) != 3 || len(step) != 1 {
@@ -27,17 +21,8 @@ func TestTheDocsClassifierAndFeatureStepInAnotherModule(t *testing.T) {
 			t.Errorf("%d lines are too many:\n%s", lines, body)
 		}
 	}
-	s.write("centroid.go", classifier[0])
-	s.write("centroid_test.go", classifier[1])
-	s.write("main.go", classifier[2])
-	s.write("above.go", step[0])
-	s.becomeModule()
-	s.call(0, "go", "test", ".")
-	s.call(0, "go", "build", "-o", "mine.exe")
-	mine := func(line string) string {
-		stdout, _ := s.call(0, "./mine.exe", strings.Fields(line)...)
-		return stdout
-	}
+	s.userTest("TestCentroid")
+	mine := s.userProgram("classifiers")
 
 	const flags = " --features above-mean --mode shared --iterations 3 --baselines=false"
 	trained := mine("train train.csv --test test.csv -o m.itdl --classifier centroid:power=1" + flags)

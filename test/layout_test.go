@@ -12,7 +12,7 @@ import (
 
 // layers is the table of docs/architecture.md. A folder imports from its own row and those below.
 var layers = [][]string{
-	{"cmd"}, {"examples"}, {"test"}, {"cli"}, {"notebook"}, {"compare"}, {"train"}, {"update"}, {"selection"},
+	{"cmd"}, {"examples", "bench"}, {"test"}, {"cli"}, {"notebook"}, {"compare"}, {"train"}, {"update"}, {"selection"},
 	{"objectives", "encoders", "classifiers"}, {"graph"}, {"sparse", "features", "dataset"}, {"internal"},
 }
 

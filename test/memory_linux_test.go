@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // limited runs itdl under ulimit -v 4000000, and returns its standard error.
@@ -23,7 +25,7 @@ func (s shell) limited(code int, line string) string {
 }
 
 func TestTooManySparseSamplesAreRefused(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
 	write := func(rows int) {
 		var content strings.Builder
@@ -40,7 +42,7 @@ func TestTooManySparseSamplesAreRefused(t *testing.T) {
 }
 
 func TestTooManyPixelsAreRefused(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
 	var photograph bytes.Buffer
 	if err := jpeg.Encode(&photograph, image.NewGray(image.Rect(0, 0, 4000, 3000)), nil); err != nil {

@@ -3,8 +3,6 @@ package test
 import (
 	"encoding/json"
 	"math/rand/v2"
-	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -14,6 +12,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/memory"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -58,24 +57,13 @@ func (myCriterion) Start(*selection.Task) (selection.Scorer, error) {
 
 // TestTheDocsLMNNGetsTheWholeCommandLine builds the two Go files of docs/objectives.md as a user's own module.
 func TestTheDocsLMNNGetsTheWholeCommandLine(t *testing.T) {
-	skipIfShort(t)
-	repository, s := shell{t, ".."}, withDigits(t)
-	blocks := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindAllStringSubmatch(repository.read("docs/objectives.md"), -1)
-	if len(blocks) != 2 || strings.Count(blocks[0][1], "\n") > 25 {
+	testkit.SkipIfShort(t)
+	s := withDigits(t)
+	if blocks := goBlocks(t, "docs/objectives.md"); len(blocks) != 2 || strings.Count(blocks[0], "\n") > 25 {
 		t.Fatalf("want LMNN in at most 25 lines and then a main, got %q", blocks)
 	}
-	s.write("lmnn.go", blocks[0][1])
-	s.write("main.go", blocks[1][1])
-	s.write("lmnn_test.go", lmnnTest)
-	s.write("criterion.go", lateCriterion)
-	s.becomeModule()
-	s.call(0, "go", "test", "-vet=off", ".")
-	s.call(0, "go", "build", "-o", "mine.exe", ".")
-	mine := func(line string) string {
-		t.Helper()
-		stdout, _ := s.call(0, filepath.Join(s.folder, "mine.exe"), strings.Fields(line)...)
-		return stdout
-	}
+	s.userTest("TestLMNN")
+	mine := s.userProgram("objectives")
 	const quick = " --mode shared --sparsity 5 --init samples --atoms 30 --iterations 10 --classifier knn"
 
 	var race struct{ Rows []struct{ Accuracy float64 } }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // withOneGoodColumn writes t.csv, whose class is a band of the column <dose>.
@@ -63,7 +65,7 @@ func TestEveryCommandTakesTheBestPresetAndNamesItsMember(t *testing.T) {
 }
 
 func TestAutoTriesQuickUnlessTheFlagsRuleItOut(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := withOneGoodColumn(t)
 	for flags, tried := range map[string]bool{"": true, " --encoder linear": false, " --classifier rbf": false} {
 		_, stderr := s.exit(0, "train t.csv -o m.itdl --preset auto --scale range"+flags)

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 var recordRelease = flag.String("record-release", "", "write today's flags and JSON keys to testdata/released/`NAME`.txt")
@@ -33,53 +35,33 @@ func flagSurface(s shell) (lines []string) {
 	return lines
 }
 
-// keyPaths lists the path to each value in a JSON text, with its type.
-func keyPaths(path string, text json.RawMessage) (paths []string) {
-	var object map[string]json.RawMessage
-	var array []json.RawMessage
-	switch {
-	case text[0] == '{' && json.Unmarshal(text, &object) == nil:
-		for key, value := range object {
-			paths = append(paths, keyPaths(path+"."+key, value)...)
-		}
-	case text[0] == '[' && json.Unmarshal(text, &array) == nil:
-		for _, value := range array {
-			paths = append(paths, keyPaths(path+"[]", value)...)
-		}
-	case text[0] == '"':
-		paths = []string{path + " text"}
-	case text[0] == 't' || text[0] == 'f':
-		paths = []string{path + " boolean"}
-	default:
-		paths = []string{path + " number"}
-	}
-	return paths
-}
-
 func keySurface(t *testing.T) (lines []string) {
 	s := withStandIns(t)
+	lines = testkit.KeyPaths("reproduce ", json.RawMessage(s.once(reproduceDigits)))
 	s.write("t.csv", "a,b,class\n"+strings.Repeat("1,9,x\n2,7,x\n8,1,y\n9,3,y\n", 4))
 	s.write("unseen.csv", "a,b,class\n1,9,x\n5,5,z\n")
-	for _, line := range []string{
-		"train t.csv -o m.itdl --holdout 0.25", "crossval t.csv --folds 2", "eval m.itdl unseen.csv", "predict m.itdl t.csv",
-		"predict m.itdl t.csv -o p.csv", "encode m.itdl t.csv -o x.csv", "reconstruct m.itdl t.csv -o x.csv", "export m.itdl -o x.csv",
-		"inspect t.csv", "inspect m.itdl", "inspect CroppedYale", "convert t.csv -o x.npz", "split t.csv --train a.csv --test b.csv",
-		"gradcheck t.csv", "objectives", "report m.itdl t.csv -o r.html", "demo", "reproduce usps --data . --remedies",
+	commands := []string{
+		"train t.csv -o m.itdl --holdout 0.25", "crossval t.csv --folds 2", "eval m.itdl unseen.csv",
+		"predict m.itdl t.csv", "predict m.itdl t.csv -o p.csv", "encode m.itdl t.csv -o x.csv",
+		"reconstruct m.itdl t.csv -o x.csv", "export m.itdl -o x.csv",
+		"inspect t.csv", "inspect m.itdl", "inspect CroppedYale",
+		"convert t.csv -o x.npz", "split t.csv --train a.csv --test b.csv",
+		"gradcheck t.csv", "objectives", "report m.itdl t.csv -o r.html",
 		"train CroppedYale -o faces.itdl --sparsity 2", "predict faces.itdl CroppedYale",
-	} {
+	}
+	if *recordRelease != "" {
+		commands = append(commands, "demo")
+	}
+	for _, line := range commands {
 		command, _, _ := strings.Cut(line, " ")
-		run := s.run
-		if command == "demo" {
-			run = s.once
-		}
-		lines = append(lines, keyPaths(command+" ", json.RawMessage(run(line+" --json")))...)
+		lines = append(lines, testkit.KeyPaths(command+" ", json.RawMessage(s.run(line+" --json")))...)
 	}
 	// Which stages run, and why an ascent ends, depend on the run.
 	return slices.DeleteFunc(lines, regexp.MustCompile(`^(train \.seconds|inspect \.stops)\.`).MatchString)
 }
 
 func TestReleasedFlagsAndKeysRemain(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	surface := slices.Compact(slices.Sorted(slices.Values(append(flagSurface(newShell(t)), keySurface(t)...))))
 	if *recordRelease != "" {
 		if err := os.WriteFile("testdata/released/"+*recordRelease+".txt", []byte(strings.Join(surface, "\n")+"\n"), 0o644); err != nil {
@@ -92,7 +74,8 @@ func TestReleasedFlagsAndKeysRemain(t *testing.T) {
 	}
 	for _, release := range releases {
 		for line := range strings.Lines(shell{t, "."}.read(release)) {
-			if !slices.Contains(surface, strings.TrimSpace(line)) {
+			isDemoKey := strings.HasPrefix(line, "demo .") // Package cli tests those.
+			if !isDemoKey && !slices.Contains(surface, strings.TrimSpace(line)) {
 				t.Errorf("%s promises %q", release, strings.TrimSpace(line))
 			}
 		}

@@ -1,7 +1,6 @@
 package test
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"html"
@@ -9,6 +8,9 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // reportRequireInert fails if a page has a script, refers to anything outside itself, or has a figure that is not XML.
@@ -30,11 +32,14 @@ func reportRequireInert(t *testing.T, page string) {
 }
 
 func TestTheDemosCommandsWork(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
 	commands := regexp.MustCompile(`(?m)^  itdl (.*)$`).FindAllStringSubmatch(s.once("demo --out . --quiet"), -1)
 	if len(commands) == 0 {
 		t.Fatal("the demo suggests nothing")
+	}
+	if err := dataset.Write(filepath.Join(s.folder, "train.csv"), someDigits(t, 60)); err != nil { // for a quick search
+		t.Fatal(err)
 	}
 	for _, command := range commands {
 		s.run(command[1])
@@ -42,14 +47,13 @@ func TestTheDemosCommandsWork(t *testing.T) {
 }
 
 func TestTheDemosReportRepeatsItsModel(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	s := newShell(t)
-	var demo answer
-	if err := json.Unmarshal([]byte(s.once("demo --json")), &demo); err != nil {
-		t.Fatal(err)
+	printed := s.once("demo --out . --quiet")
+	accuracy := s.ask("eval model.itdl test.csv").Accuracy
+	if !strings.Contains(printed, fmt.Sprintf("%.2f%% of", 100*accuracy)) {
+		t.Errorf("the model scores %v, and the demo printed\n%s", accuracy, printed)
 	}
-	accuracy := demo.Accuracy
-	s.folder = filepath.Join(s.folder, "itdl-demo")
 	page := s.read("report.html")
 	reportRequireInert(t, page)
 	if accuracy < 0.9 || !strings.Contains(page, fmt.Sprintf("<b>%.2f%%</b>this model", 100*accuracy)) {

@@ -13,6 +13,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // reproduceStripes is a noisy 16×16 image in [0, 1] whose class sets the stripes' direction.
@@ -78,16 +80,24 @@ func (a reproduceAnswer) figureNumbers(s shell) (numbers string) {
 	return numbers
 }
 
+const (
+	reproduceDigits = "reproduce usps --data . --out out --rivals --remedies --json"
+	reproduceFaces  = "reproduce yaleb --data . --out out --rivals --splits 2 --json"
+)
+
 func TestReproduceWritesTablesAndFigures(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	for _, c := range []struct {
-		name, figures, rivals string
-		splits                int
-	}{{"usps", "345", "sdl-d srsc fddl itdl-fddl itds-fddl", 1}, {"yaleb", "123", "src llc src-raw llc-raw", 2}} {
+		name, line, figures, rivals string
+		splits                      int
+	}{
+		{"usps", reproduceDigits, "345", "sdl-d srsc fddl itdl-fddl itds-fddl", 1},
+		{"yaleb", reproduceFaces, "123", "src llc src-raw llc-raw", 2},
+	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := withStandIns(t)
 			var got reproduceAnswer
-			if err := json.Unmarshal([]byte(s.run(fmt.Sprintf("reproduce %s --data . --out out --splits %d --rivals --json", c.name, c.splits))), &got); err != nil {
+			if err := json.Unmarshal([]byte(s.once(c.line)), &got); err != nil {
 				t.Fatal(err)
 			}
 			accuracies, table := map[string]float64{}, s.read("out/"+c.name+".md")

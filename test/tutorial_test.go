@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 var updateTutorial = flag.Bool("update-tutorial", false, "write today's output into docs/tutorial.md")
@@ -36,10 +38,9 @@ func readsTheSame(got, want string) bool {
 }
 
 func TestTheTutorialShowsWhatItsCommandsPrint(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	repository, s := shell{t, ".."}, newShell(t)
-	s.write("main.go", goBlocks(t, "docs/tutorial.md")[0])
-	s.becomeModule()
+	mine := s.userProgram("tutorial")
 
 	commands := 0
 	updated := consoleBlock.ReplaceAllStringFunc(repository.read("docs/tutorial.md"), func(block string) string {
@@ -47,7 +48,7 @@ func TestTheTutorialShowsWhatItsCommandsPrint(t *testing.T) {
 		var got string
 		switch words := strings.Fields(parts[1]); {
 		case words[0] != "itdl":
-			got, _ = s.call(0, words[0], words[1:]...)
+			got = mine(strings.TrimPrefix(parts[1], "go run . "))
 		case words[1] == "demo":
 			got = s.once(strings.Join(words[1:], " "))
 		default:

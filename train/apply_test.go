@@ -50,7 +50,9 @@ func TestAFullBasisRebuildsTheRawSamples(t *testing.T) {
 func TestFoldedPredictionEqualsTheSteps(t *testing.T) {
 	training, test := digits(t)
 	for _, whiten := range []float64{0, 0.1} {
-		model := fit(t, training, train.Config{Sparsity: 3, Classifier: train.Classifier{Whiten: whiten}}).WithMissing()
+		model := fit(t, training, train.Config{
+			Sparsity: 3, Probes: 64, Update: train.Update{Iterations: 3}, Classifier: train.Classifier{Whiten: whiten},
+		}).WithMissing()
 		x := mat.DenseCopyOf(test.X.Slice(0, 300, 0, 64))
 		folded := predict(t, model, x)
 		x.Set(0, 5, math.NaN())

@@ -13,6 +13,7 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
@@ -96,10 +97,10 @@ func TestAwkwardDataTrains(t *testing.T) {
 }
 
 func TestUnitsChangeNoPrediction(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	training, test := digits(t)
 	for _, pair := range [][2]*dataset.Set{{training, test}, {blobs(90, 5, "a", "b", "b", "c"), blobs(200, 5, "c", "b", "a")}} {
-		config := train.Config{Sparsity: 4}
+		config := train.Config{Sparsity: 4, Probes: 64, Update: train.Update{Iterations: 10}}
 		want := predict(t, fit(t, pair[0], config), pair[1].X)
 		for name, change := range map[string]func(i, j int, v float64) float64{
 			"×1e6":          func(_, _ int, v float64) float64 { return v * 1e6 },
@@ -141,7 +142,7 @@ func TestUnseenLabelsCountAsErrors(t *testing.T) {
 
 // Small whole numbers make ties, repeated rows and constant columns common.
 func TestAnySmallDataGivesAModelOrAKnownError(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	rapid.Check(t, func(r *rapid.T) {
 		samples, width := rapid.IntRange(2, 12).Draw(r, "samples"), rapid.IntRange(1, 5).Draw(r, "features")
 		data := &dataset.Set{

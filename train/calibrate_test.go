@@ -14,6 +14,7 @@ import (
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -37,7 +38,7 @@ func confidence(t *testing.T, model *train.Model, data *dataset.Set) (mean float
 }
 
 func TestProbabilitiesMatchTheAccuracy(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	training, test := digits(t)
 	// With random labels and many features, the update parts the classes that it sees, and knows nothing.
 	noise := blobs(400, 200, "a")

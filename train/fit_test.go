@@ -1,6 +1,7 @@
 package train_test
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -17,6 +18,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
@@ -24,13 +26,14 @@ import (
 )
 
 func TestEverySettingLearnsTheDigits(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	training, test := digits(t)
 	hog, err := features.Parse("hog")
 	if err != nil {
 		t.Fatal(err)
 	}
 	atoms, _ := sparse.SampleAtoms(training.X, 40, 1)
+	trial := &train.Trial{Training: training, Held: test.X} // It answers as Fit's model would, and shares the stages.
 	for name, config := range map[string]train.Config{
 		"defaults":   {},
 		"shared":     {Mode: train.Shared},
@@ -46,11 +49,22 @@ func TestEverySettingLearnsTheDigits(t *testing.T) {
 		"hog shifts": {Mode: train.Shared, Features: hog, Shifts: 1, Atoms: 40, Update: train.Update{Batch: 200, Iterations: 30}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if name != "defaults" && config.Update.Iterations == 0 {
-				config.Update.Iterations = 4
+			if name != "defaults" {
+				config.Probes = 64
+				config.Update.Iterations = cmp.Or(config.Update.Iterations, 4)
 			}
-			if got := evaluate(t, fit(t, training, config), test).Accuracy; got < 0.9 {
-				t.Errorf("accuracy %v", got)
+			answer, err := trial.Predict(t.Context(), config)
+			if err != nil {
+				t.Fatal(err)
+			}
+			right := 0
+			for i, class := range answer.Predicted {
+				if class == test.Labels[i] {
+					right++
+				}
+			}
+			if accuracy := float64(right) / float64(len(test.Labels)); accuracy < 0.9 {
+				t.Errorf("accuracy %v", accuracy)
 			}
 		})
 	}
@@ -91,7 +105,7 @@ func TestTheSeedAloneDecidesTheModel(t *testing.T) {
 	training, _ := digits(t)
 	for _, config := range []train.Config{
 		{Sparsity: 3, Baselines: true, Update: train.Update{Iterations: 4}},
-		{Mode: train.Shared, Update: train.Update{Batch: 300, Iterations: 9}},
+		{Mode: train.Shared, Sparsity: 5, Update: train.Update{Batch: 300, Iterations: 9}},
 	} {
 		runtime.GOMAXPROCS(1)
 		model := fit(t, training, config)
@@ -178,8 +192,8 @@ func TestConcurrentFitsAgree(t *testing.T) {
 }
 
 func TestAThousandFitsLeakNothing(t *testing.T) {
-	skipIfShort(t)
-	data := blobs(12, 3, "a", "b")
+	testkit.SkipIfShort(t)
+	data := blobs(6, 3, "a", "b")
 	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Sparsity: 2, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}}
 	usage := func(fits int) (heap int64, goroutines int) {
 		for range fits {

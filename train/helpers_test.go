@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -19,7 +20,7 @@ import (
 func TestMain(m *testing.M) {
 	_ = flag.Set("rapid.seed", "1")
 	_ = flag.Set("rapid.nofailfile", "true")
-	m.Run()
+	testkit.Run(m)
 }
 
 // blobs draws classes that differ in their first features, and deals the labels in turn.
@@ -91,12 +92,5 @@ func wantError(t *testing.T, err error, text string) {
 	t.Helper()
 	if err == nil || !strings.Contains(fmt.Sprint(err), text) {
 		t.Errorf("got the error %v, want one with %q", err, text)
-	}
-}
-
-// skipIfShort is for a test that trains for several seconds.
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -62,7 +63,7 @@ func TestUnlabeledSamplesServeTheScalingAndTheUpdateButNoClassifier(t *testing.T
 }
 
 func TestEveryPartTakesUnlabeledSamples(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	data := digitRows(0, 60)
 	data.Unlabeled = withoutLabels(digitRows(60, 160))
 	for _, config := range []train.Config{

@@ -10,6 +10,7 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -18,7 +19,10 @@ var optimizers = []train.Optimizer{train.FixedStep, train.LineSearch, train.LBFG
 
 func updated(t *testing.T, data *dataset.Set, update train.Update) train.Dictionary {
 	t.Helper()
-	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Atoms: 20, Sparsity: 3, Update: update, Classifier: train.Classifier{C: 1}}
+	config := train.Config{
+		Mode: train.Shared, Init: train.InitSamples, Atoms: 20, Sparsity: 3,
+		Update: update, Classifier: train.Classifier{Kind: train.NoClassifier},
+	}
 	return fit(t, data, config).Dictionaries()[0]
 }
 
@@ -29,7 +33,7 @@ func isIdentity(a, b mat.Matrix) bool {
 }
 
 func TestEveryOptimizerClimbsAtAnyScale(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	training, _ := digits(t)
 	for _, optimizer := range optimizers {
 		for _, constraint := range []train.Constraint{train.Orthonormal, train.Free} {

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // standIn is a study on three classes of stripes, so faint that no two methods score alike.
@@ -38,7 +40,7 @@ func standIn(s study, change func(test imageRows[uint8], labels []int)) study {
 
 // With false labels, the better a method is the worse it scores, so any choice by test accuracy would turn round.
 func TestTheTestPartChoosesNothing(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	for _, s := range studies() {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
@@ -71,7 +73,7 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 }
 
 func TestRowsAverageTheirSplits(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	var r Result
 	for _, accuracy := range []float64{0.7, 0.8, 0.9} {
 		r.addOutcome("row", Outcome{Accuracy: accuracy})
@@ -97,12 +99,5 @@ func TestCancelling(t *testing.T) {
 	_, err := standIn(usps(), func(imageRows[uint8], []int) {}).run(ctx, Options{Out: t.TempDir(), Progress: func(int, int) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
-	}
-}
-
-// skipIfShort is for a test that trains for several seconds.
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 func normalMatrix(rows, columns int, deviation float64, seed uint64) *mat.Dense {
@@ -94,7 +95,7 @@ func TestLocalCosts(t *testing.T) {
 }
 
 func TestRivalsRunOnlyWhenAskedFor(t *testing.T) {
-	skipIfShort(t)
+	testkit.SkipIfShort(t)
 	ran := errors.New("the rivals ran")
 	for _, asked := range []bool{false, true} {
 		s := &split{experiment: &experiment{Options: Options{Rivals: asked}, study: study{rivals: func(context.Context, *split) error { return ran }}}}

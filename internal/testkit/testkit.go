@@ -1,0 +1,45 @@
+// Package testkit holds what the tests of several packages share.
+package testkit
+
+import (
+	"encoding/json"
+	"runtime/debug"
+	"testing"
+)
+
+// SkipIfShort is for a test that builds another program, or trains for several seconds.
+func SkipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+}
+
+// Run is the body of TestMain for a package whose tests fit many small models.
+// Their heap is so small that, at the usual pace, collecting it would take a third of their time.
+func Run(m *testing.M) {
+	debug.SetGCPercent(400)
+	m.Run()
+}
+
+// KeyPaths lists the path to each value in a JSON text, with its type, as in "PREFIX.rows[].name text".
+func KeyPaths(prefix string, text json.RawMessage) (paths []string) {
+	var object map[string]json.RawMessage
+	var array []json.RawMessage
+	switch {
+	case text[0] == '{' && json.Unmarshal(text, &object) == nil:
+		for key, value := range object {
+			paths = append(paths, KeyPaths(prefix+"."+key, value)...)
+		}
+	case text[0] == '[' && json.Unmarshal(text, &array) == nil:
+		for _, value := range array {
+			paths = append(paths, KeyPaths(prefix+"[]", value)...)
+		}
+	case text[0] == '"':
+		paths = []string{prefix + " text"}
+	case text[0] == 't' || text[0] == 'f':
+		paths = []string{prefix + " boolean"}
+	default:
+		paths = []string{prefix + " number"}
+	}
+	return paths
+}

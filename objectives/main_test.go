@@ -1,0 +1,9 @@
+package objectives_test
+
+import (
+	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
+)
+
+func TestMain(m *testing.M) { testkit.Run(m) }
