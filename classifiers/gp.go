@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"github.com/itdl-go/itdl/classifiers/internal/gp"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/objectives"
 )
 
 // GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x − x′‖
@@ -32,7 +32,7 @@ func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
 	if spread := linalg.Spread(p.X); s.Gamma > 0 {
 		settings.RelativeGamma = s.Gamma * spread * spread
 	}
-	if gamma, noise, found := objectives.EvidenceKernel(p.Learned); found && p.Groups == nil {
+	if gamma, noise, found := handover.KernelOf(p.Learned[handover.Kernel]); found && p.Groups == nil {
 		settings.RelativeGamma = cmp.Or(settings.RelativeGamma, gamma)
 		settings.C = cmp.Or(settings.C, 1/noise)
 	}

@@ -37,7 +37,7 @@ func inspectModel(model *train.Model) modelInspection {
 			Kind: "model", Features: input.Features, Width: input.Width, Height: input.Height,
 			Classes: map[string]int{}, Notes: model.Notes(), order: model.Classes(),
 		},
-		Unlabeled: model.Unlabeled(), Color: input.Color,
+		Unlabeled: model.UnlabeledCount(), Color: input.Color,
 		Flags: strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
 		ColumnWeights: model.ColumnWeights(), TopColumns: report.TopColumns(model, topColumns),
 	}

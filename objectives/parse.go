@@ -58,10 +58,10 @@ func Parse(text string) (Objective, error) {
 // longestNamed finds the objective whose name takes most of some hyphenated words. Any hyphen after that is a minus sign.
 func longestNamed(words string) (Objective, error) {
 	for end := len(words); end > 0; end = strings.LastIndex(words[:end], "-") {
-		if objective := lookUp(words[:end]).objective; objective != nil {
-			return objective, nil
+		if found, err := registry.Find(words[:end]); err == nil {
+			return found.objective, nil
 		}
 	}
-	return nil, fmt.Errorf("unknown objective %q; choose from %s, or add your own with objectives.Register",
-		words, strings.Join(Names(), ", "))
+	_, err := registry.Find(words)
+	return nil, err
 }

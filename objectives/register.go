@@ -1,10 +1,6 @@
 package objectives
 
-import (
-	"fmt"
-	"slices"
-	"sync"
-)
+import "github.com/itdl-go/itdl/internal/parameter"
 
 type entry struct {
 	objective Objective
@@ -12,10 +8,14 @@ type entry struct {
 }
 
 // registry holds the built-in objectives, and then those of Register.
-var registry = struct {
-	sync.RWMutex
-	entries []entry
-}{entries: []entry{
+var registry = newRegistry()
+
+func newRegistry() *parameter.Registry[entry] {
+	tuningOfEntry := func(e entry) parameter.Tuning { return tuningOf(e.objective) }
+	return parameter.NewRegistry("objective", "objectives.Register", tuningOfEntry, builtIn...)
+}
+
+var builtIn = []entry{
 	{QMI(), "quadratic mutual information, the paper's I_Q"},
 	{BalancedQMI(), "I_Q with equal class priors"},
 	{CauchySchwarzQMI(), "Cauchy-Schwarz quadratic mutual information"},
@@ -38,7 +38,7 @@ var registry = struct {
 	{Fisher(), "between-class share of the codes' variance"},
 	{Reconstruction(), "share of the signals' energy that the atoms capture (the paper's λ₃ term)"},
 	{Incoherence(), "minus the mean squared cosine between atoms, for a free Φ"},
-}}
+}
 
 // Register makes objectives known to [Parse] and [Names], and so to the command line and to saved models:
 //
@@ -50,47 +50,19 @@ var registry = struct {
 // Names, also those of parameters and their words, are lower-case letters, digits, hyphens and underscores, and begin with a letter.
 // Register panics if a name is not so or is taken, or if a default is out of its range: those are mistakes in the program.
 func Register(objectives ...Objective) {
-	registry.Lock()
-	defer registry.Unlock()
 	for _, objective := range objectives {
-		if err := checkRegistration(objective); err != nil {
-			panic(fmt.Sprint("objectives.Register: ", err))
+		if objective == nil {
+			panic("objectives.Register: " + errNil.Error())
 		}
-		registry.entries = append(registry.entries, entry{objective, "registered by this program"})
+		registry.Add(entry{objective, "registered by this program"})
 	}
-}
-
-func checkRegistration(objective Objective) error {
-	if objective == nil {
-		return errNil
-	}
-	if slices.ContainsFunc(registry.entries, func(e entry) bool { return e.objective.Name() == objective.Name() }) {
-		return fmt.Errorf("the name %q is taken", objective.Name())
-	}
-	return tuningOf(objective).Check()
 }
 
 // Names lists the built-in objectives, and then the registered ones.
-func Names() []string {
-	registry.RLock()
-	defer registry.RUnlock()
-	names := make([]string, len(registry.entries))
-	for i, entry := range registry.entries {
-		names[i] = entry.objective.Name()
-	}
-	return names
-}
+func Names() []string { return registry.Names() }
 
 // Summary describes one of [Names] in a line. It is empty for any other name.
-func Summary(name string) string { return lookUp(name).summary }
-
-func lookUp(name string) entry {
-	registry.RLock()
-	defer registry.RUnlock()
-	for _, entry := range registry.entries {
-		if entry.objective.Name() == name {
-			return entry
-		}
-	}
-	return entry{}
+func Summary(name string) string {
+	found, _ := registry.Find(name) // An unknown name gives the zero entry.
+	return found.summary
 }

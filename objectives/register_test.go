@@ -14,7 +14,7 @@ func power(name string, parameters ...Parameter) Objective {
 }
 
 func TestARegisteredObjectiveIsLikeABuiltInOne(t *testing.T) {
-	defer func(builtIn []entry) { registry.entries = builtIn }(registry.entries)
+	defer func() { registry = newRegistry() }()
 	Register(Declare(power("qmi-2nd", Parameter{Name: "power", Default: 2, Min: 1, Max: 9, Whole: true}), Needs{FreePhi: true}))
 	if !slices.Contains(Names(), "qmi-2nd") {
 		t.Errorf("the names are %v", Names())

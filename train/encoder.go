@@ -9,6 +9,7 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -129,7 +130,7 @@ func (s *state) validateEncoder(width int) error {
 	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))
 	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
 	hasDecoder := set.Atoms.Is(set.size(), width) &&
-		set.Learned[update.DecoderMean].Is(1, width) && set.Learned[update.DecoderOffset].Is(1, width)
+		set.Learned[handover.DecoderMean].Is(1, width) && set.Learned[handover.DecoderOffset].Is(1, width)
 	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness || encoder.IsPrincipal() && !hasDecoder {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}

@@ -36,8 +36,8 @@ func (m *Model) Classes() []string { return slices.Clone(m.state.Classes) }
 // Counts returns the number of training samples of each class.
 func (m *Model) Counts() []int { return slices.Clone(m.state.Counts) }
 
-// Unlabeled returns the number of training samples that had no class.
-func (m *Model) Unlabeled() int { return m.state.Unlabeled }
+// UnlabeledCount returns the number of training samples that had no class.
+func (m *Model) UnlabeledCount() int { return m.state.Unlabeled }
 
 // Notes returns what training had to say, such as that it used a subset or met an iteration cap.
 func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }

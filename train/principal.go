@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/update"
@@ -107,7 +108,7 @@ func (m *Model) ColumnWeights() []float64 {
 	return weights
 }
 
-// decoderRow is update.DecoderMean or update.DecoderOffset. It is nil unless the encoder is Principal.
+// decoderRow is handover.DecoderMean or handover.DecoderOffset. It is nil unless the encoder is Principal.
 func (s *state) decoderRow(name string) []float64 {
 	if !s.Settings.Encoder.IsPrincipal() {
 		return nil
@@ -117,7 +118,7 @@ func (s *state) decoderRow(name string) []float64 {
 
 // fillWithMeans replaces the missing values of a signal.
 func (s *state) fillWithMeans(signal []float64) {
-	for j, mean := range s.decoderRow(update.DecoderMean) {
+	for j, mean := range s.decoderRow(handover.DecoderMean) {
 		if math.IsNaN(signal[j]) {
 			signal[j] = mean
 		}

@@ -57,8 +57,8 @@ func TestUnlabeledSamplesServeTheScalingAndTheUpdateButNoClassifier(t *testing.T
 	if err != nil || !floats.EqualApprox(scores.RawRowView(0), []float64{0.5, 0.5}, 0.02) {
 		t.Errorf("all 30 labelled neighbours should vote, and no other: %v, %v", scores.RawRowView(0), err)
 	}
-	if !slices.Equal(model.Counts(), []int{15, 15}) || model.Unlabeled() != 90 {
-		t.Errorf("it counts %v and %d", model.Counts(), model.Unlabeled())
+	if !slices.Equal(model.Counts(), []int{15, 15}) || model.UnlabeledCount() != 90 {
+		t.Errorf("it counts %v and %d", model.Counts(), model.UnlabeledCount())
 	}
 }
 

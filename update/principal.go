@@ -5,15 +5,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
-)
-
-// The names of two 1×n rows among the learned matrices of a Principal encoder.
-const (
-	// DecoderMean is the mean signal.
-	DecoderMean = "decoder.mean"
-	// DecoderOffset completes the least-squares reconstruction of a signal from its code: y ≈ x·Atoms + offset.
-	DecoderOffset = "decoder.offset"
 )
 
 // principalOrigin starts a Principal encoder. Nothing reads its Φ until the ascent has ended.
@@ -51,7 +44,7 @@ func (t task) principalResult(s Settings, learned graph.Learned, dims int) (*Res
 		}
 		floats.AddScaled(offset, -codeMeans[k], atoms.RawRowView(k))
 	}
-	learned[DecoderMean] = mat.NewDense(1, len(mean), mean)
-	learned[DecoderOffset] = mat.NewDense(1, len(offset), offset)
+	learned[handover.DecoderMean] = mat.NewDense(1, len(mean), mean)
+	learned[handover.DecoderOffset] = mat.NewDense(1, len(offset), offset)
 	return &Result{Atoms: atoms, Phi: phi, Learned: learned}, nil
 }

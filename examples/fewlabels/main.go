@@ -107,7 +107,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	nb.Say("With %d unlabelled samples, `nca + infomax` is on average %s `nca` on the labelled ones alone, "+
 		"and %s `nca` with the same unlabelled samples. Its gain over the first runs from %+.1f to %+.1f points "+
 		"between draws. It is %s the model that has every label. All are scored on the same %d test samples.",
-		models[2].Unlabeled(), notebook.Versus(bars[2].Value, bars[0].Value), notebook.Versus(bars[2].Value, bars[1].Value),
+		models[2].UnlabeledCount(), notebook.Versus(bars[2].Value, bars[0].Value), notebook.Versus(bars[2].Value, bars[1].Value),
 		100*floats.Min(gains), 100*floats.Max(gains), notebook.Versus(bars[2].Value, ceiling), len(test.Labels))
 
 	// ## Where the errors are

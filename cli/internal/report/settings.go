@@ -58,7 +58,7 @@ func (s *subject) settings(_ context.Context, out *section) error {
 
 func (s *subject) describeTrainingData() string {
 	text := fmt.Sprintf("%d samples in %d classes", sum(s.model.Counts()), len(s.model.Classes()))
-	if unlabeled := s.model.Unlabeled(); unlabeled > 0 {
+	if unlabeled := s.model.UnlabeledCount(); unlabeled > 0 {
 		text += ", and " + counted(unlabeled, "unlabelled sample")
 	}
 	return text
