@@ -42,7 +42,8 @@ func compareCommand(c *console) *cobra.Command {
 			"and gives its difference from the first.\n" +
 			"A setting that fails is reported in its row, and the others go on.",
 		Example: "  itdl compare data.csv --vary preset= --vary preset=auto\n" +
-			"  itdl compare a.csv b.csv --mode shared --vary objective=qmi --vary objective=nca --vary sparsity=2 --vary sparsity=9 --seeds 3 -o table.html",
+			"  itdl compare a.csv b.csv --mode shared --vary objective=qmi --vary objective=nca " +
+			"--vary sparsity=2 --vary sparsity=9 --seeds 3 -o table.html",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, paths []string) error {
 			if err := job.check(paths); err != nil {
@@ -52,7 +53,8 @@ func compareCommand(c *console) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringArrayVar(&job.varied, "vary", nil, "`FLAG=VALUE` to try: values of one flag are alternatives, and different flags multiply; FLAG= is its default")
+	flags.StringArrayVar(&job.varied, "vary", nil,
+		"`FLAG=VALUE` to try: values of one flag are alternatives, and different flags multiply; FLAG= is its default")
 	flags.IntVar(&job.Seeds, "seeds", 1, "times to draw the folds and train, from --seed upwards")
 	flags.IntVar(&job.Folds, "folds", 5, "number of folds")
 	flags.StringArrayVarP(&job.outputs, "output", "o", nil, "`FILE` to write: .csv, or .html with a plot; may repeat")

@@ -24,8 +24,9 @@ func exportCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "export MODEL -o FILE",
 		Short: "Write the atoms, one a row",
-		Long:  "Write the atoms, one a row, in the order of the codes. They live in the space of the scaled signals.\nAn encoder has the whole dictionary, in the order of its responses.",
-		Args:  cobra.ExactArgs(1),
+		Long: "Write the atoms, one a row, in the order of the codes. They live in the space of the scaled signals.\n" +
+			"An encoder has the whole dictionary, in the order of its responses.",
+		Args: cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := checkOutput(path, output.Check, args[0]); err != nil {
 				return err
@@ -61,7 +62,8 @@ func exported(model *train.Model, part string) (out output.Data, err error) {
 	for _, dictionary := range dictionaries {
 		m := matrix(dictionary)
 		if m == nil || width > 0 && m.RawMatrix().Cols != width {
-			return out, fmt.Errorf("--part is %q; choose %s", part, strings.Join(append([]string{"atoms", "selected", "phi"}, dictionary.Learned.Names()...), ", "))
+			return out, fmt.Errorf("--part is %q; choose %s",
+				part, strings.Join(append([]string{"atoms", "selected", "phi"}, dictionary.Learned.Names()...), ", "))
 		}
 		entries, width = append(entries, linalg.Entries(m)...), m.RawMatrix().Cols
 	}

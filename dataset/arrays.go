@@ -83,12 +83,14 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	case len(x.Shape) < 2 && r.Label == "none" && r.expectedWidth() == 0:
 		x.Array = array.FromFloats(x.Len(), 1, x.Floats())
 	case len(x.Shape) < 2 && x.Len() != r.expectedWidth():
-		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, give it to --labels", x.Len())
+		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, give it to --labels",
+			x.Len())
 	case len(x.Shape) < 2:
 		x.Array = array.FromFloats(1, x.Len(), x.Floats())
 	}
 	if len(x.Shape) > 2 && (r.namesColumn() || r.picksColumns()) {
-		return fmt.Errorf("its shape %s has no columns for --label, --group, --side or --ignore; labels can come from --labels", x)
+		return fmt.Errorf("its shape %s has no columns for --label, --group, --side or --ignore; "+
+			"labels can come from --labels", x)
 	}
 	if bands := r.cubeAxis(x.Array, labels); bands >= 0 {
 		return r.fillFromCube(set, x.Array, bands, labels)

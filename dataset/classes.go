@@ -28,7 +28,9 @@ func (s *Set) CheckClasses() error {
 	alone := len(where(counts, func(count int) bool { return count == 1 }))
 	isScattered := 2*alone > len(index) || len(names) > many/2 && 10*alone > len(names) && slices.Max(counts) > 4
 	if !values.isCodes() && (isScattered || !values.integers && (alone > 0 || len(names) > many)) {
-		return fmt.Errorf("the labels look continuous, with %d different numbers for %d samples, and itdl only classifies; sort them into a few classes, or name another column with --label", len(names), len(index))
+		return fmt.Errorf("the labels look continuous, with %d different numbers for %d samples, "+
+			"and itdl only classifies; sort them into a few classes, or name another column with --label",
+			len(names), len(index))
 	}
 	return nil
 }
@@ -74,7 +76,8 @@ func (s *Set) nameClasses() {
 			name = className(label, s.Layout.record.Classes)
 			if other, found := spelling[name]; found && !merged {
 				merged = true
-				s.note("%s and %s are read as one class; if they differ, put a letter before each label", text.Quote(other), text.Quote(label))
+				s.note("%s and %s are read as one class; if they differ, put a letter before each label",
+					text.Quote(other), text.Quote(label))
 			} else if cell.IsMissing(name) {
 				s.note("%s is read as a class, not as a missing label", text.Quote(name))
 				s.keepSpelling(name)

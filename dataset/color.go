@@ -151,7 +151,8 @@ func (s *Set) resize(ctx context.Context, width, height int) error {
 // repeatGray gives grey images three equal channels.
 func (s *Set) repeatGray() error {
 	if s.Width == 0 {
-		return errors.New("it holds no images, so leave out --color; or, if each row is three planes of pixels, add --image-size")
+		return errors.New("it holds no images, so leave out --color; " +
+			"or, if each row is three planes of pixels, add --image-size")
 	}
 	rows, pixels := s.X.Dims()
 	if err := limit.Matrix(rows, images.Channels*pixels); err != nil {

@@ -14,7 +14,8 @@ import (
 
 // bandAxis returns the axis of the bands if x is a cube and y a map of its pixels' classes, or else -1.
 func bandAxis(x, y *array.Array) int {
-	if len(x.Shape) != 3 || len(y.Shape) != 2 || y.IsText() || y.IsVector() || holdsLabels(y, x.Shape[0]) || holdsLabels(y, x.Shape[2]) || !summaryOf(y).integers {
+	if len(x.Shape) != 3 || len(y.Shape) != 2 || y.IsText() || y.IsVector() ||
+		holdsLabels(y, x.Shape[0]) || holdsLabels(y, x.Shape[2]) || !summaryOf(y).integers {
 		return -1
 	}
 	if slices.Equal(x.Shape[:2], y.Shape) {

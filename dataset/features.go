@@ -188,7 +188,8 @@ func (c *column) levelOfEachRow(set *Set) []int {
 		}
 	}
 	if words := where(unseen, func(s string) bool { return !cell.IsMissing(s) }); len(words) > 0 {
-		set.note("%s has a level unseen in training, such as %s, in %d of the rows; its features are all 0 there", c, text.Quote(words[0]), len(words))
+		set.note("%s has a level unseen in training, such as %s, in %d of the rows; its features are all 0 there",
+			c, text.Quote(words[0]), len(words))
 	} else if len(unseen) > 0 {
 		set.note("%s is missing in %d of the rows; its features are all 0 there", c, len(unseen))
 	}

@@ -51,7 +51,8 @@ func byName(open []*column) *column {
 				return cell.MayBeLabelName(c.name)
 			}
 			isCoordinate := cell.Key(c.name) == "y" && c.hasName("x")
-			return !isCoordinate && (c.mayBeClasses() || c.summary().integers && (c.rows < fewRows || !c.neverRepeats()) && !slices.ContainsFunc(open, isText))
+			isRepeatedInteger := c.summary().integers && (c.rows < fewRows || !c.neverRepeats())
+			return !isCoordinate && (c.mayBeClasses() || isRepeatedInteger && !slices.ContainsFunc(open, isText))
 		})
 	}
 	return only(found)
@@ -92,12 +93,14 @@ func (t *table) guessLabel(all []*column) (*column, string, error) {
 		return only(where(all, isText)), "it is the only one with text", nil
 	case len(texts) == 0 && coded != nil:
 		if other := oneHotWith(coded, open); other != nil {
-			return nil, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, move them to a file for --labels, and otherwise say --label", coded, other)
+			return nil, "", fmt.Errorf("%s to %s are one-hot; if they are the labels, "+
+				"move them to a file for --labels, and otherwise say --label", coded, other)
 		}
 		return coded, byLook, nil
 	case len(texts) == 1 && (texts[0] == last || t.rows < fewRows || !isFew(coded) && (texts[0] == first || !isFew(first) && !isFew(last))):
 		return texts[0], "it is the only one with text (--label picks another)", nil
-	case len(texts) > 1 && last.mayBeClasses() && (last.hasText && !first.mayBeClasses() || isFew(last) && 2*sameRange(last, open) < len(open)-len(texts)):
+	case len(texts) > 1 && last.mayBeClasses() &&
+		(last.hasText && !first.mayBeClasses() || isFew(last) && 2*sameRange(last, open) < len(open)-len(texts)):
 		return last, "it is the last, and " + byLook, nil
 	case len(texts) > 0:
 		likely := slices.Compact(where([]*column{first, texts[0], texts[len(texts)-1], last}, func(c *column) bool {
@@ -117,7 +120,8 @@ func (t *table) askForLabel(open []*column) error {
 	} else if t.width > 2*t.rows || t.hasHeader && len(t.having(roleName)) > 0 && t.rows > t.width {
 		advice = "; if its samples are columns, add --transpose"
 	}
-	return fmt.Errorf("cannot tell which of its %d columns has the labels; say --label first, --label last, --label NAME or --label none, or give --labels FILE%s", t.width, advice)
+	return fmt.Errorf("cannot tell which of its %d columns has the labels; "+
+		"say --label first, --label last, --label NAME or --label none, or give --labels FILE%s", t.width, advice)
 }
 
 // byValues returns the first or the last column if its integers stand out from the rest as classes, or else nil.
@@ -179,13 +183,15 @@ func (r *reader) findSpareColumn(t *table, open []*column) (*column, string, err
 	case words != nil && !hasLevels:
 		return words, "it is the only one with text", nil
 	case spare == 0 && found != nil && found == hinted && t.rows >= 20 && found.summary().distinct > 2 && !r.Layout.record.CodedEnd:
-		return nil, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; if it is a feature, say --label none", found, t.expected-1, t.expected)
+		return nil, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; "+
+			"if it is a feature, say --label none", found, t.expected-1, t.expected)
 	case spare == 0:
 		return nil, "", nil
 	case spare != 1 && found == nil && hinted == nil:
 		return nil, "", r.wrongWidth(t.rows, len(open), t.expected)
 	case spare != 1:
-		return nil, "", fmt.Errorf("%w (%d columns, if one is labels)", r.wrongWidth(t.rows, len(open)-1, t.expected), len(open))
+		return nil, "", fmt.Errorf("%w (%d columns, if one is labels)",
+			r.wrongWidth(t.rows, len(open)-1, t.expected), len(open))
 	case hinted != nil && hasLevels, mayBe(hinted) && (found == nil || found == hinted || t.rows < 20 && hinted.summary().distinct > 1):
 		return hinted, asTrained, nil
 	case found != nil && !mayBe(hinted):

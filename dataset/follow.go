@@ -76,8 +76,10 @@ func (t *table) match(set *Set, names []string) error {
 	var missing []string
 	for _, name := range names {
 		key := name
-		if _, isNumber := cell.Number(name); len(unused[name]) == 0 && !isNumber && len(missing) < 8 { // R, for one, turns "sepal length" into sepal.length.
-			if c := only(where(t.columns, func(c *column) bool { return cell.Key(c.name) == cell.Key(name) })); c != nil && !slices.Contains(names, c.name) {
+		// R, for one, turns "sepal length" into sepal.length.
+		if _, isNumber := cell.Number(name); len(unused[name]) == 0 && !isNumber && len(missing) < 8 {
+			isRenamed := func(c *column) bool { return cell.Key(c.name) == cell.Key(name) }
+			if c := only(where(t.columns, isRenamed)); c != nil && !slices.Contains(names, c.name) {
 				key = c.name
 			}
 		}
@@ -89,11 +91,13 @@ func (t *table) match(set *Set, names []string) error {
 	}
 	switch {
 	case matched == nil && t.isText && len(t.columns) > 0 && slices.Contains(t.columns[0].cells(), names[0]):
-		return fmt.Errorf("the model's feature %s is one of its rows; if its samples are columns, add --transpose", text.Quote(names[0]))
+		return fmt.Errorf("the model's feature %s is one of its rows; if its samples are columns, add --transpose",
+			text.Quote(names[0]))
 	case matched == nil:
 		set.note("no column has a name that the model knows, so they are taken in order")
 	case missing != nil:
-		return fmt.Errorf("the model expects %d features, but the header has only %d of their names: it lacks %s", len(names), len(matched), text.Quote(missing[0]))
+		return fmt.Errorf("the model expects %d features, but the header has only %d of their names: it lacks %s",
+			len(names), len(matched), text.Quote(missing[0]))
 	case !slices.IsSortedFunc(matched, func(a, b *column) int { return a.index - b.index }):
 		set.note("columns put in the model's order by their names")
 	}
@@ -124,8 +128,11 @@ func (r *reader) followPlaces(set *Set, t *table) error {
 		switch rival := r.labelPlace(t); {
 		case r.namesColumn() || byName(columns) != nil || c.holds() != known[skipped].Holds || known[skipped].Role == roleName && !c.neverRepeats():
 			return nil
-		case rival != nil && rival.holds() == label.Holds && (t.rows < 3 || !c.counts()) && (!c.hasText || rival.hasText) && (rival != c || !c.neverRepeats()):
-			return fmt.Errorf("it has one column besides the features: either %s, which training skipped, or labels in %s; say --label none or --label %d", c, rival, rival.index+1)
+		case rival != nil && rival.holds() == label.Holds && (t.rows < 3 || !c.counts()) &&
+			(!c.hasText || rival.hasText) && (rival != c || !c.neverRepeats()):
+			return fmt.Errorf("it has one column besides the features: "+
+				"either %s, which training skipped, or labels in %s; say --label none or --label %d",
+				c, rival, rival.index+1)
 		}
 	}
 	for i, c := range columns {

@@ -19,7 +19,8 @@ import (
 func (r *reader) checkImageOptions() error {
 	r.isImages = true
 	if r.namesColumn() || r.Transpose || r.picksColumns() {
-		return errors.New("images are not a table, so --label can only be none, and --transpose, --group and --ignore do not apply")
+		return errors.New("images are not a table, so --label can only be none, and --transpose, " +
+			"--group and --ignore do not apply")
 	}
 	return nil
 }
@@ -158,7 +159,8 @@ func commonSize(ctx context.Context, files []images.File, options images.Options
 	if pattern := oddPattern(files, func(i int) bool { return sizes[i] != usual }); pattern != "" {
 		advice = fmt.Sprintf("leave the others out with --exclude '%s', or ", pattern)
 	}
-	return 0, 0, fmt.Errorf("the images differ in size: %d of %d are %dx%d, but %s is %dx%d; %sresize all with --image-size WxH, such as --image-size 32x32",
+	return 0, 0, fmt.Errorf("the images differ in size: %d of %d are %dx%d, but %s is %dx%d; "+
+		"%sresize all with --image-size WxH, such as --image-size 32x32",
 		counts[usual], len(files), usual[0], usual[1], files[odd].Name, sizes[odd][0], sizes[odd][1], advice)
 }
 

@@ -39,14 +39,16 @@ func (r *reader) pairLabels(set *Set, t *table) error {
 		case s.fits(t.rows) && slices.Equal(labels, all[len(all)-t.rows:]), isIndex && !s.fits(t.rows):
 			return nil
 		case isIndex: // One of the two indexes may have been reset, and then the order is right and the keys are not.
-			return fmt.Errorf("its index and that of %s are in different orders; sort them alike, or save the labels without an index to pair them by line", s.origin)
+			return fmt.Errorf("its index and that of %s are in different orders; "+
+				"sort them alike, or save the labels without an index to pair them by line", s.origin)
 		}
 		s.array, s.keys, s.mayHaveHeader = array.FromText([]int{t.rows}, array.RowMajor, labels), nil, false
 		set.note("labels matched to the rows by %s", c)
 		return nil
 	}
 	if width := len(t.having(roleOpen, roleFeature)); !s.fits(t.rows) && s.fits(width) && !r.Transpose {
-		return fmt.Errorf("it has %d rows, but %s has a label for each of its %d columns; if samples are columns, add --transpose", t.rows, s.origin, width)
+		return fmt.Errorf("it has %d rows, but %s has a label for each of its %d columns; "+
+			"if samples are columns, add --transpose", t.rows, s.origin, width)
 	}
 	return nil
 }

@@ -112,12 +112,14 @@ func (s *labelSource) takeRows(rows [][]string) error {
 			s.keys, cells = append(s.keys, row[0]), append(cells, row[1])
 		}
 		if distinct(s.keys) < len(s.keys) {
-			return errors.New("it has two columns, but the first repeats itself, so it is not a row number or file name before each label")
+			return errors.New("it has two columns, but the first repeats itself, " +
+				"so it is not a row number or file name before each label")
 		}
 	case !slices.ContainsFunc(values, math.IsNaN): // Perhaps the map of a cube.
 		return nil
 	default:
-		return fmt.Errorf("it has %d columns that are not one-hot; give it one label a line, or a header and its column's name to --label", width)
+		return fmt.Errorf("it has %d columns that are not one-hot; "+
+			"give it one label a line, or a header and its column's name to --label", width)
 	}
 	if cell.IsLabelName(cells[0]) && !slices.Contains(cells[1:], cells[0]) || s.keys != nil && s.keys[0] == "" {
 		cells, s.keys = cells[1:], s.keys[min(1, len(s.keys)):]
@@ -137,7 +139,8 @@ func (s *labelSource) fits(n int) bool {
 }
 
 func holdsLabels(y *array.Array, n int) bool {
-	return y.IsVector() && y.Len() == n || len(y.Shape) == 2 && (y.Shape[0] == n && hotColumns(y) != nil || y.Shape[1] == n && hotColumns(y.ToFront(1)) != nil)
+	return y.IsVector() && y.Len() == n ||
+		len(y.Shape) == 2 && (y.Shape[0] == n && hotColumns(y) != nil || y.Shape[1] == n && hotColumns(y.ToFront(1)) != nil)
 }
 
 // labels returns the labels of n samples. Those of images, which have names, are matched by name if they can be.
@@ -147,13 +150,16 @@ func (s *labelSource) labels(n int, names []string) ([]string, error) {
 	case s.keys != nil && names != nil:
 		return s.byName(names)
 	case !s.fits(n) && y.IsText() && y.Len() == n+1 && y.Text()[0] == "0":
-		return nil, fmt.Errorf("there are %d samples, but %s has %d labels; if its first line, 0, is the header that pandas writes, remove it or name it label", n, s.origin, n+1)
+		return nil, fmt.Errorf("there are %d samples, but %s has %d labels; "+
+			"if its first line, 0, is the header that pandas writes, remove it or name it label", n, s.origin, n+1)
 	case !s.fits(n) && (y.IsVector() || y.Len() == 0):
 		return nil, fmt.Errorf("there are %d samples, but %s has %d labels", n, s.origin, y.Len())
 	case !s.fits(n):
-		return nil, fmt.Errorf("%s is %s: neither a label for each of %d samples nor one-hot, with a single 1 for each", s.origin, y, n)
+		return nil, fmt.Errorf("%s is %s: neither a label for each of %d samples nor one-hot, with a single 1 for each",
+			s.origin, y, n)
 	case names != nil && !slices.IsSortedFunc(names, compareNumbered):
-		return nil, fmt.Errorf("the order of the images is in doubt, as 10 sorts before 2; give %s two columns, the file's name and its label", s.origin)
+		return nil, fmt.Errorf("the order of the images is in doubt, as 10 sorts before 2; "+
+			"give %s two columns, the file's name and its label", s.origin)
 	}
 	var labels []string
 	switch {

@@ -12,7 +12,8 @@ func noteLeaks(set *Set, features []*column) {
 		return isSorted || cell.IsIdentifierName(c.name) && c.summary().integers || c.neverRepeats()
 	})
 	for i := 0; i < len(suspects) && len(suspects) <= 3; i++ { // More of them are a trait of the data.
-		set.note("%s is a feature, but looks like an identifier, which can give the classes away; --ignore %d leaves it out", suspects[i], suspects[i].index+1)
+		set.note("%s is a feature, but looks like an identifier, which can give the classes away; "+
+			"--ignore %d leaves it out", suspects[i], suspects[i].index+1)
 	}
 }
 
@@ -26,7 +27,8 @@ func noteTwins(set *Set, coded []*column, rows []int) {
 			pairs[i] = [2]string{labels[i], c.cells()[row]}
 		}
 		if kinds := tally(pairs).distinct; kinds == len(c.levels) && kinds == distinct(labels) {
-			set.note("%s is a feature, but has one level for each class, and so gives the classes away; --ignore %d leaves it out", c, c.index+1)
+			set.note("%s is a feature, but has one level for each class, and so gives the classes away; "+
+				"--ignore %d leaves it out", c, c.index+1)
 		}
 	}
 }

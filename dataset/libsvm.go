@@ -12,7 +12,8 @@ import (
 
 func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	if r.Transpose || r.namesColumn() && r.Label != "first" || r.picksColumns() {
-		return nil, errors.New("it is LIBSVM text, where each line is a sample with its label first; leave out --label, --group, --ignore and --transpose")
+		return nil, errors.New("it is LIBSVM text, where each line is a sample with its label first; " +
+			"leave out --label, --group, --ignore and --transpose")
 	}
 	file, err := libsvm.Parse(ctx, content, r.AllowMissing, r.isUnlabeled)
 	if err != nil {
@@ -34,7 +35,8 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 	if own := file.Last() - first + 1; !isSettled {
 		if width = max(width, own); own < width && first == 1 {
 			// scikit-learn counts from 0, and a file whose first feature is always zero does not show it.
-			set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; if they are numbered from 0, as scikit-learn's are, add --zero-based", own, width)
+			set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; "+
+				"if they are numbered from 0, as scikit-learn's are, add --zero-based", own, width)
 		}
 	} else if err := checkNumbering(set, file, first, width); err != nil {
 		return nil, err
@@ -64,11 +66,14 @@ func checkNumbering(set *Set, file *libsvm.File, first, width int) error {
 	below, above := file.Having(0, first-1), file.Having(first+width, file.Last())
 	switch {
 	case 4*below > file.Rows() && file.Last() < width:
-		return fmt.Errorf("%d of its rows have a feature 0, but the model's training file was numbered from 1; if this one is numbered from 0, add --zero-based to eval or predict, and if both are, to train", below)
+		return fmt.Errorf("%d of its rows have a feature 0, but the model's training file was numbered from 1; "+
+			"if this one is numbered from 0, add --zero-based to eval or predict, and if both are, to train", below)
 	case 4*above > file.Rows() && first == 0 && file.Last() == width && file.Having(0, 0) == 0:
-		return fmt.Errorf("its features run from 1 to %d, but the model's training file was numbered from 0; if this one is numbered from 1, add --zero-based=false to eval or predict", width)
+		return fmt.Errorf("its features run from 1 to %d, but the model's training file was numbered from 0; "+
+			"if this one is numbered from 1, add --zero-based=false to eval or predict", width)
 	case below > 0:
-		set.note("features are numbered from 1, as in training, so feature 0 is left out of %d rows; if both files are numbered from 0, train with --zero-based", below)
+		set.note("features are numbered from 1, as in training, so feature 0 is left out of %d rows; "+
+			"if both files are numbered from 0, train with --zero-based", below)
 	}
 	if above > 0 {
 		set.note("features after %d were not seen in training, and are left out of %d rows", first+width-1, above)

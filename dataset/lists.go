@@ -158,7 +158,8 @@ func (r *reader) listMatrix(c *column) (matrix []float64, length int, err error)
 	}
 	if fault >= 0 {
 		cause := cell.Fault(cell.NumberLabel(matrix[fault]), false)
-		return nil, 0, fmt.Errorf("%s, number %d of the list: %w", c.source.Place(fault/length, c.index), fault%length+1, cause)
+		return nil, 0, fmt.Errorf("%s, number %d of the list: %w",
+			c.source.Place(fault/length, c.index), fault%length+1, cause)
 	}
 	return matrix, length, nil
 }
@@ -181,9 +182,11 @@ func (r *reader) listLength(c *column, lengths []int) (int, error) {
 		length = cmp.Or(length, own)
 		switch {
 		case own == 0 && !r.AllowMissing:
-			return 0, fmt.Errorf("%s: the list is missing or empty; fill it in%s", c.source.Place(row, c.index), cell.MissingAdvice)
+			return 0, fmt.Errorf("%s: the list is missing or empty; fill it in%s",
+				c.source.Place(row, c.index), cell.MissingAdvice)
 		case own != 0 && own != length:
-			return 0, fmt.Errorf("%s: the list has %d numbers, but %s %d%s", c.source.Place(row, c.index), own, rival, length, advice)
+			return 0, fmt.Errorf("%s: the list has %d numbers, but %s %d%s",
+				c.source.Place(row, c.index), own, rival, length, advice)
 		}
 	}
 	if length == 0 {

@@ -99,7 +99,8 @@ type Options struct {
 func (o Options) check() error {
 	switch {
 	case (o.Width != 0 || o.Height != 0) && (o.Width < 1 || o.Height < 1 || o.Width > limit.Pixels/o.Height):
-		return fmt.Errorf("--image-size must be at least 1x1 and at most %d pixels, not %dx%d", limit.Pixels, o.Width, o.Height)
+		return fmt.Errorf("--image-size must be at least 1x1 and at most %d pixels, not %dx%d",
+			limit.Pixels, o.Width, o.Height)
 	case !slices.Contains([]string{"", ".", ","}, o.Decimal):
 		return fmt.Errorf("--decimal must be a point or a comma, not %q", o.Decimal)
 	case !slices.Contains([]string{"", "yes", "no"}, o.Header):

@@ -22,11 +22,13 @@ func (r *reader) remedy(err error) string {
 	case r.Features > 0 && isShort:
 		return "; take the samples in several parts"
 	case r.Features == 0 && r.libsvmRows > 0 && affordable(r.libsvmRows) >= 100:
-		return fmt.Sprintf("; keep only the most frequent features, as with --max-features %d", affordable(r.libsvmRows)/100*100)
+		return fmt.Sprintf("; keep only the most frequent features, as with --max-features %d",
+			affordable(r.libsvmRows)/100*100)
 	case !isShort:
 		return ""
 	case isMatrix && r.isImages && affordable(matrix.Rows) >= 8*8:
-		return fmt.Sprintf("; shrink the images as they are read, as with --image-size %dx%[1]d", int(math.Sqrt(float64(affordable(matrix.Rows))))/8*8)
+		return fmt.Sprintf("; shrink the images as they are read, as with --image-size %dx%[1]d",
+			int(math.Sqrt(float64(affordable(matrix.Rows))))/8*8)
 	case isMatrix && matrix.Columns > wide:
 		return "; train with --features random:256, and " + short.FewerSamples(copiesToTrain/2)
 	}

@@ -58,10 +58,12 @@ func (s *Set) Split(fraction float64, seed uint64) (kept, held *Set, err error) 
 	}
 	keptRows, heldRows := stratify.SplitGroups(strata, stratify.Number(s.Groups), fraction, seed)
 	if len(heldRows) == 0 && s.Groups != nil {
-		return nil, nil, fmt.Errorf("holding out %v of each class's groups holds out none: there are too few groups", fraction)
+		return nil, nil, fmt.Errorf("holding out %v of each class's groups holds out none: there are too few groups",
+			fraction)
 	}
 	if len(heldRows) == 0 {
-		return nil, nil, fmt.Errorf("holding out %v of each class holds out none of the %d samples: the classes are too small", fraction, len(strata))
+		return nil, nil, fmt.Errorf("holding out %v of each class holds out none of the %d samples: "+
+			"the classes are too small", fraction, len(strata))
 	}
 	kept, held = Fold{Train: keptRows, Test: heldRows}.Sets(s)
 	return kept, held, nil
@@ -80,7 +82,8 @@ func (s *Set) Folds(k int, seed uint64) ([]Fold, error) {
 		unit = "groups"
 	}
 	if k < 2 || k > len(groups.Strata) {
-		return nil, fmt.Errorf("the number of folds must be from 2 to the number of %s, %d, not %d", unit, len(groups.Strata), k)
+		return nil, fmt.Errorf("the number of folds must be from 2 to the number of %s, %d, not %d",
+			unit, len(groups.Strata), k)
 	}
 	folds := make([]Fold, k)
 	for i, dealt := range stratify.Folds(groups.Strata, k, seed) {

@@ -108,15 +108,18 @@ func (t *table) give(role role, name string, among []*column) (*column, error) {
 	}
 	switch {
 	case len(found) > 1:
-		return nil, fmt.Errorf("--%s %s fits columns %d and %d; give the column's number", role, name, found[0].index+1, found[1].index+1)
+		return nil, fmt.Errorf("--%s %s fits columns %d and %d; give the column's number",
+			role, name, found[0].index+1, found[1].index+1)
 	case c == nil && !t.hasHeader:
-		return nil, fmt.Errorf("--%s %s: there is no header, so say first, last or a column from 1 to %d", role, name, t.width)
+		return nil, fmt.Errorf("--%s %s: there is no header, so say first, last or a column from 1 to %d",
+			role, name, t.width)
 	case c == nil:
 		names := namesOf(t.columns)
 		if len(names) > 8 {
 			names = slices.Concat(names[:4], []string{"…"}, names[len(names)-3:])
 		}
-		return nil, fmt.Errorf("--%s %s is not first, last, a number or one of the columns: %s", role, name, strings.Join(names, ", "))
+		return nil, fmt.Errorf("--%s %s is not first, last, a number or one of the columns: %s",
+			role, name, strings.Join(names, ", "))
 	case c.role == roleFeature:
 		return nil, fmt.Errorf("--%s %s is %s, which is one of the model's features", role, name, c)
 	case c.role == roleIgnore && c.given == "" && role != roleIgnore:
@@ -194,7 +197,8 @@ func refuseSummaries(_ *Set, t *table) error {
 			}
 			isKnown := slices.ContainsFunc(t.trained, func(c knownColumn) bool { return slices.Contains(c.Levels, content) })
 			if cells := t.source.Columns(j)[0]; slices.Index(cells, content) == row && !slices.Contains(cells[row+1:], content) && !isKnown {
-				return fmt.Errorf("%s: the row %s is a summary and not a sample; remove it", t.source.Place(row, j), text.Quote(content))
+				return fmt.Errorf("%s: the row %s is a summary and not a sample; remove it",
+					t.source.Place(row, j), text.Quote(content))
 			}
 		}
 	}

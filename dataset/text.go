@@ -44,7 +44,9 @@ func (r *reader) readText(ctx context.Context, content []byte) (*Set, error) {
 func checkGuess(decoded text.Text, labels []string) error {
 	for i := 0; decoded.BadLine > 0 && i < len(labels); i++ {
 		if strings.ContainsFunc(labels[i], func(r rune) bool { return r > '~' }) {
-			return fmt.Errorf("line %d is not UTF-8, and the label of sample %d depends on its encoding; if that is %s, say --encoding windows-1252, and otherwise name the code page", decoded.BadLine, i+1, text.Quote(labels[i]))
+			return fmt.Errorf("line %d is not UTF-8, and the label of sample %d depends on its encoding; "+
+				"if that is %s, say --encoding windows-1252, and otherwise name the code page",
+				decoded.BadLine, i+1, text.Quote(labels[i]))
 		}
 	}
 	return nil

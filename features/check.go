@@ -74,7 +74,8 @@ func (s Spec) check() error {
 		return err
 	}
 	if !mat.Equal(few, linalg.Rows(want, rows)) {
-		return errors.New("a row's features differ once it is saved and loaded, or among other rows; keep all its state in Learned")
+		return errors.New("a row's features differ once it is saved and loaded, or among other rows; " +
+			"keep all its state in Learned")
 	}
 	return nil
 }

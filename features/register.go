@@ -167,7 +167,8 @@ func (own Step) build(s *step) (stage, error) {
 		return nil, err
 	}
 	if !floats.EqualApprox(linalg.Entries(witness), linalg.Entries(saved), 1e-6) {
-		return nil, errors.New("it gives other features for a row than it did before, so its Transform has changed or is random")
+		return nil, errors.New("it gives other features for a row than it did before, " +
+			"so its Transform has changed or is random")
 	}
 	return built, nil
 }

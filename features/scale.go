@@ -34,7 +34,10 @@ const (
 
 // Validate refuses a scaling that is not one of the constants.
 func (s Scaling) Validate() error {
-	if known := []Scaling{Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit, Robust, RobustUnit, Relevance, RelevanceUnit}; !slices.Contains(known, s) {
+	known := []Scaling{
+		Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit, Robust, RobustUnit, Relevance, RelevanceUnit,
+	}
+	if !slices.Contains(known, s) {
 		return fmt.Errorf("unknown scaling %q; choose from %v", s, known)
 	}
 	return nil

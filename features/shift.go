@@ -62,7 +62,8 @@ func checkShifts(in shape, rows, radius int) error {
 		return errors.New("shifts need images: give their shape with --image-size WxH")
 	}
 	if limit := min(in.width, in.height) - 1; radius < 0 || radius > limit {
-		return fmt.Errorf("the shift is %d pixels: for images of %dx%d it must be from 0 to %d", radius, in.width, in.height, limit)
+		return fmt.Errorf("the shift is %d pixels: for images of %dx%d it must be from 0 to %d",
+			radius, in.width, in.height, limit)
 	}
 	if copies := (2*radius + 1) * (2*radius + 1); radius > 0 && copies > maxEntries/rows/in.features {
 		return fmt.Errorf("%d copies of %d images of %dx%d need over 4 GiB", copies, rows, in.width, in.height)

@@ -70,7 +70,12 @@ func pyramidChroma(s *step) vision.Chroma {
 }
 
 func codingOf(s *step) vision.Coding {
-	return vision.Coding{Kind: vision.CodingKind(s.whole("coding")), Sigma: s.values["sigma"], Penalty: s.values["penalty"], Neighbors: s.whole("neighbors")}
+	return vision.Coding{
+		Kind:      vision.CodingKind(s.whole("coding")),
+		Sigma:     s.values["sigma"],
+		Penalty:   s.values["penalty"],
+		Neighbors: s.whole("neighbors"),
+	}
 }
 
 func poolingOf(s *step) vision.Pooling { return vision.Pooling(s.whole("pooling")) }
@@ -118,12 +123,14 @@ func outlineSIFT(s *step, samples int) (shape, error) {
 	}
 	scales = settle(s, "scales", scales)
 	if largest := siftOf(s).Side(scales - 1); largest > float64(side) {
-		return shape{}, fmt.Errorf("the largest patch is %.0f pixels wide, but the images are only %dx%d: lower patch or scales",
+		return shape{}, fmt.Errorf("the largest patch is %.0f pixels wide, but the images are only %dx%d: "+
+			"lower patch or scales",
 			largest, s.in.width, s.in.height)
 	}
 	needed := max(words, vision.WordSize)
 	if count := min(samples, needed) * siftOf(s).Count(); count < needed {
-		return shape{}, fmt.Errorf("a codebook of %d words needs %d patches, but %d images have only %d", words, needed, samples, count)
+		return shape{}, fmt.Errorf("a codebook of %d words needs %d patches, but %d images have only %d",
+			words, needed, samples, count)
 	}
 	return checkedWidth(vision.PyramidSize(words, levels, codingOf(s).Kind) + pyramidChroma(s).Size())
 }

@@ -105,7 +105,8 @@ func (s source) compute(ctx context.Context, rows []int, chunk *mat.Dense) (_ *m
 			return nil, err
 		}
 		if at := linalg.FirstNonFinite(linalg.Entries(chunk)); at >= 0 {
-			return nil, fmt.Errorf("row %d: its values are too large to transform, or a step gave NaN", rows[at/stage.outputs()]+1)
+			return nil, fmt.Errorf("row %d: its values are too large to transform, or a step gave NaN",
+				rows[at/stage.outputs()]+1)
 		}
 	}
 	return chunk, ctx.Err()

@@ -89,7 +89,8 @@ func (s Spec) plan(in shape, samples int) ([]*step, shape, error) {
 // checkHeld refuses to hold rows that the steps have widened to over 16 GiB.
 func checkHeld(samples, features, inputs int) error {
 	if features > inputs && samples/4 > maxEntries/features {
-		return fmt.Errorf("%d samples of %d features need over 16 GiB: choose settings that give fewer, or add random:SIZE", samples, features)
+		return fmt.Errorf("%d samples of %d features need over 16 GiB: "+
+			"choose settings that give fewer, or add random:SIZE", samples, features)
 	}
 	return nil
 }

@@ -187,7 +187,9 @@ func (s section) rounding(gradient, noise *mat.Dense) (largest float64, err erro
 
 // steadiestSlope tries falling steps, since a long one may cross a kink. It returns the first slope that agrees
 // outright, or else the one that moved least from the one before. Its uncertainty is that move, plus the rounding of the value.
-func (s section) steadiestSlope(direction *mat.Dense, value float64, agrees func(slope, uncertainty float64) bool) (best, uncertainty float64, err error) {
+func (s section) steadiestSlope(
+	direction *mat.Dense, value float64, agrees func(slope, uncertainty float64) bool,
+) (best, uncertainty float64, err error) {
 	previous, uncertainty := math.NaN(), math.Inf(1)
 	for h, tries := 1e-2*linalg.TypicalEntry(s.at), 0; tries < 6; h, tries = h/10, tries+1 {
 		var slope float64

@@ -55,7 +55,10 @@ func (e Expr) unary(name string, op simd.Op, stock func(*gorgonia.Node) (*gorgon
 }
 
 // binary is unary for two operands, which are repeated to one shape. Without a gradient, the result is a constant.
-func (e Expr) binary(name string, op simd.Op, stock func(a, b *gorgonia.Node) (*gorgonia.Node, error), other Expr, gradients func(a, b, y, upstream Expr) []Expr) Expr {
+func (e Expr) binary(
+	name string, op simd.Op, stock func(a, b *gorgonia.Node) (*gorgonia.Node, error),
+	other Expr, gradients func(a, b, y, upstream Expr) []Expr,
+) Expr {
 	if gradients != nil && (e.repeatsWithin(other) || other.repeatsWithin(e)) {
 		return e.binaryRepeating(name, op, other, gradients)
 	}

@@ -78,7 +78,8 @@ func (g *Graph) trained(value Expr) (trained []learned, err error) {
 func (g *Graph) refuseStrays(value Expr) error {
 	for _, node := range g.nodes.AllNodes() {
 		if node.Op() == nil && !g.inputs[node] && carriesGradient(value.node, node) {
-			return fmt.Errorf("the Gorgonia variable %q would never train; make it with Learned, or with Constant or Scalar if it is fixed", node.Name())
+			return fmt.Errorf("the Gorgonia variable %q would never train; "+
+				"make it with Learned, or with Constant or Scalar if it is fixed", node.Name())
 		}
 	}
 	return nil
@@ -98,7 +99,8 @@ func (g *Graph) bind(values Learned) error {
 		}
 		rows, columns := l.input.Dims()
 		if r, c := values[l.name].Dims(); r != rows || c != columns {
-			return fmt.Errorf("the learned %q is %d×%d, and here must be %s; its shape may not depend on the number of samples", l.name, r, c, l.input.shape())
+			return fmt.Errorf("the learned %q is %d×%d, and here must be %s; "+
+				"its shape may not depend on the number of samples", l.name, r, c, l.input.shape())
 		}
 		if err := gorgonia.Let(l.input.node, toTensor(linalg.Dense(values[l.name]))); err != nil {
 			return err

@@ -67,7 +67,8 @@ func (l *lowering) translate(node *gorgonia.Node) *strip.Value {
 	case node.Op() == nil && (!node.IsScalar() || node.Value() == nil):
 		l.err = fmt.Errorf("the input %s was not made by Strip.Rows", node.Name())
 	case len(in) > 0 && !isEntrywise(node.Op()) || len(in) == 0 && !node.IsScalar():
-		l.err = fmt.Errorf("of Gorgonia's own operations only the entrywise ones work in a strip, and %v is not one", node.Op())
+		l.err = fmt.Errorf("of Gorgonia's own operations only the entrywise ones work in a strip, and %v is not one",
+			node.Op())
 	case node.IsScalar():
 		constant, err := toMatrix(replay{}.value(node), Expr{node: node})
 		if l.err = err; err == nil {

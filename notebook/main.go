@@ -136,7 +136,8 @@ func (j *job) read(ctx context.Context) (data *dataset.Set, origin string, err e
 		return nil, "", err
 	}
 	if classes, _ := data.Classes(); len(classes) < 2 {
-		return nil, "", fmt.Errorf("%s needs labels of two classes or more; name their column with --label, or their file with --labels", j.data)
+		return nil, "", fmt.Errorf("%s needs labels of two classes or more; "+
+			"name their column with --label, or their file with --labels", j.data)
 	}
 	return data, codeSpan(filepath.Base(j.data)), nil
 }

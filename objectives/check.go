@@ -209,7 +209,8 @@ func (t trial) checkInputs() error {
 		return err
 	}
 	if !mat.Equal(signals, t.signals) || !mat.Equal(phi, t.phi) {
-		return errors.New("the signals or Φ were overwritten, by an operation that works in place or shares memory as gorgonia.Reshape does")
+		return errors.New("the signals or Φ were overwritten, " +
+			"by an operation that works in place or shares memory as gorgonia.Reshape does")
 	}
 	return nil
 }

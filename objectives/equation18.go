@@ -90,7 +90,8 @@ func checkClosedFormInput(data graph.Data, phi mat.Matrix, sigma float64) (y, ph
 	case len(data.Labels) != samples:
 		err = fmt.Errorf("there are %d labels for %d signals", len(data.Labels), samples)
 	case slices.Min(data.Labels) < 0 || slices.Max(data.Labels) >= samples:
-		err = fmt.Errorf("labels must be class numbers from 0, not %d to %d", slices.Min(data.Labels), slices.Max(data.Labels))
+		err = fmt.Errorf("labels must be class numbers from 0, not %d to %d",
+			slices.Min(data.Labels), slices.Max(data.Labels))
 	case sigma <= 0 || !linalg.IsFinite(sigma):
 		err = fmt.Errorf("σ must be positive and finite, not %v", sigma)
 	}

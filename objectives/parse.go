@@ -30,7 +30,8 @@ func Parse(text string) (Objective, error) {
 	for rest := strings.ToLower(text); rest != "" || len(terms) == 0; {
 		start := termStart.FindStringSubmatch(rest)
 		if start == nil || start[1] == "" && len(terms) > 0 {
-			return nil, fmt.Errorf("objective %q: cannot read %q; write a sum such as \"supcon:temperature=0.2 + 0.1*reconstruction\"", text, rest)
+			return nil, fmt.Errorf("objective %q: cannot read %q; "+
+				"write a sum such as \"supcon:temperature=0.2 + 0.1*reconstruction\"", text, rest)
 		}
 		objective, err := longestNamed(start[3])
 		if err != nil {

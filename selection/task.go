@@ -33,9 +33,11 @@ func (t *Task) start(n needs, begin func(*Task) (Scorer, error)) (Scorer, error)
 		case len(gains) != atoms:
 			return fmt.Errorf("selection: %d gains for %d atoms", len(gains), atoms)
 		case len(chosen) != calls || !slices.Equal(chosen[:len(before)], before):
-			return fmt.Errorf("selection: call %d has the atoms %v; a scorer takes none first, and then one more each time", calls+1, chosen)
+			return fmt.Errorf("selection: call %d has the atoms %v; "+
+				"a scorer takes none first, and then one more each time", calls+1, chosen)
 		case calls > 0 && !slices.Contains(task.span.outside(), chosen[calls-1]):
-			return fmt.Errorf("selection: atom %d is not among the %d, or lies in the span of those before it", chosen[calls-1], atoms)
+			return fmt.Errorf("selection: atom %d is not among the %d, or lies in the span of those before it",
+				chosen[calls-1], atoms)
 		case calls > 0:
 			task.span.add(chosen[calls-1])
 		}
@@ -62,7 +64,8 @@ func (t *Task) completed(n needs) (*Task, error) {
 	if len(t.Rows) == 0 {
 		task.Rows = stratify.Complement(nil, rows)
 	} else if slices.Min(t.Rows) < 0 || slices.Max(t.Rows) >= rows {
-		return nil, fmt.Errorf("selection: the task's Rows run from %d to %d, but there are %d signals", slices.Min(t.Rows), slices.Max(t.Rows), rows)
+		return nil, fmt.Errorf("selection: the task's Rows run from %d to %d, but there are %d signals",
+			slices.Min(t.Rows), slices.Max(t.Rows), rows)
 	}
 	var settings Settings
 	if t.job != nil {

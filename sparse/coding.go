@@ -27,7 +27,8 @@ func codingInput(signals, atoms mat.Matrix) (y, d *mat.Dense, err error) {
 	count, atomFeatures := d.Dims()
 	switch {
 	case atomFeatures != features:
-		return nil, nil, fmt.Errorf("sparse: signals have %d features but atoms have %d; both are rows", features, atomFeatures)
+		return nil, nil, fmt.Errorf("sparse: signals have %d features but atoms have %d; both are rows",
+			features, atomFeatures)
 	case count > maxAtoms:
 		return nil, nil, fmt.Errorf("sparse: %d atoms exceed the limit of %d", count, maxAtoms)
 	}

@@ -36,7 +36,8 @@ func Lasso(ctx context.Context, signals, atoms mat.Matrix, penalty Penalty) (*Co
 		return nil, err
 	}
 	if !isWeight(penalty.L1) || !isWeight(penalty.L2) {
-		return nil, fmt.Errorf("sparse: the penalty has L1 = %v and L2 = %v; both must be finite and at least 0", penalty.L1, penalty.L2)
+		return nil, fmt.Errorf("sparse: the penalty has L1 = %v and L2 = %v; both must be finite and at least 0",
+			penalty.L1, penalty.L2)
 	}
 	count, _ := d.Dims()
 	columns, gram := columnsAndGram(d)

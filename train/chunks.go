@@ -99,7 +99,8 @@ func (m *Model) checkRow(row []float64) (missing bool, err error) {
 			return false, fmt.Errorf("column %d is missing, and the encoder %q needs every value; "+
 				"a model trained with --missing fills gaps by medians", j+1, m.state.Settings.EncoderName)
 		case !m.allowMissing:
-			return false, fmt.Errorf("column %d is NaN; to read it as a missing value, use --missing or Model.WithMissing", j+1)
+			return false, fmt.Errorf("column %d is NaN; to read it as a missing value, "+
+				"use --missing or Model.WithMissing", j+1)
 		}
 	}
 	return m.state.Input.Fill == nil, nil

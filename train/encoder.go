@@ -136,7 +136,8 @@ func (s *state) validateEncoder(width int) error {
 	}
 	code, err := set.encode(encoder, s.Witness.Signal.Dense)
 	if err == nil && !(graph.RelativeError(code, s.Witness.Code) <= 1e-6) {
-		err = fmt.Errorf("the encoder %q gives other codes than it did in training, so its formula has changed", encoder.Name())
+		err = fmt.Errorf("the encoder %q gives other codes than it did in training, so its formula has changed",
+			encoder.Name())
 	}
 	return err
 }

@@ -71,7 +71,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	}
 	nb.Plot(notebook.Gallery{Title: "Reconstructions", Width: data.Width, Height: data.Height, Rows: shown})
 	nb.Show(table)
-	nb.Say("The reconstruction term takes the error from %.3g to %.3g. Its accuracy is %s that of `qmi` alone, on %d test samples.",
+	nb.Say("The reconstruction term takes the error from %.3g to %.3g. "+
+		"Its accuracy is %s that of `qmi` alone, on %d test samples.",
 		misses[0], misses[1], notebook.Versus(accuracies[1], accuracies[0]), len(test.Labels))
 
 	// ## Missing pixels

@@ -58,7 +58,8 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	nb.Check(err)
 	phi := atoms.T()
 	sigma := 0.4 * spread(problem.Signals, phi)
-	nb.Say("That sets %d samples of class %s against %d others, with σ = %.3g.", len(problem.Labels)-size, classes[0], size, sigma)
+	nb.Say("That sets %d samples of class %s against %d others, with σ = %.3g.",
+		len(problem.Labels)-size, classes[0], size, sigma)
 
 	// ## Three ways to a gradient
 	//
@@ -87,7 +88,8 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		table.Add(names[i], fmt.Sprintf("%.1e", graph.RelativeError(gradient, differences)))
 	}
 	nb.Show(table)
-	nb.Say("Autodiff and the corrected equation share no code, and differ by %.0e. The printed one differs from autodiff by %.2g.",
+	nb.Say("Autodiff and the corrected equation share no code, and differ by %.0e. "+
+		"The printed one differs from autodiff by %.2g.",
 		graph.RelativeError(autodiff, closed.Gradient), graph.RelativeError(autodiff, closed.Printed))
 
 	// ## Entry by entry, and step by step
@@ -126,7 +128,8 @@ func lesson(_ context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		Title: "Error of eq. 18 as printed", XLabel: "share of the first class", YLabel: "relative error",
 		Series: []notebook.Series{misprint},
 	})
-	nb.Say("The error is %.2g with one sample against %d, and %.2g with equal classes. `itdl gradcheck DATA` checks any built-in objective on your data.",
+	nb.Say("The error is %.2g with one sample against %d, and %.2g with equal classes. "+
+		"`itdl gradcheck DATA` checks any built-in objective on your data.",
 		misprint.Y[0], size, misprint.Y[size-1])
 }
 

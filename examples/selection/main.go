@@ -106,7 +106,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	nb.Plot(accuracy, loss)
 	nb.Say("With all their atoms, none classifies better than %s (%.2f%%), and none loses less than %s (%.2f%%).",
 		label(selectors[floats.MaxIdx(right)]), 100*floats.Max(right), label(selectors[floats.MinIdx(lost)]), 100*floats.Min(lost))
-	nb.Say("The three terms under the paper's weights are %s the best of them alone, and %s a random choice. This is one split with %d test samples.",
+	nb.Say("The three terms under the paper's weights are %s the best of them alone, and %s a random choice. "+
+		"This is one split with %d test samples.",
 		notebook.Versus(right[paper], floats.Max(right[:paper])), notebook.Versus(right[paper], right[random]), len(test.Labels))
 
 	// ## Who has the say

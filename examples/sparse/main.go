@@ -47,7 +47,9 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		codes, err := model.Encode(ctx, test.X)
 		nb.Check(err)
 		title += ": " + notebook.Percent(score.Accuracy)
-		return model, score.Accuracy, notebook.Scatter{Title: title, XLabel: "code 1", YLabel: "code 2", Points: codes, Labels: labels, Classes: classes}
+		return model, score.Accuracy, notebook.Scatter{
+			Title: title, XLabel: "code 1", YLabel: "code 2", Points: codes, Labels: labels, Classes: classes,
+		}
 	}
 	_, linear, flat := try("Linear codes", encoders.Linear(), objectives.ShannonMI())
 	model, thresholded, bent := try("Thresholded codes", encoders.Threshold(), nil) // nil: the encoder's own objective
@@ -56,12 +58,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## How sparse are they?
 	//
-	// The model holds all that was learned. With it, the expression that was trained gives the responses R.
-	dictionary := model.Dictionaries()[0]
-	dictionary.Learned[graph.EncoderAtoms] = dictionary.Atoms
-	signals, err := model.Signals(ctx, test.X)
-	nb.Check(err)
-	responses, _, err := encoders.Threshold().Formula().Respond(signals, dictionary.Learned)
+	// `Responses` gives R itself, which is the sparse code.
+	responses, err := model.Responses(ctx, test.X)
 	nb.Check(err)
 	samples, atoms := responses.Dims()
 	active := 0.0
@@ -91,12 +89,16 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	// `Check` compares its gradients, by Φ and by the radius, with finite differences. The same formula then trains either encoder.
 	nb.Check(objectives.Check(pairs))
 	model, ours, clusters := try("Thresholded codes, on pairs", encoders.Threshold(), pairs)
-	dictionary = model.Dictionaries()[0]
+	dictionary := model.Dictionaries()[0]
 	loss := dictionary.Trace.Values
 	for step := range loss {
 		loss[step] = math.Abs(loss[step])
 	}
-	nb.Plot(clusters, notebook.Lines{Title: "The loss on each mini-batch", XLabel: "step", YLabel: "loss", LogY: true, Series: []notebook.Series{{Y: loss}}})
-	nb.Say("The radius went from 2 to %.1f. On this one split of %d test samples, `pairs` ends %s the encoder's own objective, `softmax`.",
+	nb.Plot(clusters, notebook.Lines{
+		Title: "The loss on each mini-batch", XLabel: "step", YLabel: "loss", LogY: true,
+		Series: []notebook.Series{{Y: loss}},
+	})
+	nb.Say("The radius went from 2 to %.1f. "+
+		"On this one split of %d test samples, `pairs` ends %s the encoder's own objective, `softmax`.",
 		dictionary.Learned["radius"].At(0, 0), samples, notebook.Versus(ours, thresholded))
 }

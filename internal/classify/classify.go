@@ -49,11 +49,14 @@ func (s Settings) Check() error {
 	case !slices.Contains([]string{"", Linear, RBF, Intersection, KNN}, s.Kind):
 		return unknownKind(s.Kind)
 	case s.C != 0 && !inRange(s.C):
-		return fmt.Errorf("the classifier's C is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.C)
+		return fmt.Errorf("the classifier's C is %v: "+
+			"give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.C)
 	case s.Gamma != 0 && !inRange(s.Gamma):
-		return fmt.Errorf("the classifier's gamma is %v: give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.Gamma)
+		return fmt.Errorf("the classifier's gamma is %v: "+
+			"give a positive number from 1e-100 to 1e100, or 0 to have it chosen", s.Gamma)
 	case s.RelativeGamma != 0 && !inRange(s.RelativeGamma):
-		return fmt.Errorf("the classifier's relative gamma is %v: give a positive number from 1e-100 to 1e100", s.RelativeGamma)
+		return fmt.Errorf("the classifier's relative gamma is %v: give a positive number from 1e-100 to 1e100",
+			s.RelativeGamma)
 	case s.Neighbors < 0:
 		return fmt.Errorf("the number of neighbors is %d: give a positive number, or 0 to have it chosen", s.Neighbors)
 	}

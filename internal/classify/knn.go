@@ -19,7 +19,8 @@ const knnSearchRows = 8000
 
 func fitKNN(ctx context.Context, data samples, settings Settings) (*Model, error) {
 	if settings.Neighbors > len(data.labels) {
-		return nil, fmt.Errorf("%d neighbors were asked for, but there are only %d training rows", settings.Neighbors, len(data.labels))
+		return nil, fmt.Errorf("%d neighbors were asked for, but there are only %d training rows",
+			settings.Neighbors, len(data.labels))
 	}
 	center := centralValues(data.x)
 	model := &Model{

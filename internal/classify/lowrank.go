@@ -139,6 +139,7 @@ func solveLowRank(ctx context.Context, data samples, members [][]int, model *Mod
 }
 
 func lowRankNote(model *Model, rows, vectors int) string {
-	return fmt.Sprintf("an exact SVM on %d rows would keep about %d support vectors, so its kernel is cut down to %d centres; --unbounded solves it exactly",
+	return fmt.Sprintf("an exact SVM on %d rows would keep about %d support vectors, "+
+		"so its kernel is cut down to %d centres; --unbounded solves it exactly",
 		rows, vectors, len(model.Labels))
 }

@@ -67,7 +67,8 @@ func Grid(columns int, charts ...Chart) (*Figure, error) {
 	f.shareLegend()
 	f.measure()
 	if max(f.width, f.height) > maxSide {
-		return nil, fmt.Errorf("the figure would be %.0f×%.0f points, over the limit of %d a side: draw less in it", f.width, f.height, maxSide)
+		return nil, fmt.Errorf("the figure would be %.0f×%.0f points, over the limit of %d a side: draw less in it",
+			f.width, f.height, maxSide)
 	}
 	return f, nil
 }

@@ -31,7 +31,8 @@ func (h HeatMap) layout() (panel, error) {
 	values := linalg.Dense(h.Values)
 	rows, columns := values.Dims()
 	if h.RowNames != nil && len(h.RowNames) != rows || h.ColumnNames != nil && len(h.ColumnNames) != columns {
-		return p, fmt.Errorf("a %d×%d matrix has %d row names and %d column names", rows, columns, len(h.RowNames), len(h.ColumnNames))
+		return p, fmt.Errorf("a %d×%d matrix has %d row names and %d column names",
+			rows, columns, len(h.RowNames), len(h.ColumnNames))
 	}
 	extent, colors, missing := spanOf(linalg.Entries(values)...), blues, "Amber"
 	switch {

@@ -38,7 +38,8 @@ func (s *Shortage) Error() string {
 
 // FewerSamples is the remedy for a step whose need is in proportion to the samples, when all the work needs factor times as much.
 func (s *Shortage) FewerSamples(factor int64) string {
-	return fmt.Sprintf("use at most 1 in %d of the samples, or give the process more memory", factor*s.Needed/max(s.Available, 1<<20)+1)
+	return fmt.Sprintf("use at most 1 in %d of the samples, or give the process more memory",
+		factor*s.Needed/max(s.Available, 1<<20)+1)
 }
 
 // Check returns a [*Shortage] unless bytes more can be allocated. what is the subject of its

@@ -63,7 +63,8 @@ func Read(specs []Spec, fields []string) (map[string]float64, error) {
 		name = strings.TrimSpace(name)
 		at := slices.Index(names, name)
 		if at < 0 {
-			return nil, fmt.Errorf("unknown parameter %q: write name=value, where the names are %s", name, strings.Join(names, ", "))
+			return nil, fmt.Errorf("unknown parameter %q: write name=value, where the names are %s",
+				name, strings.Join(names, ", "))
 		}
 		if _, given := values[name]; given {
 			return nil, fmt.Errorf("%s is given twice", name)

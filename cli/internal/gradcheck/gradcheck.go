@@ -201,7 +201,8 @@ func Run(p Problem) (*Result, error) {
 		}
 	}
 	if samples, features := small.Signals.Dims(); !p.Encoder.IsLinear() {
-		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, with a few random atoms", p.Encoder.Name(), samples, features))
+		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, with a few random atoms",
+			p.Encoder.Name(), samples, features))
 	} else if small.Signals != p.Signals {
 		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples in %d dimensions", samples, features))
 	}
@@ -329,7 +330,9 @@ func (r *Result) compareSlow(p Problem) error {
 
 // closestDifferences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.
 // It returns the estimate closest to the gradient, and the verdict to give if that is not close enough.
-func closestDifferences(gradient *mat.Dense, tolerance float64, differences func(step float64) (*mat.Dense, error)) (closest *mat.Dense, otherwise Verdict, err error) {
+func closestDifferences(
+	gradient *mat.Dense, tolerance float64, differences func(step float64) (*mat.Dense, error),
+) (closest *mat.Dense, otherwise Verdict, err error) {
 	var previous *mat.Dense
 	least, otherwise := math.Inf(1), Inconclusive
 	for _, step := range []float64{1e-3, 3e-4, 1e-5, 1e-6, 1e-7} {

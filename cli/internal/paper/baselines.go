@@ -51,7 +51,8 @@ func plain(kind train.ClassifierKind) compare.Candidate {
 
 // principal is a classifier on the leading principal components.
 func principal(components int, kind train.ClassifierKind) compare.Candidate {
-	return compare.Candidate{Name: fmt.Sprintf("pca:%d %s", components, kind), Method: func(ctx context.Context, trial *train.Trial, seed uint64) (_ *train.Answer, err error) {
+	name := fmt.Sprintf("pca:%d %s", components, kind)
+	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (_ *train.Answer, err error) {
 		signals, width := trial.Training.X.Dims()
 		config := plainConfig(kind)
 		if config.Features, err = features.Parse(fmt.Sprintf("pca:%d", min(components, signals-1, width))); err != nil {

@@ -105,7 +105,8 @@ func (e *experiment) readCorpus(ctx context.Context) (err error) {
 	e.result.Notes = append(e.result.Notes, e.corpus.notes...)
 	if found := len(e.corpus.labels) + e.corpus.dropped; found != e.images {
 		e.result.Notes = append(e.result.Notes,
-			fmt.Sprintf("This data has %d images and the published set %d, so the quoted figures do not apply to it.", found, e.images))
+			fmt.Sprintf("This data has %d images and the published set %d, so the quoted figures do not apply to it.",
+				found, e.images))
 	}
 	return nil
 }

@@ -145,7 +145,8 @@ func newCorpus(source string, pictures []picture) (*corpus, error) {
 	)
 	for _, p := range pictures {
 		if p.width != c.width || p.height != c.height {
-			return nil, fmt.Errorf("%s: %s is %dx%d, but %s is %dx%d", source, p.name, p.width, p.height, first.name, c.width, c.height)
+			return nil, fmt.Errorf("%s: %s is %dx%d, but %s is %dx%d",
+				source, p.name, p.width, p.height, first.name, c.width, c.height)
 		}
 		rows, labels = append(rows, p.levels), append(labels, p.class)
 	}
@@ -190,7 +191,8 @@ func checkClasses(source string, classes []string, labels []int) error {
 	members := stratify.Members(labels)
 	for class, name := range classes {
 		if class >= len(members) || len(members[class]) < fewestImages {
-			return fmt.Errorf("%s: class %q has fewer than %d images to draw training images from", source, name, fewestImages)
+			return fmt.Errorf("%s: class %q has fewer than %d images to draw training images from",
+				source, name, fewestImages)
 		}
 	}
 	return nil

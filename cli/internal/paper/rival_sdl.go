@@ -122,7 +122,9 @@ func (s sdl) compile(batch, width, atoms int) (*graph.Program, error) {
 }
 
 // gradients are those of a batch's loss. A cost S is a minimum over the code, so its gradient is the same with that code held still.
-func (c *supervisedCoder) gradients(ctx context.Context, program *graph.Program, signals *mat.Dense, signs []float64, mu float64) (*mat.Dense, graph.Learned, error) {
+func (c *supervisedCoder) gradients(
+	ctx context.Context, program *graph.Program, signals *mat.Dense, signs []float64, mu float64,
+) (*mat.Dense, graph.Learned, error) {
 	own, other, err := c.codeBothWays(ctx, signals, signs)
 	if err != nil {
 		return nil, nil, err

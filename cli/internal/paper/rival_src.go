@@ -22,7 +22,8 @@ func src(l1 float64) compare.Candidate {
 
 // llc is src with locality-constrained codes.
 func llc(neighbors int, ridge float64) compare.Candidate {
-	return leastResidual(fmt.Sprintf("neighbors=%d ridge=%g", neighbors, ridge), func(ctx context.Context, signals, atoms mat.Matrix) (*sparse.Codes, error) {
+	name := fmt.Sprintf("neighbors=%d ridge=%g", neighbors, ridge)
+	return leastResidual(name, func(ctx context.Context, signals, atoms mat.Matrix) (*sparse.Codes, error) {
 		return sparse.LLC(ctx, signals, atoms, neighbors, ridge)
 	})
 }

@@ -45,7 +45,8 @@ func faceRivals(ctx context.Context, s *split) error {
 
 // srsc is a Gaussian SVM on shared K-SVD atoms. Each is selected for its Fisher ratio, plus the weight times the share of the energy that it rebuilds.
 func srsc(atoms int, weight float64) compare.Candidate {
-	return compare.Candidate{Name: fmt.Sprintf("T=%d weight=%g", atoms, weight), Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+	name := fmt.Sprintf("T=%d weight=%g", atoms, weight)
+	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 		count, width := trial.Training.X.Dims()
 		return preset("", func(c *train.Config) {
 			c.Mode, c.Sparsity, c.Update.Skip, c.Classifier.Kind = train.Shared, atoms, true, train.RBF
@@ -57,7 +58,9 @@ func srsc(atoms int, weight float64) compare.Candidate {
 
 // classScorer learns from signals and their classes, and gives each held signal a score for each class.
 // It also returns the length of the codes that it used.
-type classScorer func(ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64) (scores *mat.Dense, dimensions int, err error)
+type classScorer func(
+	ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64,
+) (scores *mat.Dense, dimensions int, err error)
 
 // highestScore is the method that predicts the class of the highest score.
 func highestScore(name string, score classScorer) compare.Candidate {

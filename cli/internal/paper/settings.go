@@ -34,7 +34,10 @@ var (
 	paperGaussian  = preset("paper preset, rbf", func(c *train.Config) { c.Classifier.Kind = train.RBF })
 	paperSelection = preset("paper preset, no update", func(c *train.Config) { c.Update.Skip = true })
 	// paperAsPrinted has the update of Algorithm 3.
-	paperAsPrinted = preset("paper preset, free Φ, fixed step", func(c *train.Config) { c.Update.Constraint, c.Update.Optimizer = train.Free, train.FixedStep })
+	paperAsPrinted = preset("paper preset, free Φ, fixed step", func(c *train.Config) {
+		c.Update.Constraint = train.Free
+		c.Update.Optimizer = train.FixedStep
+	})
 )
 
 // singleChanges are a plain linear SVM, the paper's protocol, and then that with one change each.
@@ -59,7 +62,10 @@ func singleChanges() []compare.Candidate {
 }
 
 func withReconstruction(weight float64) objectives.Objective {
-	return objectives.Sum(objectives.Term{Weight: 1, Objective: objectives.QMI()}, objectives.Term{Weight: weight, Objective: objectives.Reconstruction()})
+	return objectives.Sum(
+		objectives.Term{Weight: 1, Objective: objectives.QMI()},
+		objectives.Term{Weight: weight, Objective: objectives.Reconstruction()},
+	)
 }
 
 // describe gives what a method found for itself.

@@ -106,7 +106,10 @@ func (s *split) search(ctx context.Context) error {
 	}
 	methods := []method{chosen("itdl-best", best, false), chosen("itdl-compact", compact, false), chosen("itds-best", best, true)}
 	if best.Config.Augment {
-		config := train.Config{Features: best.Config.Features, Scaling: best.Config.Scaling, Augment: true, Classifier: train.Classifier{Kind: train.RBF}}
+		config := train.Config{
+			Features: best.Config.Features, Scaling: best.Config.Scaling, Augment: true,
+			Classifier: train.Classifier{Kind: train.RBF},
+		}
 		methods = append(methods, row("gaussian-svm-warps", compare.Candidate{Name: "plain rbf, warps", Method: compare.Plain(config)}))
 	}
 	for i := range methods {

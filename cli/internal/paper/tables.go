@@ -71,7 +71,10 @@ func (ts Trials) markdown(b *bytes.Buffer, heading string) {
 func (r *Result) csv() []byte {
 	records := [][]string{{"source", "name", "features", "dimensions", "accuracy", "std", "seconds"}}
 	for _, row := range r.Rows {
-		records = append(records, []string{"measured", row.Name, row.Features(), number(row.Dimensions), number(row.Accuracy), number(row.Std), number(row.Seconds)})
+		records = append(records, []string{
+			"measured", row.Name, row.Features(),
+			number(row.Dimensions), number(row.Accuracy), number(row.Std), number(row.Seconds),
+		})
 	}
 	for _, row := range r.Quoted.Rows {
 		records = append(records, []string{"quoted", row.Name, "", "", number(row.Accuracy), "", ""})

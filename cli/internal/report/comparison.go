@@ -70,7 +70,8 @@ func (c *Comparison) explanation() string {
 	if c.Balanced {
 		measure = "balanced accuracy"
 	}
-	return fmt.Sprintf("%d folds, %s. The difference in %s is from the first row, in points, with its 95%% interval. Seconds is for one fit.",
+	return fmt.Sprintf("%d folds, %s. The difference in %s is from the first row, in points, with its 95%% interval. "+
+		"Seconds is for one fit.",
 		c.Folds, counted(c.Seeds, "seed"), measure)
 }
 

@@ -239,7 +239,8 @@ func (p *parser) set(row, column int, value token) error {
 		levels := p.attributes[column].Levels
 		at := slices.IndexFunc(levels, func(level string) bool { return cell.Label(level) == cell.Label(content) })
 		if at < 0 {
-			message := fmt.Sprintf("%s: %s is not one of the declared values", p.table.Place(row, column), text.Quote(content))
+			message := fmt.Sprintf("%s: %s is not one of the declared values",
+				p.table.Place(row, column), text.Quote(content))
 			return &lineError{p.table.Lines[row], message}
 		}
 		p.table.SetText(row, column, levels[at])

@@ -21,7 +21,8 @@ func parseDelimiter(name string) (byte, error) {
 		return delimiter, nil
 	}
 	if len(name) != 1 || strings.ContainsAny(name, "\"\r\n.+-0123456789") || name[0] > '~' {
-		return 0, fmt.Errorf("--delimiter must be tab, space, comma, semicolon or one character that no number has, not %q", name)
+		return 0, fmt.Errorf("--delimiter must be tab, space, comma, semicolon or one character that no number has, "+
+			"not %q", name)
 	}
 	return name[0], nil
 }
@@ -198,7 +199,8 @@ func findNotation(rows []record, delimiter byte) (notation, error) {
 	var doubt string
 	var doubtLine int
 	for _, row := range rows {
-		if delimiter != ';' && !strings.Contains(row.text, ".") && (!strings.Contains(row.text, ",") || delimiter == ',' && !strings.Contains(row.text, `"`)) {
+		if delimiter != ';' && !strings.Contains(row.text, ".") &&
+			(!strings.Contains(row.text, ",") || delimiter == ',' && !strings.Contains(row.text, `"`)) {
 			continue
 		}
 		cells = split(cells, row.text, delimiter)
@@ -220,7 +222,8 @@ func findNotation(rows []record, delimiter byte) (notation, error) {
 		}
 	}
 	if doubt != "" {
-		return notation{}, fmt.Errorf("line %d: %s may be a fraction or thousands; give the decimal mark with --decimal . or --decimal ,", doubtLine, text.Quote(doubt))
+		return notation{}, fmt.Errorf("line %d: %s may be a fraction or thousands; "+
+			"give the decimal mark with --decimal . or --decimal ,", doubtLine, text.Quote(doubt))
 	}
 	return notation{mark: '.'}, nil
 }

@@ -136,7 +136,8 @@ func (p profile) classify(rows []record) rowKind {
 // if it has both a cell that no sample would have and numbers unlike the samples'. One of the two may leave a doubt.
 func (p profile) classifyNumbers(cells []string, rows []record) rowKind {
 	below := p.split(slices.Concat(rows[1:min(len(rows), 32)], sample(rows[min(len(rows), 32):])))
-	named := cells[0] == "" && p.isText[0] || slices.ContainsFunc(cells, func(name string) bool { return cell.MayBeLabelName(name) || cell.IsIdentifierName(name) })
+	named := cells[0] == "" && p.isText[0] ||
+		slices.ContainsFunc(cells, cell.MayBeLabelName) || slices.ContainsFunc(cells, cell.IsIdentifierName)
 	stray := named || p.misplaced(cells) > 0
 	for j := 0; j < min(len(cells), p.width) && len(rows) > 4 && !stray; j++ { // A word that does not recur, over classes that do.
 		stray = p.isText[j] && IsWord(cells[j]) && len(slices.Compact(slices.Sorted(slices.Values(columnOf(below, j))))) < len(below)
@@ -189,7 +190,8 @@ func chanceOf(values []float64, below [][]string) float64 {
 
 func countsFrom(numbers []float64, first float64) bool {
 	last := len(numbers) - 1
-	return last > 0 && numbers[0] == first && numbers[last] == first+float64(last) && (last == 1 || isMonotone(numbers)) && !slices.ContainsFunc(numbers, isFraction)
+	return last > 0 && numbers[0] == first && numbers[last] == first+float64(last) &&
+		(last == 1 || isMonotone(numbers)) && !slices.ContainsFunc(numbers, isFraction)
 }
 
 func isFraction(v float64) bool { return v != math.Trunc(v) }
@@ -209,7 +211,8 @@ func (p profile) unlike(cells []string, below [][]string, start, end int) int {
 		}
 	}
 	isApart := apart > 0 && 3*apart >= 2*len(values) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
-	isOrdered := isMonotone(values) && 10*len(slices.DeleteFunc(slices.Clone(below), func(row []string) bool { return !isMonotone(part(row)) })) <= len(below)
+	isUnordered := func(row []string) bool { return !isMonotone(part(row)) }
+	isOrdered := isMonotone(values) && 10*len(slices.DeleteFunc(slices.Clone(below), isUnordered)) <= len(below)
 	switch {
 	case isApart && isMonotone(values) && len(values) >= 4, isOrdered && len(values) >= 7:
 		return 2
@@ -240,11 +243,13 @@ func isMonotone(values []float64) bool {
 
 func (p profile) doubt(row record, cells []string) error {
 	if len(cells) != p.width {
-		return fmt.Errorf("line %d has %d cells, but other rows have %d; if it is a header, say --header yes", row.line, len(cells), p.width)
+		return fmt.Errorf("line %d has %d cells, but other rows have %d; if it is a header, say --header yes",
+			row.line, len(cells), p.width)
 	}
 	for j, content := range cells {
 		if p.isNumber[j] && IsWord(content) {
-			return fmt.Errorf("line %d, column %d: %s is not a number; if this line is a header, say --header yes", row.line, j+1, text.Quote(content))
+			return fmt.Errorf("line %d, column %d: %s is not a number; if this line is a header, say --header yes",
+				row.line, j+1, text.Quote(content))
 		}
 	}
 	return fmt.Errorf("line %d may be a header of numbers or a sample; say --header yes or --header no", row.line)

@@ -16,7 +16,8 @@ var ErrNoRows = errors.New("it has a header or other text, but no rows of number
 // layOut sorts the records into comments, titles, the header and data. choice is the --header option.
 func (t *Table) layOut(records []record, p profile, choice string) error {
 	if p.numeric == 0 && (p.width < 2 || len(records) < 2 || t.delimiter == ' ') {
-		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter", ErrNoRows, delimiterName(t.delimiter))
+		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter",
+			ErrNoRows, delimiterName(t.delimiter))
 	}
 	rows := t.dropComments(records, p)
 	if len(rows) == 0 {
@@ -96,7 +97,8 @@ func (t *Table) dropComments(records []record, p profile) []record {
 		}
 		cells := split(nil, r.text, p.delimiter)
 		rest := strings.TrimLeft(cells[0], commentMarks)
-		return len(cells) != p.width || p.misplaced(cells) > 0 || rest == "" || rest[0] == ' ' || classes[rest] || len(classes) == len(rows) && len(rows) >= FewRows
+		return len(cells) != p.width || p.misplaced(cells) > 0 || rest == "" || rest[0] == ' ' ||
+			classes[rest] || len(classes) == len(rows) && len(rows) >= FewRows
 	})
 	t.noteCount("lines that start like comments, but are read as samples", len(kept)-len(rows))
 	return kept
@@ -169,7 +171,8 @@ func (t *Table) name(names []string, line int, rows []record) error {
 		var cells []string
 		for i, row := range rows {
 			cells = split(cells, row.text, t.delimiter)
-			areNames = areNames && (row.text[0] == '"' || cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i) || IsWord(cells[0]))
+			isRowNumber := cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i)
+			areNames = areNames && (row.text[0] == '"' || isRowNumber || IsWord(cells[0]))
 			if first[cells[0]] = true; cells[len(cells)-1] == "" {
 				ends++
 			}

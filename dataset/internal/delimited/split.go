@@ -89,7 +89,8 @@ func split(cells []string, line string, delimiter byte) []string {
 		if at < len(line) && line[at] == '"' {
 			quoted, at = unquote(line, at)
 		} else if at < len(line) && line[at] == '\'' { // An apostrophe quotes only a cell that the next one ends.
-			if inner, rest, found := strings.Cut(line[at+1:], "'"); found && (rest == "" || isEnd(rest[0]) || rest[0] == ' ') && !strings.HasSuffix(inner, string(delimiter)) {
+			inner, rest, found := strings.Cut(line[at+1:], "'")
+			if found && (rest == "" || isEnd(rest[0]) || rest[0] == ' ') && !strings.HasSuffix(inner, string(delimiter)) {
 				quoted, at = inner, len(line)-len(rest)
 			}
 		}

@@ -145,7 +145,8 @@ func parsePlain(row []float64, line string, delimiter byte) bool {
 }
 
 func (t *Table) wrongWidth(r record, width int) error {
-	return fmt.Errorf("line %d has %d cells, but other rows have %d (it starts %s)", r.line, width, t.Width, text.Quote(r.text))
+	return fmt.Errorf("line %d has %d cells, but other rows have %d (it starts %s)",
+		r.line, width, t.Width, text.Quote(r.text))
 }
 
 // Row returns the text of a row's cells.
@@ -209,7 +210,8 @@ func (t *Table) Place(row, column int) string {
 // Fault says why a cell that is NaN cannot be a feature. It is nil for a missing value if those are allowed.
 func (t *Table) Fault(content string, allowMissing bool) error {
 	if !IsWord(content) && strings.ContainsAny(content, ".,") && !cell.IsInfinite(content) {
-		return fmt.Errorf("%s does not fit the other numbers, whose decimal mark is %q; if the other mark groups thousands, say --decimal %c",
+		return fmt.Errorf("%s does not fit the other numbers, whose decimal mark is %q; "+
+			"if the other mark groups thousands, say --decimal %c",
 			text.Quote(content), t.notation.mark, t.notation.mark)
 	}
 	return cell.Fault(content, allowMissing)

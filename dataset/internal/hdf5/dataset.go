@@ -77,7 +77,8 @@ func (d *dataset) readType(c *cursor) {
 		} else if flags&8 != 0 {
 			d.element.Kind = array.Signed
 		}
-		if offset != 0 || precision != 8*size || d.class == classFloat && (flags&0x40 != 0 || c.skip(1).int(1) != map[int]int{2: 5, 4: 8, 8: 11}[size]) {
+		if offset != 0 || precision != 8*size ||
+			d.class == classFloat && (flags&0x40 != 0 || c.skip(1).int(1) != map[int]int{2: 5, 4: 8, 8: 11}[size]) {
 			refuse("its numbers of %d bits are no plain integers or IEEE floats; save it after .astype(float)", precision)
 		}
 	case d.class == classString, d.class == classVarying && flags&15 == 1, d.class == classReference && d.isMATLAB:

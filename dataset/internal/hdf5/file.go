@@ -116,7 +116,8 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 		return f.lazily(path, o.variable)
 	}
 	if o.attribute("pandas_type") != nil {
-		refuse("it is a pandas HDFStore, whose blocks of columns are not read; convert it with pandas.read_hdf('in.h5').to_csv('out.csv')")
+		refuse("it is a pandas HDFStore, whose blocks of columns are not read; " +
+			"convert it with pandas.read_hdf('in.h5').to_csv('out.csv')")
 	}
 	if above[address] || len(above) == maxDepth || len(path) > maxPath {
 		return nil

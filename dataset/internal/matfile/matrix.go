@@ -89,7 +89,8 @@ func (m matrix) load() (a *array.Array, err error) {
 		}
 		return m.body.view(kind, data, m.shape)
 	}
-	return nil, errors.New("it is a struct array, table, string, categorical or other object; save table2array(X), double(X) or cellstr(X)")
+	return nil, errors.New("it is a struct array, table, string, categorical or other object; " +
+		"save table2array(X), double(X) or cellstr(X)")
 }
 
 func (m matrix) loadSparse() (*array.Array, error) {

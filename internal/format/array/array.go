@@ -47,7 +47,8 @@ func New(shape []int, order Order, element Type, data []byte) (*Array, error) {
 	}
 	a := &Array{Shape: shape, strides: strides(shape, order), element: element, data: data}
 	if need := int64(count) * int64(element.Size); need != int64(len(data)) {
-		return nil, fmt.Errorf("the header claims %s values in %d bytes, but %d bytes follow: the file is cut short or damaged", a, need, len(data))
+		return nil, fmt.Errorf("the header claims %s values in %d bytes, but %d bytes follow: "+
+			"the file is cut short or damaged", a, need, len(data))
 	}
 	return a, element.check(data)
 }

@@ -60,7 +60,8 @@ func IsLabelName(name string) bool {
 
 // MayBeLabelName reports whether the name is usual for labels, though a feature can have it too.
 func MayBeLabelName(name string) bool {
-	return IsLabelName(name) || slices.Contains([]string{"y", "category", "species", "digit", "diagnosis", "outcome", "classid", "classname"}, Key(name))
+	others := []string{"y", "category", "species", "digit", "diagnosis", "outcome", "classid", "classname"}
+	return IsLabelName(name) || slices.Contains(others, Key(name))
 }
 
 // endsInID fits names such as patient_id and PassengerId, but not acid or LIPID.
@@ -68,7 +69,10 @@ var endsInID = regexp.MustCompile(`[ _.-](?i:id)$|\p{Ll}I[dD]$`)
 
 // IsIdentifierName reports whether the name is usual for a column that tells the rows apart.
 func IsIdentifierName(name string) bool {
-	usual := []string{"#", "id", "index", "idx", "row", "rowid", "rownames", "sampleid", "sample", "no", "name", "file", "filename", "path", "idref", "gene", "probe"}
+	usual := []string{
+		"#", "id", "index", "idx", "row", "rowid", "rownames", "sampleid", "sample", "no",
+		"name", "file", "filename", "path", "idref", "gene", "probe",
+	}
 	return slices.Contains(usual, Key(name)) || endsInID.MatchString(name) && !MayBeLabelName(name)
 }
 

@@ -59,7 +59,8 @@ func List(ctx context.Context, root string, include, exclude []string) (*Listing
 	}
 	if len(l.files) == 0 {
 		if len(l.filtered) > 0 {
-			return nil, fmt.Errorf("--include and --exclude leave none of its %d images, such as %s", len(l.filtered), l.filtered[0])
+			return nil, fmt.Errorf("--include and --exclude leave none of its %d images, such as %s",
+				len(l.filtered), l.filtered[0])
 		}
 		if len(l.stray) > 0 {
 			return nil, fmt.Errorf("the folder has no images; to read a file in it, such as %s, name that file", l.stray[0])
@@ -188,11 +189,14 @@ func (l *lister) checkLayout(root string) (loose []string, err error) {
 	splits := slices.DeleteFunc(slices.Clone(classes), func(class string) bool { return !slices.Contains(splitNames, strings.ToLower(class)) })
 	switch {
 	case len(splits) > 1:
-		return nil, fmt.Errorf("its folders %s are splits, not classes; name one, such as %s", strings.Join(splits, " and "), filepath.Join(root, splits[len(splits)-1]))
+		return nil, fmt.Errorf("its folders %s are splits, not classes; name one, such as %s",
+			strings.Join(splits, " and "), filepath.Join(root, splits[len(splits)-1]))
 	case len(classes) == 1 && deep:
 		return nil, fmt.Errorf("its class folders are further down; name %s", filepath.Join(root, classes[0]))
 	case len(loose) >= len(inClasses):
-		return nil, fmt.Errorf("it has %d images of its own and %d in subfolders such as %s; move them into class folders, or leave out the subfolders with --exclude '*/*'", len(loose), len(inClasses), classes[0])
+		return nil, fmt.Errorf("it has %d images of its own and %d in subfolders such as %s; "+
+			"move them into class folders, or leave out the subfolders with --exclude '*/*'",
+			len(loose), len(inClasses), classes[0])
 	}
 	l.files = inClasses
 	return loose, nil

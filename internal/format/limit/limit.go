@@ -48,10 +48,11 @@ func (e *MatrixError) Unwrap() error { return e.Shortage }
 
 // Matrix refuses a float64 matrix that is over the limit, or for which there is no memory.
 func Matrix(rows, columns int) error {
-	if short, ok := errors.AsType[*memory.Shortage](memory.Check(fmt.Sprintf("a dense matrix of %d×%d", rows, columns), memory.Floats(rows, columns))); ok {
+	err := memory.Check(fmt.Sprintf("a dense matrix of %d×%d", rows, columns), memory.Floats(rows, columns))
+	if short, ok := errors.AsType[*memory.Shortage](err); ok {
 		return &MatrixError{short, rows, columns}
 	}
-	_, err := Count(rows, columns)
+	_, err = Count(rows, columns)
 	return err
 }
 
@@ -61,7 +62,8 @@ func Expansion(packed, unpacked int64) error {
 		return fmt.Errorf("it expands to more than the limit of %d GiB", Bytes>>30)
 	}
 	if unpacked > freeBytes+bytesPerByte*packed {
-		return fmt.Errorf("%d bytes expand to %d MiB or more, as a decompression bomb does; if the data is real, store it uncompressed", packed, unpacked>>20)
+		return fmt.Errorf("%d bytes expand to %d MiB or more, as a decompression bomb does; "+
+			"if the data is real, store it uncompressed", packed, unpacked>>20)
 	}
 	return nil
 }
@@ -69,7 +71,8 @@ func Expansion(packed, unpacked int64) error {
 // Sparse refuses a sparse matrix whose dense form is out of all proportion to its entries.
 func Sparse(rows, columns, entries int) error {
 	if bytes := memory.Floats(rows, columns); bytes/8 > freeValues+valuesPerEntry*int64(entries) {
-		return fmt.Errorf("%d entries in %d rows and %d columns would take %s as a dense matrix, over the limit of %d values an entry",
+		return fmt.Errorf("%d entries in %d rows and %d columns would take %s as a dense matrix, "+
+			"over the limit of %d values an entry",
 			entries, rows, columns, memory.Size(bytes), valuesPerEntry)
 	}
 	return Matrix(rows, columns)

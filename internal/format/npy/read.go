@@ -66,7 +66,8 @@ func Parse(content []byte) (*array.Array, error) {
 	case "S", "U":
 		return parseText(shape, order, element, kind == "U", data)
 	case "O":
-		return nil, errors.New("it holds pickled Python objects, which can run code and are refused; save it after .astype(float), or .astype(str) for labels")
+		return nil, errors.New("it holds pickled Python objects, which can run code and are refused; " +
+			"save it after .astype(float), or .astype(str) for labels")
 	case "c":
 		return nil, errors.New("it holds complex numbers; save abs(X), or the real and imaginary parts side by side")
 	case "":
@@ -105,7 +106,8 @@ func parseText(shape []int, order array.Order, element array.Type, wide bool, da
 		size *= 4
 	}
 	if size == 0 || int64(count)*int64(size) != int64(len(data)) {
-		return nil, fmt.Errorf("the header claims %d strings of %d bytes, but %d bytes follow: the file is cut short or damaged", count, size, len(data))
+		return nil, fmt.Errorf("the header claims %d strings of %d bytes, but %d bytes follow: "+
+			"the file is cut short or damaged", count, size, len(data))
 	}
 	var byteOrder binary.ByteOrder = binary.LittleEndian
 	if element.BigEndian {

@@ -73,7 +73,8 @@ func WriteArchive(w io.Writer, members ...Member) error {
 	const firstOfJanuary1980 = 1<<5 | 1
 	archive := zip.NewWriter(w)
 	for _, member := range members {
-		file, err := archive.CreateHeader(&zip.FileHeader{Name: member.Name + ".npy", ModifiedDate: firstOfJanuary1980}) //nolint:staticcheck // Modified would add a second time field.
+		//nolint:staticcheck // Modified would add a second time field.
+		file, err := archive.CreateHeader(&zip.FileHeader{Name: member.Name + ".npy", ModifiedDate: firstOfJanuary1980})
 		if err != nil {
 			return err
 		}

@@ -67,12 +67,14 @@ func Decode(content []byte, name string) (Text, error) {
 	result.Content = strings.TrimRight(unsafe.String(unsafe.SliceData(content), len(content)), "\x00\x1a")
 	if at := strings.IndexByte(result.Content, 0); at >= 0 {
 		if before := result.Content[:at]; strings.Contains(before, "\n") && !strings.ContainsFunc(before, func(r rune) bool { return r < '\t' }) {
-			return Text{}, fmt.Errorf("line %d has a NUL byte: the file is damaged, or is not text", 1+strings.Count(before, "\n"))
+			return Text{}, fmt.Errorf("line %d has a NUL byte: the file is damaged, or is not text",
+				1+strings.Count(before, "\n"))
 		}
 		return Text{}, errBinary
 	}
 	if at := strings.Index(result.Content, "\ufffd"); from != nil && result.BadLine == 0 && at >= 0 {
-		return Text{}, fmt.Errorf("line %d is not %s text: the file is damaged, or needs another --encoding", 1+strings.Count(result.Content[:at], "\n"), result.Encoding)
+		return Text{}, fmt.Errorf("line %d is not %s text: the file is damaged, or needs another --encoding",
+			1+strings.Count(result.Content[:at], "\n"), result.Encoding)
 	}
 	return result, nil
 }
@@ -118,7 +120,10 @@ func hasZeros(content []byte, pattern string) bool {
 }
 
 func lookup(name string) (encoding.Encoding, error) {
-	aliases := map[string]string{"latin-1": "latin1", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "macroman": "macintosh", "mac_roman": "macintosh"}
+	aliases := map[string]string{
+		"latin-1": "latin1", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5",
+		"macroman": "macintosh", "mac_roman": "macintosh",
+	}
 	key := strings.ToLower(name)
 	if alias, found := aliases[key]; found {
 		key = alias
