@@ -3,8 +3,8 @@
 
     bench/measure.py DATA WORK [SECTION ...]
 
-DATA holds the data sets, in any arrangement of folders: docs/results.md lists their files. The script builds itdl
-into WORK, and keeps each finished section there as SECTION.md. Delete that file to measure the section again.
+DATA holds the data sets, whose files docs/results.md lists. The script builds itdl into WORK, and keeps each finished
+section there as SECTION.md. Delete that file to measure the section again.
 All sections together take about two hours on two cores. Run nothing else during those that measure time.
 """
 import argparse

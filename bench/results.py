@@ -30,7 +30,12 @@ def small_sets(folders: Folders) -> None:
 
 def images(folders: Folders) -> None:
     model = folders.work / "model.itdl"
-    fashion = (folders.find("train-images-idx3-ubyte.gz"), "--test", folders.find("t10k-images-idx3-ubyte.gz"))
+    fashion = (
+        folders.find("train-images-idx3-ubyte.gz"),
+        f"--labels={folders.find('train-labels-idx1-ubyte.gz')}",
+        f"--test={folders.find('t10k-images-idx3-ubyte.gz')}",
+        f"--test-labels={folders.find('t10k-labels-idx1-ubyte.gz')}",
+    )
     sets = {"USPS": (*folders.usps(), "--image-size", "16x16"), "Fashion-MNIST": (*fashion, "-o", model)}
     print_header("Data", "Preset", "Accuracy", "Plain Gaussian SVM", "Codes", "Time", "Peak memory", "Flags")
     for name, files in sets.items():

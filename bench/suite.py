@@ -106,8 +106,17 @@ def forest(split: Split) -> np.ndarray:
 
 
 def boosting(split: Split) -> np.ndarray:
-    """LightGBM, with leaves of five samples: under its default of twenty, the smallest sets allow no split."""
-    trees = lightgbm.LGBMClassifier(min_child_samples=5, random_state=split.seed, n_jobs=1, verbose=-1)
+    """LightGBM, with small leaves and a share of the columns for each tree. Its defaults fail on few, wide samples."""
+    trees = lightgbm.LGBMClassifier(
+        n_estimators=200,
+        learning_rate=0.05,
+        min_child_samples=5,
+        colsample_bytree=min(0.5, 4 / np.sqrt(split.part("train")[0].shape[1])),
+        reg_lambda=1,
+        random_state=split.seed,
+        n_jobs=1,
+        verbose=-1,
+    )
     return trees.fit(*split.part("train")).predict(split.part("test")[0])
 
 
