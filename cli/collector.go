@@ -14,8 +14,8 @@ var ballast []byte
 // tuneCollector suits the garbage collector to itdl's work, unless the environment has settings of its own.
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" { // A large heap is a few large matrices, so collecting often is cheap.
-		debug.SetGCPercent(40)
-		ballast = make([]byte, 32<<20)
+		debug.SetGCPercent(20)
+		ballast = make([]byte, 64<<20)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" { // Near the end of the memory, garbage must not take what a step was promised.
 		debug.SetMemoryLimit(max(memory.Available()/4*3, 64<<20) + int64(len(ballast)))

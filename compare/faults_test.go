@@ -64,10 +64,12 @@ func TestWhatIsValidatedIsWhatIsTrained(t *testing.T) {
 	auto := compare.Auto{Config: train.Config{
 		Scaling: features.Standard, Classifier: train.Classifier{Kind: train.Intersection, C: 1},
 	}}
+	auto.Config.Checkpoint = filepath.Join(t.TempDir(), "checkpoint") // Fit then takes over the search of Choose.
 	choice, err := auto.Choose(t.Context(), waves(300, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
+	auto.Config.Resume = true
 	e, err := fit(t, auto, waves(300, 1)).Evaluate(t.Context(), waves(1000, 2))
 	if validated := choice.Steps[len(choice.Steps)-1][0].Accuracy; err != nil || validated > e.Accuracy+0.1 {
 		t.Errorf("it validates at %.2f, and scores %+v, %v", validated, e, err)

@@ -60,6 +60,7 @@ func fitModel(ctx context.Context, d *driver, p *plan, raw keyed[*samples], own 
 	}
 
 	isCallers := features.value.x == p.given
+	p.samples, p.given = nil, nil // Unless the caller still needs them, the raw samples' memory is now free.
 	scaling, err := d.scale(ctx, features, !isCallers || p.config.InPlace)
 	defer func() {
 		if err != nil && isCallers && p.config.InPlace {

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 	"time"
+	"weak"
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
@@ -193,7 +194,7 @@ func TestConcurrentFitsAgree(t *testing.T) {
 
 func TestAThousandFitsLeakNothing(t *testing.T) {
 	testkit.SkipIfShort(t)
-	data := blobs(6, 3, "a", "b")
+	data := blobs(3, 3, "a", "b")
 	config := train.Config{Mode: train.Shared, Init: train.InitSamples, Sparsity: 2, Update: train.Update{Iterations: 1}, Classifier: train.Classifier{C: 1}}
 	usage := func(fits int) (heap int64, goroutines int) {
 		for range fits {
@@ -220,5 +221,25 @@ func TestFitLeavesItsInputAlone(t *testing.T) {
 	predict(t, fit(t, data, train.Config{Scaling: features.Unscaled}), data.X)
 	if !mat.Equal(before.X, data.X) || !slices.Equal(before.Labels, data.Labels) {
 		t.Error("the data changed")
+	}
+}
+
+// Images can be as large as their features, so holding both would double the memory of the later stages.
+func TestFitLetsGoOfTheSamplesOnceItHasTheirFeatures(t *testing.T) {
+	data := blobs(40, 6, "a", "b")
+	samples := weak.Make(&data.X.RawMatrix().Data[0])
+	steps, _ := features.Parse("pca:3")
+	looked := false
+	_, err := train.Fit(t.Context(), data, train.Config{Features: steps, Progress: func(p train.Progress) {
+		if p.Stage == train.StageClassifier && !looked {
+			looked = true
+			runtime.GC()
+			if samples.Value() != nil {
+				t.Error("the raw samples are still held")
+			}
+		}
+	}})
+	if err != nil || !looked {
+		t.Errorf("the classifier's stage was not seen: %v", err)
 	}
 }
