@@ -66,7 +66,7 @@ def main() -> None:
     work = arguments.work.resolve()
     programs = work / "bin"
     programs.mkdir(parents=True, exist_ok=True)
-    run("go", "build", "-C", PROJECT, "-o", programs, "./cmd/itdl", "./bench/residuals")
+    run("go", "build", "-C", PROJECT, "-o", programs, "./cmd/itdl", "./bench/internal/residuals")
     os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
     for name in arguments.sections or SECTIONS:
         print(f"# {name}\n", flush=True)

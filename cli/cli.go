@@ -77,9 +77,11 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "itdl",
 		Short: "Information-theoretic dictionary learning",
-		Long: "itdl learns a K-SVD dictionary, selects compact, discriminative and reconstructive atoms from it,\n" +
-			"improves them by gradient ascent on mutual information, and classifies the codes.",
-		Example:       "  itdl demo\n  itdl train data.csv --preset auto -o model.itdl\n  itdl predict model.itdl new.csv",
+		Long: "itdl learns short, discriminative codes for labelled data, and classifies them.\n" +
+			"It also checks and compares objectives of your own.",
+		Example: "  itdl demo\n" +
+			"  itdl train data.csv --preset quick --holdout 0.2 -o model.itdl\n" +
+			"  itdl predict model.itdl new.csv",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {

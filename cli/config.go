@@ -2,10 +2,12 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -151,7 +153,22 @@ func (f *configFlags) adapt(ctx context.Context, data *dataset.Set) error {
 }
 
 func (f *configFlags) fit(ctx context.Context, data *dataset.Set) (*train.Model, error) {
-	return f.preset.trainer(f).Fit(ctx, data)
+	model, err := f.preset.trainer(f).Fit(ctx, data)
+	return model, f.blamePreset(err)
+}
+
+// blamePreset explains an error about a setting that the user never gave.
+func (f *configFlags) blamePreset(err error) error {
+	if !errors.Is(err, train.ErrConfig) {
+		return err
+	}
+	for _, setting := range train.Settings() {
+		value := setting.Get(f.preset.defaults(nil))
+		if value != "" && !f.flags.Changed(setting.Flag) && strings.Contains(err.Error(), "--"+setting.Flag+" "+value) {
+			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it", err, f.preset.name, setting.Flag)
+		}
+	}
+	return err
 }
 
 // method is the settings as cross-validation runs them. Each note is shown once.

@@ -33,7 +33,7 @@ func trainCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "train DATA -o MODEL",
 		Short: "Learn a dictionary and a classifier",
-		Example: "  itdl train data.csv --preset auto --holdout 0.2 -o model.itdl\n" +
+		Example: "  itdl train data.csv --preset quick --holdout 0.2 -o model.itdl\n" +
 			"  itdl train zip.train.gz --test zip.test.gz --preset paper -o usps.itdl",
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {

@@ -179,6 +179,7 @@ func TestMistakesHaveTheirExitCodeAndCause(t *testing.T) {
 		{2, "train table.csv -o m.itdl --sparsity 0", "--sparsity must be positive"},
 		{2, "train table.csv -o m.itdl --sparsity 3", "more than the 2 features"},
 		{2, "train table.csv -o m.itdl --preset paper", "more than the 2 features"},
+		{2, "train table.csv -o m.itdl --preset paper", "comes from --preset paper"},
 		{2, "train table.csv -o m.itdl --objective qni", "choose from qmi"},
 		{2, "train table.csv -o m.itdl --iterations -1", "--iterations"},
 		{2, "train table.csv -o m.itdl --threads 0", "--threads"},

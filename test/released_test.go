@@ -47,6 +47,8 @@ func keySurface(t *testing.T) (lines []string) {
 		"inspect t.csv", "inspect m.itdl", "inspect CroppedYale",
 		"convert t.csv -o x.npz", "split t.csv --train a.csv --test b.csv",
 		"gradcheck t.csv", "objectives", "report m.itdl t.csv -o r.html",
+		"compare t.csv --folds 2 --vary objective=qmi --vary objective=nca", "predict m.itdl t.csv --probabilities --scores",
+		"train t.csv -o best.itdl --preset best --holdout 0.25", "inspect best.itdl",
 		"train CroppedYale -o faces.itdl --sparsity 2", "predict faces.itdl CroppedYale",
 	}
 	if *recordRelease != "" {
