@@ -7,6 +7,7 @@ import (
 
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -170,7 +171,8 @@ func openToQuick(s situation) bool {
 	s = s.with(quick(s)[0])
 	c := s.now
 	isWhole := s.given.Encoder.IsLinear() && c.Encoder.IsPrincipal() && !usersObjective(s) && c.Classifier.Kind == train.GP
-	return s.mayTryQuick && isWhole && exactProcess(s) && c.Validate() == nil
+	saved, err := encoders.Parse(c.Encoder.Name()) // A program's own encoder may have taken that name.
+	return s.mayTryQuick && isWhole && exactProcess(s) && c.Validate() == nil && err == nil && saved.IsPrincipal()
 }
 
 func freeColor(s situation) bool { return s.mayTurnGray }

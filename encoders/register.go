@@ -6,19 +6,22 @@ import (
 	"github.com/itdl-go/itdl/internal/parameter"
 )
 
-var registry = parameter.NewRegistry("encoder", "encoders.Register",
-	func(e Encoder) parameter.Tuning {
+var registry = newRegistry()
+
+func newRegistry() *parameter.Registry[Encoder] {
+	tuningOf := func(e Encoder) parameter.Tuning {
 		if e.IsLinear() { // It is the zero value.
 			return parameter.Tuning{Base: e.Name()}
 		}
 		return e.tuning
-	},
-	Linear(), Threshold(), TopK(), LISTA(), Columns(),
-)
+	}
+	builtIn := []Encoder{Linear(), Threshold(), TopK(), LISTA(), Columns()}
+	return parameter.NewRegistry("encoder", "encoders.Register", tuningOf, builtIn...).Yielding("topk", "lista", "columns")
+}
 
 // Register makes encoders known to [Parse] and [Names], and so to the command line and to saved models.
 // A model holds only its encoder's name, so a program must register that encoder before it loads the model.
-// Register panics where [objectives.Register] does.
+// Register treats a name that is taken as [objectives.Register] does.
 func Register(encoders ...Encoder) {
 	for _, encoder := range encoders {
 		registry.Add(encoder)

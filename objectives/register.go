@@ -12,7 +12,8 @@ var registry = newRegistry()
 
 func newRegistry() *parameter.Registry[entry] {
 	tuningOfEntry := func(e entry) parameter.Tuning { return tuningOf(e.objective) }
-	return parameter.NewRegistry("objective", "objectives.Register", tuningOfEntry, builtIn...)
+	return parameter.NewRegistry("objective", "objectives.Register", tuningOfEntry, builtIn...).
+		Yielding("circle", "infonce", "infomax", "evidence")
 }
 
 var builtIn = []entry{
@@ -49,6 +50,7 @@ var builtIn = []entry{
 //
 // Names, also those of parameters and their words, are lower-case letters, digits, hyphens and underscores, and begin with a letter.
 // Register panics if a name is not so or is taken, or if a default is out of its range: those are mistakes in the program.
+// But an objective takes the place of a built-in one of its name that is newer than Register, such as circle.
 func Register(objectives ...Objective) {
 	for _, objective := range objectives {
 		if objective == nil {

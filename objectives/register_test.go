@@ -64,3 +64,26 @@ func TestWith(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// A released program may have registered any name but those that were built in then.
+func TestAProgramKeepsItsObjectiveOfANameThatWasBuiltInLater(t *testing.T) {
+	defer func() { registry = newRegistry() }()
+	const first = "qmi balanced-qmi cs-qmi shannon nca student supcon contrastive triplet multi-similarity " +
+		"softmax proxy-nca cka mcr2 lda fisher reconstruction incoherence"
+	names := Names()
+	for _, name := range names {
+		if slices.Contains(strings.Fields(first), name) {
+			continue
+		}
+		Register(power(name, Parameter{Name: "power", Default: 2, Min: 1, Max: 9}))
+		if _, err := Parse(name + ":power=3"); err != nil || len(Names()) != len(names) {
+			t.Errorf("%s is still the built-in one: %v", name, err)
+		}
+	}
+	defer func() {
+		if recover() == nil {
+			t.Error("a name was registered twice")
+		}
+	}()
+	Register(power("circle"))
+}

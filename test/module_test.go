@@ -32,13 +32,14 @@ func goBlocks(t *testing.T, page string) (files []string) {
 	return files
 }
 
-// userPrograms returns the Go files of each program that the manual or the examples show, with the main one last.
+// userPrograms returns the Go files of each program that the manual, the examples or a test show, with the main one last.
 func userPrograms(t *testing.T) map[string][]string {
 	programs := map[string][]string{
 		"readme":      goBlocks(t, "README.md"),
 		"tutorial":    goBlocks(t, "docs/tutorial.md"),
 		"classifiers": append(goBlocks(t, "docs/features.md"), goBlocks(t, "docs/classifiers.md")...),
 		"encoders":    append([]string{weightedTest}, goBlocks(t, "docs/encoders.md")...),
+		"namesake":    {namesakeProgram},
 		"objectives":  append([]string{lmnnTest, lateCriterion}, goBlocks(t, "docs/objectives.md")...),
 	}
 	for _, name := range exampleNames(t) {

@@ -74,3 +74,29 @@ func TestAutoTriesQuickUnlessTheFlagsRuleItOut(t *testing.T) {
 		}
 	}
 }
+
+// namesakeProgram could have been written before itdl had an encoder of this name.
+const namesakeProgram = `package main
+
+import (
+	"github.com/itdl-go/itdl/cli"
+	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/graph"
+)
+
+func main() {
+	encoders.Register(encoders.New("columns", func(e *graph.Encoding) graph.Expr {
+		return e.Signals().Mul(e.Atoms().T())
+	}))
+	cli.Main()
+}
+`
+
+func TestAutoLeavesQuickOutWhereAProgramHasTakenItsEncodersName(t *testing.T) {
+	testkit.SkipIfShort(t)
+	s := withOneGoodColumn(t)
+	_, said := s.call(0, buildUserPrograms(t), "namesake", "train", "t.csv", "-o", "m.itdl", "--preset", "auto", "--scale", "range")
+	if strings.Contains(said, "chose the method among 2") {
+		t.Errorf("it tried a model that the program could not open:\n%s", said)
+	}
+}

@@ -18,11 +18,19 @@ type Registry[T any] struct {
 	tuningOf func(T) Tuning
 	mutex    sync.RWMutex
 	parts    []T
+	yielding []string // names of built-in parts that Add replaces
 }
 
 // NewRegistry starts a registry with the built-in parts.
 func NewRegistry[T any](noun, register string, tuningOf func(T) Tuning, builtIn ...T) *Registry[T] {
-	return &Registry[T]{noun: noun, register: register, tuningOf: tuningOf, parts: builtIn}
+	return &Registry[T]{noun: noun, register: register, tuningOf: tuningOf, parts: slices.Clone(builtIn)}
+}
+
+// Yielding lets a program's own parts take the place of these built-in ones. It is for every part that came after
+// the registry's first release, since a program of that time may have a part of the same name, and must keep working.
+func (r *Registry[T]) Yielding(names ...string) *Registry[T] {
+	r.yielding = names
+	return r
 }
 
 // Add panics if the part's name is taken or unfit for a command line, or a default is out of its range.
@@ -31,11 +39,16 @@ func (r *Registry[T]) Add(part T) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	tuning := r.tuningOf(part)
-	if slices.Contains(r.names(), tuning.Base) {
+	at := slices.Index(r.names(), tuning.Base)
+	if at >= 0 && !slices.Contains(r.yielding, tuning.Base) {
 		panic(fmt.Sprintf("%s: the name %q is taken", r.register, tuning.Base))
 	}
 	if err := tuning.Check(); err != nil {
 		panic(fmt.Sprintf("%s: %v", r.register, err))
+	}
+	if at >= 0 {
+		r.parts = slices.Delete(r.parts, at, at+1)
+		r.yielding = slices.DeleteFunc(r.yielding, func(name string) bool { return name == tuning.Base })
 	}
 	r.parts = append(r.parts, part)
 }
