@@ -80,6 +80,13 @@ func (a reproduceAnswer) figureNumbers(s shell) (numbers string) {
 	return numbers
 }
 
+func requireOrthonormalStart(s shell, figure string) {
+	stages := s.read(figure)
+	if !regexp.MustCompile(`\nmade orthonormal,shared,2,0,(1,|0\.[3-9])`).MatchString(stages) {
+		s.Errorf("%s lacks the start of the update, or that is no better than chance:\n%s", figure, stages)
+	}
+}
+
 const (
 	reproduceDigits = "reproduce usps --data . --out out --rivals --remedies --json"
 	reproduceFaces  = "reproduce yaleb --data . --out out --rivals --splits 2 --json"
@@ -121,10 +128,7 @@ func TestReproduceWritesTablesAndFigures(t *testing.T) {
 			if figures := got.figureNumbers(s); figures != c.figures {
 				t.Errorf("drew figures %s, want %s", figures, c.figures)
 			}
-			stages := s.read("out/" + c.name + "-figure3.csv")
-			if !regexp.MustCompile(`\nmade orthonormal,shared,2,0,(1,|0\.[3-9])`).MatchString(stages) {
-				t.Errorf("Figure 3 lacks the start of the update, or that is no better than chance:\n%s", stages)
-			}
+			requireOrthonormalStart(s, "out/"+c.name+"-figure3.csv")
 		})
 	}
 }

@@ -22,10 +22,11 @@ const (
 //
 //	scale = exp(FirstLogScale + KernelPace·a),   noise = exp(FirstLogNoise + KernelPace·b) + LeastNoise
 const (
-	Kernel                       = "gp-kernel"
-	FirstLogScale, FirstLogNoise = -0.3, -2.5
-	KernelPace                   = 3.5 // They are only two numbers, so they can move faster than the rest.
-	LeastNoise                   = 3e-4
+	Kernel        = "gp-kernel"
+	FirstLogScale = -0.3
+	FirstLogNoise = -2.5
+	KernelPace    = 3.5 // They are only two numbers, so they can move faster than the rest.
+	LeastNoise    = 3e-4
 )
 
 // KernelOf returns the squared scale and the noise that a matrix named [Kernel] stands for. It may be nil.
