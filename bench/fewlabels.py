@@ -66,7 +66,8 @@ def main(folder: Path, validate: bool, flags: list[str], work: Path) -> None:
         labelled, unlabelled = split_by_label(digits)
         few = write(work / "few.txt", labelled)
         rest = write(work / "rest.txt", unlabelled)
-        shared = [few, "--label", "first", "--test", held, "-o", work / "model", "--seed", str(seed), *FLAGS, *flags]
+        files: list[str | Path] = [few, "--label", "first", "--test", held, "-o", work / "model"]
+        shared = [*files, "--seed", str(seed), *FLAGS, *flags]
         rows.append((
             accuracy(*shared, "--objective", "nca"),
             accuracy(*shared, "--objective", "nca", "--unlabeled", rest),

@@ -102,7 +102,7 @@ def tuned_svc(split: Split) -> np.ndarray:
 
 def forest(split: Split) -> np.ndarray:
     trees = RandomForestClassifier(300, random_state=split.seed)
-    return trees.fit(*split.part("train")).predict(split.part("test")[0])
+    return np.asarray(trees.fit(*split.part("train")).predict(split.part("test")[0]))
 
 
 def boosting(split: Split) -> np.ndarray:
@@ -117,7 +117,7 @@ def boosting(split: Split) -> np.ndarray:
         n_jobs=1,
         verbose=-1,
     )
-    return trees.fit(*split.part("train")).predict(split.part("test")[0])
+    return np.asarray(trees.fit(*split.part("train")).predict(split.part("test")[0]))
 
 
 PEERS: dict[str, Callable[[Split], np.ndarray]] = {"SVC": tuned_svc, "Forest": forest, "LightGBM": boosting}
@@ -139,7 +139,7 @@ def fit_once(split: Split, method: str, program: str) -> dict[str, float]:
     kept = split.file(f"{key}.json")
     if not kept.exists():
         kept.write_text(json.dumps(fit(split, method)))
-    return json.loads(kept.read_text())
+    return dict(json.loads(kept.read_text()))
 
 
 def measure(splits: list[Split], method: str) -> pd.DataFrame:
