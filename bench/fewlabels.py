@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from running import itdl
+from running import itdl, print_row
 
 DRAWS = 5
 LABELS_PER_CLASS = 10
@@ -47,8 +47,8 @@ def accuracy(*arguments: str | Path) -> float:
     return itdl("train", *arguments).percent()
 
 
-def print_row(name: str, alone: float, unlabelled: float, infomax: float) -> None:
-    print(f"| {name} | {alone:.2f} | {unlabelled:.2f} | {infomax:.2f} | {infomax - alone:+.2f} |", flush=True)
+def print_draw(name: str, alone: float, unlabelled: float, infomax: float) -> None:
+    print_row(name, alone, unlabelled, infomax, f"{infomax - alone:+.2f}")
 
 
 def main(folder: Path, validate: bool, flags: list[str], work: Path) -> None:
@@ -73,8 +73,8 @@ def main(folder: Path, validate: bool, flags: list[str], work: Path) -> None:
             accuracy(*shared, "--objective", "nca", "--unlabeled", rest),
             accuracy(*shared, "--objective", "nca + infomax", "--unlabeled", rest),
         ))
-        print_row(str(seed), *rows[-1])
-    print_row("Mean", *(mean(column) for column in zip(*rows)))
+        print_draw(str(seed), *rows[-1])
+    print_draw("Mean", *(mean(column) for column in zip(*rows)))
 
 
 if __name__ == "__main__":

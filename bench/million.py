@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from running import itdl
+from running import itdl, print_row
 
 FEATURES, CLASSES, CLUMPS, TEST_SAMPLES, BLOCK = 54, 7, 21, 100_000, 20_000
 CENTRES = np.random.default_rng(0).normal(0, 0.5, (CLUMPS, FEATURES))
@@ -43,8 +43,9 @@ def main(work: Path, sizes: list[int]) -> None:
             result = json.loads(done.output)
             accuracies = [result["accuracy"], result["baselines"].get("gaussian_svm"), result["baselines"]["linear_svm"]]
             rate = TEST_SAMPLES / itdl("predict", model, test, "-o", work / "predicted.csv").seconds
-            cells = [f"{samples:,}", preset, *(f"{100 * a:.2f}" if a else "" for a in accuracies), f"{done.seconds:.0f} s", f"{done.megabytes / 1000:.2f} GB", f"{rate:,.0f}"]
-            print("|", " | ".join(cells), "|", flush=True)
+            percents = [100 * accuracy if accuracy else "" for accuracy in accuracies]
+            cost = (f"{done.seconds:.0f} s", f"{done.megabytes / 1000:.2f} GB")
+            print_row(f"{samples:,}", preset, *percents, *cost, f"{rate:,.0f}")
 
 
 if __name__ == "__main__":

@@ -8,13 +8,11 @@ The data is random, of the size of USPS. --quick leaves out the peers that take 
 """
 import argparse
 import importlib.util
-import re
-import subprocess
 import timeit
 from collections.abc import Callable
-from pathlib import Path
 
 from openblas import tune_openblas
+from running import go_benchmark
 
 tune_openblas()
 
@@ -188,12 +186,6 @@ def lasso_spams() -> None:
 
 def fastest(work: Callable[[], None], repeats: int) -> float:
     return min(timeit.repeat(work, number=1, repeat=repeats))
-
-
-def go_benchmark(package: str, name: str, threads: int) -> float:
-    command = ["go", "test", package, "-run=^$", f"-bench={name}$", f"-cpu={threads}", "-benchtime=5x", "-count=5"]
-    output = subprocess.run(command, cwd=Path(__file__).parent.parent, check=True, capture_output=True, text=True).stdout
-    return min(map(float, re.findall(r"([\d.]+) ns/op", output))) / 1e9
 
 
 def main() -> None:

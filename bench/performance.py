@@ -1,10 +1,9 @@
 """The sections of bench/measure.py that measure time and memory."""
 import json
 import os
-import re
 import sys
 
-from running import PROJECT, Folders, itdl, print_header, print_row, run, script
+from running import PROJECT, Folders, go_benchmark, itdl, print_header, print_row, run, script
 
 # The value of GODEBUG that selects each path. The first is AVX2 too, on a processor without AVX-512.
 KERNEL_PATHS = {"The processor's best": "", "AVX2": "cpu.avx512f=off", "Pure Go": "cpu.avx2=off"}
@@ -27,11 +26,7 @@ def kernel_paths(_: Folders) -> None:
 
 def benchmark_seconds(package: str, name: str, godebug: str) -> str:
     """The best of three times, on one thread and on two."""
-    command = ("go", "test", "-C", PROJECT / package, "-run=^$", f"-bench={name}$", "-benchtime=2x", "-count=3")
-    best = []
-    for threads in (1, 2):
-        output = run(*command, f"-cpu={threads}", environment={"GODEBUG": godebug}).output
-        best.append(min(map(float, re.findall(r"([\d.]+) ns/op", output))) / 1e9)
+    best = [go_benchmark(package, name, threads, loops=2, repeats=3, godebug=godebug) for threads in (1, 2)]
     return ", ".join(f"{seconds:.2g}" for seconds in best)
 
 

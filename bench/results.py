@@ -93,15 +93,15 @@ def distinct_atoms(exported: Path, features: int = 256) -> int:
     return len({tuple(row.split(",")[-features:]) for row in rows})
 
 
-def usps_part(folders: Folders, share: float) -> tuple[Path, Path]:
-    """Split the USPS training digits into the rest and that share."""
+def usps_part(folders: Folders, share: float) -> Path:
+    """Write a stratified share of the USPS training digits."""
     rest, part = folders.work / "rest.npz", folders.work / "part.npz"
     itdl("split", folders.find("zip.train.gz"), "--holdout", str(share), "--train", rest, "--test", part)
-    return rest, part
+    return part
 
 
 def objectives(folders: Folders) -> None:
-    _, digits = usps_part(folders, 0.275)
+    digits = usps_part(folders, 0.275)
     flags = "--mode shared --classifier rbf --init samples --atoms 64 --iterations 30 --folds 2 --seeds 3"
     varied = [f"--vary=objective={objective}" for objective in OBJECTIVES]
     print_header("T", "Settings", "Accuracy", "Difference from the first: 95% interval")
@@ -115,7 +115,7 @@ def objectives(folders: Folders) -> None:
 def selectors(folders: Folders) -> None:
     sets: list[tuple[str | Path, ...]] = [
         (PROJECT / "dataset/digits.csv.gz", "--atoms", "128"),
-        (usps_part(folders, 0.4115)[1], "--atoms", "128"),
+        (usps_part(folders, 0.4115), "--atoms", "128"),
         (folders.find("heart_scale"), "--atoms", "52"),
         (folders.find("YaleB_32x32.mat"), "--atoms", "128"),
     ]

@@ -1,6 +1,7 @@
 """What the benchmarks share: finding data, running a command under measurement, and printing Markdown tables."""
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -68,6 +69,14 @@ def run(*command: str | Path, environment: Mapping[str, str] | None = None) -> R
 def itdl(*arguments: str | Path, flags: str = "") -> Run:
     """Run the itdl on the PATH, with flags written as in a shell."""
     return run("itdl", *arguments, *shlex.split(flags), "--json", "--quiet")
+
+
+def go_benchmark(package: str, name: str, threads: int, loops: int = 5, repeats: int = 5, godebug: str = "") -> float:
+    """The seconds that a Go benchmark takes: the best of so many repeats, each a mean over its loops."""
+    flags = ("-run=^$", f"-bench={name}$", f"-cpu={threads}", f"-benchtime={loops}x", f"-count={repeats}")
+    environment = {"GODEBUG": godebug} if godebug else {}
+    output = run("go", "test", "-C", PROJECT / package, *flags, environment=environment).output
+    return min(map(float, re.findall(r"([\d.]+) ns/op", output))) / 1e9
 
 
 def script(name: str, *arguments: str | Path) -> None:

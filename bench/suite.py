@@ -142,9 +142,8 @@ def fit_once(split: Split, method: str, program: str) -> dict[str, float]:
     return dict(json.loads(kept.read_text()))
 
 
-def measure(splits: list[Split], method: str) -> pd.DataFrame:
+def measure(splits: list[Split], method: str, program: str) -> pd.DataFrame:
     """A method's mean figures for each data set, from two fits at once."""
-    program = hashlib.sha256(Path(shutil.which("itdl") or "itdl").read_bytes()).hexdigest()
     with ProcessPoolExecutor(2) as pool:
         fits = [pool.submit(fit_once, split, method, program) for split in splits]
     figures = pd.DataFrame([done.result() for done in fits], index=[split.name for split in splits])
@@ -154,7 +153,8 @@ def measure(splits: list[Split], method: str) -> pd.DataFrame:
 def main(work: Path, sources: list[str], settings: list[str]) -> None:
     work.mkdir(parents=True, exist_ok=True)
     splits = [split for source in sources for split in write_splits(source, work)]
-    figures = {method: measure(splits, method) for method in [*PEERS, *settings]}
+    program = hashlib.sha256(Path(shutil.which("itdl") or "itdl").read_bytes()).hexdigest()
+    figures = {method: measure(splits, method, program) for method in [*PEERS, *settings]}
     accuracy = pd.DataFrame({method: table["accuracy"] for method, table in figures.items()})
     lead = accuracy.sub(accuracy["SVC"], axis=0)
 

@@ -162,8 +162,9 @@ func (f *configFlags) blamePreset(err error) error {
 	if !errors.Is(err, train.ErrConfig) {
 		return err
 	}
+	preset := f.preset.defaults(nil)
 	for _, setting := range train.Settings() {
-		value := setting.Get(f.preset.defaults(nil))
+		value := setting.Get(preset)
 		if value != "" && !f.flags.Changed(setting.Flag) && strings.Contains(err.Error(), "--"+setting.Flag+" "+value) {
 			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it", err, f.preset.name, setting.Flag)
 		}

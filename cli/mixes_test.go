@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	mixes    = flag.Int("mixes", 30, "how many mixes of flags to draw")
+	mixes    = flag.Int("mixes", 40, "how many mixes of flags to draw")
 	firstMix = flag.Int("first-mix", 0, "the seed of the first")
 )
 

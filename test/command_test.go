@@ -16,15 +16,17 @@ import (
 	"github.com/itdl-go/itdl/objectives"
 )
 
-// withDigits writes digits.npz, and a split of it as train.csv and test.csv.
-func withDigits(t *testing.T) shell {
+// withSplit writes digits.npz, and a split of it as train.csv and test.csv.
+func withSplit(t *testing.T, digits *dataset.Set, holdout string) shell {
 	s := newShell(t)
-	if err := dataset.Write(filepath.Join(s.folder, "digits.npz"), dataset.Digits()); err != nil {
+	if err := dataset.Write(filepath.Join(s.folder, "digits.npz"), digits); err != nil {
 		t.Fatal(err)
 	}
-	s.run("split digits.npz --train train.csv --test test.csv --holdout 0.6")
+	s.run("split digits.npz --train train.csv --test test.csv --holdout " + holdout)
 	return s
 }
+
+func withDigits(t *testing.T) shell { return withSplit(t, dataset.Digits(), "0.6") }
 
 // someDigits returns about that many of the digits, as many of each class.
 func someDigits(t *testing.T, count int) *dataset.Set {
@@ -36,15 +38,8 @@ func someDigits(t *testing.T, count int) *dataset.Set {
 	return few
 }
 
-// withFewDigits writes a small train.csv and test.csv, for a test that asks little of the accuracy.
-func withFewDigits(t *testing.T) shell {
-	s := newShell(t)
-	if err := dataset.Write(filepath.Join(s.folder, "digits.npz"), someDigits(t, 300)); err != nil {
-		t.Fatal(err)
-	}
-	s.run("split digits.npz --train train.csv --test test.csv --holdout 0.5")
-	return s
-}
+// withFewDigits is for a test that asks little of the accuracy.
+func withFewDigits(t *testing.T) shell { return withSplit(t, someDigits(t, 300), "0.5") }
 
 // withTable writes table.csv, whose classes a spreadsheet or a browser would run.
 func withTable(t *testing.T) shell {

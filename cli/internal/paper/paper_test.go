@@ -73,7 +73,6 @@ func TestTheTestPartChoosesNothing(t *testing.T) {
 }
 
 func TestRowsAverageTheirSplits(t *testing.T) {
-	testkit.SkipIfShort(t)
 	var r Result
 	for _, accuracy := range []float64{0.7, 0.8, 0.9} {
 		r.addOutcome("row", Outcome{Accuracy: accuracy})
