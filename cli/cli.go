@@ -15,7 +15,9 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -100,6 +102,7 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 	flags.BoolVar(&c.json, "json", false, "print the result as one JSON object")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress or notes")
 	flags.IntVar(&threads, "threads", 0, "threads to use, which never change a result (default: all cores)")
+	flags.VisitAll(readAsDecimal)
 	cobra.EnableCommandSorting = false
 	root.SetUsageFunc(printUsage)
 	for _, g := range commands {
@@ -107,6 +110,7 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 		for _, create := range g.list {
 			command := create(c)
 			command.GroupID = g.purpose
+			command.Flags().VisitAll(readAsDecimal)
 			root.AddCommand(command)
 		}
 	}
@@ -114,3 +118,14 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 }
 
 const maxThreads = 1024
+
+// readAsDecimal keeps a flag from taking 010 for octal.
+func readAsDecimal(flag *pflag.Flag) {
+	if kind := flag.Value.Type(); kind == "int" || kind == "uint64" {
+		flag.Value = decimal{flag.Value}
+	}
+}
+
+type decimal struct{ pflag.Value }
+
+func (d decimal) Set(text string) error { return d.Value.Set(parameter.Unpadded(text)) }

@@ -154,7 +154,7 @@ func (j *compareJob) settings(v variant) (*configFlags, error) {
 func (j *compareJob) method(ctx context.Context, c *console, v variant, data *dataset.Set) compare.Method {
 	config, err := j.settings(v)
 	if err == nil {
-		err = config.adapt(ctx, data)
+		err = config.adapt(ctx, c, data)
 	}
 	if err != nil {
 		c.note(printable(fmt.Sprintf("note: %s cannot run: %v", v, err)))

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -22,6 +21,8 @@ type configFlags struct {
 
 	flags     *pflag.FlagSet
 	preset    preset
+	given     train.Config // the flags alone
+	presets   train.Config // the preset alone
 	initFile  string
 	keepColor bool // --color was given, so a search does not try grey
 }
@@ -60,7 +61,7 @@ func (s *settingText) Set(text string) error {
 
 // parse sets the Config, but for a dictionary file, and refuses settings that suit no data.
 func (f *configFlags) parse() (err error) {
-	f.preset, err = findPreset(f.flags.Lookup("preset").Value.String())
+	f.preset, err = findPreset(strings.ToLower(f.flags.Lookup("preset").Value.String()))
 	if err != nil {
 		return usageError{err}
 	}
@@ -78,6 +79,9 @@ func initFile(value string) (string, error) {
 		return "", nil
 	}
 	if _, err := os.Stat(value); err != nil {
+		if isInitMethod("init", strings.ToLower(value)) {
+			return "", nil
+		}
 		return "", fmt.Errorf("--init %s is not a file: %w", value, unknown)
 	}
 	return value, nil
@@ -89,12 +93,14 @@ func (f *configFlags) layOver(base train.Config, data *dataset.Set) error {
 	if err != nil {
 		return err
 	}
+	f.given = given
+	f.presets = f.preset.defaults(data)
 	// A flag that turns something off, such as --gaussian-baseline=false, leaves no trace in a Config.
-	f.Config, err = f.assign(given.Over(f.preset.defaults(data)))
+	f.Config, err = f.assign(given.Over(f.presets))
 	if err != nil {
 		return err
 	}
-	return f.Validate()
+	return f.blamePreset(f.Validate())
 }
 
 func (f *configFlags) assign(config train.Config) (train.Config, error) {
@@ -129,17 +135,25 @@ func (f *configFlags) readData(ctx context.Context, c *console, reading readFlag
 		return nil, err
 	}
 	f.noteOutliers(c, path, data)
-	return data, f.adapt(ctx, data)
+	return data, f.adapt(ctx, c, data)
 }
 
 // triesColor says that a search decides between colour and grey. A dictionary file fits only one of them.
 func (f *configFlags) triesColor() bool { return f.preset.searches && !f.keepColor && f.initFile == "" }
 
 // adapt lays the preset for this data, and loads the user's dictionary if there is one.
-func (f *configFlags) adapt(ctx context.Context, data *dataset.Set) error {
-	if err := f.layOver(train.Config{}, data); err != nil || f.initFile == "" {
-		return err
+func (f *configFlags) adapt(ctx context.Context, c *console, data *dataset.Set) error {
+	err := f.layOver(train.Config{}, data)
+	if err == nil && f.initFile != "" {
+		err = f.loadAtoms(ctx, data)
 	}
+	if err == nil {
+		f.noteDisplaced(c, data)
+	}
+	return err
+}
+
+func (f *configFlags) loadAtoms(ctx context.Context, data *dataset.Set) error {
 	samples, width := data.X.Dims()
 	width, err := f.Features.Width(width, data.Width, data.Height, samples)
 	if err != nil {
@@ -157,21 +171,6 @@ func (f *configFlags) fit(ctx context.Context, data *dataset.Set) (*train.Model,
 	return model, f.blamePreset(err)
 }
 
-// blamePreset explains an error about a setting that the user never gave.
-func (f *configFlags) blamePreset(err error) error {
-	if !errors.Is(err, train.ErrConfig) {
-		return err
-	}
-	preset := f.preset.defaults(nil)
-	for _, setting := range train.Settings() {
-		value := setting.Get(preset)
-		if value != "" && !f.flags.Changed(setting.Flag) && strings.Contains(err.Error(), "--"+setting.Flag+" "+value) {
-			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it", err, f.preset.name, setting.Flag)
-		}
-	}
-	return err
-}
-
 // method is the settings as cross-validation runs them. Each note is shown once.
 func (f *configFlags) method(c *console) compare.Method {
 	f.Progress = func(p train.Progress) {
@@ -179,5 +178,9 @@ func (f *configFlags) method(c *console) compare.Method {
 			c.noteOnce("note: " + p.Note)
 		}
 	}
-	return f.preset.trainer(f).Method()
+	method := f.preset.trainer(f).Method()
+	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+		answer, err := method(ctx, trial, seed)
+		return answer, f.blamePreset(err)
+	}
 }

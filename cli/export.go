@@ -45,16 +45,19 @@ func exportCommand(c *console) *cobra.Command {
 	}
 	registerMatrixOutput(command, &path)
 	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; phi, "+
-		"the columns of Φ as rows; or the name of a learned matrix")
+		"the columns of Φ as rows; origins, each atom's row in the initial dictionary, from 0; or the name of a learned matrix")
 	return command
 }
 
 // exported stacks a part of each of the model's dictionaries.
 func exported(model *train.Model, part string) (out output.Data, err error) {
 	dictionaries, matrix := model.Dictionaries(), exportable[part]
-	if matrix == nil {
+	switch {
+	case part == "origins" && dictionaries[0].Learned[part] == nil:
+		matrix = origins
+	case matrix == nil:
 		matrix = func(d train.Dictionary) *mat.Dense { return d.Learned[part] }
-	} else if part != "phi" || model.Config().Encoder.IsLinear() {
+	case part != "phi" || model.Config().Encoder.Formula() == nil:
 		out = signalLayout(model)
 	}
 	var entries []float64
@@ -62,11 +65,27 @@ func exported(model *train.Model, part string) (out output.Data, err error) {
 	for _, dictionary := range dictionaries {
 		m := matrix(dictionary)
 		if m == nil || width > 0 && m.RawMatrix().Cols != width {
-			return out, fmt.Errorf("--part is %q; choose %s",
-				part, strings.Join(append([]string{"atoms", "selected", "phi"}, dictionary.Learned.Names()...), ", "))
+			parts := []string{"atoms", "selected", "phi"}
+			if dictionary.Origins != nil {
+				parts = append(parts, "origins")
+			}
+			parts = append(parts, dictionary.Learned.Names()...)
+			return out, fmt.Errorf("--part is %q; choose %s", part, strings.Join(parts, ", "))
 		}
 		entries, width = append(entries, linalg.Entries(m)...), m.RawMatrix().Cols
 	}
 	out.Key, out.X = part, mat.NewDense(len(entries)/width, width, entries)
 	return out, nil
+}
+
+// origins is a column, or nil for a model that had no dictionary.
+func origins(d train.Dictionary) *mat.Dense {
+	if d.Origins == nil {
+		return nil
+	}
+	column := mat.NewDense(len(d.Origins), 1, nil)
+	for i, origin := range d.Origins {
+		column.Set(i, 0, float64(origin))
+	}
+	return column
 }

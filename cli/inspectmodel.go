@@ -83,7 +83,7 @@ func (r modelInspection) print(w io.Writer) {
 	for _, stop := range slices.Sorted(maps.Keys(r.Stops)) {
 		fmt.Fprintf(w, "update\t%s (%d)\n", printable(string(stop)), r.Stops[stop])
 	}
-	fmt.Fprintf(w, "classifier\t%s\n", printable(describeClassifier(r.Classifier)))
+	fmt.Fprintf(w, "classifier\t%s\n", printable(r.Classifier.Describe()))
 	if len(r.TopColumns) > 0 {
 		fmt.Fprint(w, "columns that matter most\tweight\n")
 	}
@@ -92,20 +92,6 @@ func (r modelInspection) print(w io.Writer) {
 		bar := strings.Repeat("█", int(longestBar*column.Weight+0.5))
 		fmt.Fprintf(w, "  %s\t%.2f %s\n", printable(column.Name), column.Weight, bar)
 	}
-}
-
-func describeClassifier(k train.Classifier) string {
-	text := string(k.Kind)
-	if k.C > 0 {
-		text += fmt.Sprintf(", C = %.4g", k.C)
-	}
-	if k.Gamma > 0 {
-		text += fmt.Sprintf(", γ = %.4g", k.Gamma)
-	}
-	if k.Neighbors > 0 {
-		text += fmt.Sprintf(", k = %d", k.Neighbors)
-	}
-	return text
 }
 
 // noteMember says which member of an average a command shows.

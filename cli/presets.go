@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -100,3 +102,48 @@ func (f fixed) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error)
 }
 
 func (f fixed) Method() compare.Method { return compare.Train(f.config) }
+
+// blamePreset explains an error about a setting that the user never gave.
+func (f *configFlags) blamePreset(err error) error {
+	if !errors.Is(err, train.ErrConfig) {
+		return err
+	}
+	for _, setting := range train.Settings() {
+		value := setting.Get(f.presets)
+		if value != "" && !f.flags.Changed(setting.Flag) && strings.Contains(err.Error(), "--"+setting.Flag+" "+value) {
+			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it", err, f.preset.name, setting.Flag)
+		}
+	}
+	return err
+}
+
+// noteDisplaced names each part of the preset that gave way to another setting's flag.
+func (f *configFlags) noteDisplaced(c *console, data *dataset.Set) {
+	parts, owner := f.presets, "--preset "+f.preset.name
+	if f.preset.averages {
+		parts = train.Quick(data)
+		owner = "the quick member of " + owner
+	}
+	laid := f.given.Over(parts)
+	for _, part := range train.Settings() {
+		if part.Get(parts) != "" && part.Get(laid) == "" && !f.flags.Changed(part.Flag) {
+			c.noteOnce(fmt.Sprintf("note: %s trains without its --%s %s, which gives way to %s",
+				owner, part.Flag, part.Get(parts), f.displacing(part, parts)))
+		}
+	}
+}
+
+// displacing names the given flags of which each, by itself, rules a part of the preset out.
+func (f *configFlags) displacing(part train.Setting, parts train.Config) string {
+	var flags []string
+	for _, setting := range train.Settings() {
+		alone, _ := f.only(setting.Flag) // All have been read once.
+		if setting.Flag == "init" {
+			alone.InitialAtoms = f.InitialAtoms
+		}
+		if f.flags.Changed(setting.Flag) && part.Get(alone.Over(parts)) == "" {
+			flags = append(flags, "--"+setting.Flag)
+		}
+	}
+	return cmp.Or(strings.Join(flags, " and "), "the other flags")
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/memory"
-	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -61,15 +60,28 @@ func (a Auto) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) 
 	if err != nil {
 		return nil, err
 	}
-	ctx = stage.WithStore(ctx, stage.Store{Checkpoint: s.store.Checkpoint})
 	s.store.Cache = nil // The folds' results are let go.
+	whole := &train.Trial{Training: data, Store: s.store}
+	var members []*train.Model
 	if a.Average {
-		return a.fitAverage(ctx, data, s)
+		first, err := a.fitQuick(ctx, whole, s.situation)
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, first)
 	}
-	return firstTrained(ctx, s.ranking(), a.Config.Progress, func(config train.Config) (*train.Model, error) {
+	winner, err := firstTrained(ctx, s.ranking(), a.Config.Progress, func(config train.Config) (*train.Model, error) {
 		config.InPlace = a.mayOverwrite(data)
-		return train.Fit(ctx, data, config)
+		if a.Average { // Only the first member has baselines.
+			config.Baselines = false
+			config.GaussianBaseline = false
+		}
+		return whole.Fit(ctx, config)
 	})
+	if err != nil || !a.Average {
+		return winner, err
+	}
+	return train.Average(append(members, winner)...)
 }
 
 // mayOverwrite is true only for data that needs the room, since a failed fit in place leaves the samples changed by rounding.

@@ -5,31 +5,21 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/train"
 )
 
-// fitAverage trains train.Quick and the best of the ranking. Only the first has baselines.
-func (a Auto) fitAverage(ctx context.Context, data *dataset.Set, s *search) (*train.Model, error) {
-	config := s.situation.with(quick(s.situation)[0]).config()
+// fitQuick trains the first member of an average.
+func (a Auto) fitQuick(ctx context.Context, whole *train.Trial, s situation) (*train.Model, error) {
+	config := s.with(quick(s)[0]).config()
 	config.Progress = a.Config.Progress
 	config.InPlace = false
-	first, err := train.Fit(ctx, data, config)
+	model, err := whole.Fit(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("the quick member: %w", err)
 	}
-	second, err := firstTrained(ctx, s.ranking(), a.Config.Progress, func(config train.Config) (*train.Model, error) {
-		config.InPlace = a.mayOverwrite(data)
-		config.Baselines = false
-		config.GaussianBaseline = false
-		return train.Fit(ctx, data, config)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return train.Average(first, second)
+	return model, nil
 }
 
 // predictByAverage trains whole models, since a trial calibrates no probabilities. It has no baselines.

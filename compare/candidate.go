@@ -11,17 +11,12 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
-var (
-	allStages = []train.Stage{
-		train.StageFeatures, train.StageDictionary, train.StageSelection, train.StageUpdate,
-		train.StageClassifier, train.StageCalibration, train.StageBaselines,
-	}
-	// plainStages are those of a classifier on the signals.
-	plainStages = []train.Stage{train.StageFeatures, train.StageClassifier}
-)
+// plainStages are those of a classifier on the signals.
+var plainStages = []train.Stage{train.StageFeatures, train.StageClassifier}
 
 func stagesUpTo(last train.Stage) []train.Stage {
-	return allStages[:slices.Index(allStages, last)+1]
+	stages := train.Stages()
+	return stages[:slices.Index(stages, last)+1]
 }
 
 // keyOf stands for the settings of these stages.
@@ -41,7 +36,7 @@ func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
 	config := candidate.config()
 	config.Baselines = false
 	plain := wantsPlain && ignoresRotations(candidate) || rotated(candidate)
-	method, stages := Train, allStages
+	method, stages := Train, train.Stages()
 	if plain {
 		method, stages = Plain, plainStages
 	}
@@ -51,6 +46,7 @@ func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
 			Name: describe(candidate, plain),
 			Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 				trial.InSpan = staysInSpan(candidate)
+				trial.Store = s.store
 				return method(candidate.within(config, len(trial.Training.Labels)))(ctx, trial, seed)
 			},
 		},
@@ -87,7 +83,7 @@ func describe(s situation, plain bool) string {
 	if !plain {
 		words = append(words, describeAtoms(s))
 	}
-	return strings.Join(append(words, describeClassifier(c.Classifier)), ", ")
+	return strings.Join(append(words, c.Classifier.Describe()), ", ")
 }
 
 func describeAtoms(s situation) string {
@@ -107,18 +103,4 @@ func describeAtoms(s situation) string {
 		text += fmt.Sprintf(" at bandwidth %g", u.Bandwidth)
 	}
 	return fmt.Sprintf("%s, iterations %d", text, u.Iterations)
-}
-
-func describeClassifier(k train.Classifier) string {
-	text := string(k.Kind)
-	if text == "" {
-		text = string(train.Linear)
-	}
-	if k.C > 0 {
-		text += fmt.Sprintf(" C=%g", k.C)
-	}
-	if k.RelativeGamma > 0 {
-		text += fmt.Sprintf(" γ=%g", k.RelativeGamma)
-	}
-	return text
 }

@@ -201,7 +201,7 @@ func narrowQMICodes(s situation) []train.Config {
 
 // encodersCodes leaves the update to the encoder's defaults.
 func encodersCodes(s situation) []train.Config {
-	if s.now.Encoder.IsPrincipal() { // A shorter code of these only loses.
+	if !s.now.Encoder.TrainsPhi() { // Fewer principal directions only lose.
 		return unchanged(s)
 	}
 	return []train.Config{s.code(max(16, min(s.classes, 32))), s.code(min(s.classes-1, 16))}

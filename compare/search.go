@@ -35,7 +35,6 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx = stage.WithStore(ctx, s.store)
 	for i := range decisions {
 		s.Progress = func(done, total int) {
 			const ticks = 100 // of each decision
@@ -81,7 +80,7 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 		}
 	}
 	options := fmt.Sprint(a.KeepFeatures, a.KeepAugment, a.KeepColor, a.KeepEncoder, a.Average)
-	s.fingerprint = stage.Derive(options, stage.Key(fingerprint), keyOf(given, allStages))
+	s.fingerprint = stage.Derive(options, stage.Key(fingerprint), keyOf(given, train.Stages()))
 
 	checkpoint, note, err := stage.Open(given.Checkpoint, s.fingerprint, given.Resume)
 	if err != nil {

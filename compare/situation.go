@@ -14,7 +14,6 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
-	"github.com/itdl-go/itdl/update"
 )
 
 // situation is all that an answer may depend on: the shape of the data, the user's settings, and the answers so far.
@@ -73,7 +72,7 @@ func (s situation) with(answer train.Config) situation {
 	if s.keepFeatures || answer.Features == gray {
 		answer.Features = features.Spec{}
 	}
-	if answer.Encoder.IsPrincipal() { // See quick.
+	if isWholeMethod(answer) {
 		s.answers = train.Config{}
 	}
 	s.answers = answer.Over(s.answers)
@@ -83,6 +82,9 @@ func (s situation) with(answer train.Config) situation {
 	}
 	return s
 }
+
+// isWholeMethod says that an answer brings its own encoder, as quick does. No earlier answer lies under it.
+func isWholeMethod(answer train.Config) bool { return answer.Encoder.Formula() != nil }
 
 // config is what the situation trains with.
 func (s situation) config() train.Config { return s.now.Over(economy(s)) }
@@ -99,7 +101,7 @@ func (s situation) answersTo(options []option) (answers []train.Config) {
 
 // width is that of the signals. Until those are settled, it is that of the likeliest.
 func (s situation) width() int {
-	if s.answers.Scaling == "" && !s.answers.Encoder.IsPrincipal() {
+	if s.answers.Scaling == "" && !isWholeMethod(s.answers) {
 		s = s.with(s.answersTo(signalOptions)[0])
 	}
 	width, err := s.now.Features.Width(s.columns, s.imageWidth, s.imageHeight, s.samples)
@@ -128,13 +130,8 @@ func (s situation) code(length int) train.Config {
 }
 
 // update is the update's settings so far, with its own defaults for the rest.
-func (s situation) update() update.Settings {
-	u := s.now.Update
-	settings := update.Settings{
-		Encoder: s.now.Encoder, Objective: u.Objective, Constraint: u.Constraint,
-		Optimizer: u.Optimizer, Iterations: u.Iterations, Batch: u.Batch, Bandwidth: u.Bandwidth,
-	}
-	return settings.WithDefaults(s.samples, s.now.Sparsity, s.now.Mode == train.Dedicated)
+func (s situation) update() train.Update {
+	return s.now.Update.WithDefaults(s.now.Encoder, s.samples, s.now.Sparsity, s.now.Mode)
 }
 
 // condition says whether an option applies.
@@ -158,7 +155,7 @@ func freeImages(s situation) bool { return images(s) && !s.keepFeatures }
 func images(s situation) bool { return s.side() >= 4 }
 
 // suitsProcess says that a Gaussian process is worth trying on these codes. On other tables, quick has its own.
-func suitsProcess(s situation) bool { return images(s) || s.now.Encoder.IsPrincipal() }
+func suitsProcess(s situation) bool { return images(s) || !s.now.Encoder.TrainsPhi() }
 
 // exactProcess says that a Gaussian process on all the rows is the exact one that validation sees.
 func exactProcess(s situation) bool {
@@ -170,9 +167,10 @@ func exactProcess(s situation) bool {
 func openToQuick(s situation) bool {
 	s = s.with(quick(s)[0])
 	c := s.now
-	isWhole := s.given.Encoder.IsLinear() && c.Encoder.IsPrincipal() && !usersObjective(s) && c.Classifier.Kind == train.GP
+	keepsEncoder := !isWholeMethod(s.given) && isWholeMethod(c)
+	isWhole := keepsEncoder && !usersObjective(s) && c.Classifier.Kind == train.GP
 	saved, err := encoders.Parse(c.Encoder.Name()) // A program's own encoder may have taken that name.
-	return s.mayTryQuick && isWhole && exactProcess(s) && c.Validate() == nil && err == nil && saved.IsPrincipal()
+	return s.mayTryQuick && isWhole && exactProcess(s) && c.Validate() == nil && err == nil && !saved.TrainsPhi()
 }
 
 func freeColor(s situation) bool { return s.mayTurnGray }

@@ -58,7 +58,7 @@ func Tunable(name string, parameters []objectives.Parameter, formula func(e *gra
 
 // Name identifies the encoder in messages and saved models, with the parameters that are not at their defaults.
 func (e Encoder) Name() string {
-	if e.IsLinear() {
+	if e.formula == nil {
 		return "linear"
 	}
 	return e.tuning.Name()
@@ -68,22 +68,7 @@ func (e Encoder) Name() string {
 func (e Encoder) IsLinear() bool { return e.formula == nil }
 
 // IsPrincipal reports whether e was declared so: see [Defaults].
-func (e Encoder) IsPrincipal() bool { return e.defaults.Principal && !e.IsLinear() }
-
-// Formula is the encoder's expression, or nil for [Linear].
-func (e Encoder) Formula() graph.Encoder {
-	if e.IsLinear() {
-		return nil
-	}
-	return func(in *graph.Encoding) graph.Expr {
-		var unknown error
-		responses := e.formula(in, e.tuning.Values(&unknown))
-		if unknown != nil {
-			return in.Wrap(nil, unknown)
-		}
-		return responses
-	}
-}
+func (e Encoder) IsPrincipal() bool { return e.defaults.Principal && e.formula != nil }
 
 // Defaults returns what [Declare] gave, with the rest filled in. [Linear] has those of package update instead.
 func (e Encoder) Defaults() Defaults {

@@ -23,7 +23,8 @@ type Data struct {
 	Side map[string][]float64
 	// Encoder stands between the signals and Φ. Default: none, so the codes are YΦ.
 	Encoder Encoder
-	// Unprojected makes the encoder's responses the codes themselves. Φ is then 1×1, and nothing reads it.
+	// Unprojected makes the encoder's responses the codes themselves. There is then no Φ: give a program nil
+	// for it, or any 1×1 matrix, whose gradient is 0.
 	Unprojected bool
 	// Learned gives learned matrices a value in place of their start. An Encoder needs [EncoderAtoms].
 	Learned Learned

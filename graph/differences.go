@@ -52,6 +52,9 @@ func (p *Program) alongLearned(name string, phi mat.Matrix, sigma float64) secti
 // FiniteDifferences estimates the gradient from 4·n·T values, by fourth-order central differences.
 // The step is relative to the size of Φ and to σ; 1e-3 suits a smooth formula. Detached values stay as they are at Φ.
 func (p *Program) FiniteDifferences(phi mat.Matrix, sigma, step float64) (*mat.Dense, error) {
+	if linalg.IsEmpty(phi) {
+		return nil, errors.New("there is no Φ to move")
+	}
 	release, err := p.hold(phi, sigma)
 	if err != nil {
 		return nil, err
@@ -127,8 +130,10 @@ func (p *Program) CheckGradient(phi mat.Matrix, sigma float64) error {
 		return err
 	}
 	defer release()
-	if err := p.alongPhi(phi, sigma).check(); err != nil {
-		return err
+	if !p.value.g.data.Unprojected {
+		if err := p.alongPhi(phi, sigma).check(); err != nil {
+			return err
+		}
 	}
 	for _, l := range p.gradient.trained {
 		if err := p.alongLearned(l.name, phi, sigma).check(); err != nil {

@@ -48,7 +48,7 @@ type Graph struct {
 	data   Data
 
 	signals, phi, sigma, codes Expr
-	variable                   Expr // phi, unless Orthonormal came between
+	variable                   Expr // phi, unless Orthonormal came between; empty if the data is Unprojected
 	responses                  Expr // what Φ multiplies: the signals, or an encoder's result
 	atoms                      Expr // an encoder's
 	noise                      Expr // an encoder's, built on demand
@@ -97,16 +97,13 @@ func (g *Graph) offer(data Data, dims int) error {
 	if data.Encoder != nil {
 		g.responses = g.encode(data.Encoder, data.Learned[EncoderAtoms])
 	}
-	_, width := g.responses.Dims()
-	if data.Unprojected {
-		width, dims = 1, 1
-	}
-	g.variable = g.input("Phi", width, dims)
 	g.sigma = g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma")))
 	if data.Unprojected {
 		g.phi = g.failf("the formula reads Φ, and this encoder has none until the update has ended")
 		g.codes = g.responses
 	} else {
+		_, width := g.responses.Dims()
+		g.variable = g.input("Phi", width, dims)
 		g.phi = g.variable
 		g.codes = g.responses.Mul(g.phi)
 	}

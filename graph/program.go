@@ -132,18 +132,28 @@ func (p *Program) bind(t *tape, phi mat.Matrix, sigma float64) error {
 	if t == nil {
 		return errClosed
 	}
-	rows, dims := t.g.variable.Dims()
-	checked, err := checkedShape("Φ", phi, rows, dims)
-	if err != nil {
+	if err := t.g.bindPhi(phi); err != nil {
 		return err
 	}
 	if sigma <= 0 || !linalg.IsFinite(sigma) {
 		return fmt.Errorf("σ must be positive and finite, not %v", sigma)
 	}
-	if err := errors.Join(gorgonia.Let(t.g.variable.node, toTensor(checked)), gorgonia.Let(t.g.sigma.node, sigma)); err != nil {
+	if err := gorgonia.Let(t.g.sigma.node, sigma); err != nil {
 		return err
 	}
 	return t.g.bind(p.value.learned)
+}
+
+func (g *Graph) bindPhi(phi mat.Matrix) error {
+	if g.data.Unprojected {
+		return nil
+	}
+	rows, dims := g.variable.Dims()
+	checked, err := checkedShape("Φ", phi, rows, dims)
+	if err != nil {
+		return err
+	}
+	return gorgonia.Let(g.variable.node, toTensor(checked))
 }
 
 func checkedShape(name string, m mat.Matrix, rows, columns int) (*mat.Dense, error) {

@@ -45,7 +45,7 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 }
 
 func (t *tape) addValue(value Expr) (err error) {
-	value = t.g.variable.then(value.scalar, value)
+	value = t.g.signals.then(value.scalar, value)
 	if value.Err() != nil {
 		return value.Err()
 	}
@@ -66,10 +66,13 @@ func (t *tape) addValue(value Expr) (err error) {
 func (t *tape) addGradients() error {
 	g := t.g
 	value := t.outputs[0]
-	if !carriesGradient(value.node, g.variable.node) { // It trains an encoder alone, and Gorgonia refuses an idle variable.
-		value = value.Add(g.variable.Scale(0).Sum())
+	var variables gorgonia.Nodes
+	if carriesGradient(value.node, g.variable.node) {
+		variables = append(variables, g.variable.node)
+	} else { // It trains an encoder alone, and Gorgonia refuses an idle variable.
+		rows, dims := g.variable.Dims()
+		t.outputs = append(t.outputs, g.constant("zero", mat.NewDense(rows, dims, nil)))
 	}
-	variables := gorgonia.Nodes{g.variable.node}
 	for _, l := range t.trained {
 		variables = append(variables, l.input.node)
 	}

@@ -100,3 +100,61 @@ func TestAutoLeavesQuickOutWhereAProgramHasTakenItsEncodersName(t *testing.T) {
 		t.Errorf("it tried a model that the program could not open:\n%s", said)
 	}
 }
+
+func TestAFlagThatDisplacesAPartOfAPresetGetsANote(t *testing.T) {
+	s := withOneGoodColumn(t)
+	s.write("atoms.csv", "1,0,0,0,0\n0,1,0,0,0\n0,0,1,0,0\n")
+	for line, want := range map[string]string{
+		"train -o m.itdl --preset quick --ksvd-iterations 10":              "--encoder columns, which gives way to --ksvd-iterations",
+		"train -o m.itdl --preset quick --init atoms.csv":                  "--encoder columns, which gives way to --init",
+		"crossval --preset quick --probes 9 --atoms 9":                     "--encoder columns, which gives way to --atoms and --probes",
+		"compare --vary preset=quick --atoms 9":                            "--preset quick trains without its --encoder columns",
+		"train -o m.itdl --preset best --atoms 9":                          "the quick member of --preset best trains without",
+		"train -o m.itdl --preset paper --atoms 9 --sparsity 2 --batch 9":  "--optimizer line-search, which gives way to --batch",
+		"train -o m.itdl --preset quick --classifier rbf --encoder linear": "",
+	} {
+		_, stderr := s.exit(0, line+" t.csv")
+		if !strings.Contains(stderr, want) || strings.Contains(stderr, "gives way") != (want != "") {
+			t.Errorf("%s said\n%s", line, stderr)
+		}
+	}
+}
+
+func TestEveryCommandBlamesThePresetThatWasGiven(t *testing.T) {
+	s := withOneGoodColumn(t)
+	for _, command := range []string{"train -o m.itdl", "crossval", "compare"} {
+		for flags, want := range map[string]string{
+			"--preset quick --mode dedicated":    "--preset quick; give --encoder",
+			"--preset paper --encoder threshold": "--preset paper; give --mode",
+			"--preset paper":                     "--preset paper; give --sparsity",
+		} {
+			if _, stderr := s.exit(2, command+" t.csv "+flags); !strings.Contains(stderr, want) {
+				t.Errorf("%s %s said\n%s", command, flags, stderr)
+			}
+		}
+	}
+}
+
+func TestNumbersAreDecimalAndNamesHaveNoCase(t *testing.T) {
+	s := withOneGoodColumn(t)
+	s.run("train t.csv -o a.itdl --atoms 010 --seed 08 --mode Shared --init KSVD --scale Range --classifier RBF " +
+		"--selector ITDS --weights Paper --optimizer LBFGS --objective NCA")
+	s.run("train t.csv -o b.itdl --atoms 10 --seed 8 --mode shared --init ksvd --scale range --classifier rbf " +
+		"--selector itds --weights paper --optimizer lbfgs --objective nca")
+	if s.read("a.itdl") != s.read("b.itdl") {
+		t.Error("the models differ")
+	}
+	if out := s.run("crossval t.csv --preset Quick --folds 010"); !strings.Contains(out, "over 10 folds") {
+		t.Errorf("crossval printed\n%s", out)
+	}
+}
+
+func TestExportGivesEachAtomsOrigin(t *testing.T) {
+	s := withOneGoodColumn(t)
+	s.write("atoms.csv", "1,0,0,0,0\n0,1,0,0,0\n0,0,1,0,0\n")
+	s.run("train t.csv -o m.itdl --init atoms.csv --encoder threshold --sparsity 1 --iterations 1")
+	s.run("export m.itdl --part origins -o origins.csv")
+	if got := s.read("origins.csv"); !strings.HasSuffix(got, "0\n1\n2\n") {
+		t.Errorf("the origins are %q", got)
+	}
+}

@@ -114,7 +114,7 @@ func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 // Responses returns what the encoder makes of the rows of x, before Φ shortens it to their codes. For an encoder such as
 // topk this is the sparse code, with a column for each atom. The linear encoder's responses are the signals themselves.
 func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
-	if m == nil || m.state.Settings.Encoder.IsLinear() {
+	if m == nil || m.state.Settings.Encoder.Formula() == nil {
 		return m.Signals(ctx, x)
 	}
 	set := m.state.Sets[0]
@@ -132,7 +132,7 @@ func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error)
 // of the predicted class. A model that extracts features gives those features, not the samples.
 // A Principal encoder, such as columns, gives the least-squares estimate from the code. No other encoder can do this.
 func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
-	if m != nil && !m.state.Settings.Encoder.IsLinear() && !m.state.Settings.Encoder.IsPrincipal() {
+	if m != nil && !m.state.Settings.Encoder.Rebuilds() {
 		return nil, fmt.Errorf("the codes of the encoder %q do not rebuild a sample; "+
 			"reconstruction needs a model with the linear encoder", m.state.Settings.EncoderName)
 	}

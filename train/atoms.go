@@ -1,6 +1,8 @@
 package train
 
 import (
+	"cmp"
+
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/store"
@@ -17,6 +19,8 @@ type atomSet struct {
 	Trace     Trace            `json:"trace"`
 	Learned   learned          `json:"learned,omitempty"`
 	Start     *encoderStart    `json:"start,omitempty"` // nil for the linear encoder
+	// KeepsOrder says that an encoder's atoms are in the order of the user's. Otherwise the selected ones are first.
+	KeepsOrder bool `json:"keeps_order,omitzero"`
 }
 
 // atomSets is the shared set, or one for each class.
@@ -24,13 +28,40 @@ type atomSets []atomSet
 
 // size is the width of the set's code.
 func (s atomSet) size() int {
-	if s.Selected.Dense == nil { // only in a damaged file
+	if s.Phi.Dense == nil { // only in a damaged file
 		return 0
 	}
-	return s.Selected.RawMatrix().Rows
+	return s.Phi.RawMatrix().Cols
 }
 
-func (s atomSet) Bytes() int64 { return 3 * memory.Floats(s.Atoms.Dims()) }
+// orUnselected is the sets, or one empty set if no selection has run.
+func (sets atomSets) orUnselected() atomSets {
+	if sets == nil {
+		return make(atomSets, 1)
+	}
+	return sets
+}
+
+// problem is the update's, for a set as selected.
+func (s atomSet) problem(j *job, signals *samples) update.Problem {
+	return update.Problem{
+		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
+		Atoms: s.Selected.Dense, Dictionary: s.Atoms.Dense, Length: min(j.Sparsity, signals.count()),
+	}
+}
+
+// take gives a set as selected what the update made of it. Where nothing was selected, the new atoms stand in.
+func (s *atomSet) take(result *update.Result) {
+	s.Atoms.Dense = result.Atoms
+	s.Phi.Dense = result.Phi
+	s.Selected.Dense = cmp.Or(s.Selected.Dense, result.Atoms)
+	s.Learned = newLearned(result.Learned)
+	s.Trace = result.Trace
+}
+
+func (s atomSet) Bytes() int64 {
+	return 3 * memory.Floats(cmp.Or(s.Atoms.Dense, s.Selected.Dense).Dims())
+}
 
 func (sets atomSets) Bytes() (bytes int64) {
 	for _, set := range sets {

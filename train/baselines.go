@@ -40,7 +40,7 @@ func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, 
 
 	b := &baselines{BeforeUpdate: own, bytes: signals.Bytes()}
 	if !j.Update.Skip {
-		b.Orthonormal = j.Encoder.IsLinear() && j.Update.Constraint == Orthonormal
+		b.Orthonormal = sets[0].Start == nil && j.Update.Constraint == Orthonormal
 		start, err := b.setsBefore(sets)
 		if err != nil {
 			return nil, err

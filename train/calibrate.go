@@ -7,38 +7,29 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/stage"
 )
-
-// calibration is what finding a temperature takes, besides the head.
-type calibration struct {
-	folds   folds
-	review  review
-	scaling keyed[*scaled] // the model's own
-	sets    keyed[atomSets]
-	classes []string
-}
 
 // atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels for each
 // feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the
 // classifier alone.
-func (c calibration) atomsCannotMemorize(config Config) bool {
+func (d *driver) atomsCannotMemorize() bool {
 	const forLinear, forColumns = 20, 5 // samples a feature
 	const mostEntries = 40              // learned or measured, a feature
-	signals := c.scaling.value
+	signals := d.signals.value
 	samples, features := len(signals.labeledOriginals()), signals.features()
-	if config.Encoder.IsPrincipal() {
-		return samples >= forColumns*features && c.sets.value[0].Learned.entries() <= mostEntries*features
+	if d.config.Encoder.LearnsFrom() == encoders.FromNothing {
+		return samples >= forColumns*features && d.sets.value[0].Learned.entries() <= mostEntries*features
 	}
-	return config.Encoder.IsLinear() && samples >= forLinear*features
+	return d.config.Encoder.Formula() == nil && samples >= forLinear*features
 }
 
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
 // the model no more than new ones would, or a fold would be too small a part of the rows to have scores of the same scale.
-func (c calibration) trustsTheClassifier(config Config) bool {
-	return c.atomsCannotMemorize(config) || c.scaling.value.count() > 4*calibrationKept
+func (d *driver) trustsTheClassifier() bool {
+	return d.atomsCannotMemorize() || d.signals.value.count() > 4*calibrationKept
 }
 
 // temperature divides a classifier's scores before their softmax.
@@ -48,14 +39,14 @@ func (temperature) Bytes() int64 { return 0 }
 
 // findTemperature fits it to the scores of held samples. Each fold trains the model again from its scaling on,
 // since any of those stages may learn the labels, and scores that flatter the model would make it too sure.
-func findTemperature(ctx context.Context, j *job, c calibration, h head) (temperature, error) {
+func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error) {
 	config := j.Config
-	config.Classifier = config.Classifier.repeating(h)
+	config.Classifier = config.Classifier.repeating(d.head.value)
 	var scores []float64
 	var labels []int
-	for i, s := range c.folds.splits {
-		held := c.folds.features.value.pick(s.held)
-		heldScores, err := scoreFold(ctx, config, c, s.kept, held.x)
+	for i, s := range d.folds.splits {
+		held := d.folds.features.pick(s.held)
+		heldScores, err := d.scoreFold(ctx, config, s.kept, held.x)
 		if ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
@@ -63,11 +54,11 @@ func findTemperature(ctx context.Context, j *job, c calibration, h head) (temper
 			scores = append(scores, linalg.Entries(heldScores)...)
 			labels = append(labels, held.labels...)
 		}
-		j.progress.set(i+1, len(c.folds.splits))
+		j.progress.set(i+1, len(d.folds.splits))
 	}
 	if labels == nil {
-		seen := c.scaling.value.labeled().atMost(calibrationHeld, j.Seed)
-		seenScores, err := newPredictor(j.Encoder, c.sets.value, h).scores(ctx, whole(seen.x))
+		seen := d.signals.value.labeled().atMost(calibrationHeld, j.Seed)
+		seenScores, err := d.scores(ctx, seen.x)
 		if err != nil {
 			return 0, err
 		}
@@ -76,8 +67,8 @@ func findTemperature(ctx context.Context, j *job, c calibration, h head) (temper
 		j.note("too few samples could be held out, so the probabilities are calibrated on the training samples, " +
 			"and may be too sure")
 	}
-	table := mat.NewDense(len(labels), len(c.classes), scores)
-	noteOnlyClass(j, classify.Winners(table), labels, c.classes)
+	table := mat.NewDense(len(labels), len(d.model.Classes), scores)
+	noteOnlyClass(j, classify.Winners(table), labels, d.model.Classes)
 	return temperature(classify.Temperature(table, labels, j.Classifier.ClassWeight == Balanced)), nil
 }
 
@@ -92,32 +83,21 @@ func (k Classifier) repeating(h head) Classifier {
 }
 
 // scoreFold trains on the kept rows, in silence, and scores the held features.
-func scoreFold(ctx context.Context, config Config, c calibration, kept []int, held *mat.Dense) (*mat.Dense, error) {
-	all := c.folds.features
-	features := keyed[*samples]{stage.Derive("rows", all.key, stage.OfInts(kept)), all.value.pick(kept)}
-	d := &driver{config: config.within(features.value), progress: new(reporter)}
-	scaling, sets := c.scaling, c.sets
-	var signals keyed[*samples]
-	if c.atomsCannotMemorize(config) {
-		signals.key = stage.Derive("scaled rows", features.key, scaling.key)
-		signals.value = features.value.with(scaling.value.apply(features.value.x))
-	} else {
-		var err error
-		scaling, err = d.scale(ctx, features, true)
-		if err != nil {
-			return nil, err
-		}
-		signals = keyed[*samples]{scaling.key, scaling.value.samples}
-		sets, err = d.learnAtoms(ctx, signals, c.review)
-		if err != nil {
-			return nil, err
-		}
+func (d *driver) scoreFold(ctx context.Context, config Config, kept []int, held *mat.Dense) (*mat.Dense, error) {
+	features := d.folds.features.pick(kept)
+	fold := &driver{config: config.within(features), progress: new(reporter), review: d.review}
+	fold.features.value = features // It has no store, and so needs no keys.
+	first := stageScaling
+	if d.atomsCannotMemorize() {
+		fold.scaling = d.scaling
+		fold.signals.value = features.with(d.scaling.apply(features.x))
+		fold.sets = d.sets
+		first = StageClassifier
 	}
-	h, err := d.fitHead(ctx, signals, sets)
-	if err != nil {
+	if err := fold.runStages(ctx, first, StageClassifier); err != nil {
 		return nil, err
 	}
-	return newPredictor(config.Encoder, sets.value, h.value).scores(ctx, whole(scaling.value.apply(held)))
+	return fold.scores(ctx, fold.scaling.apply(held))
 }
 
 func noteOnlyClass(j *job, predicted, truth []int, classes []string) {

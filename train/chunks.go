@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -71,12 +72,9 @@ func (m *Model) eachChunk(ctx context.Context, x mat.Matrix, use func(chunk) err
 		for i := range c.lengths {
 			c.lengths[i] = m.state.Scaler.Scale(c.signals.RawRowView(i), c.signals.RawRowView(i))
 		}
-		if m.state.Settings.Encoder.IsPrincipal() {
-			for _, i := range c.incomplete {
-				m.state.fillWithMeans(c.signals.RawRowView(i))
-			}
-			c.incomplete = nil
-		}
+		c.incomplete = slices.DeleteFunc(c.incomplete, func(i int) bool {
+			return m.state.fillWithMeans(c.signals.RawRowView(i))
+		})
 		return use(c)
 	})
 }
@@ -95,7 +93,7 @@ func (m *Model) checkRow(row []float64) (missing bool, err error) {
 			row[j] = m.state.Input.Fill[j]
 		case m.state.Features != nil:
 			return false, fmt.Errorf("column %d is missing, and a model that extracts features needs every value", j+1)
-		case !m.state.Settings.Encoder.IsLinear() && !m.state.Settings.Encoder.IsPrincipal():
+		case !m.state.Settings.Encoder.Rebuilds():
 			return false, fmt.Errorf("column %d is missing, and the encoder %q needs every value; "+
 				"a model trained with --missing fills gaps by medians", j+1, m.state.Settings.EncoderName)
 		case !m.allowMissing:

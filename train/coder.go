@@ -12,7 +12,7 @@ import (
 
 // coder encodes complete signals with every set of atoms at once.
 type coder struct {
-	encoder encoders.Encoder // unless it is linear, there is one set, and no phi or grams
+	encoder encoders.Encoder // if it has a formula, there is one set, and no phi or grams
 	sets    atomSets
 	starts  []int        // each set's first column of the codes, and then their width
 	phi     *mat.Dense   // the sets' Φ side by side
@@ -20,7 +20,7 @@ type coder struct {
 }
 
 func newCoder(encoder encoders.Encoder, sets atomSets) *coder {
-	if !encoder.IsLinear() {
+	if encoder.Formula() != nil {
 		return &coder{encoder: encoder, sets: sets, starts: []int{0, sets[0].size()}}
 	}
 	c := &coder{sets: sets, starts: []int{0}}
@@ -50,7 +50,7 @@ func (c *coder) part(codes *mat.Dense, set int) *mat.Dense {
 
 // inputs returns the codes YΦ, followed on request by each set's residual ‖y − xD‖ = √(‖y‖² − x·DDᵀ·xᵀ).
 func (c *coder) inputs(signals *mat.Dense, residuals bool) (*mat.Dense, error) {
-	if !c.encoder.IsLinear() {
+	if c.phi == nil {
 		return c.sets[0].encode(c.encoder, signals)
 	}
 	rows, width := signals.RawMatrix().Rows, c.width(false)

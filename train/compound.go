@@ -33,7 +33,7 @@ var initField = compound{
 		return string(c.Init)
 	},
 	parse: func(c *Config, value string) error {
-		c.Init = Init(value)
+		c.Init = Init(strings.ToLower(value))
 		return checkInit(c)
 	},
 	valid: checkInit,
@@ -56,7 +56,7 @@ func checkInit(c *Config) error {
 var selectorField = compound{
 	spell: func(c *Config) string { return cmp.Or(c.Selector.Name, strings.Join(criteriaNames(c.Selector), "+")) },
 	parse: func(c *Config, value string) error {
-		c.Selector.Name = value
+		c.Selector.Name = strings.ToLower(value)
 		c.Selector.Criteria = nil
 		return checkSelector(c)
 	},
@@ -98,7 +98,7 @@ var weightsField = compound{
 
 func parseWeights(c *Config, value string) error {
 	c.Selector.Weights = nil
-	c.Selector.Weighting = selection.Weighting(value)
+	c.Selector.Weighting = selection.Weighting(strings.ToLower(value))
 	if value == "" || c.Selector.Weighting == selection.Paper || c.Selector.Weighting == selection.Balanced {
 		return nil
 	}
@@ -115,7 +115,7 @@ func parseWeights(c *Config, value string) error {
 
 var encoderField = compound{
 	spell: func(c *Config) string {
-		if c.Encoder.IsLinear() {
+		if c.Encoder.Formula() == nil {
 			return ""
 		}
 		return c.Encoder.Name()

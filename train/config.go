@@ -6,7 +6,6 @@ import (
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/classify"
-	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
 )
 
@@ -77,26 +76,6 @@ type Config struct {
 	Checkpoint string `json:"-"`
 	// Resume [--resume] continues from Checkpoint, if it exists, to the same model as an unbroken run.
 	Resume bool `json:"-"`
-}
-
-// Update configures ITDU, the gradient ascent on Φ. It is the part of
-// [update.Settings] that a model saves: see there for each field's meaning, flag and default.
-type Update struct {
-	// Skip [--iterations 0] keeps the atoms as selected, with an empty Trace. Default: false.
-	Skip bool `json:"skip"`
-
-	Objective  objectives.Objective `json:"-"`
-	Optimizer  Optimizer            `json:"optimizer"`
-	Iterations int                  `json:"iterations"`
-	Batch      int                  `json:"batch"`
-	Step       float64              `json:"step"`
-	Tolerance  float64              `json:"tolerance"`
-	Constraint Constraint           `json:"constraint"`
-	Sigma      float64              `json:"sigma"`
-	Bandwidth  float64              `json:"bandwidth"`
-	Anneal     bool                 `json:"anneal"`
-	Validation float64              `json:"validation"`
-	Patience   int                  `json:"patience"`
 }
 
 // Classifier configures what turns codes into classes. C, Gamma and Neighbors

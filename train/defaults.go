@@ -1,6 +1,9 @@
 package train
 
-import "github.com/itdl-go/itdl/features"
+import (
+	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/features"
+)
 
 // size is what defaults adapt to: the training signals, after copies and features.
 type size struct{ samples, labeled, features, classes int }
@@ -10,7 +13,7 @@ func defaultScaling(c Config, data size) features.Scaling {
 	switch {
 	case c.Features.String() != "":
 		return features.Unit
-	case data.features >= wide && !c.Encoder.IsPrincipal():
+	case data.features >= wide && c.Encoder.LearnsFrom() == encoders.FromSignals:
 		return features.RangeUnit
 	default: // With few features, a row's length says too much to discard.
 		return features.Standard
@@ -23,7 +26,7 @@ func defaultAtoms(c Config, data size) int {
 		return atoms
 	}
 	most := min(512, 4*data.features)
-	if !c.Encoder.IsLinear() { // Every step pays for every atom, and even a few features need many to bend a boundary.
+	if c.Encoder.Formula() != nil { // Every step pays for every atom, and even a few features need many to bend a boundary.
 		most = min(256, max(64, most))
 	}
 	sources := data.samples
@@ -48,8 +51,9 @@ func defaultMode(c Config, data size) Mode {
 }
 
 func defaultSparsity(c Config, data size) int {
-	if c.Encoder.IsPrincipal() {
-		return principalCodes
+	const principalDirections = 64
+	if !c.Encoder.TrainsPhi() {
+		return principalDirections
 	}
 	sparsity := min(30, data.features, c.Atoms)
 	// Each class's atoms should span a small part of the space, and all the codes stay near 1200.

@@ -2,28 +2,49 @@ package train
 
 import (
 	"context"
-	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/stage"
 )
 
-// chain is the order of the stages. Each may read its own settings, and those of the stages before it.
-var chain = []Stage{
-	StageFeatures, stageScaling, StageDictionary, StageSelection, StageUpdate,
-	StageClassifier, StageCalibration, StageBaselines,
-}
-
-// driver runs stages on a store. Fit, a Trial and calibration all train through one.
+// driver takes samples through the stages, and holds their results so far.
 type driver struct {
 	config   Config // with its defaults filled in
 	store    stage.Store
 	progress *reporter
-	// inSearch says that the store is a search's, which has checked the user's code once, and has one formula for each name.
-	inSearch bool
+	// inSearch says that the store is a search's, which has one formula for each name.
+	inSearch      bool
+	calibrates    bool
+	ownCheckpoint *stage.Checkpoint // the store's, unless that is a search's
+	callers       *mat.Dense        // the caller's matrix, for as long as it is the features
 
-	notes   []string // of the stages so far
-	seconds float64  // that those took when they were computed
+	raw, features, signals keyed[*samples]
+	folds                  folds
+	scaling                *scaled
+	review                 *review
+	dictionary             keyed[dictionary]
+	selected, sets         keyed[atomSets]
+	head                   keyed[head]
+	model                  state   // the rest of what is saved
+	seconds                float64 // that the stages took when they were computed
+}
+
+// state is the model so far.
+func (d *driver) state() state {
+	s := d.model
+	s.Sets = d.sets.value
+	s.Head = d.head.value
+	return s
+}
+
+// scores classifies signals with the model so far.
+func (d *driver) scores(ctx context.Context, signals *mat.Dense) (*mat.Dense, error) {
+	if d.sets.value == nil {
+		return d.head.value.Classifier.Scores(ctx, signals)
+	}
+	return newPredictor(d.config.Encoder, d.sets.value, d.head.value).scores(ctx, whole(signals))
 }
 
 // work declares one function of a stage.
@@ -74,7 +95,7 @@ func run[T stage.Result](
 	if err := ctx.Err(); err != nil {
 		return keyed[T]{}, err
 	}
-	config := d.config.only(chain[:slices.Index(chain, w.stage)+1]...)
+	config := d.config.only(stagesUpTo(w.stage)...)
 	key := stage.Derive(w.name, append(inputs, config.key())...)
 	store := d.store
 	if !w.durable {
@@ -89,7 +110,7 @@ func run[T stage.Result](
 		value, err := compute(j)
 		return record[T]{value, j.notes, time.Since(began).Seconds()}, err
 	})
-	d.notes = append(d.notes, r.Notes...)
+	d.model.Notes = append(d.model.Notes, r.Notes...)
 	d.seconds += r.Seconds
 	return keyed[T]{key, r.Value}, err
 }
@@ -97,90 +118,4 @@ func run[T stage.Result](
 // durablePart keeps a part of a job's work in the checkpoint, so that an interruption loses less.
 func durablePart[T stage.Result](j *job, name string, compute func() (T, error)) (T, error) {
 	return stage.Recall(stage.Store{Checkpoint: j.store.Checkpoint}, stage.Derive(name, j.key), name, compute)
-}
-
-func (d *driver) extract(ctx context.Context, raw keyed[*samples]) (keyed[*extraction], error) {
-	return run(ctx, d, work{name: "features", stage: StageFeatures}, []stage.Key{raw.key},
-		func(j *job) (*extraction, error) { return extractFeatures(ctx, j, raw.value) })
-}
-
-// scale may overwrite the features if nothing else holds them, which saves a copy.
-func (d *driver) scale(ctx context.Context, features keyed[*samples], overwrite bool) (keyed[*scaled], error) {
-	return run(ctx, d, work{name: "scaling", stage: stageScaling}, []stage.Key{features.key},
-		func(j *job) (*scaled, error) { return scaleFeatures(ctx, j, features.value, overwrite) })
-}
-
-// review checks the user's code before the long stages.
-func (d *driver) review(ctx context.Context, signals keyed[*samples]) (review, error) {
-	var code probes
-	if !d.inSearch {
-		var err error
-		code, err = probe(ctx, d.config, signals.value)
-		if err != nil {
-			return review{}, err
-		}
-	}
-	inputs := []stage.Key{signals.key, code.encoder, code.objective}
-	needs, err := run(ctx, d, work{name: "review", stage: StageUpdate, unannounced: true}, inputs,
-		func(j *job) (formulaNeeds, error) { return reviewFormula(j, signals.value) })
-	return review{code, needs.value}, err
-}
-
-// learnAtoms runs the dictionary, the selection and the update.
-func (d *driver) learnAtoms(ctx context.Context, signals keyed[*samples], r review) (keyed[atomSets], error) {
-	if d.config.Encoder.IsPrincipal() {
-		return d.learnPrincipal(ctx, signals, r)
-	}
-	inputs := []stage.Key{signals.key}
-	initial, err := run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, inputs,
-		func(j *job) (dictionary, error) { return learnDictionary(ctx, j, signals.value) })
-	if err != nil {
-		return keyed[atomSets]{}, err
-	}
-
-	inputs = []stage.Key{signals.key, initial.key, r.criteria, r.encoder}
-	selected, err := run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
-		func(j *job) (atomSets, error) { return selectAtoms(ctx, j, signals.value, initial.value) })
-	if err != nil || d.config.Update.Skip {
-		return selected, err
-	}
-
-	inputs = []stage.Key{signals.key, selected.key, r.objective}
-	return run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
-		func(j *job) (atomSets, error) {
-			return updateAtoms(ctx, j, signals.value, selected.value, r.formulaNeeds)
-		})
-}
-
-// fitHead trains the classifier on the codes, or with no sets on the signals themselves.
-func (d *driver) fitHead(ctx context.Context, signals keyed[*samples], sets keyed[atomSets]) (keyed[head], error) {
-	if d.config.Classifier.Kind == NoClassifier {
-		return keyed[head]{}, nil
-	}
-	return run(ctx, d, work{name: "classifier", stage: StageClassifier, durable: true}, []stage.Key{signals.key, sets.key},
-		func(j *job) (head, error) { return fitClassifier(ctx, j, signals.value, sets.value) })
-}
-
-// calibrate returns the head with its temperature. The folds come from the same features as the head.
-func (d *driver) calibrate(ctx context.Context, c calibration, h keyed[head]) (keyed[head], error) {
-	if h.value.Classifier == nil || h.value.Temperature > 0 && c.trustsTheClassifier(d.config) {
-		return h, nil
-	}
-	found, err := run(ctx, d, work{name: "calibration", stage: StageCalibration, durable: true}, []stage.Key{h.key},
-		func(j *job) (temperature, error) { return findTemperature(ctx, j, c, h.value) })
-	h.key = found.key
-	h.value.Temperature = float64(found.value)
-	return h, err
-}
-
-// fitBaselines returns nil unless the Config asks for them.
-func (d *driver) fitBaselines(
-	ctx context.Context, signals keyed[*samples], sets keyed[atomSets], h keyed[head],
-) (*baselines, error) {
-	if !d.config.Baselines || h.value.Classifier == nil {
-		return nil, nil
-	}
-	fitted, err := run(ctx, d, work{name: "baselines", stage: StageBaselines}, []stage.Key{signals.key, sets.key, h.key},
-		func(j *job) (*baselines, error) { return fitBaselines(ctx, j, signals.value, sets.value, h.value) })
-	return fitted.value, err
 }

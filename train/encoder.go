@@ -2,7 +2,6 @@ package train
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,8 +11,6 @@ import (
 	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
-	"github.com/itdl-go/itdl/internal/stratify"
-	"github.com/itdl-go/itdl/update"
 )
 
 // learned is a graph.Learned as saved.
@@ -40,32 +37,6 @@ func (l learned) entries() (count int) {
 		count += len(linalg.Entries(value.Dense))
 	}
 	return count
-}
-
-// encoderStart is what a set with an encoder held before the update.
-type encoderStart struct {
-	Atoms   store.Matrix `json:"atoms"`
-	Phi     store.Matrix `json:"phi"`
-	Learned learned      `json:"learned,omitempty"`
-}
-
-// startEncoder gives a set the whole dictionary, with its selected atoms first.
-// A code that is wider than the signals starts from as many of those as it needs.
-func startEncoder(j *job, signals *samples, initial dictionary, set atomSet) (atomSet, error) {
-	chosen := set.Selection.Atoms
-	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), initial.Atoms.RawMatrix().Rows)
-	order := slices.Concat(chosen, rest)
-	if j.Sparsity > signals.features() {
-		set.Selected.Dense = linalg.Rows(initial.Atoms.Dense, order[:j.Sparsity])
-	}
-	problem := signals.problem(set.Selected.Dense)
-	problem.Dictionary = linalg.Rows(initial.Atoms.Dense, order)
-	start, err := update.Start(problem, update.Settings{Encoder: j.Encoder, Seed: j.Seed})
-	if err != nil { // The review has passed its formula, so the encoder does not suit these signals.
-		return atomSet{}, configError(fmt.Errorf("choose another --encoder or --scale: %w", err))
-	}
-	set.Start = &encoderStart{store.Matrix{Dense: start.Atoms}, store.Matrix{Dense: start.Phi}, newLearned(start.Learned)}
-	return set, nil
 }
 
 // encode returns the codes RΦ of the encoder's responses R, which it holds a chunk at a time.
@@ -110,7 +81,7 @@ type witness struct {
 
 // newWitness takes the mean signal, moved along the first selected atom. The linear encoder needs none.
 func newWitness(encoder encoders.Encoder, sets atomSets, signals *mat.Dense) (*witness, error) {
-	if encoder.IsLinear() {
+	if encoder.Formula() == nil {
 		return nil, nil
 	}
 	values := linalg.ColumnMeans(signals)
@@ -126,12 +97,12 @@ func (s *state) validateEncoder(width int) error {
 	encoder, set := s.Settings.Encoder, s.Sets[0]
 	holds := func(atoms store.Matrix) bool { return atoms.Dense != nil && atoms.RawMatrix().Cols == width }
 	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
-	mayLackStart := encoder.IsPrincipal() && s.Baselines == nil
+	mayLackStart := !encoder.TrainsPhi() && s.Baselines == nil
 	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))
 	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
-	hasDecoder := set.Atoms.Is(set.size(), width) &&
+	decodes := set.Atoms.Is(set.size(), width) &&
 		set.Learned[handover.DecoderMean].Is(1, width) && set.Learned[handover.DecoderOffset].Is(1, width)
-	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness || encoder.IsPrincipal() && !hasDecoder {
+	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness || hasDecoder(encoder) && !decodes {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}
 	code, err := set.encode(encoder, s.Witness.Signal.Dense)
@@ -140,4 +111,15 @@ func (s *state) validateEncoder(width int) error {
 			encoder.Name())
 	}
 	return err
+}
+
+// hasDecoder says that the atoms are a regression of the signals on the codes, with an offset.
+func hasDecoder(encoder encoders.Encoder) bool { return encoder.Rebuilds() && !encoder.TrainsPhi() }
+
+// decoderRow is handover.DecoderMean or handover.DecoderOffset, or nil without a decoder.
+func (s *state) decoderRow(name string) []float64 {
+	if !hasDecoder(s.Settings.Encoder) || s.Sets == nil {
+		return nil
+	}
+	return s.Sets[0].Learned[name].RawRowView(0)
 }

@@ -54,11 +54,11 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	if err != nil {
 		return nil, err
 	}
-	all, err := m.state.classifiers(m.predictor)
+	all, err := m.state.baselineClassifiers()
 	if err != nil {
 		return nil, err
 	}
-	predicted, err := m.predictWith(ctx, data.X, all[1:]...)
+	predicted, err := m.predictWith(ctx, data.X, all...)
 	if err != nil {
 		return nil, err
 	}
@@ -88,17 +88,17 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	return e, nil
 }
 
-// classifiers lists the model's own, and then its baselines in the order of their fields.
-func (s *state) classifiers(own *predictor) ([]classifier, error) {
-	all, b := []classifier{own.predict}, s.Baselines
+// baselineClassifiers lists the baselines in the order of their fields.
+func (s *state) baselineClassifiers() ([]classifier, error) {
+	b := s.Baselines
 	if b == nil {
-		return all, nil
+		return nil, nil
 	}
 	start, err := b.setsBefore(s.Sets)
 	if err != nil {
 		return nil, err
 	}
-	all = append(all, newPredictor(s.Settings.Encoder, start, b.BeforeUpdate).predict, plain(b.LinearSVM))
+	all := []classifier{newPredictor(s.Settings.Encoder, start, b.BeforeUpdate).predict, plain(b.LinearSVM)}
 	if b.GaussianSVM != nil {
 		all = append(all, plain(b.GaussianSVM))
 	}

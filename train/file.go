@@ -15,8 +15,8 @@ import (
 var ErrNotModel = store.ErrOtherKind
 
 // modelFile is the format of saved models. A change to what a file means needs a new version, and a migration in Load.
-// Versions 2 and 3 only add keys, whose absence means what the version before did.
-var modelFile = store.Envelope{Kind: "itdl-model", Version: 3}
+// Versions 2 to 4 only add keys, whose absence means what the version before did.
+var modelFile = store.Envelope{Kind: "itdl-model", Version: 4}
 
 // Save writes the model to path. A failure or a kill leaves any old file whole.
 func (m *Model) Save(path string) error {

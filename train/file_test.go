@@ -224,7 +224,7 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 		"itdl-model 1 999999999999999 0\n{":     "mine.itdl: the file is truncated",
 		whole + "\n":                            "mine.itdl: the file was altered",
 		strings.Replace(whole, `"a"`, `"c"`, 1): "mine.itdl: the file was altered",
-		strings.Replace(whole, "model 3", "model 4", 1):        "mine.itdl: format version 4 is newer",
+		strings.Replace(whole, "model 4", "model 5", 1):        "mine.itdl: format version 5 is newer",
 		sealed(strings.Replace(body, `["a","b"]`, `["a"]`, 1)): "mine.itdl: the model is inconsistent",
 		sealed("{}"): "mine.itdl: the model is inconsistent",
 		"1,2,a\n":    "mine.itdl: wrong kind of file",

@@ -13,7 +13,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/stage"
@@ -25,87 +24,46 @@ import (
 // and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends first, it
 // returns ctx's error, with the finished stages in [Config.Checkpoint].
 func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
+	return fit(ctx, data, config, nil)
+}
+
+// fit keeps finished stages in the checkpoint of a search, if there is one, and otherwise in the Config's.
+func fit(ctx context.Context, data *dataset.Set, config Config, searches *stage.Checkpoint) (*Model, error) {
 	p, err := newPlan(data, config)
 	if err != nil {
 		return nil, err
 	}
-	raw := keyed[*samples]{p.samples.key(), p.samples}
-	own, note, err := stage.Open(config.Checkpoint, p.fingerprint(raw.key), config.Resume)
-	if err != nil {
-		return nil, err
+	d := p.newDriver(p.samples.key(), stage.Store{Checkpoint: searches})
+	d.calibrates = true
+	if searches == nil {
+		var note string
+		d.ownCheckpoint, note, err = stage.Open(config.Checkpoint, p.fingerprint(d.raw.key), config.Resume)
+		if err != nil {
+			return nil, err
+		}
+		d.store.Checkpoint = d.ownCheckpoint
+		d.progress.note(note)
 	}
-	d := p.newDriver(stage.Store{Checkpoint: own})
-	if search, found := stage.StoreOf(ctx); found && own == nil {
-		d.store.Checkpoint = search.Checkpoint
+	model, err := d.finish(ctx)
+	if err == nil {
+		return model, nil
 	}
-	d.progress.note(note)
-
-	model, err := fitModel(ctx, d, p, raw, own)
-	if err != nil {
-		return nil, errors.Join(err, d.store.Checkpoint.Flush())
+	if d.callers != nil && config.InPlace {
+		d.scaling.undo()
 	}
-	return model, nil
+	return nil, errors.Join(err, d.store.Checkpoint.Flush())
 }
 
-// fitModel runs every stage. The checkpoint is the one that this fit opened itself, if any.
-func fitModel(ctx context.Context, d *driver, p *plan, raw keyed[*samples], own *stage.Checkpoint) (_ *Model, err error) {
-	extracted, err := d.extract(ctx, raw)
+func (d *driver) finish(ctx context.Context) (*Model, error) {
+	if err := d.runStages(ctx, StageFeatures, StageBaselines); err != nil {
+		return nil, err
+	}
+	s := d.state()
+	var err error
+	s.Witness, err = newWitness(d.config.Encoder, s.Sets, d.signals.value.x)
 	if err != nil {
 		return nil, err
 	}
-	features := keyed[*samples]{extracted.key, extracted.value.samples}
-	var folds folds
-	if p.config.Classifier.Kind != NoClassifier {
-		folds = newFolds(features, p.config.Seed) // Scaling may overwrite the features, so their rows are copied first.
-	}
-
-	isCallers := features.value.x == p.given
-	p.samples, p.given = nil, nil // Unless the caller still needs them, the raw samples' memory is now free.
-	scaling, err := d.scale(ctx, features, !isCallers || p.config.InPlace)
-	defer func() {
-		if err != nil && isCallers && p.config.InPlace {
-			scaling.value.undo()
-		}
-	}()
-	if err != nil {
-		return nil, err
-	}
-	signals := keyed[*samples]{scaling.key, scaling.value.samples}
-
-	r, err := d.review(ctx, signals)
-	if err != nil {
-		return nil, err
-	}
-	if err := r.match(own, p.config); err != nil {
-		return nil, err
-	}
-	sets, err := d.learnAtoms(ctx, signals, r)
-	if err != nil {
-		return nil, err
-	}
-	h, err := d.fitHead(ctx, signals, sets)
-	if err != nil {
-		return nil, err
-	}
-	h, err = d.calibrate(ctx, calibration{folds, r, scaling, sets, p.state.Classes}, h)
-	if err != nil {
-		return nil, err
-	}
-
-	s := p.state
-	s.Features = extracted.value.pipeline
-	s.Scaler = scaling.value.scaler
-	s.Sets = sets.value
-	s.Head = h.value
-	s.Baselines, err = d.fitBaselines(ctx, signals, sets, h)
-	if err != nil {
-		return nil, err
-	}
-	s.Witness, err = newWitness(p.config.Encoder, sets.value, signals.value.x)
-	if err != nil {
-		return nil, err
-	}
-	s.Notes = slices.Concat(p.state.Notes, d.notes)
 	return newModel(s)
 }
 

@@ -3,7 +3,6 @@ package train
 import (
 	"slices"
 
-	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -18,15 +17,14 @@ const (
 
 // folds are the splits of calibration, with a copy of the features that they need.
 type folds struct {
-	features keyed[*samples]
+	features *samples
 	splits   []split
 }
 
 // split lists rows of folds.features. The held ones are no copies, and the kept ones share no group with them.
 type split struct{ kept, held []int }
 
-func newFolds(features keyed[*samples], seed uint64) folds {
-	all := features.value
+func newFolds(all *samples, seed uint64) folds {
 	labeled, unlabeled := stratify.ByLabel(all.labels[:all.originals])
 	described := all.describing(labeled)
 	strata := all.strata()
@@ -53,8 +51,7 @@ func newFolds(features keyed[*samples], seed uint64) folds {
 		renumber(s.kept, used)
 		renumber(s.held, used)
 	}
-	key := stage.Derive("rows", features.key, stage.OfInts(used))
-	return folds{keyed[*samples]{key, all.pick(used)}, splits}
+	return folds{all.pick(used), splits}
 }
 
 func (s *samples) andTheirCopies(originals []int) []int {

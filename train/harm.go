@@ -20,7 +20,7 @@ func noteHarm(j *job, signals *samples, before, after atomSets) error {
 	var accuracies [2]float64
 	for i, sets := range []atomSets{before, after} {
 		codes := few.x
-		if sets[0].Phi.Dense != nil { // A Principal encoder has no code before its update, so the signals stand in.
+		if sets != nil { // Without a start, the signals stand in.
 			var err error
 			codes, err = newCoder(j.Encoder, sets).inputs(few.x, false)
 			if err != nil {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/classifiers"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
@@ -97,6 +98,9 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 	problem := classifiers.Problem{X: x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups}
 	if len(sets) == 1 {
 		problem.Learned = sets[0].Learned.values()
+	}
+	if h.Residuals || h.Whitener.Dense != nil { // The kernel was learned on the codes as they were.
+		delete(problem.Learned, handover.Kernel)
 	}
 	h.Classifier, err = classifier.Fit(ctx, problem, classifiers.Settings{
 		C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma, Neighbors: k.Neighbors,

@@ -68,9 +68,9 @@ func (p *plan) bytesToTrain() int64 {
 	byAtoms := (4+2*threads)*c.Atoms + 2*threads*min(rows, 512) + 32*sets*c.Sparsity
 	bytes += memory.Floats(bySamples+byAtoms, width) + memory.Floats(3, rows, sets, c.Sparsity)
 
-	if c.Encoder.IsPrincipal() { // A step's temporaries.
+	if !c.Encoder.TrainsPhi() { // A step's temporaries.
 		bytes += memory.Floats(8, min(rows, max(2048, c.Update.samplesPerStep(rows))), width)
-	} else if !c.Encoder.IsLinear() { // The responses of a step, and the optimiser's copies of the atoms.
+	} else if c.Encoder.Formula() != nil { // The responses of a step, and the optimiser's copies of the atoms.
 		bytes += memory.Floats(12, c.Atoms, c.Update.samplesPerStep(rows)+4*width)
 	}
 	return bytes

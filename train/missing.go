@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
@@ -94,4 +95,15 @@ func (c *coder) codeObserved(dst, signal []float64) error {
 		}
 	}
 	return nil
+}
+
+// fillWithMeans replaces the missing values of a signal, if the model has a decoder, and says whether it has.
+func (s *state) fillWithMeans(signal []float64) bool {
+	means := s.decoderRow(handover.DecoderMean)
+	for j, mean := range means {
+		if math.IsNaN(signal[j]) {
+			signal[j] = mean
+		}
+	}
+	return means != nil
 }

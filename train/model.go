@@ -2,7 +2,9 @@ package train
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -55,6 +57,21 @@ func (m *Model) Classifier() Classifier {
 	return m.state.Settings.Classifier.chosenBy(m.state.Head.Classifier)
 }
 
+// Describe names the classifier for people, with the values that are set.
+func (c Classifier) Describe() string {
+	parts := []string{string(cmp.Or(c.Kind, Linear))}
+	add := func(name string, value float64) {
+		if value > 0 {
+			parts = append(parts, fmt.Sprintf("%s = %.4g", name, value))
+		}
+	}
+	add("C", c.C)
+	add("γ", c.Gamma)
+	add("relative γ", c.RelativeGamma)
+	add("k", float64(c.Neighbors))
+	return strings.Join(parts, ", ")
+}
+
 func (c Classifier) chosenBy(fitted *classifiers.Model) Classifier {
 	if fitted == nil {
 		return c
@@ -74,8 +91,11 @@ type Dictionary struct {
 	// Class is the one that the atoms are dedicated to, or empty if they are shared.
 	Class string
 	// Atoms is D, T×n, and Phi is its pseudo-inverse, n×T. A signal y has the code y·Phi.
-	// An encoder has all K atoms, those that were selected first, and a row of Phi for each of its responses.
+	// An encoder has all K atoms, and a row of Phi for each of its responses. The selected atoms come first,
+	// but [Config.InitialAtoms] keep their order.
 	Atoms, Phi *mat.Dense
+	// Origins gives each of the Atoms the row of the initial dictionary that it began as. It is nil without a dictionary.
+	Origins []int
 	// Learned holds what else the objective and the encoder learned, by name, such as "proxies" or "encoder.thresholds".
 	Learned graph.Learned
 	// Selected is the atoms before the update, and Selection says how they were chosen.
@@ -92,7 +112,7 @@ func (m *Model) Dictionaries() []Dictionary {
 		d := Dictionary{
 			Atoms: mat.DenseCopyOf(set.Atoms), Phi: mat.DenseCopyOf(set.Phi), Selected: mat.DenseCopyOf(set.Selected),
 			Selection: selection.Result{Atoms: slices.Clone(set.Selection.Atoms), Terms: slices.Clone(set.Selection.Terms)},
-			Trace:     set.Trace, Learned: graph.Learned{},
+			Trace:     set.Trace, Learned: graph.Learned{}, Origins: set.origins(set.Atoms.RawMatrix().Rows),
 		}
 		for name, value := range set.Learned {
 			d.Learned[name] = mat.DenseCopyOf(value)

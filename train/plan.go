@@ -149,8 +149,12 @@ func checkClasses(data *dataset.Set, classes []string) error {
 	return nil
 }
 
-func (p *plan) newDriver(store stage.Store) *driver {
-	return &driver{config: p.config, store: store, progress: &reporter{callback: p.config.Progress, advice: p.advice}}
+// newDriver takes the key of the plan's samples.
+func (p *plan) newDriver(key stage.Key, store stage.Store) *driver {
+	return &driver{
+		config: p.config, store: store, progress: &reporter{callback: p.config.Progress, advice: p.advice},
+		callers: p.given, raw: keyed[*samples]{key, p.samples}, model: p.state,
+	}
 }
 
 // fingerprint tells one run from another, given the key of its samples. Processors of another kind round differently.

@@ -44,7 +44,7 @@ func (c Config) disagreement() error {
 		}
 	}
 	for _, d := range declarations {
-		if d.ofDictionary && c.Encoder.IsPrincipal() && d.field.get(&c) != "" {
+		if !d.appliesTo(c) && d.field.get(&c) != "" {
 			return fmt.Errorf("--%s is for a dictionary, and --encoder %s has none", d.flag, c.Encoder.Name())
 		}
 	}
@@ -81,12 +81,13 @@ func (k Classifier) checkGammas() error {
 
 // contradiction reports settings that cannot hold together.
 func (c Config) contradiction() error {
-	switch {
-	case !c.Encoder.IsLinear() && c.Mode == Dedicated:
-		return errors.New("--mode dedicated, which --preset paper implies, needs the linear encoder; " +
-			"any other serves all the classes at once")
-	case !c.Encoder.IsLinear() && c.Classifier.Residuals:
-		return errors.New("--residuals needs the linear encoder; the codes of any other do not rebuild a signal")
+	switch linear := c.Encoder.IsLinear(); {
+	case !linear && c.Mode == Dedicated:
+		return fmt.Errorf("--mode dedicated needs the linear encoder; --encoder %s serves all the classes at once",
+			c.Encoder.Name())
+	case !linear && c.Classifier.Residuals:
+		return fmt.Errorf("--residuals needs the linear encoder; the codes of --encoder %s are no projection of a signal",
+			c.Encoder.Name())
 	case c.Classifier.Kind == NoClassifier && (c.Classifier.Residuals || c.Classifier.Whiten > 0):
 		return errors.New("--residuals and --whiten prepare a classifier's input, so they cannot go with --classifier none")
 	case c.Atoms > 0 && c.Sparsity > c.Atoms:
@@ -103,19 +104,19 @@ func (c Config) resolve(data size) (Config, error) {
 		return Config{}, configError(err)
 	}
 	for _, d := range declarations {
-		if d.byDefault.value == nil || d.field.get(&c) != "" || d.ofDictionary && c.Encoder.IsPrincipal() {
+		if d.byDefault.value == nil || d.field.get(&c) != "" || !d.appliesTo(c) {
 			continue
 		}
 		if err := d.field.set(&c, "--"+d.flag, d.byDefault.value(c, data)); err != nil {
 			return Config{}, configError(err)
 		}
 	}
-	if !c.Encoder.IsPrincipal() {
+	if declared("selector").appliesTo(c) {
 		selector, _ := c.Selector.WithDefaults() // Validate has passed it.
 		selector.Criteria = c.Selector.Criteria  // A named selector stays a name.
 		c.Selector = selector
 	}
-	c.Update = c.Update.withDefaults(c.Encoder, data.samples, c.Sparsity, c.Mode)
+	c.Update = c.Update.WithDefaults(c.Encoder, data.samples, c.Sparsity, c.Mode)
 	return c, configError(cmp.Or(c.checkSizes(data), c.Validate()))
 }
 
@@ -147,7 +148,7 @@ func (c Config) checkSizes(data size) error {
 		return fmt.Errorf("--init %s needs labels", c.Init)
 	case data.classes == 0 && (c.Scaling == features.Relevance || c.Scaling == features.RelevanceUnit):
 		return fmt.Errorf("--scale %s needs labels", c.Scaling)
-	case c.Sparsity > data.features && c.Encoder.IsLinear():
+	case c.Sparsity > data.features && c.Encoder.Formula() == nil:
 		return fmt.Errorf("--sparsity %d is more than the %d features; "+
 			"only an --encoder gives a wider code", c.Sparsity, data.features)
 	case c.Init.isLearned() && c.Sparsity > sources:

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/selection"
@@ -31,7 +32,7 @@ type probes struct{ objective, encoder, criteria stage.Key }
 
 // probe also refuses an objective or an encoder whose gradient is wrong.
 func probe(ctx context.Context, c Config, signals *samples) (p probes, err error) {
-	if !c.Encoder.IsLinear() {
+	if c.Encoder.Formula() != nil {
 		energy := func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean() }
 		p.encoder, err = probeFormula(c, signals, energy)
 		if err != nil {
@@ -62,7 +63,7 @@ func objectiveError(name string, err error) error {
 
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
 	const fewRows, fewColumns = 48, 6
-	if c.Encoder.IsPrincipal() { // Its whole update would cost less than a check on many columns.
+	if c.Encoder.LearnsFrom() == encoders.FromNothing { // Its whole update would cost less than a check on many columns.
 		few := signals.atMost(fewRows, c.Seed)
 		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, min(fewColumns, few.features()))))
 		if key, err := checkFormula(c, few, formula); err == nil {
@@ -112,7 +113,7 @@ func isUsersOwn(criterion selection.Criterion) bool {
 // match refuses a checkpoint that other code wrote.
 func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 	return cmp.Or(
-		checkpoint.Match(fmt.Sprintf("the formula of %q", c.Encoder.Name()), p.encoder),
+		checkpoint.Match(fmt.Sprintf("in the encoder, the formula of %q", c.Encoder.Name()), p.encoder),
 		checkpoint.Match(fmt.Sprintf("the formula of %q", c.Update.Objective.Name()), p.objective),
 		checkpoint.Match("a criterion of the selector", p.criteria),
 	)
@@ -120,10 +121,10 @@ func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 
 // firstSetsData is what the objective sees for the first set of atoms.
 func firstSetsData(c Config, signals *samples) graph.Data {
-	data := graph.Data{
+	data := c.Encoder.Attach(graph.Data{
 		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
-		Dedicated: c.Mode == Dedicated, Encoder: c.Encoder.Formula(), Unprojected: c.Encoder.IsPrincipal(),
-	}
+		Dedicated: c.Mode == Dedicated,
+	})
 	if data.Dedicated { // the first class against the rest
 		data.Labels = make([]int, signals.count())
 		for i, class := range signals.labels {
@@ -158,7 +159,7 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 	const few = 1024 // samples, whose N×N matrices are small
 	u := j.Update
 	step := u.samplesPerStep(signals.count())
-	usual := Update{}.withDefaults(j.Encoder, signals.count(), j.Sparsity, j.Mode)
+	usual := Update{}.WithDefaults(j.Encoder, signals.count(), j.Sparsity, j.Mode)
 	setsWidth := u.Sigma > 0 || u.Anneal || u.Bandwidth != usual.Bandwidth
 	if u.Skip || step <= few && !setsWidth && !signals.hasUnlabeled() {
 		return formulaNeeds{}, nil

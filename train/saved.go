@@ -24,7 +24,7 @@ type savedConfig struct {
 
 func newSavedConfig(c Config) savedConfig {
 	s := savedConfig{
-		Config:        c.only(chain...),
+		Config:        c.only(stagesUpTo(StageBaselines)...),
 		FeatureSpec:   c.Features.String(),
 		ObjectiveName: c.Update.Objective.Name(),
 		EncoderName:   encoderField.get(&c),

@@ -3,13 +3,17 @@ package train
 import (
 	"context"
 	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/selection"
 )
 
-// selectAtoms runs ITDS, and starts each set at Φ = pinv(atoms), or as its encoder does.
+// selectAtoms runs ITDS. The sets have no Φ yet.
 func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictionary) (atomSets, error) {
 	count := min(j.Sparsity, signals.features()) // An encoder's code may be wider than any set of independent atoms.
 	subset := signals.labeled().atMost(j.dictionarySamples(), j.Seed)
@@ -29,13 +33,39 @@ func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictiona
 		sets[i].Selection = *result
 		sets[i].Selected = store.Matrix{Dense: linalg.Rows(initial.Atoms.Dense, result.Atoms)}
 	}
-	if !j.Encoder.IsLinear() {
-		sets[0], err = startEncoder(j, signals, initial, sets[0])
-		if err != nil {
-			return nil, err
-		}
+	if j.Encoder.Formula() != nil {
+		sets[0].takeWhole(j, initial.Atoms.Dense)
 	}
-	return sets.beforeUpdate()
+	return sets, nil
+}
+
+// takeWhole gives a set the whole dictionary, for an encoder's formula.
+// A code that is wider than the signals starts from as many atoms as it needs.
+func (s *atomSet) takeWhole(j *job, dictionary *mat.Dense) {
+	count, features := dictionary.Dims()
+	if j.Sparsity > features {
+		s.Selected.Dense = linalg.Rows(dictionary, s.selectedFirst(count)[:j.Sparsity])
+	}
+	s.KeepsOrder = j.Init == InitGiven
+	s.Atoms.Dense = linalg.Rows(dictionary, s.origins(count))
+}
+
+// origins gives each of the set's atoms, of which there are so many, its row in the initial dictionary.
+func (s atomSet) origins(count int) []int {
+	switch {
+	case s.Selection.Atoms == nil:
+		return nil
+	case s.KeepsOrder:
+		return stratify.Complement(nil, count)
+	case count == len(s.Selection.Atoms):
+		return slices.Clone(s.Selection.Atoms)
+	}
+	return s.selectedFirst(count)
+}
+
+func (s atomSet) selectedFirst(count int) []int {
+	chosen := s.Selection.Atoms
+	return slices.Concat(chosen, stratify.Complement(slices.Sorted(slices.Values(chosen)), count))
 }
 
 func (m Mode) choose(ctx context.Context, problem selection.Problem, settings selection.Settings) ([]*selection.Result, error) {

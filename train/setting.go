@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/internal/stage"
 )
@@ -52,8 +53,12 @@ type declaration struct {
 	byDefault         fallback
 	// belongsTo names the setting whose choice this one tunes. A value that was meant for another choice is not inherited.
 	belongsTo string
-	// ofDictionary says that it means nothing to a Principal encoder, which has no dictionary.
+	// ofDictionary says that it means nothing to an encoder that has no dictionary.
 	ofDictionary bool
+}
+
+func (d declaration) appliesTo(c Config) bool {
+	return !d.ofDictionary || c.Encoder.LearnsFrom() != encoders.FromNothing
 }
 
 type group struct {
@@ -168,10 +173,10 @@ func parseNumber[T int | uint64 | float64](flag, value string) (parsed T, err er
 	switch target := any(&parsed).(type) {
 	case *int:
 		var whole int64
-		whole, err = strconv.ParseInt(value, 0, strconv.IntSize)
+		whole, err = strconv.ParseInt(parameter.Unpadded(value), 0, strconv.IntSize)
 		*target = int(whole)
 	case *uint64:
-		*target, err = strconv.ParseUint(value, 0, 64)
+		*target, err = strconv.ParseUint(parameter.Unpadded(value), 0, 64)
 	case *float64:
 		kind = "a number"
 		*target, err = strconv.ParseFloat(value, 64)
@@ -206,7 +211,7 @@ type word[T ~string] struct {
 func (w word[T]) get(c *Config) string { return string(*w.at(c)) }
 
 func (w word[T]) set(c *Config, flag, value string) error {
-	*w.at(c) = T(value)
+	*w.at(c) = T(strings.ToLower(value))
 	return w.check(c, flag)
 }
 

@@ -74,7 +74,7 @@ func (s *state) sizeOfSamples() size {
 }
 
 func (s *state) validateSets(width int) error {
-	isLinear := s.Settings.Encoder.IsLinear()
+	isLinear := s.Settings.Encoder.Formula() == nil
 	for i, set := range s.Sets {
 		size, trace := set.size(), set.Trace
 		selected := len(set.Selection.Atoms)

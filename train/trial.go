@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,6 +28,8 @@ type Trial struct {
 	// which is faster. It suits objectives, criteria and optimisers that do not tell one axis from another.
 	// It is ignored with any encoder but the linear one.
 	InSpan bool
+	// Store is how a search of package compare shares the results of stages among its trials. Default: the trial's own.
+	Store stage.Store
 
 	cache                *stage.Cache
 	trainingKey, heldKey stage.Key
@@ -51,90 +54,66 @@ type Answer struct {
 
 // Predict classifies the held samples as the model of [Fit] would.
 func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
-	p, err := t.newPlan(config)
+	d, err := t.newDriver(config)
 	if err != nil {
 		return nil, err
 	}
-	d := t.newDriver(ctx, p)
-	signals, held, err := t.signals(ctx, d, p)
-	if err != nil {
-		return nil, err
-	}
-	r, err := d.review(ctx, signals)
-	if err != nil {
-		return nil, err
-	}
-	sets, err := d.learnAtoms(ctx, signals, r)
-	if err != nil {
-		return nil, err
-	}
-	h, err := d.fitHead(ctx, signals, sets)
-	if err != nil {
-		return nil, err
-	}
-	s := p.state
-	s.Sets = sets.value
-	s.Head = h.value
-	s.Baselines, err = d.fitBaselines(ctx, signals, sets, h)
-	if err != nil {
-		return nil, err
-	}
-
-	began := time.Now()
-	a, err := s.answer(ctx, held)
-	if err != nil {
-		return nil, err
-	}
-	a.Seconds = d.seconds + time.Since(began).Seconds()
-	return a, nil
+	return t.answer(ctx, d, StageDictionary)
 }
 
 // PredictPlain is Predict with no dictionary: the classifier works on the signals themselves.
 func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error) {
-	p, err := t.newPlan(config)
+	d, err := t.newDriver(config)
 	if err != nil {
 		return nil, err
 	}
-	d := t.newDriver(ctx, p)
-	d.config = p.config.only(StageFeatures, stageScaling, StageClassifier)
-	signals, held, err := t.signals(ctx, d, p)
-	if err != nil {
-		return nil, err
-	}
-	h, err := d.fitHead(ctx, signals, keyed[atomSets]{})
-	if err != nil {
-		return nil, err
-	}
-
-	began := time.Now()
-	scores, err := h.value.Classifier.Scores(ctx, held)
-	if err != nil {
-		return nil, err
-	}
-	a := p.state.newAnswer(scores, h.value)
-	a.Seconds = d.seconds + time.Since(began).Seconds()
-	return a, nil
+	d.config = d.config.only(StageFeatures, stageScaling, StageClassifier)
+	return t.answer(ctx, d, StageClassifier)
 }
 
-func (t *Trial) newPlan(config Config) (*plan, error) {
+// Fit is [Fit] on the training samples. It keeps finished stages in the checkpoint of the Store, if that has one.
+func (t *Trial) Fit(ctx context.Context, config Config) (*Model, error) {
+	return fit(ctx, t.Training, config, t.Store.Checkpoint)
+}
+
+// newDriver keeps its results in memory, since only a search's outcomes are worth a checkpoint.
+func (t *Trial) newDriver(config Config) (*driver, error) {
 	if config.Classifier.Kind == NoClassifier {
 		return nil, configError(errors.New("--classifier none gives no classes to score"))
 	}
-	return newPlan(t.Training, config)
+	p, err := newPlan(t.Training, config)
+	if err != nil {
+		return nil, err
+	}
+	if t.cache == nil { // Gaps that were filled count as their medians, and a setting says whether they were.
+		t.cache = stage.NewCache()
+		t.trainingKey = p.samples.key()
+		t.heldKey = stage.OfMatrix(t.Held)
+	}
+	d := p.newDriver(t.trainingKey, stage.Store{Cache: cmp.Or(t.Store.Cache, t.cache)})
+	d.inSearch = t.Store.Cache != nil
+	return d, nil
 }
 
-// newDriver has the store of the search that runs the trial, or else its own. Only a search's outcomes are worth a
-// checkpoint.
-func (t *Trial) newDriver(ctx context.Context, p *plan) *driver {
-	if search, found := stage.StoreOf(ctx); found && search.Cache != nil {
-		d := p.newDriver(search.InMemory())
-		d.inSearch = true
-		return d
+// answer makes the signals, trains on them from the given stage on, and classifies the held ones.
+func (t *Trial) answer(ctx context.Context, d *driver, from Stage) (*Answer, error) {
+	if err := d.runStages(ctx, StageFeatures, stageScaling); err != nil {
+		return nil, err
 	}
-	if t.cache == nil {
-		t.cache = stage.NewCache()
+	held, err := t.heldSignals(ctx, d)
+	if err != nil {
+		return nil, err
 	}
-	return p.newDriver(stage.Store{Cache: t.cache})
+	if err := d.runStages(ctx, from, StageBaselines); err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	a, err := d.answer(ctx, held)
+	if err != nil {
+		return nil, err
+	}
+	a.Seconds = d.seconds + time.Since(began).Seconds()
+	return a, nil
 }
 
 // heldSignals is a trial's held samples as signals, beside the training signals in the same coordinates.
@@ -145,48 +124,37 @@ type heldSignals struct {
 
 func (h heldSignals) Bytes() int64 { return h.training.Bytes() + memory.Floats(h.held.Dims()) }
 
-// signals returns those of the training samples, and those of the held ones.
-func (t *Trial) signals(ctx context.Context, d *driver, p *plan) (keyed[*samples], *mat.Dense, error) {
-	if t.trainingKey == "" { // Gaps that were filled count as their medians, and a setting says whether they were.
-		t.trainingKey = p.samples.key()
-		t.heldKey = stage.OfMatrix(t.Held)
-	}
-	extracted, err := d.extract(ctx, keyed[*samples]{t.trainingKey, p.samples})
-	if err != nil {
-		return keyed[*samples]{}, nil, err
-	}
-	scaling, err := d.scale(ctx, keyed[*samples]{extracted.key, extracted.value.samples}, false)
-	if err != nil {
-		return keyed[*samples]{}, nil, err
-	}
-
-	s := p.state
-	s.Features = extracted.value.pipeline
-	s.Scaler = scaling.value.scaler
-	training := scaling.value.samples
-	inSpan := t.InSpan && p.config.Encoder.IsLinear() && training.features() > 2*training.count()
+// heldSignals returns those of the held samples. With InSpan, it also changes the coordinates of the driver's.
+func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) {
+	training := d.signals.value
+	inSpan := t.InSpan && d.model.Settings.Encoder.IsLinear() && training.features() > 2*training.count()
 	w := work{name: fmt.Sprint("held signals, in the span: ", inSpan), stage: stageScaling, unannounced: true}
-	both, err := run(ctx, d, w, []stage.Key{scaling.key, t.heldKey}, func(*job) (heldSignals, error) {
-		held, err := (&Model{state: s, predictor: new(predictor)}).Signals(ctx, t.Held)
+	both, err := run(ctx, d, w, []stage.Key{d.signals.key, t.heldKey}, func(*job) (heldSignals, error) {
+		held, err := (&Model{state: d.model, predictor: new(predictor)}).Signals(ctx, t.Held)
 		if err != nil || !inSpan {
 			return heldSignals{training, held}, err
 		}
 		own, others := linalg.SpanCoordinates(training.x, held)
 		return heldSignals{training.with(own), others}, nil
 	})
-	key := stage.Derive(w.name, scaling.key) // The training signals owe nothing to the held ones.
-	return keyed[*samples]{key, both.value.training}, both.value.held, err
+	d.signals.key = stage.Derive(w.name, d.signals.key) // The training signals owe nothing to the held ones.
+	d.signals.value = both.value.training
+	return both.value.held, err
 }
 
 // answer classifies held signals with the model and its baselines.
-func (s *state) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
-	own := newPredictor(s.Settings.Encoder, s.Sets, s.Head)
-	scores, err := own.scores(ctx, whole(held))
+func (d *driver) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
+	scores, err := d.scores(ctx, held)
 	if err != nil {
 		return nil, err
 	}
-	a := s.newAnswer(scores, s.Head)
-
+	s := d.state()
+	a := &Answer{
+		Predicted:  stratify.Pick(s.Classes, classify.Winners(scores)),
+		Scores:     scores,
+		Classifier: s.Settings.Classifier.chosenBy(s.Head.Classifier),
+	}
+	a.Dimensions, _ = s.Head.Classifier.Dims()
 	var atoms []int
 	for _, set := range s.Sets {
 		atoms = append(atoms, set.Selection.Atoms...)
@@ -194,12 +162,12 @@ func (s *state) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
 	slices.Sort(atoms)
 	a.DistinctAtoms = len(slices.Compact(atoms))
 
-	all, err := s.classifiers(own)
+	all, err := s.baselineClassifiers()
 	if err != nil {
 		return nil, err
 	}
 	predictions := []*[]string{&a.BeforeUpdate, &a.LinearSVM, &a.GaussianSVM}
-	for i, baseline := range all[1:] {
+	for i, baseline := range all {
 		classes, err := baseline(ctx, whole(held))
 		if err != nil {
 			return nil, err
@@ -207,14 +175,4 @@ func (s *state) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
 		*predictions[i] = stratify.Pick(s.Classes, classes)
 	}
 	return a, nil
-}
-
-func (s *state) newAnswer(scores *mat.Dense, h head) *Answer {
-	dimensions, _ := h.Classifier.Dims()
-	return &Answer{
-		Predicted:  stratify.Pick(s.Classes, classify.Winners(scores)),
-		Scores:     scores,
-		Dimensions: dimensions,
-		Classifier: s.Settings.Classifier.chosenBy(h.Classifier),
-	}
 }

@@ -8,44 +8,37 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/update/internal/climb"
 )
 
 // ascent follows an optimiser's steps: it records them, and decides when to restart and when to stop.
 type ascent struct {
 	Settings
-	surface surface
-	holdout *earlyStop // nil without early stopping
-	point   climb.Point
-	steps   int
-	batch   int // the size of the first mini-batch
-	trace   Trace
+	projection projection
+	surface    surface
+	holdout    *earlyStop // nil without early stopping
+	point      climb.Point
+	steps      int
+	batch      int // the size of the first mini-batch
+	trace      Trace
 }
 
-func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (*Result, error) {
-	checked, err := checkedAtoms(atoms, t.signals.RawMatrix().Cols, settings.Encoder)
+func improve(ctx context.Context, problem Problem, t task, settings Settings) (*Result, error) {
+	p, err := newProjection(problem, t, settings)
 	if err != nil {
 		return nil, err
 	}
-	dims, _ := checked.Dims()
-	settings = settings.WithDefaults(len(t.labels), dims, t.dedicated)
+	settings = settings.WithDefaults(len(t.labels), p.length(), t.dedicated)
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
 	if !settings.SkipCheck {
-		data := t.data()
-		data.Encoder = settings.Encoder.Formula()
-		data.Unprojected = settings.Encoder.IsPrincipal()
-		_, err = CheckGradient(settings.Objective.Build, data, dims, settings.Seed)
+		_, err = CheckGradient(settings.Objective.Build, settings.Encoder.Attach(t.data()), p.length(), settings.Seed)
 	}
 	var result *Result
 	if err == nil {
-		result, err = (&ascent{Settings: settings}).run(ctx, t, checked)
+		result, err = (&ascent{Settings: settings, projection: p}).run(ctx, t)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("updating the atoms by %q: %w", settings.Objective.Name(), err)
@@ -53,33 +46,8 @@ func improve(ctx context.Context, t task, atoms mat.Matrix, settings Settings) (
 	return result, nil
 }
 
-// checkedAtoms requires independent atoms for linear codes. An encoder's only say where its codes start.
-// Atoms so nearly dependent that rounding makes their Gram matrix singular give way to a basis of their span.
-func checkedAtoms(atoms mat.Matrix, features int, encoder encoders.Encoder) (*mat.Dense, error) {
-	checked, err := linalg.Checked("atoms", atoms)
-	if err != nil {
-		return nil, err
-	}
-	count, width := checked.Dims()
-	if width != features {
-		return nil, fmt.Errorf("the signals have %d features but the atoms have %d; both are rows", features, width)
-	}
-	if !encoder.IsLinear() {
-		return checked, nil
-	}
-	if count <= width {
-		if _, _, err := linalg.PositiveEigen(linalg.Mul(checked, checked.T())); err == nil {
-			return checked, nil
-		}
-		if basis := linalg.Orthonormalize(checked); !slices.Contains(linalg.SquaredNorms(basis), 0) {
-			return basis, nil
-		}
-	}
-	return nil, fmt.Errorf("the %d atoms are not linearly independent; package selection picks some that are", count)
-}
-
-func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, error) {
-	start, err := all.origin(atoms, a.Settings)
+func (a *ascent) run(ctx context.Context, all task) (*Result, error) {
+	start, err := a.projection.origin(all, a.Settings)
 	if err != nil {
 		return nil, err
 	}
@@ -121,21 +89,20 @@ func (a *ascent) run(ctx context.Context, all task, atoms *mat.Dense) (*Result, 
 	if err := a.anneal(ctx, sigma); err != nil {
 		return nil, err
 	}
-	return a.result(whole, atoms.RawMatrix().Rows)
+	return a.result(whole)
 }
 
 func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
-	formula, data := graph.Formula(a.Objective.Build), t.data()
+	formula := graph.Formula(a.Objective.Build)
 	if a.Constraint == Orthonormal {
 		formula = graph.Orthonormal(formula)
 	}
-	data.Encoder = a.Encoder.Formula()
-	data.Unprojected = a.Encoder.IsPrincipal()
+	data := a.Encoder.Attach(t.data())
 	data.Learned = start.learned
-	return graph.Compile(formula, data, start.phi.RawMatrix().Cols, graph.Fused)
+	return graph.Compile(formula, data, a.projection.length(), graph.Fused)
 }
 
-func (a *ascent) result(t task, dims int) (*Result, error) {
+func (a *ascent) result(t task) (*Result, error) {
 	x := a.point.X
 	if a.trace.Kept = a.steps; a.holdout != nil {
 		x, a.trace.Kept = a.holdout.best, a.holdout.bestStep
@@ -144,12 +111,7 @@ func (a *ascent) result(t task, dims int) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var result *Result
-	if a.Encoder.IsPrincipal() {
-		result, err = t.principalResult(a.Settings, a.surface.values(x), dims)
-	} else {
-		result, err = newResult(mat.DenseCopyOf(a.surface.phi(x)), a.surface.values(x))
-	}
+	result, err := a.projection.result(t, a.Settings, a.surface.phi(slices.Clone(x)), a.surface.values(x))
 	if err != nil {
 		return nil, err
 	}

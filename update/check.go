@@ -50,7 +50,8 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 			return 0, err
 		}
 	}
-	phi, codes := mat.Matrix(mat.NewDense(1, 1, []float64{1})), responses
+	var phi mat.Matrix
+	codes := responses
 	if !data.Unprojected {
 		atoms, err := sparse.NoiseAtoms(dims, responses.RawMatrix().Cols, seed)
 		if err != nil {

@@ -9,42 +9,51 @@ import (
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
-// principalOrigin starts a Principal encoder. Nothing reads its Φ until the ascent has ended.
-func (t task) principalOrigin(s Settings) (origin, error) {
-	responses, learned, err := t.startEncoder(s, nil)
+// principalSignals bounds the signals whose responses are multiplied by one another.
+const principalSignals = 1024
+
+// principalDirections is a Φ that comes after the ascent: the leading directions of the responses, at most so many.
+type principalDirections struct{ most int }
+
+func (p principalDirections) length() int { return p.most }
+
+func (principalDirections) origin(t task, s Settings) (origin, error) {
+	responses, learned, err := t.atMost(principalSignals, s.Seed).startEncoder(s.Encoder, nil)
 	if err != nil {
 		return origin{}, err
 	}
-	return origin{mat.NewDense(1, 1, []float64{1}), learned, linalg.Spread(responses)}, nil
+	return origin{learned: learned, spread: linalg.Spread(responses)}, nil
 }
 
-// principalResult takes for Φ the leading principal directions of the responses, at most dims of them.
-func (t task) principalResult(s Settings, learned graph.Learned, dims int) (*Result, error) {
-	signals := t.drawn(s).signals
+func (p principalDirections) result(t task, s Settings, _ *mat.Dense, learned graph.Learned) (*Result, error) {
+	signals := t.atMost(principalSignals, s.Seed).signals
 	responses, _, err := s.Encoder.Formula().Respond(signals, learned)
 	if err != nil {
 		return nil, err
 	}
-	directions, err := linalg.PrincipalDirections(linalg.Centered(responses), dims, s.Seed)
+	directions, err := linalg.PrincipalDirections(linalg.Centered(responses), p.most, s.Seed)
 	if err != nil {
 		return nil, err
 	}
-	phi := linalg.Transposed(directions)
+	r := &Result{Phi: linalg.Transposed(directions), Learned: learned}
+	r.fitDecoder(signals, linalg.Mul(responses, r.Phi))
+	return r, nil
+}
 
-	// The codes are uncorrelated, so each atom is a regression of the signals on one of them.
-	codes := linalg.Mul(responses, phi)
+// fitDecoder finds the atoms that best rebuild the signals. The codes are uncorrelated, so each atom is a regression
+// of the signals on one of them.
+func (r *Result) fitDecoder(signals, codes *mat.Dense) {
 	centered := linalg.Transposed(linalg.Centered(codes))
-	atoms := linalg.Mul(centered, signals)
+	r.Atoms = linalg.Mul(centered, signals)
 	mean := linalg.ColumnMeans(signals)
 	offset := linalg.ColumnMeans(signals)
 	codeMeans := linalg.ColumnMeans(codes)
 	for k, energy := range linalg.SquaredNorms(centered) {
 		if energy > 0 {
-			floats.Scale(1/energy, atoms.RawRowView(k))
+			floats.Scale(1/energy, r.Atoms.RawRowView(k))
 		}
-		floats.AddScaled(offset, -codeMeans[k], atoms.RawRowView(k))
+		floats.AddScaled(offset, -codeMeans[k], r.Atoms.RawRowView(k))
 	}
-	learned[handover.DecoderMean] = mat.NewDense(1, len(mean), mean)
-	learned[handover.DecoderOffset] = mat.NewDense(1, len(offset), offset)
-	return &Result{Atoms: atoms, Phi: phi, Learned: learned}, nil
+	r.Learned[handover.DecoderMean] = mat.NewDense(1, len(mean), mean)
+	r.Learned[handover.DecoderOffset] = mat.NewDense(1, len(offset), offset)
 }

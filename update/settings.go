@@ -82,7 +82,7 @@ const (
 
 // WithDefaults returns the settings that Shared, or Dedicated, would use on so many signals and atoms.
 func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
-	if !s.Encoder.IsLinear() {
+	if s.Encoder.Formula() != nil {
 		s = s.withEncodersDefaults(signals)
 	}
 	if s.Objective == nil {

@@ -39,12 +39,12 @@ func (s *surface) Constrain(x []float64) ([]float64, error) {
 	if linalg.FirstNonFinite(x) >= 0 {
 		return nil, fmt.Errorf("%w: Φ overflowed", graph.ErrNotFinite)
 	}
-	if s.constraint == Free {
+	if s.constraint == Free || s.phi(x) == nil {
 		return x, nil
 	}
 	orthonormal, err := linalg.Polar(s.phi(x))
 	if err != nil {
 		return nil, fmt.Errorf("%w: Φ has dependent columns", graph.ErrNotFinite)
 	}
-	return slices.Concat(linalg.Entries(orthonormal), x[s.rows*s.dims:]), nil
+	return slices.Concat(linalg.Entries(orthonormal), x[s.first:]), nil
 }

@@ -2,11 +2,13 @@ package update
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -142,4 +144,29 @@ func (t task) data() graph.Data {
 		Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated,
 		Groups: t.groups, Copies: t.copies, Side: t.side,
 	}
+}
+
+// atMost returns a stratified draw of about so many rows, or t itself if it has no more.
+func (t task) atMost(rows int, seed uint64) task {
+	if len(t.labels) <= rows {
+		return t
+	}
+	return t.pick(stratify.Sample(t.strata(), rows, seed))
+}
+
+// startEncoder gives the encoder's matrices their first values, but for the given ones.
+func (t task) startEncoder(encoder encoders.Encoder, given graph.Learned) (*mat.Dense, graph.Learned, error) {
+	data := t.data()
+	data.Learned = given
+	responses, learned, err := encoder.Formula().Start(data)
+	if err == nil {
+		_, err = linalg.Checked("its responses", responses)
+	}
+	if err == nil && linalg.Spread(responses) == 0 {
+		err = errors.New("every signal has the same responses, so nothing can be learned")
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
+	}
+	return responses, learned, nil
 }

@@ -22,8 +22,10 @@ import (
 type Problem struct {
 	// Signals is N×n. Atoms is T×n, and for linear codes its rows must be linearly independent.
 	// With an encoder they may be any T rows, so that T may exceed n, up to the number of its responses.
-	// A Principal encoder reads only how many they are, and gives fewer if its responses have a lower rank.
 	Signals, Atoms mat.Matrix
+	// Length takes the place of Atoms for an encoder that trains no Φ. Its code has so many principal directions,
+	// or fewer if its responses have a lower rank. Default: the number of Atoms.
+	Length int
 	// Labels gives each signal's class, numbered from 0 without gaps, or [graph.Unlabeled]. It may be nil if no
 	// signal has a class. However few the labelled signals are, they get half of a mini-batch if they can fill it.
 	Labels []int
@@ -87,7 +89,7 @@ func Shared(ctx context.Context, problem Problem, settings Settings) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	return improve(ctx, t, problem.Atoms, settings)
+	return improve(ctx, problem, t, settings)
 }
 
 // Dedicated improves the atoms of one class, against all the rest.
@@ -103,5 +105,23 @@ func Dedicated(ctx context.Context, problem Problem, class int, settings Setting
 	if err != nil {
 		return nil, err
 	}
-	return improve(ctx, t, problem.Atoms, settings)
+	return improve(ctx, problem, t, settings)
+}
+
+// Start returns what [Shared] begins with, as a result without a trace. An objective's learned matrices are not in it.
+func Start(problem Problem, settings Settings) (*Result, error) {
+	t, err := newTask(problem)
+	if err != nil {
+		return nil, err
+	}
+	p, err := newProjection(problem, t, settings)
+	if err != nil {
+		return nil, err
+	}
+	settings = settings.WithDefaults(len(t.labels), p.length(), false)
+	start, err := p.origin(t, settings)
+	if err != nil {
+		return nil, err
+	}
+	return p.result(t, settings, start.phi, start.learned)
 }

@@ -3,6 +3,7 @@ package parameter
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 )
 
@@ -21,3 +22,8 @@ func NotNegative[T int | float64](flag string, value T) error {
 	}
 	return fmt.Errorf("%s is %v; it must be finite and not negative", flag, value)
 }
+
+var padding = regexp.MustCompile(`^([+-]?)0+(\d)`)
+
+// Unpadded drops the leading zeros of a whole number, which Go's parsers take for a sign of octal.
+func Unpadded(number string) string { return padding.ReplaceAllString(number, "$1$2") }

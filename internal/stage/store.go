@@ -1,8 +1,6 @@
 // Package stage keeps the results of training's stages by key: in memory for a search, and on disk for --resume.
 package stage
 
-import "context"
-
 // Result is what a store holds. One that goes into a checkpoint must survive JSON unchanged.
 type Result interface {
 	// Bytes is about how much memory it takes.
@@ -34,18 +32,4 @@ func Recall[T Result](s Store, key Key, kind string, compute func() (T, error)) 
 	}
 	s.Cache.put(key, kind, result)
 	return result, s.Checkpoint.put(key, result)
-}
-
-type contextKey struct{}
-
-// WithStore has the training that runs under the returned context use this store. That is how a search
-// lends its store to the fits that it starts.
-func WithStore(ctx context.Context, s Store) context.Context {
-	return context.WithValue(ctx, contextKey{}, s)
-}
-
-// StoreOf returns the store of [WithStore], if there is one.
-func StoreOf(ctx context.Context) (Store, bool) {
-	s, found := ctx.Value(contextKey{}).(Store)
-	return s, found
 }

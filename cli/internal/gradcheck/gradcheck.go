@@ -87,7 +87,7 @@ func (p Problem) Complete() (Problem, error) {
 	}
 	p = p.withLabels().withCopies()
 	responses := p.Signals
-	if !p.Encoder.IsLinear() {
+	if p.Encoder.Formula() != nil {
 		var err error
 		if p, responses, err = p.encoded(); err != nil {
 			return p, fmt.Errorf("encoder %q: %w", p.Encoder.Name(), err)
@@ -194,13 +194,13 @@ func Run(p Problem) (*Result, error) {
 	for i := range gradient.RawMatrix().Rows {
 		r.Gradient = append(r.Gradient, gradient.RawRowView(i))
 	}
-	small := p
-	if p.Encoder.IsLinear() {
+	small, encoded := p, p.Encoder.Formula() != nil
+	if !encoded {
 		if small, err = p.reduced(); err != nil {
 			return nil, err
 		}
 	}
-	if samples, features := small.Signals.Dims(); !p.Encoder.IsLinear() {
+	if samples, features := small.Signals.Dims(); encoded {
 		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, with a few random atoms",
 			p.Encoder.Name(), samples, features))
 	} else if small.Signals != p.Signals {
@@ -209,7 +209,7 @@ func Run(p Problem) (*Result, error) {
 	if err := r.compareSlow(small); err != nil {
 		return nil, err
 	}
-	if p.Objective.Name() == objectives.QMI().Name() && p.Encoder.IsLinear() {
+	if p.Objective.Name() == objectives.QMI().Name() && !encoded {
 		form, err := objectives.Equation18(p.labeled().data(), p.Phi, p.Sigma)
 		if err != nil {
 			return nil, err
@@ -231,7 +231,7 @@ func Run(p Problem) (*Result, error) {
 // Reversing the samples and the features changes nothing but the rounding, and so measures it.
 func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 	const least = 1e-10
-	if !p.Encoder.IsLinear() { // Its responses need not follow the features' order.
+	if p.Encoder.Formula() != nil { // Its responses need not follow the features' order.
 		return 10 * least, nil
 	}
 	reversed := func(m *mat.Dense) *mat.Dense {

@@ -121,7 +121,7 @@ func (s *subject) distinctAtoms() (distinct, picks int) {
 }
 
 func (s *subject) reconstructions(ctx context.Context, out *section) error {
-	if rebuilds := s.linear() || s.config.Encoder.IsPrincipal() && !s.extractsFeatures(); !rebuilds {
+	if !s.config.Encoder.Rebuilds() || !s.linear() && s.extractsFeatures() {
 		out.Explanation = fmt.Sprintf("The codes of the encoder %s do not rebuild a sample.", s.config.Encoder.Name())
 		return nil
 	}

@@ -165,7 +165,7 @@ func TestDescribeClassifier(t *testing.T) {
 		"centroid:power=1":              {Kind: "centroid:power=1"},
 		"mine, C = 2":                   {Kind: "mine", C: 2},
 	} {
-		if got := describeClassifier(c); got != want {
+		if got := titled(c).Describe(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/itdl-go/itdl/internal/page"
 	"github.com/itdl-go/itdl/objectives"
@@ -41,7 +40,7 @@ func (s *subject) settings(_ context.Context, out *section) error {
 		table.Add("Update", fmt.Sprintf("%s by %s, %s Φ, at most %s",
 			u.Objective.Name(), u.Optimizer, u.Constraint, counted(u.Iterations, "step")))
 	}
-	table.Add("Classifier", describeClassifier(s.model.Classifier()))
+	table.Add("Classifier", titled(s.model.Classifier()).Describe())
 	table.Add("Seed", strconv.FormatUint(c.Seed, 10))
 	out.tabulate(table)
 
@@ -65,24 +64,15 @@ func (s *subject) describeTrainingData() string {
 }
 
 // classifierTitles spells out some names. Any other classifier goes by its own.
-var classifierTitles = map[train.ClassifierKind]string{
+var classifierTitles = map[train.ClassifierKind]train.ClassifierKind{
 	train.Linear:       "linear SVM",
 	train.RBF:          "Gaussian SVM",
 	train.Intersection: "intersection SVM",
 	train.KNN:          "nearest neighbours",
 }
 
-// describeClassifier names a classifier, and the values that it has.
-func describeClassifier(c train.Classifier) string {
-	parts := []string{cmp.Or(classifierTitles[c.Kind], string(c.Kind))}
-	if c.C > 0 {
-		parts = append(parts, fmt.Sprintf("C = %.4g", c.C))
-	}
-	if c.Gamma > 0 {
-		parts = append(parts, fmt.Sprintf("γ = %.4g", c.Gamma))
-	}
-	if c.Neighbors > 0 {
-		parts = append(parts, fmt.Sprintf("k = %d", c.Neighbors))
-	}
-	return strings.Join(parts, ", ")
+// titled gives a built-in classifier its name in words.
+func titled(c train.Classifier) train.Classifier {
+	c.Kind = cmp.Or(classifierTitles[c.Kind], c.Kind)
+	return c
 }
