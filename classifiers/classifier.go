@@ -105,10 +105,7 @@ type Classifier struct {
 func New[M Machine](
 	name string, fit func(context.Context, Problem, Settings) (M, error), parameters ...objectives.Parameter,
 ) Classifier {
-	c := Classifier{tuning: parameter.Tuning{Base: name}, decode: decodeMachine[M]}
-	for _, p := range parameters {
-		c.tuning.Declared = append(c.tuning.Declared, parameter.Declared(p))
-	}
+	c := Classifier{tuning: parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, decode: decodeMachine[M]}
 	c.fit = func(ctx context.Context, problem Problem, settings Settings) (Machine, error) {
 		return fit(ctx, problem, settings)
 	}

@@ -9,6 +9,7 @@ package encoders
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/parameter"
@@ -49,11 +50,7 @@ func New(name string, formula graph.Encoder) Encoder {
 
 // Tunable names a formula that has parameters, as [objectives.Tunable] does. [Parse] and [With] change them.
 func Tunable(name string, parameters []objectives.Parameter, formula func(e *graph.Encoding, value objectives.Values) graph.Expr) Encoder {
-	encoder := Encoder{tuning: parameter.Tuning{Base: name}, formula: formula}
-	for _, p := range parameters {
-		encoder.tuning.Declared = append(encoder.tuning.Declared, parameter.Declared(p))
-	}
-	return encoder
+	return Encoder{tuning: parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, formula: formula}
 }
 
 // Name identifies the encoder in messages and saved models, with the parameters that are not at their defaults.

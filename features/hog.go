@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/itdl-go/itdl/features/internal/vision"
-	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 func (s shape) image(pixels []float64) vision.Image {
@@ -35,11 +34,11 @@ const maxBlur = 100
 var hogKind = kind{
 	name:       "hog",
 	needsImage: true,
-	parameters: []parameter.Spec{
-		{Name: "cells", Low: 1, High: 1024},
-		{Name: "bins", Low: 2, High: 360},
+	parameters: []Parameter{
+		{Name: "cells", Min: 1, Max: 1024, Whole: true},
+		{Name: "bins", Min: 2, Max: 360, Whole: true},
 		{Name: "signed", Words: []string{"no", "yes"}},
-		{Name: "blur", High: maxBlur, Fractional: true},
+		{Name: "blur", Max: maxBlur},
 	},
 	outline: func(s *step, _ int) (shape, error) {
 		side := min(s.in.width, s.in.height)
@@ -71,7 +70,7 @@ func hogOf(s *step) vision.HOG {
 }
 
 func checkedWidth(features int) (shape, error) {
-	if limit := int(sizeParameter.High); features > limit {
+	if limit := int(sizeParameter.Max); features > limit {
 		return shape{}, fmt.Errorf("these settings give %d features, and the limit is %d", features, limit)
 	}
 	return shape{features: features}, nil

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // unitKind scales each row to length 1. A zero row stays zero.
@@ -27,7 +26,7 @@ var unitKind = kind{
 // Values below the least count as the least.
 var logKind = kind{
 	name:       "log",
-	parameters: []parameter.Spec{{Name: "floor", Low: 1e-9, High: 1000, Fractional: true}},
+	parameters: []Parameter{{Name: "floor", Min: 1e-9, Max: 1000}},
 	outline: func(s *step, _ int) (shape, error) {
 		settle(s, "floor", 0.004) // about one grey level in 255
 		return s.in, nil

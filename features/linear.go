@@ -12,17 +12,16 @@ import (
 
 	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 const defaultSize = 256
 
-var sizeParameter = parameter.Spec{Name: "size", Low: 1, High: 1 << 20}
+var sizeParameter = Parameter{Name: "size", Min: 1, Max: 1 << 20, Whole: true}
 
 // randomKind multiplies by independent N(0, 1/size) entries, which keeps squared lengths on average.
 var randomKind = kind{
 	name:       "random",
-	parameters: []parameter.Spec{sizeParameter},
+	parameters: []Parameter{sizeParameter},
 	outline: func(s *step, _ int) (shape, error) {
 		size := settle(s, "size", min(defaultSize, s.in.features))
 		if size > maxEntries/s.in.features {
@@ -47,7 +46,7 @@ var randomKind = kind{
 // pcaKind projects the centred rows on their leading principal axes.
 var pcaKind = kind{
 	name:         "pca",
-	parameters:   []parameter.Spec{sizeParameter},
+	parameters:   []Parameter{sizeParameter},
 	needsAllRows: true,
 	outline:      func(s *step, samples int) (shape, error) { return outlineAxes(s, samples, defaultSize) },
 	learn: func(ctx context.Context, s *step, training source) error {
@@ -60,11 +59,11 @@ var pcaKind = kind{
 // whitenKind is pcaKind with component i divided by √(λᵢ + ridge × mean λ), over the variances λ that it keeps.
 var whitenKind = kind{
 	name:         "whiten",
-	parameters:   []parameter.Spec{{Name: "ridge", High: 1000, Fractional: true}, sizeParameter},
+	parameters:   []Parameter{{Name: "ridge", Max: 1000}, sizeParameter},
 	needsAllRows: true,
 	outline: func(s *step, samples int) (shape, error) {
 		settle(s, "ridge", 0.1)
-		return outlineAxes(s, samples, int(sizeParameter.High))
+		return outlineAxes(s, samples, int(sizeParameter.Max))
 	},
 	learn: func(ctx context.Context, s *step, training source) error {
 		components, err := learnAxes(ctx, s, training)

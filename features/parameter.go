@@ -1,5 +1,7 @@
 package features
 
+import "github.com/itdl-go/itdl/internal/parameter"
+
 // settle returns a parameter's value, which becomes fallback if none was given.
 func settle[T int | float64](s *step, name string, fallback T) T {
 	if _, given := s.values[name]; !given {
@@ -15,9 +17,9 @@ func (s *step) String() string {
 	text := s.name
 	for i, p := range s.parameters {
 		if value, given := s.values[p.Name]; given && i == 0 && p.Name == sizeParameter.Name {
-			text += ":" + p.Format(value)
+			text += ":" + parameter.Format(p, value)
 		} else if given {
-			text += ":" + p.Name + "=" + p.Format(value)
+			text += ":" + p.Name + "=" + parameter.Format(p, value)
 		}
 	}
 	return text

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,7 +17,7 @@ import (
 )
 
 var registry = parameter.NewRegistry("step", "features.Register",
-	func(k *kind) parameter.Tuning { return parameter.Tuning{Base: k.name, Declared: k.declared} },
+	func(k *kind) parameter.Tuning { return parameter.Tuning{Base: k.name, Declared: k.parameters} },
 	&randomKind, &pcaKind, &whitenKind, &unitKind, &logKind, &grayKind, &deslantKind, &hogKind, &siftKind,
 )
 
@@ -38,13 +39,8 @@ type Step struct {
 }
 
 // Parameter is a setting of a [Step]: a number from Min to Max, or else one of Words, whose value is its index.
-type Parameter struct {
-	Name              string
-	Default, Min, Max float64
-	// Whole refuses fractions.
-	Whole bool
-	Words []string
-}
+// It also has a Name and a Default, and Whole refuses fractions.
+type Parameter = parameter.Parameter
 
 // Learned is the matrices that a [Step] has learned, by name.
 type Learned map[string]*mat.Dense
@@ -90,15 +86,11 @@ func Names() []string { return registry.Names() }
 const witnessName = "itdl.witness"
 
 func (own Step) kind() *kind {
-	k := &kind{
-		name: own.Name, needsImage: own.NeedsImage, needsAllRows: own.Learn != nil,
+	return &kind{
+		name: own.Name, parameters: slices.Clone(own.Parameters),
+		needsImage: own.NeedsImage, needsAllRows: own.Learn != nil,
 		outline: own.outline, learn: own.learn, build: own.build,
 	}
-	for _, p := range own.Parameters {
-		k.declared = append(k.declared, parameter.Declared(p))
-		k.parameters = append(k.parameters, parameter.Declared(p).Spec())
-	}
-	return k
 }
 
 func (s *step) input() Input {

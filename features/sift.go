@@ -11,7 +11,6 @@ import (
 	"github.com/itdl-go/itdl/features/internal/vision"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // A codebook is learned from about this many descriptors, drawn from at least this many images if there are so many.
@@ -41,18 +40,18 @@ var codingDefaults = []struct {
 var siftKind = kind{
 	name:       "sift",
 	needsImage: true,
-	parameters: []parameter.Spec{
-		{Name: "words", Low: 1, High: 16384},
+	parameters: []Parameter{
+		{Name: "words", Min: 1, Max: 16384, Whole: true},
 		{Name: "coding", Words: codingNames},
-		{Name: "levels", Low: 1, High: 5},
-		{Name: "patch", Low: 4, High: 4096},
-		{Name: "scales", Low: 1, High: 8},
+		{Name: "levels", Min: 1, Max: 5, Whole: true},
+		{Name: "patch", Min: 4, Max: 4096, Whole: true},
+		{Name: "scales", Min: 1, Max: 8, Whole: true},
 		// Format 1 lacks the rest, so stride and pooling are only saved if they were given or the coding is newer.
-		{Name: "stride", Low: 1, High: 16},
+		{Name: "stride", Min: 1, Max: 16, Whole: true},
 		{Name: "pooling", Words: []string{vision.Root: "root", vision.Sum: "sum", vision.Max: "max"}},
-		{Name: "sigma", Low: 0.001, High: 10, Fractional: true},
-		{Name: "penalty", Low: 0.001, High: 0.5, Fractional: true},
-		{Name: "neighbors", Low: 1, High: 64},
+		{Name: "sigma", Min: 0.001, Max: 10},
+		{Name: "penalty", Min: 0.001, Max: 0.5},
+		{Name: "neighbors", Min: 1, Max: 64, Whole: true},
 	},
 	outline: outlineSIFT,
 	learn:   learnSIFT,

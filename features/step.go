@@ -7,15 +7,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/internal/store"
 )
 
 // kind defines a sort of step.
 type kind struct {
 	name       string
-	parameters []parameter.Spec
-	declared   []parameter.Declared // the parameters of a registered step, with their defaults
+	parameters []Parameter // A built-in step has no Default, since its outline settles that by the data.
 	needsImage bool
 	// needsAllRows says that learn holds every row at once, so the earlier steps' results are worth keeping.
 	needsAllRows bool

@@ -2,36 +2,23 @@ package objectives
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/parameter"
 )
 
 // Parameter is a setting of an objective: a number from Min to Max, or else one of Words, whose value is its index.
+// It also has a Name and a Default, and Whole refuses fractions. Its String spells the default, as in "temperature=0.1".
 // The user fixes it. What the update trains comes from [graph.Graph.Learned].
-type Parameter struct {
-	Name              string
-	Default, Min, Max float64
-	// Whole refuses fractions.
-	Whole bool
-	Words []string
-}
-
-// String spells the default as [Parse] reads it, as in "temperature=0.1".
-func (p Parameter) String() string {
-	return p.Name + "=" + parameter.Declared(p).Spec().Format(p.Default)
-}
+type Parameter = parameter.Parameter
 
 // Values gives a formula the value of each of its parameters, by name.
 type Values func(name string) float64
 
 // Tunable names a formula that has parameters. They start at their defaults; [With] and [Parse] change them.
 func Tunable(name string, parameters []Parameter, formula func(g *graph.Graph, value Values) graph.Expr) Objective {
-	t := tunable{parameter.Tuning{Base: name}, formula}
-	for _, p := range parameters {
-		t.Declared = append(t.Declared, parameter.Declared(p))
-	}
-	return t
+	return tunable{parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, formula}
 }
 
 // supervised is Tunable for a formula of the labelled samples alone.
@@ -68,11 +55,8 @@ func tuningOf(objective Objective) parameter.Tuning {
 }
 
 // Parameters lists what [With] can change in an objective.
-func Parameters(objective Objective) (parameters []Parameter) {
-	for _, d := range tuningOf(objective).Declared {
-		parameters = append(parameters, Parameter(d))
-	}
-	return parameters
+func Parameters(objective Objective) []Parameter {
+	return slices.Clone(tuningOf(objective).Declared)
 }
 
 // With returns the objective with one parameter changed, as in With(SupCon(), "temperature", 0.05) or With(NCA(), "kernel", "student").

@@ -13,23 +13,10 @@ const WordPattern = `[a-z]\w*(?:-\w+)*`
 
 var validName = regexp.MustCompile(`^` + WordPattern + `$`)
 
-// Declared is a parameter with its default. It has the fields of objectives.Parameter.
-type Declared struct {
-	Name              string
-	Default, Min, Max float64
-	Whole             bool
-	Words             []string
-}
-
-// Spec says how to read and write its values.
-func (d Declared) Spec() Spec {
-	return Spec{Name: d.Name, Low: d.Min, High: d.Max, Fractional: !d.Whole, Words: d.Words}
-}
-
-// Tuning is the name of an objective or an encoder, and the values of its parameters.
+// Tuning is the name of a part, such as an objective, and the values of its parameters.
 type Tuning struct {
 	Base     string
-	Declared []Declared
+	Declared []Parameter
 	changed  map[string]float64
 }
 
@@ -38,7 +25,7 @@ func (t Tuning) Name() string {
 	name := t.Base
 	for _, d := range t.Declared {
 		if value, changed := t.changed[d.Name]; changed && value != d.Default {
-			name += ":" + d.Name + "=" + d.Spec().Format(value)
+			name += ":" + d.Name + "=" + Format(d, value)
 		}
 	}
 	return name
@@ -50,7 +37,7 @@ func (t Tuning) Values(unknown *error) func(name string) float64 {
 		if value, changed := t.changed[name]; changed {
 			return value
 		}
-		if at := slices.IndexFunc(t.Declared, func(d Declared) bool { return d.Name == name }); at >= 0 {
+		if at := slices.IndexFunc(t.Declared, func(d Parameter) bool { return d.Name == name }); at >= 0 {
 			return t.Declared[at].Default
 		}
 		*unknown = fmt.Errorf("the formula asks for %q, which is not among its parameters", name)
@@ -60,11 +47,7 @@ func (t Tuning) Values(unknown *error) func(name string) float64 {
 
 // With sets parameters from fields such as "margin=2".
 func (t Tuning) With(fields []string) (Tuning, error) {
-	var specs []Spec
-	for _, d := range t.Declared {
-		specs = append(specs, d.Spec())
-	}
-	values, err := Read(specs, fields)
+	values, err := Read(t.Declared, fields)
 	if err != nil {
 		return t, err
 	}
@@ -83,7 +66,7 @@ func (t Tuning) Check() error {
 		if d.Words != nil {
 			d.Min, d.Max, d.Whole, d.Words = 0, float64(len(d.Words)-1), true, nil
 		}
-		if _, err := d.Spec().Parse(d.Spec().Format(d.Default)); err != nil {
+		if _, err := d.parse(Format(d, d.Default)); err != nil {
 			return fmt.Errorf("%s: the default of %w", t.Base, err)
 		}
 	}
