@@ -88,6 +88,8 @@ type Properties struct {
 	// AnySize says that its time is in proportion to the rows, and its size independent of them.
 	// Any other classifier learns from at most 200,000 rows, unless --unbounded is given.
 	AnySize bool
+	// ExactRows is the most rows that it solves exactly, unless --unbounded is given. It is 0 if there is no such limit.
+	ExactRows int
 	// ReadsC, ReadsGamma and ReadsNeighbors admit the flags --c, --gamma or --relative-gamma, and --neighbors.
 	ReadsC, ReadsGamma, ReadsNeighbors bool
 }

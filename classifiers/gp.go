@@ -15,7 +15,8 @@ import (
 // It takes γ and C from the evidence, if the update climbed that and the rows have no groups.
 // Otherwise it chooses them by leaving out one row, or one group, at a time.
 func GP() Classifier {
-	return Declare(New("gp", fitProcess), Properties{IgnoresRotations: true, ReadsC: true, ReadsGamma: true})
+	properties := Properties{IgnoresRotations: true, ExactRows: gp.ExactRows, ReadsC: true, ReadsGamma: true}
+	return Declare(New("gp", fitProcess), properties)
 }
 
 type process struct{ *gp.Machine }
