@@ -2,7 +2,6 @@ package classifiers
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/itdl-go/itdl/internal/parameter"
 )
@@ -37,16 +36,15 @@ func Register(classifiers ...Classifier) {
 // Names lists the built-in classifiers, and then the registered ones.
 func Names() []string { return registry.Names() }
 
-// Parse reads one of [Names]. Parameters follow after colons, as in "mine:power=2".
+// Parse reads one of [Names], in any case. Parameters follow after colons, as in "mine:power=2".
 func Parse(text string) (Classifier, error) {
-	fields := strings.Split(text, ":")
-	classifier, err := registry.Find(fields[0])
+	classifier, fields, err := registry.Parse(text)
 	if err != nil {
 		return Classifier{}, err
 	}
-	classifier.tuning, err = classifier.tuning.With(fields[1:])
+	classifier.tuning, err = classifier.tuning.With(fields)
 	if err != nil {
-		return Classifier{}, fmt.Errorf("classifier %s: %w", fields[0], err)
+		return Classifier{}, fmt.Errorf("classifier %s: %w", classifier.tuning.Base, err)
 	}
 	return classifier, nil
 }

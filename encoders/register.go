@@ -1,10 +1,6 @@
 package encoders
 
-import (
-	"strings"
-
-	"github.com/itdl-go/itdl/internal/parameter"
-)
+import "github.com/itdl-go/itdl/internal/parameter"
 
 var registry = newRegistry()
 
@@ -34,10 +30,9 @@ func Names() []string { return registry.Names() }
 // Parse reads one of [Names]. Parameters follow after colons, as in "threshold:noise=0.3", and the name of the first
 // may be left out.
 func Parse(text string) (Encoder, error) {
-	fields := strings.Split(strings.ToLower(text), ":")
-	encoder, err := registry.Find(strings.TrimSpace(fields[0]))
+	encoder, fields, err := registry.Parse(text)
 	if err != nil {
 		return Encoder{}, err
 	}
-	return encoder.with(fields[1:])
+	return encoder.with(fields)
 }

@@ -32,7 +32,8 @@ type Spec struct{ text string }
 // The results of random and pca are proportional to the scale of the input.
 // Those of the other steps do not depend on it. [Register] adds steps of your own.
 func Parse(spec string) (Spec, error) {
-	if spec = strings.TrimSpace(spec); spec == "" || spec == "none" {
+	spec = strings.TrimSpace(spec)
+	if spec == "" || strings.EqualFold(spec, "none") {
 		return Spec{}, nil
 	}
 	var texts []string
@@ -123,15 +124,13 @@ func (s shape) check() error {
 }
 
 func parseStep(text string) (*step, error) {
-	fields := strings.Split(text, ":")
-	name := strings.TrimSpace(fields[0])
-	found, err := registry.Find(name)
+	found, fields, err := registry.Parse(text)
 	if err != nil {
 		return nil, err
 	}
-	values, err := parameter.Read(found.parameters, fields[1:])
+	values, err := parameter.Read(found.parameters, fields)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s: %w", found.name, err)
 	}
 	return &step{kind: found, values: values}, nil
 }

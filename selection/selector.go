@@ -65,14 +65,18 @@ func Names() []string {
 	return names
 }
 
-// Named returns a built-in selector, or one of [Register].
+// Named returns a built-in selector, or one of [Register]. It ignores case and surrounding spaces,
+// unless a selector has the very name that is given.
 func Named(name string) (Selector, error) {
-	for _, selector := range known() {
-		if selector.Name == name {
-			return selector, nil
-		}
+	selectors := known()
+	at := slices.IndexFunc(selectors, func(s Selector) bool { return s.Name == name })
+	if at < 0 {
+		at = slices.IndexFunc(selectors, func(s Selector) bool { return strings.EqualFold(s.Name, strings.TrimSpace(name)) })
 	}
-	return Selector{}, fmt.Errorf("selection: unknown selector %q; choose from %s", name, strings.Join(Names(), ", "))
+	if at < 0 {
+		return Selector{}, fmt.Errorf("selection: unknown selector %q; choose from %s", name, strings.Join(Names(), ", "))
+	}
+	return selectors[at], nil
 }
 
 // Validate returns the error that Shared and Dedicated would give for s, so that it can be refused before other work.

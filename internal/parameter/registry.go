@@ -80,3 +80,11 @@ func (r *Registry[T]) Find(name string) (part T, err error) {
 	}
 	return r.parts[at], nil
 }
+
+// Parse splits a text such as "hog:cells=5" into the part that it names and the fields for [Read].
+// It ignores case and surrounding spaces, since every name in a registry is in lower case.
+func (r *Registry[T]) Parse(text string) (part T, fields []string, err error) {
+	fields = strings.Split(strings.ToLower(text), ":")
+	part, err = r.Find(strings.TrimSpace(fields[0]))
+	return part, fields[1:], err
+}
