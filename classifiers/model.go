@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/guard"
+	"github.com/itdl-go/itdl/internal/knownanswer"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -20,14 +20,14 @@ type Model struct {
 	name              string
 	machine           Machine
 	features, classes int
-	witness           witness
+	answer            knownanswer.Pair
 }
 
-// witness is a made-up code and its scores. A file holds only a classifier's name and state,
-// so this shows a classifier whose code has changed since, or whose state was not all saved.
-type witness struct {
-	Code   Matrix `json:"code"`
-	Scores Matrix `json:"scores"`
+// knownAnswer is a [knownanswer.Pair] as saved. It shows a classifier whose code has changed since training,
+// or whose state was not all saved.
+type knownAnswer struct {
+	Input  Matrix `json:"code"`
+	Output Matrix `json:"scores"`
 }
 
 func newModel(ctx context.Context, name string, machine Machine, problem Problem) (*Model, error) {
@@ -35,12 +35,11 @@ func newModel(ctx context.Context, name string, machine Machine, problem Problem
 	m := &Model{name: name, machine: machine, features: features, classes: problem.Classes}
 	code := linalg.ColumnMeans(problem.X)
 	code[0] += linalg.Spread(problem.X) / 3 // At the mean itself, many machines give every class the same score.
-	m.witness.Code.Dense = mat.NewDense(1, features, code)
-	scores, err := m.scores(ctx, m.witness.Code.Dense)
+	answer, err := knownanswer.Record(func(x *mat.Dense) (*mat.Dense, error) { return m.scores(ctx, x) }, code)
 	if err != nil {
 		return nil, err
 	}
-	m.witness.Scores.Dense = scores
+	m.answer = answer
 	return m, nil
 }
 
@@ -92,7 +91,7 @@ func (m *Model) scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 type savedModel struct {
 	Kind    string          `json:"kind"`
 	Machine json.RawMessage `json:"machine"`
-	Witness witness         `json:"witness"`
+	Answer  knownAnswer     `json:"witness"`
 }
 
 // MarshalJSON implements [json.Marshaler].
@@ -104,7 +103,7 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 	if _, bare := m.machine.(solved); bare {
 		return text, nil
 	}
-	return json.Marshal(savedModel{m.name, text, m.witness})
+	return json.Marshal(savedModel{m.name, text, knownAnswer(m.answer)})
 }
 
 // UnmarshalJSON implements [json.Unmarshaler]. The classifier must be built in or registered.
@@ -128,17 +127,15 @@ func (m *Model) restore(classifier Classifier, saved savedModel) error {
 	if err != nil {
 		return fmt.Errorf("classifier %q: %w", saved.Kind, err)
 	}
-	w := saved.Witness
-	if _, bare := machine.(solved); bare || w.Code.Dense == nil || w.Scores.Dense == nil {
+	answer := knownanswer.Pair(saved.Answer)
+	if _, bare := machine.(solved); bare || answer.Input.Dense == nil || answer.Output.Dense == nil {
 		return fmt.Errorf("its parts are not those of the classifier %q", saved.Kind)
 	}
-	restored := Model{saved.Kind, machine, w.Code.RawMatrix().Cols, w.Scores.RawMatrix().Cols, w}
-	scores, err := restored.Scores(context.Background(), w.Code.Dense)
-	if err == nil && !(w.Scores.Is(scores.Dims()) && graph.RelativeError(scores, w.Scores) <= 1e-6) {
-		err = fmt.Errorf("the classifier %q gives other scores than it did in training", saved.Kind)
-	}
+	restored := Model{saved.Kind, machine, answer.Input.RawMatrix().Cols, answer.Output.RawMatrix().Cols, answer}
+	err = answer.Check(func(x *mat.Dense) (*mat.Dense, error) { return restored.scores(context.Background(), x) })
 	if err != nil {
-		return fmt.Errorf("%w; its code has changed, or its state is not all in exported fields", err)
+		return fmt.Errorf("classifier %q: %w; its code has changed, or its state is not all in exported fields",
+			saved.Kind, err)
 	}
 	*m = restored
 	return nil

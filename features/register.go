@@ -7,13 +7,14 @@ import (
 	"maps"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/guard"
+	"github.com/itdl-go/itdl/internal/knownanswer"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/parameter"
+	"github.com/itdl-go/itdl/internal/store"
 )
 
 var registry = parameter.NewRegistry("step", "features.Register",
@@ -81,9 +82,8 @@ func Register(steps ...Step) {
 // Names lists the built-in steps, and then the registered ones.
 func Names() []string { return registry.Names() }
 
-// witnessName is the learned matrix with a step's result for a made-up row. A file holds no code,
-// so this shows a Transform that has changed since.
-const witnessName = "itdl.witness"
+// knownAnswerName is the learned matrix with a step's result for madeUpRow: see package knownanswer.
+const knownAnswerName = "itdl.witness"
 
 func (own Step) kind() *kind {
 	return &kind{
@@ -98,7 +98,7 @@ func (s *step) input() Input {
 	in.Channels = s.in.channels()
 	in.Learned = Learned{}
 	for name, matrix := range s.learned {
-		if name != witnessName {
+		if name != knownAnswerName {
 			in.Learned[name] = matrix.Dense
 		}
 	}
@@ -140,29 +140,36 @@ func (own Step) learn(ctx context.Context, s *step, training source) error {
 			s.keep(name, mat.DenseCopyOf(checked)) // It may be a view of the rows, which scaling overwrites.
 		}
 	}
-	witness, err := own.stage(s).witness()
+	answer, err := knownanswer.Record(own.stage(s).applyFinite, madeUpRow(s.in.features))
 	if err != nil {
 		return err
 	}
-	s.keep(witnessName, witness)
+	s.keep(knownAnswerName, answer.Output.Dense)
 	return nil
 }
 
 func (own Step) build(s *step) (stage, error) {
-	saved, err := s.recall(witnessName, 1, s.out.features)
+	output, err := s.recall(knownAnswerName, 1, s.out.features)
 	if err != nil {
 		return nil, err
 	}
+	input := mat.NewDense(1, s.in.features, madeUpRow(s.in.features))
+	answer := knownanswer.Pair{Input: store.Matrix{Dense: input}, Output: store.Matrix{Dense: output}}
 	built := own.stage(s)
-	witness, err := built.witness()
-	if err != nil {
-		return nil, err
+	err = answer.Check(built.applyFinite)
+	if errors.Is(err, knownanswer.ErrChanged) {
+		return nil, fmt.Errorf("%w, so its Transform has changed or is random", err)
 	}
-	if !floats.EqualApprox(linalg.Entries(witness), linalg.Entries(saved), 1e-6) {
-		return nil, errors.New("it gives other features for a row than it did before, " +
-			"so its Transform has changed or is random")
+	return built, err
+}
+
+// madeUpRow has fixed values between 0 and 1, so a file need not hold it.
+func madeUpRow(features int) []float64 {
+	row := make([]float64, features)
+	for j := range row {
+		row[j] = float64(1+j*j%7) / 8
 	}
-	return built, nil
+	return row
 }
 
 // ownStage is a fitted Step.
@@ -184,11 +191,9 @@ func (o ownStage) apply(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 	})
 }
 
-// witness transforms a fixed row of values between 0 and 1. A result that is not finite counts as 0.
-func (o ownStage) witness() (*mat.Dense, error) {
-	row := mat.NewDense(1, o.in.Features, nil)
-	row.Apply(func(_, j int, _ float64) float64 { return float64(1+j*j%7) / 8 }, row)
-	result, err := o.apply(context.Background(), row)
+// applyFinite is apply with 0 for a result that is not finite, which a file cannot hold.
+func (o ownStage) applyFinite(x *mat.Dense) (*mat.Dense, error) {
+	result, err := o.apply(context.Background(), x)
 	result.Apply(func(_, _ int, v float64) float64 {
 		if !linalg.IsFinite(v) {
 			return 0
