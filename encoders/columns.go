@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -80,32 +81,28 @@ func typicalDeviation(data graph.Data) *mat.Dense {
 }
 
 func logRelevance(data graph.Data) *mat.Dense {
-	counts := make([]float64, max(0, slices.Max(data.Labels)+1))
 	labeled := make([]float64, len(data.Labels)) // as weights
-	total := 0.0
 	for i, class := range data.Labels {
 		if class != graph.Unlabeled {
-			counts[class]++
 			labeled[i] = 1
-			total++
 		}
 	}
-	return eachColumn(data, 1, func(result, values []float64) {
-		mean, variance := stat.PopMeanVariance(values, labeled)
-		sums := make([]float64, len(counts))
-		for i, class := range data.Labels {
-			if class != graph.Unlabeled {
-				sums[class] += values[i] - mean
-			}
-		}
-		share := 0.0
-		for class, sum := range sums {
-			if variance > 0 && counts[class] > 0 {
-				share += sum * sum / (counts[class] * total * variance)
-			}
-		}
-		result[0] = math.Log(min(1, share)+1/max(1, total)) / 4
+	moments := eachColumn(data, 2, func(moments, values []float64) {
+		moments[0], moments[1] = stat.PopMeanVariance(values, labeled)
 	})
+	means := moments.RawRowView(0)
+	variances := moments.RawRowView(1)
+	signals := linalg.Dense(data.Signals)
+	ratios, _ := linalg.CorrelationRatios(data.Labels, variances, func(dst []float64, row int) {
+		floats.SubTo(dst, signals.RawRowView(row), means)
+	})
+
+	floor := 1 / max(1, floats.Sum(labeled))
+	logs := mat.NewDense(1, len(ratios), nil)
+	for j, ratio := range ratios {
+		logs.Set(0, j, math.Log(min(1, ratio)+floor)/4)
+	}
+	return logs
 }
 
 // octiles is one row: each column's least value, then each one's first octile, and so on. Wide data has none, and gets 1×1.

@@ -8,8 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/simd"
-	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 func (s Scaling) isRelevance() bool { return s == Relevance || s == RelevanceUnit }
@@ -30,8 +28,7 @@ func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, err
 	if len(labels) != samples || slices.Min(labels) < -1 || slices.Max(labels) < 0 {
 		return Scaler{}, fmt.Errorf("%d samples need as many class numbers from 0, and there are %d", samples, len(labels))
 	}
-	between := s.varianceBetween(rows, labels)
-	for j, share := range between {
+	for j, share := range s.correlationRatios(rows, labels) {
 		// A floor keeps the spread finite, and the data whole where every class has the same means.
 		if weighed := s.Spread[j] / max(math.Sqrt(share), 1e-6); linalg.IsFinite(weighed) {
 			s.Spread[j] = weighed
@@ -40,32 +37,16 @@ func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, err
 	return s, nil
 }
 
-// varianceBetween is η² = Σ N_c·(mean_c − mean)²/N of each standardised column, over the labelled samples.
-func (s Scaler) varianceBetween(x *mat.Dense, labels []int) []float64 {
-	_, width := x.Dims()
-	shifted := slices.Clone(labels)
-	for i := range shifted {
-		shifted[i]++
-	}
-	members := stratify.Members(shifted)
-	labeled := len(labels) - len(members[0])
-
-	between, total, row := make([]float64, width), make([]float64, width), make([]float64, width)
-	for _, rows := range members[1:] {
-		sums := make([]float64, width)
-		for _, i := range rows {
-			s.scaleColumns(row, x.RawRowView(i))
-			simd.Axpy(1, row, sums)
-		}
-		for j, sum := range sums {
-			between[j] += sum * sum / float64(max(1, len(rows))*labeled)
-			total[j] += sum / float64(labeled)
+// correlationRatios is η² of each standardised column, over the labelled samples.
+func (s Scaler) correlationRatios(x *mat.Dense, labels []int) []float64 {
+	variances := slices.Repeat([]float64{1}, len(s.Spread))
+	ratios, means := linalg.CorrelationRatios(labels, variances, func(dst []float64, row int) {
+		s.scaleColumns(dst, x.RawRowView(row))
+	})
+	if slices.Min(labels) < 0 { // The columns are centred on all the samples, and not on the labelled ones.
+		for j, mean := range means {
+			ratios[j] = max(0, ratios[j]-mean*mean)
 		}
 	}
-	if labeled < len(labels) { // Otherwise the mean is 0.
-		for j, mean := range total {
-			between[j] = max(0, between[j]-mean*mean)
-		}
-	}
-	return between
+	return ratios
 }
