@@ -26,10 +26,7 @@ func (p process) Report() Report {
 }
 
 func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
-	settings := gp.Settings{
-		C: s.C, RelativeGamma: s.RelativeGamma,
-		Balanced: s.Balanced, Unbounded: s.Unbounded, Seed: s.Seed, Progress: s.Progress,
-	}
+	settings := s.forSolver()
 	if spread := linalg.Spread(p.X); s.Gamma > 0 {
 		settings.RelativeGamma = s.Gamma * spread * spread
 	}
@@ -37,6 +34,6 @@ func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
 		settings.RelativeGamma = cmp.Or(settings.RelativeGamma, gamma)
 		settings.C = cmp.Or(settings.C, 1/noise)
 	}
-	machine, err := gp.Fit(ctx, gp.Samples{X: p.X, Labels: p.Labels, Groups: p.Groups, Classes: p.Classes}, settings)
+	machine, err := gp.Fit(ctx, p.forSolver(s.Balanced), settings)
 	return process{machine}, err
 }

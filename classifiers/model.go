@@ -87,9 +87,10 @@ func (m *Model) scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 	return linalg.Checked("its scores", scores)
 }
 
-// savedModel is a model's JSON form. A machine of the first two formats has no such wrapping: see solved.
+// savedModel is a model's JSON form. A bare machine is not wrapped: its own keys follow Kind and Classes.
 type savedModel struct {
 	Kind    string          `json:"kind"`
+	Classes int             `json:"classes,omitzero"`
 	Machine json.RawMessage `json:"machine"`
 	Answer  knownAnswer     `json:"witness"`
 }
@@ -100,10 +101,10 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("classifier %q: %w", m.name, err)
 	}
-	if _, bare := m.machine.(solved); bare {
+	if _, isBare := m.machine.(bare); isBare {
 		return text, nil
 	}
-	return json.Marshal(savedModel{m.name, text, knownAnswer(m.answer)})
+	return json.Marshal(savedModel{Kind: m.name, Machine: text, Answer: knownAnswer(m.answer)})
 }
 
 // UnmarshalJSON implements [json.Unmarshaler]. The classifier must be built in or registered.
@@ -117,25 +118,48 @@ func (m *Model) UnmarshalJSON(text []byte) error {
 		return err
 	}
 	if saved.Machine == nil {
-		return m.restoreSolved(text)
+		err = m.restoreBare(classifier, saved, text)
+	} else {
+		err = m.restore(classifier, saved)
 	}
-	return m.restore(classifier, saved)
+	if err != nil {
+		return fmt.Errorf("classifier %q: %w", saved.Kind, err)
+	}
+	return nil
+}
+
+var errParts = errors.New("its parts are not those of this classifier")
+
+func (m *Model) restoreBare(classifier Classifier, saved savedModel, text []byte) error {
+	decoded, err := classifier.decode(text)
+	if err != nil {
+		return err
+	}
+	machine, isBare := decoded.(bare)
+	if !isBare || saved.Classes < 2 { // Without that key, the machine's embedded state may be nil.
+		return errParts
+	}
+	features, err := machine.validate()
+	if err != nil {
+		return err
+	}
+	*m = Model{name: saved.Kind, machine: machine, features: features, classes: saved.Classes}
+	return nil
 }
 
 func (m *Model) restore(classifier Classifier, saved savedModel) error {
 	machine, err := classifier.decode(saved.Machine)
 	if err != nil {
-		return fmt.Errorf("classifier %q: %w", saved.Kind, err)
+		return err
 	}
 	answer := knownanswer.Pair(saved.Answer)
-	if _, bare := machine.(solved); bare || answer.Input.Dense == nil || answer.Output.Dense == nil {
-		return fmt.Errorf("its parts are not those of the classifier %q", saved.Kind)
+	if _, isBare := machine.(bare); isBare || answer.Input.Dense == nil || answer.Output.Dense == nil {
+		return errParts
 	}
 	restored := Model{saved.Kind, machine, answer.Input.RawMatrix().Cols, answer.Output.RawMatrix().Cols, answer}
 	err = answer.Check(func(x *mat.Dense) (*mat.Dense, error) { return restored.scores(context.Background(), x) })
 	if err != nil {
-		return fmt.Errorf("classifier %q: %w; its code has changed, or its state is not all in exported fields",
-			saved.Kind, err)
+		return fmt.Errorf("%w; its code has changed, or its state is not all in exported fields", err)
 	}
 	*m = restored
 	return nil

@@ -1,6 +1,7 @@
 package test
 
 import (
+	"context"
 	"encoding/json"
 	"os"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/internal/classify"
 )
 
@@ -37,21 +39,30 @@ func classifyMatrix(rows [][]float64) *mat.Dense {
 	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
 }
 
-func (c classifyCase) fit(t *testing.T, kind string) *classify.Model {
+func (c classifyCase) fit(t *testing.T, classifier classifiers.Classifier) *classifiers.Model {
 	t.Helper()
-	model, err := classify.Fit(t.Context(), classifyMatrix(c.X), c.Labels, classify.Settings{Kind: kind, C: c.C, Gamma: c.Gamma})
+	problem := classifiers.Problem{X: classifyMatrix(c.X), Labels: c.Labels}
+	model, err := classifier.Fit(t.Context(), problem, classifiers.Settings{C: c.C, Gamma: c.Gamma})
 	if err != nil {
 		t.Fatal(err)
 	}
 	return model
 }
 
+type linearSVM interface {
+	Affine() (weights *mat.Dense, bias []float64)
+}
+
+type kernelSVM interface {
+	Decisions(ctx context.Context, kernel classify.Kernel, x *mat.Dense) (*mat.Dense, error)
+}
+
 func TestLinearSVMMatchesLIBLINEAR(t *testing.T) {
 	for _, c := range classifyCases(t, classify.Linear) {
 		t.Run(c.Name, func(t *testing.T) {
-			model := c.fit(t, classify.Linear)
+			weights, bias := c.fit(t, classifiers.Linear()).Machine().(linearSVM).Affine()
 			for class, want := range c.Weights { // With two classes LIBLINEAR keeps the first alone.
-				got := append(mat.Row(nil, class, model.Weights), model.Bias[class])
+				got := append(mat.Row(nil, class, weights), bias[class])
 				if gap := floats.Distance(got, want, 2) / floats.Norm(want, 2); !(gap < 1e-6) {
 					t.Errorf("class %d: the weights differ by %.2g relative", class, gap)
 				}
@@ -63,8 +74,8 @@ func TestLinearSVMMatchesLIBLINEAR(t *testing.T) {
 func TestGaussianSVMMatchesLIBSVM(t *testing.T) {
 	for _, c := range classifyCases(t, classify.RBF) {
 		t.Run(c.Name, func(t *testing.T) {
-			model, queries := c.fit(t, classify.RBF), classifyMatrix(c.Queries)
-			decisions, err := model.Decisions(t.Context(), queries)
+			model, queries := c.fit(t, classifiers.RBF()), classifyMatrix(c.Queries)
+			decisions, err := model.Machine().(kernelSVM).Decisions(t.Context(), classify.GaussianKernel, queries)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -72,8 +83,13 @@ func TestGaussianSVMMatchesLIBSVM(t *testing.T) {
 			if !mat.EqualApprox(decisions, classifyMatrix(c.Decisions), 3e-3) {
 				t.Errorf("decisions\n%.4f\nwant\n%v", mat.Formatted(decisions), c.Decisions)
 			}
-			if predicted, err := model.Predict(t.Context(), queries); err != nil || !slices.Equal(predicted, c.Predicted) {
-				t.Errorf("predicted %v, %v; want %v", predicted, err, c.Predicted)
+			scores, err := model.Scores(t.Context(), queries)
+			if err != nil {
+				t.Fatal(err)
+			}
+			predicted := classify.Winners(scores)
+			if !slices.Equal(predicted, c.Predicted) {
+				t.Errorf("predicted %v, want %v", predicted, c.Predicted)
 			}
 		})
 	}

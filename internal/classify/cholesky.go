@@ -54,6 +54,34 @@ func (s *symmetric) addProducts(start, end int, sign float64, b simd.Rows, depth
 	}
 }
 
+// A batch adds sign·v·x̃x̃ᵀ to a scatter matrix for rows x̃ = (x, 1) of weight v.
+// It gathers them, so that one product serves many.
+type batch struct {
+	scatter *symmetric
+	sign    float64
+	block   []float64
+	filled  int
+}
+
+// add returns √v·x̃, which holds until the next call.
+func (b *batch) add(x []float64, weight float64) []float64 {
+	b.block = resized(b.block, stripDepth*b.scatter.Stride)
+	row := b.block[b.filled*b.scatter.Stride:][:len(x)+1]
+	root := math.Sqrt(weight)
+	floats.ScaleTo(row[:len(x)], root, x)
+	row[len(x)] = root
+	b.filled++
+	if b.filled == stripDepth {
+		b.flush()
+	}
+	return row
+}
+
+func (b *batch) flush() {
+	b.scatter.addProducts(0, b.scatter.n, b.sign, simd.Rows{Data: b.block, Stride: b.scatter.Stride}, b.filled)
+	b.filled = 0
+}
+
 // solveRidge replaces b by the solution of (S + ridge·I)x = b, for a positive semi-definite S,
 // and S by the Cholesky factor U with UᵀU = S + ridge·I.
 func (s *symmetric) solveRidge(ctx context.Context, ridge float64, b []float64) error {

@@ -12,24 +12,16 @@ import (
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
-// The histogram-intersection kernel is Σ min(xⱼ, x′ⱼ) = (Σ xⱼ + Σ x′ⱼ − ‖x − x′‖₁)/2. An SVM's bias
-// absorbs the terms in one row alone, so 1 − γ‖x − x′‖₁ gives the same machine at a cost of C/2γ.
-// That form has ones on its diagonal and allows centring, as the Gaussian does, and holds for negative values too.
+// IntersectionKernel is 1 − γ‖x − x′‖₁. No matrix product speeds it, and every pair of classes and every fold
+// asks for the same values again, so it is tabulated.
+var IntersectionKernel = Kernel{name: Intersection, against: intersections, load: loader(intersections), tabulated: true}
 
-// intersectionGamma is 1 over twice the rows' mean L1 distance from their centre, so that one C suits any scale.
-func intersectionGamma(x *mat.Dense, center []float64) float64 {
-	rows, sum := x.RawMatrix().Rows, 0.0
-	for i := range rows {
-		sum += floats.Distance(x.RawRowView(i), center, 1)
-	}
-	if sum <= 1e-100 {
-		return 1
-	}
-	return float64(rows) / (2 * sum)
+func intersections(vectors *mat.Dense, gamma float64) func(x *mat.Dense) *mat.Dense {
+	return func(x *mat.Dense) *mat.Dense { return intersect(x, vectors, gamma) }
 }
 
-// intersections returns 1 − γ‖aᵢ − bⱼ‖₁ for all pairs of rows, by ‖d‖₁ = 2 Σ max(d, 0) − Σ d.
-func intersections(a, b *mat.Dense, gamma float64) *mat.Dense {
+// intersect returns 1 − γ‖aᵢ − bⱼ‖₁ for all pairs of rows, by ‖d‖₁ = 2 Σ max(d, 0) − Σ d.
+func intersect(a, b *mat.Dense, gamma float64) *mat.Dense {
 	const span, band = 32 * simd.Line, 32 // features and rows of b that stay in the cache together
 	rows, features := a.Dims()
 	columns, _ := b.Dims()
@@ -74,42 +66,45 @@ func excess(a, b, scratch, ones []float64) (sum float64) {
 	return sum
 }
 
-// kernelFunc returns a kernel's values for all pairs of a row of a and a row of b.
-type kernelFunc func(a, b *mat.Dense) *mat.Dense
-
-// intersectionKernel returns the kernel, and the rows and centre to give it in training. It has no matrix
-// product to speed it, and every pair of classes and every fold asks for the same values again. So up
-// to maxRows it is computed once, and a row stands for itself by its number in that table.
-func intersectionKernel(ctx context.Context, x *mat.Dense, center []float64, gamma float64, maxRows int) (kernelFunc, *mat.Dense, []float64, error) {
+// tabulate computes the kernel among the rows of x, and makes the trainer look it up from then on.
+// It returns the rows to train on, each of which is just its number in the table.
+func (t *kernelTrainer) tabulate(ctx context.Context, x *mat.Dense, gamma float64) (*mat.Dense, error) {
 	n, _ := x.Dims()
-	if n > maxRows {
-		return func(a, b *mat.Dense) *mat.Dense { return intersections(a, b, gamma) }, x, center, nil
-	}
-	x = subtract(mat.DenseCopyOf(x), center)
-	lower, numbers := mat.NewDense(n, n, nil), mat.NewDense(n, 1, nil)
-	numbers.Apply(func(i, _ int, _ float64) float64 { return float64(i) }, numbers)
+	x = subtract(mat.DenseCopyOf(x), t.center)
+	lower := mat.NewDense(n, n, nil)
 	err := parallel.Chunks(ctx, n, 64, func(start, end int) error {
-		linalg.Slice(lower, start, end).Copy(intersections(linalg.Slice(x, start, end), linalg.Slice(x, 0, end), gamma))
+		values := t.kernel.against(linalg.Slice(x, 0, end), gamma)(linalg.Slice(x, start, end))
+		linalg.Slice(lower, start, end).Copy(values)
 		return nil
 	})
-	return func(a, b *mat.Dense) *mat.Dense {
-		kernel := mat.NewDense(a.RawMatrix().Rows, b.RawMatrix().Rows, nil)
-		kernel.Apply(func(i, j int, _ float64) float64 {
-			i, j = int(a.At(i, 0)), int(b.At(j, 0))
-			return lower.At(max(i, j), min(i, j))
-		}, kernel)
-		return kernel
-	}, numbers, []float64{0}, err
+	lookUp := func(vectors *mat.Dense, _ float64) func(rows *mat.Dense) *mat.Dense {
+		return func(rows *mat.Dense) *mat.Dense {
+			values := mat.NewDense(rows.RawMatrix().Rows, vectors.RawMatrix().Rows, nil)
+			values.Apply(func(i, j int, _ float64) float64 {
+				row, vector := int(rows.At(i, 0)), int(vectors.At(j, 0))
+				return lower.At(max(row, vector), min(row, vector))
+			}, values)
+			return values
+		}
+	}
+	t.kernel = Kernel{name: t.kernel.name, against: lookUp, load: loader(lookUp)}
+	t.center = []float64{0}
+	numbers := mat.NewDense(n, 1, nil)
+	numbers.Apply(func(i, _ int, _ float64) float64 { return float64(i) }, numbers)
+	return numbers, err
 }
 
-// loadFunc is load for any kernel with ones on its diagonal.
-func (k *kernelCache) loadFunc(between kernelFunc, points *mat.Dense, maxEntries int) {
-	k.reset(points.RawMatrix().Rows, maxEntries)
-	k.compute = func(missing []int) {
-		kernel := between(linalg.Rows(points, missing), points)
-		for i, row := range missing {
-			copy(k.row(row), kernel.RawRowView(i))
-			k.row(row)[row] = 1
+// loader is Kernel.load for a kernel that has no faster way.
+func loader(against kernelAgainst) func(*kernelCache, *mat.Dense, []int, []float64, float64, int) {
+	return func(cache *kernelCache, x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
+		points := subtract(linalg.Rows(x, rows), center)
+		cache.reset(len(rows), maxEntries)
+		cache.compute = func(missing []int) {
+			values := against(points, gamma)(linalg.Rows(points, missing))
+			for i, row := range missing {
+				copy(cache.row(row), values.RawRowView(i))
+				cache.row(row)[row] = 1
+			}
 		}
 	}
 }

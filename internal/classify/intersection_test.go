@@ -9,18 +9,19 @@ import (
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 func TestIntersectionsMatchThePlainSum(t *testing.T) {
 	simd.EachPath(func(path string) {
 		for _, features := range []int{1, 33, 512, 1100} {
-			x, _ := blobs(45, features, 2, 1)
+			x, _ := testkit.Blobs(45, features, 2, 1)
 			a, b := linalg.Slice(x, 0, 7), linalg.Slice(x, 5, 45)
 			want := mat.NewDense(7, 40, nil)
 			want.Apply(func(i, j int, _ float64) float64 {
 				return 1 - 0.01*floats.Distance(a.RawRowView(i), b.RawRowView(j), 1)
 			}, want)
-			if !mat.EqualApprox(intersections(a, b, 0.01), want, 1e-12) {
+			if !mat.EqualApprox(intersect(a, b, 0.01), want, 1e-12) {
 				t.Errorf("%s, %d features: the kernels differ", path, features)
 			}
 		}
@@ -30,10 +31,11 @@ func TestIntersectionsMatchThePlainSum(t *testing.T) {
 // The machine must be the optimal one for Σ min(x, x′) itself, on histograms and on signed rows.
 func TestIntersectionSolvesTheSVMOfMinima(t *testing.T) {
 	for lift, rows := range map[float64]int{0: 300, 10: 300, 5: maxGramRows + 1} { // with and without the table
-		x, labels := blobs(rows, 6, 2, 0.5+float64(rows/maxGramRows))
+		x, labels := testkit.Blobs(rows, 6, 2, 0.5+float64(rows/maxGramRows))
 		floats.AddConst(lift, linalg.Entries(x))
-		model := mustFit(t, x, labels, Settings{Kind: Intersection, C: 3})
-		decisions, err := model.Decisions(t.Context(), x)
+		model, err := FitKernelSVM(t.Context(), IntersectionKernel, newSamples(x, labels, nil), Settings{C: 3, Gamma: 0.08})
+		check(t, err)
+		decisions, err := model.Decisions(t.Context(), IntersectionKernel, x)
 		check(t, err)
 		alphas, offsets := make([]float64, len(labels)), make([]float64, len(labels))
 		for i := range labels {
@@ -58,9 +60,9 @@ func TestIntersectionSolvesTheSVMOfMinima(t *testing.T) {
 }
 
 func BenchmarkIntersections(b *testing.B) {
-	x, _ := blobs(200, 4200, 2, 1)
+	x, _ := testkit.Blobs(200, 4200, 2, 1)
 	b.ResetTimer()
 	for range b.N {
-		intersections(x, x, 1)
+		intersect(x, x, 1)
 	}
 }

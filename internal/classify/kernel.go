@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/gauss"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 )
@@ -17,6 +18,45 @@ const (
 	tileWidth    = 32
 	tilesPerTask = 64
 )
+
+// A Kernel has ones on its diagonal, and stays the same when the rows are centred.
+type Kernel struct {
+	name    string
+	against kernelAgainst
+	// load points a cache at the given rows of x less center, reusing its memory.
+	load func(cache *kernelCache, x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int)
+	// euclidean says that it depends on ‖x − x′‖ alone.
+	euclidean bool
+	// tabulated says that training should compute each value once and look it up. γ must then be given.
+	tabulated bool
+}
+
+// kernelAgainst returns a function for the kernel between any rows and these vectors. A call may overwrite the last result.
+type kernelAgainst func(vectors *mat.Dense, gamma float64) func(x *mat.Dense) *mat.Dense
+
+// GaussianKernel is exp(−γ‖x − x′‖²).
+var GaussianKernel = Kernel{name: "Gaussian", against: gaussians, load: (*kernelCache).loadGaussian, euclidean: true}
+
+func gaussians(vectors *mat.Dense, gamma float64) func(x *mat.Dense) *mat.Dense {
+	count, features := vectors.Dims()
+	depth, root, scaled := features+gauss.Extra, math.Sqrt(gamma), make([]float64, features)
+	right := mat.NewDense(count, depth, nil)
+	for i := range count {
+		gauss.Right(right.RawRowView(i), 1, floats.ScaleTo(scaled, root, vectors.RawRowView(i)), 0)
+	}
+	var left, values []float64
+	return func(x *mat.Dense) *mat.Dense {
+		rows, _ := x.Dims()
+		left, values = resized(left, rows*depth), resized(values, rows*count)
+		for i := range rows {
+			gauss.Left(left[i*depth:], 1, floats.ScaleTo(scaled, root, x.RawRowView(i)))
+		}
+		kernel := mat.NewDense(rows, count, values)
+		linalg.MulTo(kernel, mat.NewDense(rows, depth, left), right.T())
+		simd.ExpCapped(values, 0)
+		return kernel
+	}
+}
 
 // kernelCache serves rows of a kernel matrix. It computes the missing ones together,
 // the Gaussian's by a matrix product, and overwrites in turn those that no recent working set had.
@@ -37,8 +77,7 @@ type cacheSlot struct{ row, used int }
 
 func resized(s []float64, n int) []float64 { return slices.Grow(s[:0], n)[:n] }
 
-// load points the cache at the given rows of x less center, reusing its memory.
-func (k *kernelCache) load(x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
+func (k *kernelCache) loadGaussian(x *mat.Dense, rows []int, center []float64, gamma float64, maxEntries int) {
 	features := len(center)
 	k.reset(len(rows), maxEntries)
 	k.depth, k.compute = features+gauss.Extra, k.computeGaussian

@@ -2,7 +2,6 @@ package classify
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,25 +9,30 @@ import (
 
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
-	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // knnSearchRows is about the most rows that are left out in turn.
 const knnSearchRows = 8000
 
-func fitKNN(ctx context.Context, data samples, settings Settings) (*Model, error) {
-	if settings.Neighbors > len(data.labels) {
-		return nil, fmt.Errorf("%d neighbors were asked for, but there are only %d training rows",
-			settings.Neighbors, len(data.labels))
-	}
-	center := centralValues(data.x)
-	model := &Model{
-		Kind: KNN, Classes: data.classes, Neighbors: settings.Neighbors, Center: center,
-		Vectors: store.Matrix{Dense: subtract(mat.DenseCopyOf(data.x), center)}, Labels: slices.Clone(data.labels),
-	}
+// Voters are training rows, of which the nearest Neighbors vote. Their JSON is part of the model format.
+type Voters struct {
+	Classes   int `json:"classes"`
+	Neighbors int `json:"neighbors"`
+	Findings
+	Kept
+	// Votes, if present, is what a neighbour of each class counts for.
+	Votes []float64 `json:"votes,omitempty"`
+}
+
+// FitVoters keeps the rows, and chooses the number of neighbours unless it is given.
+func FitVoters(ctx context.Context, data Samples, settings Settings) (*Voters, error) {
+	model := &Voters{Classes: data.Classes, Neighbors: settings.Neighbors}
+	model.Center = centralValues(data.X)
+	model.Vectors.Dense = subtract(mat.DenseCopyOf(data.X), model.Center)
+	model.Labels = slices.Clone(data.Labels)
 	if settings.Balanced {
-		model.Votes = data.weights
+		model.Votes = data.Weights
 	}
 	if model.Neighbors == 0 {
 		return model, model.chooseNeighbors(ctx, data, settings)
@@ -52,8 +56,8 @@ func centralValues(x *mat.Dense) []float64 {
 }
 
 // chooseNeighbors classifies rows by those outside their group, and takes the smallest count that does best.
-func (m *Model) chooseNeighbors(ctx context.Context, data samples, settings Settings) error {
-	groups := data.groups
+func (m *Voters) chooseNeighbors(ctx context.Context, data Samples, settings Settings) error {
+	groups := data.Groups
 	if groups == nil {
 		groups = stratify.Complement(nil, len(m.Labels))
 	}
@@ -83,11 +87,12 @@ func (m *Model) chooseNeighbors(ctx context.Context, data samples, settings Sett
 			best, m.Neighbors = result, k
 		}
 	}
-	best.record(m)
+	m.record(best)
 	return nil
 }
 
-func (m *Model) scoreKNN(ctx context.Context, x, scores *mat.Dense) error {
+// Shares fills scores, which start as zeros, with each class's share of the vote.
+func (m *Voters) Shares(ctx context.Context, scores, x *mat.Dense) error {
 	neighbors, err := m.nearest(ctx, subtract(mat.DenseCopyOf(x), m.Center), m.Neighbors, func(int, int) bool { return true })
 	for i, list := range neighbors {
 		shares := scores.RawRowView(i)
@@ -99,7 +104,7 @@ func (m *Model) scoreKNN(ctx context.Context, x, scores *mat.Dense) error {
 }
 
 // nearest lists the k nearest eligible vectors for each centred row. Of equally distant ones, the first wins.
-func (m *Model) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(query, vector int) bool) ([]shortlist, error) {
+func (m *Voters) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(query, vector int) bool) ([]shortlist, error) {
 	lists := make([]shortlist, x.RawMatrix().Rows)
 	for i := range lists {
 		lists[i] = newShortlist(k)
@@ -128,7 +133,7 @@ func (m *Model) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(
 
 // vote adds up the votes of neighbours listed nearest first, and returns the winner, or −1 if there are none.
 // Of tied classes, the one with the nearest member wins.
-func (m *Model) vote(votes []float64, neighbors []int) int {
+func (m *Voters) vote(votes []float64, neighbors []int) int {
 	for _, row := range neighbors {
 		if class := m.Labels[row]; m.Votes != nil {
 			votes[class] += m.Votes[class]

@@ -2,7 +2,6 @@ package classify
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -22,23 +21,32 @@ const (
 	finalSteps       = 500
 )
 
-// fitLinear trains one machine for each class against the rest, as LIBLINEAR's -s 2 -B 1 does.
+// LinearSVM gives class c the score Weights[c]·x + Bias[c]. Its JSON is part of the model format.
+type LinearSVM struct {
+	Classes int     `json:"classes"`
+	C       float64 `json:"c,omitzero"`
+	Findings
+	Weights store.Matrix `json:"weights"`
+	Bias    []float64    `json:"bias"`
+}
+
+// FitLinear trains one machine for each class against the rest, as LIBLINEAR's -s 2 -B 1 does.
 // The bias is penalised like a weight, so it serves best on rows near the origin and of about unit length.
-func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, error) {
+func FitLinear(ctx context.Context, data Samples, settings Settings) (*LinearSVM, error) {
 	whole, err := newSpace(ctx, data)
 	if err != nil {
 		return nil, err
 	}
-	model := &Model{Kind: Linear, Classes: data.classes, C: settings.C}
-	variance, mean := data.variance(), linalg.ColumnMeans(data.x)
+	model := &LinearSVM{Classes: data.Classes, C: settings.C}
+	variance, mean := data.Variance(), linalg.ColumnMeans(data.X)
 	offset := simd.Dot(mean, mean)
 	if whole.gram != nil && variance < 1e-12*(1+offset) || variance < 1e-12*offset {
 		model.Warnings = append(model.Warnings, "the rows differ so little that rounding may spoil the linear SVM: centre and scale the features")
 	}
-	trainer := linearTrainer{costs: costGrid(variance, offset), meter: &meter{total: data.classes, report: settings.Progress}}
+	trainer := linearTrainer{costs: costGrid(variance, offset), meter: &meter{total: data.Classes, report: settings.Progress}}
 	if model.C == 0 {
 		subset, searched := data.atMost(linearSearchRows, settings.Seed), whole
-		if subset.x != data.x {
+		if subset.X != data.X {
 			if searched, err = newSpace(ctx, subset); err != nil {
 				return nil, err
 			}
@@ -46,7 +54,7 @@ func fitLinear(ctx context.Context, data samples, settings Settings) (*Model, er
 		if err := trainer.chooseC(ctx, searched, subset, subset.folds(settings.Seed), model); err != nil {
 			return nil, err
 		}
-		trainer.meter.leave(data.classes)
+		trainer.meter.leave(data.Classes)
 	}
 	return model, trainer.train(ctx, whole, data, model, finalSteps)
 }
@@ -76,12 +84,12 @@ func (t *linearTrainer) workspace() *workspace {
 }
 
 // chooseC follows the grid upwards, each solution starting the next, until validation has clearly peaked.
-func (t *linearTrainer) chooseC(ctx context.Context, s *space, data samples, folds [][]int, model *Model) error {
+func (t *linearTrainer) chooseC(ctx context.Context, s *space, data Samples, folds [][]int, model *LinearSVM) error {
 	model.C = t.costs[4] // stands if no row can be held out
 	var machines []*machine
 	for _, held := range folds {
-		for class := range data.classes {
-			machines = append(machines, newMachine(s, data.labels, class, held))
+		for class := range data.Classes {
+			machines = append(machines, newMachine(s, data.Labels, class, held))
 		}
 	}
 	t.meter.total += len(t.costs) * len(machines)
@@ -110,23 +118,23 @@ func (t *linearTrainer) chooseC(ctx context.Context, s *space, data samples, fol
 		}
 		previous = result
 	}
-	best.record(model)
+	model.record(best)
 	return nil
 }
 
 // scoreMachines scores each fold's machines on the rows that they hold out.
-func scoreMachines(machines []*machine, data samples, folds [][]int) score {
+func scoreMachines(machines []*machine, data Samples, folds [][]int) score {
 	var result score
-	outputs := make([]float64, data.classes)
+	outputs := make([]float64, data.Classes)
 	for fold, held := range folds {
 		for _, row := range held {
 			for class := range outputs {
-				outputs[class] = machines[fold*data.classes+class].outputs[row]
+				outputs[class] = machines[fold*data.Classes+class].outputs[row]
 				slack := max(0, 1+outputs[class])
-				if class == data.labels[row] {
+				if class == data.Labels[row] {
 					slack = max(0, 1-outputs[class])
 				}
-				result.loss += data.weights[data.labels[row]] * slack * slack
+				result.loss += data.Weights[data.Labels[row]] * slack * slack
 			}
 			result.count(data, row, floats.MaxIdx(outputs))
 		}
@@ -135,12 +143,12 @@ func scoreMachines(machines []*machine, data samples, folds [][]int) score {
 }
 
 // train fills in the model's weights for its C.
-func (t *linearTrainer) train(ctx context.Context, s *space, data samples, model *Model, maxSteps int) error {
+func (t *linearTrainer) train(ctx context.Context, s *space, data Samples, model *LinearSVM, maxSteps int) error {
 	features := data.features()
-	model.Weights, model.Bias = store.Matrix{Dense: mat.NewDense(data.classes, features, nil)}, make([]float64, data.classes)
-	converged := make([]bool, data.classes)
-	err := parallel.Try(ctx, data.classes, func(class int) (err error) {
-		m, w := newMachine(s, data.labels, class, nil), t.workspace()
+	model.Weights, model.Bias = store.Matrix{Dense: mat.NewDense(data.Classes, features, nil)}, make([]float64, data.Classes)
+	converged := make([]bool, data.Classes)
+	err := parallel.Try(ctx, data.Classes, func(class int) (err error) {
+		m, w := newMachine(s, data.Labels, class, nil), t.workspace()
 		defer t.workspaces.put(w)
 		defer t.meter.step()
 		// At a large C, Newton's steps from afar are short: approach through smaller values.
@@ -155,20 +163,6 @@ func (t *linearTrainer) train(ctx context.Context, s *space, data samples, model
 		model.Bias[class] = weights[features]
 		return err
 	})
-	warnUnconverged(model, converged, "linear", maxSteps)
+	model.warnUnconverged(converged, "linear", maxSteps, model.C)
 	return err
-}
-
-func warnUnconverged(model *Model, converged []bool, name string, limit int) {
-	stopped := 0
-	for _, ok := range converged {
-		if !ok {
-			stopped++
-		}
-	}
-	if stopped > 0 {
-		model.Warnings = append(model.Warnings, fmt.Sprintf(
-			"the %s SVM reached its limit of %d iterations in %d of %d problems: try a C below %.3g, or scale the features",
-			name, limit, stopped, len(converged), model.C))
-	}
 }

@@ -30,63 +30,63 @@ const (
 )
 
 // expectedVectors extrapolates the support vectors of two pilot machines, as a power of their rows.
-func (t *rbfTrainer) expectedVectors(ctx context.Context, data samples, chosen rbfChoice, seed uint64) (int, error) {
-	pilot := &rbfTrainer{intersection: t.intersection, center: t.center, tolerance: searchTolerance, maxSteps: searchSteps, meter: new(meter)}
+func (t *kernelTrainer) expectedVectors(ctx context.Context, data Samples, chosen kernelChoice, seed uint64) (int, error) {
+	pilot := &kernelTrainer{kernel: t.kernel, center: t.center, tolerance: searchTolerance, maxSteps: searchSteps, meter: new(meter)}
 	var rows, vectors [2]float64
-	data.groups = nil // A single group may hold most of the rows.
+	data.Groups = nil // A single group may hold most of the rows.
 	for i := range rows {
-		part := data.atMost(min(pilotRows, len(data.labels))/(2-i), seed)
+		part := data.atMost(min(pilotRows, len(data.Labels))/(2-i), seed)
 		path, err := pilot.train(ctx, part, nil, chosen.gamma, []float64{chosen.c})
 		if err != nil {
 			return 0, err
 		}
-		rows[i], vectors[i] = float64(len(part.labels)), float64(len(pilot.model(part, path[0]).Labels))
+		rows[i], vectors[i] = float64(len(part.Labels)), float64(len(pilot.model(part, path[0]).Labels))
 	}
 	growth := math.Log2(max(1, min(vectors[1]/vectors[0], 2)))
-	return int(vectors[1] * math.Pow(float64(len(data.labels))/rows[1], growth)), nil
+	return int(vectors[1] * math.Pow(float64(len(data.Labels))/rows[1], growth)), nil
 }
 
-// fitLowRank completes a model that has its kernel and C. No exact machine on a part of the rows has scores
+// fitLowRank completes a model that has its γ and C. No exact machine on a part of the rows has scores
 // of the same scale, so it holds out a few whole groups for a temperature of its own.
-func fitLowRank(ctx context.Context, data samples, model *Model, settings Settings, centres int, progress *meter) error {
+func (model *KernelSVM) fitLowRank(
+	ctx context.Context, kernel Kernel, data Samples, settings Settings, centres int, progress *meter,
+) error {
 	held := data.fewGroups(settings.Seed)
 	untrained := *model
-	if err := solveLowRank(ctx, data, data.membersWithout(held), model, settings.Seed, centres, progress); err != nil {
+	err := model.solveLowRank(ctx, kernel, data, data.membersWithout(held), settings.Seed, centres, progress)
+	if err != nil || held == nil {
 		return err
 	}
-	if held == nil {
-		return nil
-	}
-	scored := stratify.Among(held, data.labels, 2*pilotRows, settings.Seed)
-	scores, err := model.Scores(ctx, linalg.Rows(data.x, scored))
+	scored := stratify.Among(held, data.Labels, 2*pilotRows, settings.Seed)
+	scores, err := model.Scores(ctx, kernel, linalg.Rows(data.X, scored))
 	if err != nil {
 		return err
 	}
-	temperature := Temperature(scores, stratify.Pick(data.labels, scored), settings.Balanced)
+	temperature := Temperature(scores, stratify.Pick(data.Labels, scored), settings.Balanced)
 	if !data.canSpare(held) {
 		*model = untrained
-		err = solveLowRank(ctx, data, data.membersWithout(nil), model, settings.Seed, centres, new(meter))
+		err = model.solveLowRank(ctx, kernel, data, data.membersWithout(nil), settings.Seed, centres, new(meter))
 	}
 	model.Temperature = temperature
 	return err
 }
 
 // fewGroups lists the rows of one in fifty groups, or of fewer if those have over pilotRows. Tiny data has none.
-func (s samples) fewGroups(seed uint64) []int {
-	rounds := stratify.Group(s.labels, s.groups).Rounds(heldOneIn, 1, seed)
+func (s Samples) fewGroups(seed uint64) []int {
+	rounds := stratify.Group(s.Labels, s.Groups).Rounds(heldOneIn, 1, seed)
 	if len(rounds) == 0 {
 		return nil
 	}
 	rows := rounds[0]
-	groups := stratify.Group(stratify.Pick(s.labels, rows), stratify.Pick(s.groups, rows))
+	groups := stratify.Group(stratify.Pick(s.Labels, rows), stratify.Pick(s.Groups, rows))
 	return stratify.Pick(rows, groups.Sample(pilotRows, seed))
 }
 
 // canSpare reports whether the held rows are so small a part of every class that the model need not learn from them.
-func (s samples) canSpare(held []int) bool {
+func (s Samples) canSpare(held []int) bool {
 	const mostOneIn = heldOneIn / 2
-	members := stratify.Members(s.labels)
-	for class, rows := range stratify.Members(stratify.Pick(s.labels, held)) {
+	members := stratify.Members(s.Labels)
+	for class, rows := range stratify.Members(stratify.Pick(s.Labels, held)) {
 		if mostOneIn*len(rows) > len(members[class]) {
 			return false
 		}
@@ -95,14 +95,16 @@ func (s samples) canSpare(held []int) bool {
 }
 
 // solveLowRank takes k-means centres of each class for the vectors. A pair's machine combines those of its two classes.
-func solveLowRank(ctx context.Context, data samples, members [][]int, model *Model, seed uint64, centres int, progress *meter) error {
+func (model *KernelSVM) solveLowRank(
+	ctx context.Context, kernel Kernel, data Samples, members [][]int, seed uint64, centres int, progress *meter,
+) error {
 	starts := []int{0}
 	var entries []float64
 	for class, rows := range members {
-		if count := min(len(rows), max(1, centres/max(4, data.classes))); count > 0 {
+		if count := min(len(rows), max(1, centres/max(4, data.Classes))); count > 0 {
 			random := rand.New(rand.NewPCG(seed, uint64(class)))
 			random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
-			drawn := subtract(linalg.Rows(data.x, rows[:min(len(rows), rowsPerCentre*count)]), model.Center)
+			drawn := subtract(linalg.Rows(data.X, rows[:min(len(rows), rowsPerCentre*count)]), model.Center)
 			found, err := linalg.KMeans(ctx, drawn, count, random)
 			if err != nil {
 				return err
@@ -111,9 +113,9 @@ func solveLowRank(ctx context.Context, data samples, members [][]int, model *Mod
 		}
 		starts = append(starts, len(model.Labels))
 	}
-	pairs := classPairs(data.classes)
+	pairs := classPairs(data.Classes)
 	model.Vectors = store.Matrix{Dense: mat.NewDense(len(model.Labels), data.features(), entries)}
-	model.Coefficients, model.Bias = store.Matrix{Dense: mat.NewDense(len(model.Labels), data.classes, nil)}, make([]float64, len(pairs))
+	model.Coefficients, model.Bias = store.Matrix{Dense: mat.NewDense(len(model.Labels), data.Classes, nil)}, make([]float64, len(pairs))
 	all := stratify.Complement(nil, len(model.Labels))
 	return parallel.Try(ctx, len(pairs), func(pair int) error {
 		defer progress.step()
@@ -123,7 +125,7 @@ func solveLowRank(ctx context.Context, data samples, members [][]int, model *Mod
 			return nil
 		}
 		vectors := slices.Concat(all[starts[a]:starts[a+1]], all[starts[b]:starts[b+1]])
-		m := newLowRankMachine(data, model, linalg.Rows(model.Vectors.Dense, vectors), a)
+		m := newLowRankMachine(kernel, data, model, linalg.Rows(model.Vectors.Dense, vectors), a)
 		for _, share := range []int{6, 1} { // A sixth of the rows brings the solution near.
 			part := func(rows []int) []int { return rows[:max(len(rows)/share, min(len(rows), len(vectors)))] }
 			if err := m.minimize(ctx, slices.Concat(part(members[a]), part(members[b])), roughTolerance); err != nil {
@@ -138,7 +140,7 @@ func solveLowRank(ctx context.Context, data samples, members [][]int, model *Mod
 	})
 }
 
-func lowRankNote(model *Model, rows, vectors int) string {
+func lowRankNote(model *KernelSVM, rows, vectors int) string {
 	return fmt.Sprintf("an exact SVM on %d rows would keep about %d support vectors, "+
 		"so its kernel is cut down to %d centres; --unbounded solves it exactly",
 		rows, vectors, len(model.Labels))

@@ -21,8 +21,8 @@ const maxPasses = 12
 //
 // by Newton's method. Each pass computes the kernel afresh, so that no row of it is stored.
 type lowRankMachine struct {
-	data     samples
-	model    *Model // for its centre and C
+	data     Samples
+	model    *KernelSVM // for its centre and C
 	kernel   func(x *mat.Dense) *mat.Dense
 	penalty  *mat.Dense // K(Z, Z)/2C
 	positive int        // the class with y = +1
@@ -34,11 +34,12 @@ type lowRankMachine struct {
 	moment  []float64
 }
 
-func newLowRankMachine(data samples, model *Model, centres *mat.Dense, positive int) *lowRankMachine {
+func newLowRankMachine(kernel Kernel, data Samples, model *KernelSVM, centres *mat.Dense, positive int) *lowRankMachine {
 	n, _ := centres.Dims()
 	m := &lowRankMachine{
-		data: data, model: model, kernel: model.kernelWith(centres), penalty: model.kernelWith(centres)(centres), positive: positive,
-		beta: make([]float64, n+1), counted: make([]bool, len(data.labels)), moment: make([]float64, n+1),
+		data: data, model: model, positive: positive,
+		kernel: kernel.against(centres, model.Gamma), penalty: kernel.against(centres, model.Gamma)(centres),
+		beta: make([]float64, n+1), counted: make([]bool, len(data.Labels)), moment: make([]float64, n+1),
 	}
 	m.penalty.Scale(1/(2*model.C), m.penalty)
 	m.scatter.reset(n + 1)
@@ -83,22 +84,23 @@ func (m *lowRankMachine) pass(ctx context.Context, rows []int, beta []float64) (
 	for i := range n {
 		value += beta[i] * simd.Dot(m.penalty.RawRowView(i), beta)
 	}
-	entering, leaving := m.newBatch(1), m.newBatch(-1)
+	entering := batch{scatter: &m.scatter, sign: 1}
+	leaving := batch{scatter: &m.scatter, sign: -1}
 	for chunk := range slices.Chunk(rows, chunkRows) {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		kernel := m.kernel(subtract(linalg.Rows(m.data.x, chunk), m.model.Center))
+		kernel := m.kernel(subtract(linalg.Rows(m.data.X, chunk), m.model.Center))
 		for i, row := range chunk {
-			y, weight := -1.0, m.data.weights[m.data.labels[row]]
-			if m.data.labels[row] == m.positive {
+			y, weight := -1.0, m.data.Weights[m.data.Labels[row]]
+			if m.data.Labels[row] == m.positive {
 				y = 1
 			}
 			slack := max(0, 1-y*(simd.Dot(kernel.RawRowView(i), beta)+beta[n]))
 			if slack > 0 && !m.counted[row] {
-				entering.add(kernel.RawRowView(i), y, weight)
+				simd.Axpy(y*math.Sqrt(weight), entering.add(kernel.RawRowView(i), weight), m.moment)
 			} else if slack == 0 && m.counted[row] {
-				leaving.add(kernel.RawRowView(i), y, weight)
+				simd.Axpy(-y*math.Sqrt(weight), leaving.add(kernel.RawRowView(i), weight), m.moment)
 			}
 			value, m.counted[row] = value+weight*slack*slack, slack > 0
 		}
@@ -106,31 +108,4 @@ func (m *lowRankMachine) pass(ctx context.Context, rows []int, beta []float64) (
 	entering.flush()
 	leaving.flush()
 	return value, nil
-}
-
-// batch gathers rows that enter or leave a machine's regression, so that one product serves many.
-type batch struct {
-	*lowRankMachine
-	sign   float64
-	block  simd.Rows
-	filled int
-}
-
-func (m *lowRankMachine) newBatch(sign float64) *batch {
-	return &batch{lowRankMachine: m, sign: sign, block: simd.Rows{Data: make([]float64, stripDepth*m.scatter.Stride), Stride: m.scatter.Stride}}
-}
-
-func (b *batch) add(kernel []float64, y, weight float64) {
-	row, root := b.block.Row(b.filled, len(kernel)+1), math.Sqrt(weight)
-	floats.ScaleTo(row[:len(kernel)], root, kernel)
-	row[len(kernel)] = root
-	simd.Axpy(b.sign*y*root, row, b.moment)
-	if b.filled++; b.filled == stripDepth {
-		b.flush()
-	}
-}
-
-func (b *batch) flush() {
-	b.scatter.addProducts(0, b.scatter.n, b.sign, b.block, b.filled)
-	b.filled = 0
 }

@@ -2,6 +2,7 @@ package classify
 
 import (
 	"bytes"
+	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -26,23 +27,28 @@ func clumps(rows int, distance float64, seed uint64) (*mat.Dense, []int) {
 	return x, labels
 }
 
-func mustFitWithin(t *testing.T, x *mat.Dense, labels []int, settings Settings, kernelValues int64) *Model {
+func mustFitWithin(t *testing.T, kernel Kernel, data Samples, settings Settings, kernelValues int64) *KernelSVM {
 	t.Helper()
-	data, err := newSamples(x, labels, nil)
+	model, err := fitWithin(t.Context(), kernel, data, settings, budget{kernelValues, 80})
 	check(t, err)
-	model, err := fitWithin(t.Context(), data, settings, budget{kernelValues, 80})
-	check(t, err)
-	check(t, model.Validate(data.features(), data.classes))
+	check(t, model.Check(data.Classes))
 	return model
+}
+
+func accuracyOf(t *testing.T, model *KernelSVM, kernel Kernel, x *mat.Dense, truth []int) float64 {
+	t.Helper()
+	scores, err := model.Scores(t.Context(), kernel, x)
+	check(t, err)
+	return Accuracy(Winners(scores), truth, false)
 }
 
 func TestLowRankGradientVanishes(t *testing.T) {
 	x, labels := clumps(900, 2, 1)
-	data, err := newSamples(x, labels, nil)
-	check(t, err)
-	data.weights = []float64{2, 0.5, 1}
+	data := newSamples(x, labels, nil)
+	data.Weights = []float64{2, 0.5, 1}
 	const c, gamma, n = 3, 0.2, 20
-	m := newLowRankMachine(data, &Model{Kind: RBF, C: c, Gamma: gamma, Center: make([]float64, 4)}, linalg.Slice(x, 0, n), 1)
+	model := &KernelSVM{C: c, Gamma: gamma, Kept: Kept{Center: make([]float64, 4)}}
+	m := newLowRankMachine(GaussianKernel, data, model, linalg.Slice(x, 0, n), 1)
 	for _, rows := range []int{150, 900} {
 		check(t, m.minimize(t.Context(), stratify.Complement(nil, rows), 0))
 	}
@@ -58,7 +64,7 @@ func TestLowRankGradientVanishes(t *testing.T) {
 		if kernel[n] = 1; label == 1 {
 			y = 1
 		}
-		floats.AddScaled(gradient, -2*c*data.weights[label]*y*max(0, 1-y*floats.Dot(kernel, m.beta)), kernel)
+		floats.AddScaled(gradient, -2*c*data.Weights[label]*y*max(0, 1-y*floats.Dot(kernel, m.beta)), kernel)
 	}
 	if gradient[n] += m.beta[n]; floats.Norm(gradient, 2) > 1e-5 {
 		t.Errorf("the gradient is %.1e", gradient)
@@ -69,20 +75,23 @@ func TestLowRankStandsInOnlyForACostlyMachine(t *testing.T) {
 	x, labels := clumps(2400, 2, 1)
 	test, truth := clumps(3000, 2, 2)
 	const values = 2400 * 500
-	for _, kind := range []string{RBF, Intersection} {
-		settings := Settings{Kind: kind, C: 1, RelativeGamma: 2}
-		low := mustFitWithin(t, x, labels, settings, values)
+	data := newSamples(x, labels, nil)
+	for gamma, kernel := range map[float64]Kernel{2 / data.Variance(): GaussianKernel, 0.11: IntersectionKernel} {
+		settings := Settings{C: 1, Gamma: gamma}
+		low := mustFitWithin(t, kernel, data, settings, values)
 		settings.Unbounded = true
-		exact := mustFitWithin(t, x, labels, settings, values)
+		exact := mustFitWithin(t, kernel, data, settings, values)
 		if len(low.Labels) != 60 || !strings.Contains(strings.Join(low.Warnings, ""), "--unbounded") || low.Temperature == 0 || exact.Warnings != nil {
-			t.Errorf("%s: %d vectors, temperature %v and warnings %q; unbounded, %q", kind, len(low.Labels), low.Temperature, low.Warnings, exact.Warnings)
+			t.Errorf("%s: %d vectors, temperature %v and warnings %q; unbounded, %q", kernel.name, len(low.Labels), low.Temperature, low.Warnings, exact.Warnings)
 		}
-		if got, want := Accuracy(mustPredict(t, low, test), truth, false), Accuracy(mustPredict(t, exact, test), truth, false); got < want-0.015 {
-			t.Errorf("%s: accuracy %v, and %v when exact", kind, got, want)
+		if got, want := accuracyOf(t, low, kernel, test, truth), accuracyOf(t, exact, kernel, test, truth); got < want-0.015 {
+			t.Errorf("%s: accuracy %v, and %v when exact", kernel.name, got, want)
 		}
 	}
 	apart, _ := clumps(2400, 6, 1)
-	if model := mustFitWithin(t, apart, labels, Settings{Kind: RBF, C: 1, RelativeGamma: 2}, values); model.Warnings != nil {
+	data = newSamples(apart, labels, nil)
+	model := mustFitWithin(t, GaussianKernel, data, Settings{C: 1, Gamma: 2 / data.Variance()}, values)
+	if model.Warnings != nil {
 		t.Errorf("classes that need few vectors got %q", model.Warnings)
 	}
 }
@@ -90,10 +99,13 @@ func TestLowRankStandsInOnlyForACostlyMachine(t *testing.T) {
 func TestLowRankIgnoresThreadsAndTakesARareClass(t *testing.T) {
 	x, labels := clumps(600, 2, 1)
 	labels[0] = 4 // Class 3 has no rows.
+	data := newSamples(x, labels, nil)
 	var models [2][]byte
 	for i, threads := range []int{1, 3} {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
-		models[i] = encode(t, mustFitWithin(t, x, labels, Settings{Kind: RBF, C: 1, RelativeGamma: 2}, 1))
+		text, err := json.Marshal(mustFitWithin(t, GaussianKernel, data, Settings{C: 1, Gamma: 2 / data.Variance()}, 1))
+		check(t, err)
+		models[i] = text
 	}
 	if !bytes.Equal(models[0], models[1]) {
 		t.Error("the models differ")
@@ -116,17 +128,14 @@ func TestLowRankLearnsFromEveryLargeGroup(t *testing.T) {
 			x.RawRowView(i)[groups[i]] += 18
 		}
 	}
-	data, err := newSamples(x, labels, groups)
-	check(t, err)
+	data := newSamples(x, labels, groups)
 	held := data.fewGroups(0)
 	if len(held) == 0 || len(held)%300 != 0 {
 		t.Errorf("%d rows are held, which are not whole groups", len(held))
 	}
-	model, err := fitWithin(t.Context(), data, Settings{Kind: RBF, C: 1, RelativeGamma: 4}, budget{1, 80})
-	check(t, err)
-	scores, err := model.Scores(t.Context(), linalg.Rows(x, rare))
-	check(t, err)
-	if recall := Accuracy(Winners(scores), stratify.Pick(labels, rare), false); recall < 0.95 || model.Temperature == 0 {
+	model := mustFitWithin(t, GaussianKernel, data, Settings{C: 1, Gamma: 4 / data.Variance()}, 1)
+	recall := accuracyOf(t, model, GaussianKernel, linalg.Rows(x, rare), stratify.Pick(labels, rare))
+	if recall < 0.95 || model.Temperature == 0 {
 		t.Errorf("the rare class has a recall of %.2f, at the temperature %g", recall, model.Temperature)
 	}
 }

@@ -2,10 +2,8 @@ package classify
 
 import (
 	"context"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -31,8 +29,8 @@ type space struct {
 	scatter *symmetric // Σ vᵢx̃ᵢx̃ᵢᵀ over all rows in the feature space, and otherwise nil
 }
 
-func newSpace(ctx context.Context, data samples) (s *space, err error) {
-	s = &space{x: data.x, weight: stratify.Pick(data.weights, data.labels)}
+func newSpace(ctx context.Context, data Samples) (s *space, err error) {
+	s = &space{x: data.X, weight: stratify.Pick(data.Weights, data.Labels)}
 	rows, features := s.x.Dims()
 	if rows <= features || rows <= min(2*features, maxGramRows) {
 		s.gram, err = gramWithBias(ctx, s.x)
@@ -107,7 +105,7 @@ type workspace struct {
 	scatter symmetric // Σ vᵢx̃ᵢx̃ᵢᵀ over the counted rows
 	moment  []float64 // Σ vᵢyᵢx̃ᵢ over the counted rows
 	counted []bool    // empty before the first regression
-	block   []float64
+	batch   batch
 }
 
 // regress sets p to the w that minimises ridge·‖w‖² + Σ vᵢ(yᵢ − w·x̃ᵢ)² over the active rows.
@@ -215,21 +213,16 @@ func changes(before, after []bool) (enter, leave []int) {
 
 // addRows adds sign·v·x̃x̃ᵀ to the scatter matrix for each of the rows.
 func (w *workspace) addRows(ctx context.Context, s *space, rows []int, sign float64) error {
-	n, stride := w.scatter.n, w.scatter.Stride
-	if len(w.block) == 0 {
-		w.block = make([]float64, stripDepth*stride)
-	}
-	block := simd.Rows{Data: w.block, Stride: stride}
+	w.batch.scatter = &w.scatter
+	w.batch.sign = sign
 	for chunk := range slices.Chunk(rows, stripDepth) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for i, row := range chunk {
-			root := math.Sqrt(s.weight[row])
-			floats.ScaleTo(block.Row(i, n-1), root, s.x.RawRowView(row))
-			block.Row(i, n)[n-1] = root
+		for _, row := range chunk {
+			w.batch.add(s.x.RawRowView(row), s.weight[row])
 		}
-		w.scatter.addProducts(0, n, sign, block, len(chunk))
 	}
+	w.batch.flush()
 	return nil
 }

@@ -2,6 +2,7 @@ package classify
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,17 +14,15 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// tieBreak is the lead of a class that wins by a rule for ties.
-const tieBreak = 1e-6
-
-// Predict returns the class of each row of x.
-func (m *Model) Predict(ctx context.Context, x *mat.Dense) ([]int, error) {
-	scores, err := m.Scores(ctx, x)
-	if err != nil {
-		return nil, err
-	}
-	return Winners(scores), nil
-}
+const (
+	// Scoring compares chunkRows rows with blockVectors kept vectors at a time.
+	chunkRows    = 384
+	blockVectors = 1024
+	// tieBreak is the lead of a class that wins by a rule for ties.
+	tieBreak = 1e-6
+	// maxSquaredNorm keeps sums of products of rows far from overflow.
+	maxSquaredNorm = 1e200
+)
 
 // Winners returns the first column with each row's largest score.
 func Winners(scores *mat.Dense) []int {
@@ -34,31 +33,28 @@ func Winners(scores *mat.Dense) []int {
 	return winners
 }
 
-// Scores has a column for each class, and is largest at the predicted one. Linear gives its decision
-// values, a kernel SVM the worst of a class's decision values against its rivals, and KNN the shares of the vote.
-func (m *Model) Scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
-	x, err := m.checkInput(x)
-	if err != nil {
+// CheckLengths refuses a row that is not finite, or so long that a solver's sums could overflow.
+func CheckLengths(x *mat.Dense) error {
+	for i, norm := range linalg.SquaredNorms(x) {
+		if !(norm <= maxSquaredNorm) {
+			return fmt.Errorf("row %d is longer than 1e100 or not a number, so scale the data", i+1)
+		}
+	}
+	return nil
+}
+
+// ScoreChunks has fill write the scores of x, a chunk of rows at a time and on every thread.
+func ScoreChunks(
+	ctx context.Context, x *mat.Dense, classes int, fill func(scores, chunk *mat.Dense) error,
+) (*mat.Dense, error) {
+	x = linalg.Dense(x)
+	if err := CheckLengths(x); err != nil {
 		return nil, err
 	}
 	rows, _ := x.Dims()
-	scores := mat.NewDense(rows, m.Classes, nil)
+	scores := mat.NewDense(rows, classes, nil)
 	return scores, parallel.Chunks(ctx, rows, chunkRows, func(start, end int) error {
-		chunk, dst := linalg.Slice(x, start, end), linalg.Slice(scores, start, end)
-		if m.Kind == KNN {
-			return m.scoreKNN(ctx, chunk, dst)
-		}
-		decisions, err := m.decide(ctx, chunk)
-		switch {
-		case err != nil:
-		case m.Kind == Linear:
-			dst.Copy(decisions)
-		default:
-			for i := range end - start {
-				scorePairs(dst.RawRowView(i), decisions.RawRowView(i))
-			}
-		}
-		return err
+		return fill(linalg.Slice(scores, start, end), linalg.Slice(x, start, end))
 	})
 }
 

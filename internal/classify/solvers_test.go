@@ -14,12 +14,13 @@ import (
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 func TestSolveRidgeMatchesGonum(t *testing.T) {
 	simd.EachPath(func(path string) {
 		for _, n := range []int{1, 7, 8, 9, 47, 48, 49, 200} {
-			x, _ := blobs(n, n/2+1, 2, 1)
+			x, _ := testkit.Blobs(n, n/2+1, 2, 1)
 			gram, b := linalg.Mul(x, x.T()), mat.Col(nil, 0, x)
 			var s symmetric
 			s.reset(n)
@@ -41,8 +42,9 @@ func TestSolveRidgeMatchesGonum(t *testing.T) {
 func TestLinearGradientVanishes(t *testing.T) {
 	for _, size := range [][2]int{{600, 10}, {300, 100}, {100, 60}, {40, 300}} {
 		for _, c := range []float64{1e-3, 1, 1e3} {
-			x, labels := blobs(size[0], size[1], 3, 0.7)
-			model := mustFit(t, x, labels, Settings{C: c})
+			x, labels := testkit.Blobs(size[0], size[1], 3, 0.7)
+			model, err := FitLinear(t.Context(), newSamples(x, labels, nil), Settings{C: c})
+			check(t, err)
 			for class := range 3 {
 				w := append(mat.Row(nil, class, model.Weights), model.Bias[class])
 				gradient := slices.Clone(w)
@@ -63,14 +65,14 @@ func TestLinearGradientVanishes(t *testing.T) {
 
 func TestSMOMeetsOptimalityWithAnyCache(t *testing.T) {
 	const n, gamma, c = 400, 0.3, 5
-	x, labels := blobs(n, 4, 2, 0.7)
+	x, labels := testkit.Blobs(n, 4, 2, 0.7)
 	rows, y := stratify.Complement(nil, n), make([]float64, n)
 	for i, label := range labels {
 		y[i] = float64(1 - 2*label)
 	}
 	for _, entries := range []int{0, n * n} {
 		var kernel kernelCache
-		kernel.load(x, rows, linalg.ColumnMeans(x), gamma, entries)
+		kernel.loadGaussian(x, rows, linalg.ColumnMeans(x), gamma, entries)
 		problem := newDual(y, 1, 1)
 		if converged, err := problem.solve(t.Context(), &kernel, c, 1e-8, smoSteps); err != nil || !converged {
 			t.Fatalf("converged %v, %v", converged, err)
@@ -101,7 +103,13 @@ func TestNeighborsMatchSortingOnTiedDistances(t *testing.T) {
 	}
 	queries := linalg.Slice(x, 0, chunkRows+5)
 	for _, k := range []int{1, 4, 15} {
-		for i, got := range mustPredict(t, mustFit(t, x, labels, Settings{Kind: KNN, Neighbors: k}), queries) {
+		voters, err := FitVoters(t.Context(), newSamples(x, labels, nil), Settings{Neighbors: k})
+		check(t, err)
+		shares, err := ScoreChunks(t.Context(), queries, 4, func(scores, chunk *mat.Dense) error {
+			return voters.Shares(t.Context(), scores, chunk)
+		})
+		check(t, err)
+		for i, got := range Winners(shares) {
 			distances := make([]float64, len(labels))
 			for row := range distances {
 				difference := floats.SubTo(make([]float64, 3), x.RawRowView(row), x.RawRowView(i))
@@ -121,31 +129,18 @@ func TestNeighborsMatchSortingOnTiedDistances(t *testing.T) {
 }
 
 func TestIterationLimitsAreAnnounced(t *testing.T) {
-	x, labels := blobs(300, 5, 3, 1)
-	data, err := newSamples(x, labels, nil)
-	check(t, err)
+	x, labels := testkit.Blobs(300, 5, 3, 1)
+	data := newSamples(x, labels, nil)
 	s, err := newSpace(t.Context(), data)
 	check(t, err)
-	linear := &Model{C: 100}
+	linear := &LinearSVM{C: 100}
 	check(t, (&linearTrainer{meter: new(meter)}).train(t.Context(), s, data, linear, 1))
-	trainer := &rbfTrainer{center: linalg.ColumnMeans(x), tolerance: smoTolerance, maxSteps: 1, meter: new(meter)}
+	trainer := &kernelTrainer{kernel: GaussianKernel, center: linalg.ColumnMeans(x), tolerance: smoTolerance, maxSteps: 1, meter: new(meter)}
 	path, err := trainer.train(t.Context(), data, nil, 1, []float64{100})
 	check(t, err)
-	for _, model := range []*Model{linear, trainer.model(data, path[0])} {
+	for _, model := range []Findings{linear.Findings, trainer.model(data, path[0]).Findings} {
 		if len(model.Warnings) != 1 || !strings.Contains(model.Warnings[0], "try a C below 100") {
 			t.Errorf("warnings: %q", model.Warnings)
 		}
-	}
-}
-
-func BenchmarkFit(b *testing.B) {
-	x, labels := blobs(7291, 300, 10, 0.2)
-	for _, kind := range kinds {
-		b.Run(kind, func(b *testing.B) {
-			b.ResetTimer()
-			for range b.N {
-				mustFit(b, x, labels, Settings{Kind: kind})
-			}
-		})
 	}
 }

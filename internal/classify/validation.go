@@ -1,10 +1,10 @@
 package classify
 
 import (
+	"fmt"
 	"math"
 	"sync"
 
-	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
@@ -15,24 +15,23 @@ const (
 )
 
 // atMost returns s, or a stratified draw of whole groups with about n rows if s has more.
-func (s samples) atMost(n int, seed uint64) samples {
-	if len(s.labels) <= n {
+func (s Samples) atMost(n int, seed uint64) Samples {
+	if len(s.Labels) <= n {
 		return s
 	}
-	rows := stratify.Group(s.labels, s.groups).Sample(n, seed)
-	return samples{linalg.Rows(s.x, rows), stratify.Pick(s.labels, rows), stratify.Pick(s.groups, rows), s.classes, s.weights}
+	return s.Pick(stratify.Group(s.Labels, s.Groups).Sample(n, seed))
 }
 
 // folds lists the rows that each round of validation holds out. Tiny data may have none.
-func (s samples) folds(seed uint64) [][]int {
-	return stratify.Group(s.labels, s.groups).Rounds(foldCount, enoughHeld, seed)
+func (s Samples) folds(seed uint64) [][]int {
+	return stratify.Group(s.Labels, s.Groups).Rounds(foldCount, enoughHeld, seed)
 }
 
 // membersWithout lists each class's rows but the held ones.
-func (s samples) membersWithout(held []int) [][]int {
-	members := make([][]int, s.classes)
-	for _, row := range stratify.Complement(held, len(s.labels)) {
-		members[s.labels[row]] = append(members[s.labels[row]], row)
+func (s Samples) membersWithout(held []int) [][]int {
+	members := make([][]int, s.Classes)
+	for _, row := range stratify.Complement(held, len(s.Labels)) {
+		members[s.Labels[row]] = append(members[s.Labels[row]], row)
 	}
 	return members
 }
@@ -41,13 +40,13 @@ func (s samples) membersWithout(held []int) [][]int {
 type score struct {
 	rows           int
 	weight, errors float64 // of all the rows, and of those that it got wrong
-	loss           float64 // breaks ties, for the kinds that have one
+	loss           float64 // breaks ties, for the solvers that have one
 }
 
-func (s *score) count(data samples, row, predicted int) {
-	weight := data.weights[data.labels[row]]
+func (s *score) count(data Samples, row, predicted int) {
+	weight := data.Weights[data.Labels[row]]
 	s.rows, s.weight = s.rows+1, s.weight+weight
-	if predicted != data.labels[row] {
+	if predicted != data.Labels[row] {
 		s.errors += weight
 	}
 }
@@ -61,9 +60,36 @@ func (s score) clearlyTrails(best score) bool {
 	return s.errors-best.errors > 1+math.Sqrt(best.errors)/2
 }
 
-func (s score) record(m *Model) {
+// Findings are what a solver has to say about its training.
+type Findings struct {
+	// ValidationAccuracy is the score that chose the settings, so it is a little optimistic.
+	// ValidationRows counts the rows behind it, and is 0 if nothing was validated.
+	ValidationAccuracy float64  `json:"validation_accuracy,omitzero"`
+	ValidationRows     int      `json:"validation_rows,omitzero"`
+	Warnings           []string `json:"warnings,omitempty"`
+}
+
+// Found lets an interface reach the findings of any machine that embeds them.
+func (f Findings) Found() Findings { return f }
+
+func (f *Findings) record(s score) {
 	if s.rows > 0 {
-		m.ValidationRows, m.ValidationAccuracy = s.rows, (s.weight-s.errors)/s.weight
+		f.ValidationRows = s.rows
+		f.ValidationAccuracy = (s.weight - s.errors) / s.weight
+	}
+}
+
+func (f *Findings) warnUnconverged(converged []bool, name string, limit int, c float64) {
+	stopped := 0
+	for _, ok := range converged {
+		if !ok {
+			stopped++
+		}
+	}
+	if stopped > 0 {
+		f.Warnings = append(f.Warnings, fmt.Sprintf(
+			"the %s SVM reached its limit of %d iterations in %d of %d problems: try a C below %.3g, or scale the features",
+			name, limit, stopped, len(converged), c))
 	}
 }
 

@@ -3,8 +3,11 @@ package testkit
 
 import (
 	"encoding/json"
+	"math/rand/v2"
 	"runtime/debug"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // SkipIfShort is for a test that builds another program, or trains for several seconds.
@@ -42,4 +45,16 @@ func KeyPaths(prefix string, text json.RawMessage) (paths []string) {
 		paths = []string{prefix + " number"}
 	}
 	return paths
+}
+
+// Blobs draws unit Gaussians about centres of the given deviation. Row i has class i mod classes.
+func Blobs(rows, features, classes int, separation float64) (*mat.Dense, []int) {
+	random := rand.New(rand.NewPCG(7, 7))
+	centers, x, labels := mat.NewDense(classes, features, nil), mat.NewDense(rows, features, nil), make([]int, rows)
+	centers.Apply(func(int, int, float64) float64 { return separation * random.NormFloat64() }, centers)
+	x.Apply(func(i, j int, _ float64) float64 { return centers.At(i%classes, j) + random.NormFloat64() }, x)
+	for i := range labels {
+		labels[i] = i % classes
+	}
+	return x, labels
 }

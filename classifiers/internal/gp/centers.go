@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
@@ -26,7 +27,7 @@ type normalEquations struct {
 
 // solveOnCenters takes random rows for its vectors, and still learns from every row.
 // It solves once without a few whole groups, whose scores then give the temperature.
-func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, settings Settings) (solution, error) {
+func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, settings classify.Settings) (solution, error) {
 	rows := len(r.Labels)
 	r.X = k.stretch(r.X)
 	centers := linalg.Rows(r.X, stratify.Sample(r.Labels, count, settings.Seed))
@@ -70,8 +71,8 @@ func (e normalEquations) add(ctx context.Context, r regression, rows []int, prog
 		part := r.pick(rows[start:min(len(rows), start+step)])
 		values, targets := matern(part.X, e.centers), part.targets()
 		for i, class := range part.Labels {
-			floats.Scale(math.Sqrt(r.weights[class]), values.RawRowView(i))
-			floats.Scale(math.Sqrt(r.weights[class]), targets.RawRowView(i))
+			floats.Scale(math.Sqrt(r.Weights[class]), values.RawRowView(i))
+			floats.Scale(math.Sqrt(r.Weights[class]), targets.RawRowView(i))
 		}
 		linalg.AddUpperProduct(e.left, values.T(), values)
 		e.right.Add(e.right, linalg.Mul(values.T(), targets))

@@ -69,7 +69,7 @@ func (r regression) leaveOutError(k kernel) (float64, error) {
 	for i, class := range r.Labels {
 		miss := s.heldScores.RawRowView(i)
 		miss[class]--
-		sum += r.weights[class] * simd.Dot(miss, miss)
+		sum += r.Weights[class] * simd.Dot(miss, miss)
 	}
 	return sum, nil
 }

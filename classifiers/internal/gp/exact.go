@@ -53,7 +53,7 @@ func (r regression) solve(k kernel, firstHeld int) (solution, error) {
 	linalg.SelfDistancesTo(matrix, s.vectors)
 	linalg.Matern(linalg.Entries(matrix), linalg.Entries(matrix))
 	for i, class := range r.Labels {
-		matrix.RawRowView(i)[i] += max(leastNoise, 1/(k.c*r.weights[class]))
+		matrix.RawRowView(i)[i] += max(leastNoise, 1/(k.c*r.Weights[class]))
 	}
 	factor, ok := linalg.NewCholesky(matrix)
 	if !ok {

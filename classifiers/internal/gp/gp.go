@@ -24,23 +24,6 @@ import (
 // ExactRows is the most rows that get the exact solution, whose kernel matrix then takes 512 MB.
 const ExactRows = 8192
 
-// Samples are checked rows to learn from. Groups may be nil.
-type Samples struct {
-	X              *mat.Dense
-	Labels, Groups []int
-	Classes        int
-}
-
-// Settings that are 0 are chosen by validation.
-type Settings struct {
-	C             float64 // 1 over the noise
-	RelativeGamma float64 // γ times the rows' total variance
-	Balanced      bool
-	Unbounded     bool
-	Seed          uint64
-	Progress      func(done, total int)
-}
-
 // Machine is a fitted process.
 type Machine struct {
 	Center []float64 `json:"center"`
@@ -57,19 +40,18 @@ type Machine struct {
 
 // regression is samples as the solvers see them.
 type regression struct {
-	Samples           // X is centred, and has a total variance of 1
-	weights []float64 // of each class; a row's noise is 1/(C·weight)
-	priors  []float64
+	classify.Samples // X is centred, and has a total variance of 1. A row's noise is 1/(C·weight).
+	priors           []float64
 }
 
-// Fit trains a machine.
-func Fit(ctx context.Context, samples Samples, settings Settings) (*Machine, error) {
+// Fit trains a machine. Its C is 1 over the noise, and it takes γ as RelativeGamma alone.
+func Fit(ctx context.Context, samples classify.Samples, settings classify.Settings) (*Machine, error) {
 	return fitWithin(ctx, samples, settings, ExactRows)
 }
 
-func fitWithin(ctx context.Context, samples Samples, settings Settings, exactRows int) (*Machine, error) {
+func fitWithin(ctx context.Context, samples classify.Samples, settings classify.Settings, exactRows int) (*Machine, error) {
 	spread := cmp.Or(linalg.Spread(samples.X), 1)
-	r := newRegression(samples, spread, settings.Balanced)
+	r := newRegression(samples, spread)
 	k, err := r.choose(ctx, kernel{settings.RelativeGamma, settings.C}, settings.Seed)
 	if err != nil {
 		return nil, err
@@ -96,22 +78,19 @@ func fitWithin(ctx context.Context, samples Samples, settings Settings, exactRow
 	return m, nil
 }
 
-func newRegression(samples Samples, spread float64, balanced bool) regression {
-	weights := classify.ClassWeights(samples.Labels, samples.Classes, balanced)
-	r := regression{samples, weights, make([]float64, samples.Classes)}
+func newRegression(samples classify.Samples, spread float64) regression {
+	r := regression{samples, make([]float64, samples.Classes)}
 	r.X = linalg.Centered(samples.X)
 	floats.Scale(1/spread, linalg.Entries(r.X))
 	for class, rows := range stratify.Members(samples.Labels) {
-		r.priors[class] = r.weights[class] * float64(len(rows))
+		r.priors[class] = r.Weights[class] * float64(len(rows))
 	}
 	floats.Scale(1/floats.Sum(r.priors), r.priors)
 	return r
 }
 
 func (r regression) pick(rows []int) regression {
-	r.X = linalg.Rows(r.X, rows)
-	r.Labels = stratify.Pick(r.Labels, rows)
-	r.Groups = stratify.Pick(r.Groups, rows)
+	r.Samples = r.Pick(rows)
 	return r
 }
 

@@ -15,9 +15,9 @@ import (
 )
 
 // rings has three unequal classes at three distances from the origin.
-func rings(rows int, seed uint64) Samples {
+func rings(rows int, seed uint64) classify.Samples {
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := Samples{X: mat.NewDense(rows, 2, nil), Classes: 3}
+	s := classify.Samples{X: mat.NewDense(rows, 2, nil), Classes: 3, Weights: []float64{1, 1, 1}}
 	for i := range rows {
 		class := min(i%6, 2)
 		y, x := math.Sincos(2 * math.Pi * random.Float64())
@@ -28,7 +28,7 @@ func rings(rows int, seed uint64) Samples {
 	return s
 }
 
-func mustFit(t *testing.T, s Samples, settings Settings, exactRows int) *Machine {
+func mustFit(t *testing.T, s classify.Samples, settings classify.Settings, exactRows int) *Machine {
 	t.Helper()
 	settings.Progress = func(int, int) {}
 	m, err := fitWithin(t.Context(), s, settings, exactRows)
@@ -51,7 +51,7 @@ func plainScores(t *testing.T, r regression, k kernel, x *mat.Dense) *mat.Dense 
 	}
 	matrix := between(r.X, r.X)
 	for i, class := range r.Labels {
-		matrix.Set(i, i, matrix.At(i, i)+1/(k.c*r.weights[class]))
+		matrix.Set(i, i, matrix.At(i, i)+1/(k.c*r.Weights[class]))
 	}
 	var coefficients, scores mat.Dense
 	if err := coefficients.Solve(matrix, r.targets()); err != nil {
@@ -65,8 +65,9 @@ func plainScores(t *testing.T, r regression, k kernel, x *mat.Dense) *mat.Dense 
 func TestScoresMatchTheFormula(t *testing.T) {
 	s := rings(90, 1)
 	for _, balanced := range []bool{false, true} {
-		r := newRegression(s, linalg.Spread(s.X), balanced)
-		got, err := mustFit(t, s, Settings{C: 3, RelativeGamma: 2, Balanced: balanced}, ExactRows).Scores(t.Context(), s.X)
+		s.Weights = classify.ClassWeights(s.Labels, s.Classes, balanced)
+		r := newRegression(s, linalg.Spread(s.X))
+		got, err := mustFit(t, s, classify.Settings{C: 3, RelativeGamma: 2, Balanced: balanced}, ExactRows).Scores(t.Context(), s.X)
 		if err != nil || !mat.EqualApprox(got, plainScores(t, r, kernel{2, 3}, r.X), 1e-9) {
 			t.Errorf("balanced %v: the scores differ: %v", balanced, err)
 		}
@@ -79,12 +80,13 @@ func TestScoresMatchTheFormula(t *testing.T) {
 func TestLeavingAGroupOutMatchesARefit(t *testing.T) {
 	const rows, firstHeld = 60, 48
 	s := rings(rows, 1)
+	s.Weights = classify.ClassWeights(s.Labels, s.Classes, true)
 	for _, size := range []int{1, 4} {
 		s.Groups = nil
 		for i := range rows {
 			s.Groups = append(s.Groups, i/size)
 		}
-		r := newRegression(s, 1, true)
+		r := newRegression(s, 1)
 		solved, err := r.solve(kernel{2, 3}, firstHeld)
 		if err != nil {
 			t.Fatal(err)
@@ -103,8 +105,8 @@ func TestGroupsKeepTheTemperatureHonest(t *testing.T) {
 	s := rings(80, 1)
 	rand.New(rand.NewPCG(1, 1)).Shuffle(80, func(i, j int) { s.Labels[i], s.Labels[j] = s.Labels[j], s.Labels[i] })
 	rows := slices.Repeat(stratify.Complement(nil, 80), 4)
-	copies := Samples{linalg.Rows(s.X, rows), stratify.Pick(s.Labels, rows), nil, 3}
-	settings := Settings{C: 100, RelativeGamma: 100}
+	copies := s.Pick(rows)
+	settings := classify.Settings{C: 100, RelativeGamma: 100}
 	for _, exactRows := range []int{ExactRows, 300} {
 		copies.Groups = nil
 		parted := mustFit(t, copies, settings, exactRows).Temperature
@@ -119,7 +121,7 @@ func TestCentersStandInForManyRows(t *testing.T) {
 	s, test := rings(900, 1), rings(600, 2)
 	var accuracies []float64
 	for _, exactRows := range []int{900, 200} {
-		m := mustFit(t, s, Settings{}, exactRows)
+		m := mustFit(t, s, classify.Settings{}, exactRows)
 		scores, err := m.Scores(t.Context(), test.X)
 		if cut := m.Vectors.RawMatrix().Rows < 100; err != nil || cut != (exactRows < 900) || cut != (m.Notes != nil) {
 			t.Fatalf("%d vectors, the notes %q, and %v", m.Vectors.RawMatrix().Rows, m.Notes, err)

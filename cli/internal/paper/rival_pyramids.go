@@ -7,21 +7,23 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/internal/classify"
 )
 
 // pyramid is a rival that brings its own features, so its settings are alternative feature steps.
 type pyramid struct {
-	row, classifier string
-	steps           []string
+	row        string
+	classifier classifiers.Classifier
+	steps      []string
 }
 
 type pyramids []pyramid
 
 // scenePyramids are the rivals of Table II. All have three levels, over patches of 16 pixels that lie 8 apart.
 func scenePyramids() pyramids {
-	rival := func(row, classifier, common string, alternatives ...string) pyramid {
+	rival := func(row string, classifier classifiers.Classifier, common string, alternatives ...string) pyramid {
 		p := pyramid{row: row, classifier: classifier}
 		for _, alternative := range alternatives {
 			p.steps = append(p.steps, "sift:"+common+":"+alternative+":levels=3:patch=16:scales=1:stride=2")
@@ -29,11 +31,11 @@ func scenePyramids() pyramids {
 		return p
 	}
 	return pyramids{
-		rival("scspm", classify.Linear, "coding=lasso:pooling=max:words=1024", "penalty=0.15", "penalty=0.1"),
-		rival("kspm", classify.Intersection, "coding=counts:pooling=sum", "words=200", "words=400"),
-		rival("kc", classify.Intersection, "coding=soft:pooling=sum",
+		rival("scspm", classifiers.Linear(), "coding=lasso:pooling=max:words=1024", "penalty=0.15", "penalty=0.1"),
+		rival("kspm", classifiers.Intersection(), "coding=counts:pooling=sum", "words=200", "words=400"),
+		rival("kc", classifiers.Intersection(), "coding=soft:pooling=sum",
 			"words=200:sigma=0.05", "words=200:sigma=0.1", "words=400:sigma=0.05", "words=400:sigma=0.1"),
-		rival("lspm", classify.Linear, "coding=counts:pooling=sum", "words=200", "words=400"),
+		rival("lspm", classifiers.Linear(), "coding=counts:pooling=sum", "words=200", "words=400"),
 	}
 }
 
@@ -59,7 +61,7 @@ func (p pyramid) measure(ctx context.Context, s *split) (Outcome, error) {
 		if err != nil {
 			return Outcome{}, fmt.Errorf("features %s: %w", steps, err)
 		}
-		if best == nil || fitted.model.ValidationAccuracy > best.model.ValidationAccuracy {
+		if best == nil || fitted.validationAccuracy() > best.validationAccuracy() {
 			best = fitted
 		}
 	}
@@ -69,13 +71,15 @@ func (p pyramid) measure(ctx context.Context, s *split) (Outcome, error) {
 		return Outcome{}, err
 	}
 	extracted := time.Now()
-	predicted, err := best.model.Predict(ctx, x)
+	scores, err := best.model.Scores(ctx, x)
 	if err != nil {
 		return Outcome{}, err
 	}
 	return Outcome{
-		Accuracy: classify.Accuracy(predicted, s.test.labels, false), Dimensions: best.pipeline.Outputs(), Features: best.pipeline.Spec().String(),
-		Settings:       fmt.Sprintf("plain %s; C=%.3g", p.classifier, best.model.C),
+		Accuracy:       classify.Accuracy(classify.Winners(scores), s.test.labels, false),
+		Dimensions:     best.pipeline.Outputs(),
+		Features:       best.pipeline.Spec().String(),
+		Settings:       fmt.Sprintf("plain %s; C=%.3g", p.classifier.Name(), best.model.Report().C),
 		Seconds:        (best.training + time.Since(extracted)).Seconds(),
 		FeatureSeconds: (best.extraction + extracted.Sub(searched)).Seconds(),
 		SearchSeconds:  (searched.Sub(began) - best.extraction - best.training).Seconds(),
@@ -84,8 +88,15 @@ func (p pyramid) measure(ctx context.Context, s *split) (Outcome, error) {
 
 type fittedPyramid struct {
 	pipeline             *features.Pipeline
-	model                *classify.Model
+	model                *classifiers.Model
 	extraction, training time.Duration
+}
+
+// validated is the machine of an SVM.
+type validated interface{ Found() classify.Findings }
+
+func (f *fittedPyramid) validationAccuracy() float64 {
+	return f.model.Machine().(validated).Found().ValidationAccuracy
 }
 
 func (p pyramid) fit(ctx context.Context, s *split, steps string) (*fittedPyramid, error) {
@@ -100,7 +111,8 @@ func (p pyramid) fit(ctx context.Context, s *split, steps string) (*fittedPyrami
 		return nil, err
 	}
 	f.extraction = time.Since(began)
-	f.model, err = classify.Fit(ctx, x, s.training.labels, classify.Settings{Kind: p.classifier, Seed: s.seed})
+	problem := classifiers.Problem{X: x, Labels: s.training.labels}
+	f.model, err = p.classifier.Fit(ctx, problem, classifiers.Settings{Seed: s.seed})
 	f.training = time.Since(began) - f.extraction
 	return f, err
 }

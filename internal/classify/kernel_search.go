@@ -10,24 +10,24 @@ import (
 )
 
 const (
-	rbfSearchRows   = 8000 // the most that the search looks at
-	gammaOctaves    = 7    // γ stays within this many doublings of 1/variance
-	searchTolerance = 1e-2
-	searchSteps     = 200_000
-	usualCost       = 8 // wins ties, and stands if no row can be held out
+	kernelSearchRows = 8000 // the most that the search looks at
+	gammaOctaves     = 7    // γ stays within this many doublings of 1/variance
+	searchTolerance  = 1e-2
+	searchSteps      = 200_000
+	usualCost        = 8 // wins ties, and stands if no row can be held out
 )
 
-type rbfChoice struct {
+type kernelChoice struct {
 	c, gamma float64
 	score
 }
 
 // search chooses whichever of C and γ the settings leave open. From 1/variance it doubles γ, and then
 // halves it, until the score clearly falls or twice fails to rise. Each γ tries every C.
-func (t *rbfTrainer) search(ctx context.Context, data samples, settings Settings) (rbfChoice, error) {
+func (t *kernelTrainer) search(ctx context.Context, data Samples, settings Settings) (kernelChoice, error) {
 	t.tolerance, t.maxSteps = searchTolerance, searchSteps
 	costs, octaves := []float64{0.5, 2, usualCost, 32, 128}, gammaOctaves
-	start := rbfChoice{c: usualCost, gamma: 1 / data.variance()}
+	start := kernelChoice{c: usualCost, gamma: 1 / data.Variance()}
 	if settings.C != 0 {
 		start.c, costs = settings.C, []float64{settings.C}
 	}
@@ -38,10 +38,10 @@ func (t *rbfTrainer) search(ctx context.Context, data samples, settings Settings
 	if len(folds) == 0 {
 		return start, nil
 	}
-	if t.intersection == nil && data.features() > 2*len(data.labels) { // Coordinates in the rows' span keep their distances.
+	if t.kernel.euclidean && data.features() > 2*len(data.Labels) { // Coordinates in the rows' span keep their distances.
 		defer func(center []float64) { t.center = center }(t.center)
-		centred := subtract(mat.DenseCopyOf(data.x), t.center)
-		data.x, _ = linalg.SpanCoordinates(centred, linalg.Slice(centred, 0, 1))
+		centred := subtract(mat.DenseCopyOf(data.X), t.center)
+		data.X, _ = linalg.SpanCoordinates(centred, linalg.Slice(centred, 0, 1))
 		t.center = make([]float64, data.features())
 	}
 	t.meter.total *= 1 + (2*octaves+1)*len(folds)
@@ -68,28 +68,28 @@ func (t *rbfTrainer) search(ctx context.Context, data samples, settings Settings
 }
 
 // validate returns the best of the costs at one γ.
-func (t *rbfTrainer) validate(ctx context.Context, data samples, folds [][]int, gamma float64, costs []float64) (rbfChoice, error) {
+func (t *kernelTrainer) validate(ctx context.Context, data Samples, folds [][]int, gamma float64, costs []float64) (kernelChoice, error) {
 	scores := make([]score, len(costs))
 	for _, held := range folds {
 		path, err := t.train(ctx, data, held, gamma, costs)
 		if err != nil {
-			return rbfChoice{}, err
+			return kernelChoice{}, err
 		}
-		x := linalg.Rows(data.x, held)
+		x := linalg.Rows(data.X, held)
 		for i, solution := range path {
-			predicted, err := t.model(data, solution).Predict(ctx, x)
+			heldScores, err := t.model(data, solution).Scores(ctx, t.kernel, x)
 			if err != nil {
-				return rbfChoice{}, err
+				return kernelChoice{}, err
 			}
-			for j, row := range held {
-				scores[i].count(data, row, predicted[j])
+			for j, predicted := range Winners(heldScores) {
+				scores[i].count(data, held[j], predicted)
 			}
 		}
 	}
-	var best rbfChoice
+	var best kernelChoice
 	for i, result := range scores {
 		if result.loss = math.Abs(math.Log(costs[i] / usualCost)); result.beats(best.score) {
-			best = rbfChoice{costs[i], gamma, result}
+			best = kernelChoice{costs[i], gamma, result}
 		}
 	}
 	return best, nil
