@@ -157,7 +157,7 @@ func (m *Model) restore(classifier Classifier, saved savedModel) error {
 		return errParts
 	}
 	restored := Model{saved.Kind, machine, answer.Input.RawMatrix().Cols, answer.Output.RawMatrix().Cols, answer}
-	err = answer.Check(func(x *mat.Dense) (*mat.Dense, error) { return restored.scores(context.Background(), x) })
+	err = answer.Check(func(x *mat.Dense) (*mat.Dense, error) { return restored.scores(context.Background(), x) }, 0)
 	if err != nil {
 		return fmt.Errorf("%w; its code has changed, or its state is not all in exported fields", err)
 	}

@@ -159,7 +159,8 @@ func suitsProcess(s situation) bool { return images(s) || !s.now.Encoder.TrainsP
 
 // exactProcess says that a Gaussian process on all the rows is the exact one that validation sees.
 func exactProcess(s situation) bool {
-	const exactRows, rowsPerImage = 8192, 12
+	const rowsPerImage = 12
+	exactRows := classifiers.GP().Properties().ExactRows
 	return s.given.Shifts == 0 && (s.samples <= exactRows/rowsPerImage || s.samples <= exactRows && !s.now.Augment)
 }
 

@@ -156,7 +156,7 @@ func (own Step) build(s *step) (stage, error) {
 	input := mat.NewDense(1, s.in.features, madeUpRow(s.in.features))
 	answer := knownanswer.Pair{Input: store.Matrix{Dense: input}, Output: store.Matrix{Dense: output}}
 	built := own.stage(s)
-	err = answer.Check(built.applyFinite)
+	err = answer.Check(built.applyFinite, 1e-6) // The row is near 1, and its features may all be near 0.
 	if errors.Is(err, knownanswer.ErrChanged) {
 		return nil, fmt.Errorf("%w, so its Transform has changed or is random", err)
 	}

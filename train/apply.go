@@ -53,7 +53,7 @@ func (m *Model) Probabilities(ctx context.Context, x mat.Matrix) (*mat.Dense, er
 		return nil, errors.New("the model comes from a release that did not calibrate probabilities; " +
 			"it gives scores (--scores), or can be trained again")
 	}
-	classify.Softmax(scores, m.state.Head.Temperature)
+	classify.Softmax(scores, float64(m.state.Head.Temperature))
 	return scores, nil
 }
 

@@ -18,10 +18,10 @@ import (
 func (d *driver) atomsCannotMemorize() bool {
 	const forLinear, forColumns = 20, 5 // samples a feature
 	const mostEntries = 40              // learned or measured, a feature
-	signals := d.signals.value
+	signals := d.samples
 	samples, features := len(signals.labeledOriginals()), signals.features()
 	if d.config.Encoder.LearnsFrom() == encoders.FromNothing {
-		return samples >= forColumns*features && d.sets.value[0].Learned.entries() <= mostEntries*features
+		return samples >= forColumns*features && d.model.Sets[0].Learned.entries() <= mostEntries*features
 	}
 	return d.config.Encoder.Formula() == nil && samples >= forLinear*features
 }
@@ -29,7 +29,7 @@ func (d *driver) atomsCannotMemorize() bool {
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
 // the model no more than new ones would, or a fold would be too small a part of the rows to have scores of the same scale.
 func (d *driver) trustsTheClassifier() bool {
-	return d.atomsCannotMemorize() || d.signals.value.count() > 4*calibrationKept
+	return d.atomsCannotMemorize() || d.samples.count() > 4*calibrationKept
 }
 
 // temperature divides a classifier's scores before their softmax.
@@ -41,7 +41,7 @@ func (temperature) Bytes() int64 { return 0 }
 // since any of those stages may learn the labels, and scores that flatter the model would make it too sure.
 func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error) {
 	config := j.Config
-	config.Classifier = config.Classifier.repeating(d.head.value)
+	config.Classifier = config.Classifier.repeating(d.model.Head)
 	var scores []float64
 	var labels []int
 	for i, s := range d.folds.splits {
@@ -57,7 +57,7 @@ func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error
 		j.progress.set(i+1, len(d.folds.splits))
 	}
 	if labels == nil {
-		seen := d.signals.value.labeled().atMost(calibrationHeld, j.Seed)
+		seen := d.samples.labeled().atMost(calibrationHeld, j.Seed)
 		seenScores, err := d.scores(ctx, seen.x)
 		if err != nil {
 			return 0, err
@@ -85,13 +85,12 @@ func (k Classifier) repeating(h head) Classifier {
 // scoreFold trains on the kept rows, in silence, and scores the held features.
 func (d *driver) scoreFold(ctx context.Context, config Config, kept []int, held *mat.Dense) (*mat.Dense, error) {
 	features := d.folds.features.pick(kept)
-	fold := &driver{config: config.within(features), progress: new(reporter), review: d.review}
-	fold.features.value = features // It has no store, and so needs no keys.
+	fold := &driver{config: config.within(features), progress: new(reporter), review: d.review, samples: features}
 	first := stageScaling
 	if d.atomsCannotMemorize() {
 		fold.scaling = d.scaling
-		fold.signals.value = features.with(d.scaling.apply(features.x))
-		fold.sets = d.sets
+		fold.samples = features.with(d.scaling.apply(features.x))
+		fold.model.Sets = d.model.Sets
 		first = StageClassifier
 	}
 	if err := fold.runStages(ctx, first, StageClassifier); err != nil {

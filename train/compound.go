@@ -16,25 +16,25 @@ import (
 
 // This file has the fields of the settings that are more than a number or a word.
 
-var featuresField = compound{
+var featuresField = field{
 	spell: func(c *Config) string { return c.Features.String() },
-	parse: func(c *Config, value string) (err error) {
+	parse: func(c *Config, _, value string) (err error) {
 		c.Features, err = features.Parse(value)
 		return err
 	},
 	assign: func(to, from *Config) { to.Features = from.Features },
 }
 
-var initField = compound{
+var initField = field{
 	spell: func(c *Config) string {
 		if c.InitialAtoms != nil {
 			return string(InitGiven)
 		}
 		return string(c.Init)
 	},
-	parse: func(c *Config, value string) error {
+	parse: func(c *Config, _, value string) error {
 		c.Init = Init(strings.ToLower(value))
-		return checkInit(c)
+		return nil
 	},
 	valid: checkInit,
 	assign: func(to, from *Config) {
@@ -43,7 +43,7 @@ var initField = compound{
 	},
 }
 
-func checkInit(c *Config) error {
+func checkInit(c *Config, _ string) error {
 	if c.InitialAtoms == nil {
 		return parameter.OneOf("--init", c.Init, InitKSVD, InitDKSVD, InitLCKSVD, InitFDDL, InitSamples, InitNoise)
 	}
@@ -53,22 +53,20 @@ func checkInit(c *Config) error {
 	return nil
 }
 
-var selectorField = compound{
+var selectorField = field{
 	spell: func(c *Config) string { return cmp.Or(c.Selector.Name, strings.Join(criteriaNames(c.Selector), "+")) },
-	parse: func(c *Config, value string) error {
+	parse: func(c *Config, _, value string) error {
 		c.Selector.Name = strings.ToLower(value)
 		c.Selector.Criteria = nil
-		return checkSelector(c)
+		return nil
 	},
-	valid: checkSelector,
+	valid: func(c *Config, _ string) error {
+		return selection.Selector{Name: c.Selector.Name, Criteria: c.Selector.Criteria}.Validate()
+	},
 	assign: func(to, from *Config) {
 		to.Selector.Name = from.Selector.Name
 		to.Selector.Criteria = from.Selector.Criteria
 	},
-}
-
-func checkSelector(c *Config) error {
-	return selection.Selector{Name: c.Selector.Name, Criteria: c.Selector.Criteria}.Validate()
 }
 
 func criteriaNames(selector selection.Selector) (names []string) {
@@ -80,7 +78,7 @@ func criteriaNames(selector selection.Selector) (names []string) {
 	return names
 }
 
-var weightsField = compound{
+var weightsField = field{
 	spell: func(c *Config) string {
 		var numbers []string
 		for _, weight := range c.Selector.Weights {
@@ -89,14 +87,14 @@ var weightsField = compound{
 		return cmp.Or(strings.Join(numbers, ","), string(c.Selector.Weighting))
 	},
 	parse: parseWeights,
-	valid: func(c *Config) error { return c.Selector.Validate() },
+	valid: func(c *Config, _ string) error { return c.Selector.Validate() },
 	assign: func(to, from *Config) {
 		to.Selector.Weighting = from.Selector.Weighting
 		to.Selector.Weights = from.Selector.Weights
 	},
 }
 
-func parseWeights(c *Config, value string) error {
+func parseWeights(c *Config, _, value string) error {
 	c.Selector.Weights = nil
 	c.Selector.Weighting = selection.Weighting(strings.ToLower(value))
 	if value == "" || c.Selector.Weighting == selection.Paper || c.Selector.Weighting == selection.Balanced {
@@ -113,28 +111,28 @@ func parseWeights(c *Config, value string) error {
 	return nil
 }
 
-var encoderField = compound{
+var encoderField = field{
 	spell: func(c *Config) string {
 		if c.Encoder.Formula() == nil {
 			return ""
 		}
 		return c.Encoder.Name()
 	},
-	parse: func(c *Config, value string) (err error) {
+	parse: func(c *Config, _, value string) (err error) {
 		c.Encoder, err = encoders.Parse(cmp.Or(value, "linear"))
 		return err
 	},
 	assign: func(to, from *Config) { to.Encoder = from.Encoder },
 }
 
-var objectiveField = compound{
+var objectiveField = field{
 	spell: func(c *Config) string {
 		if c.Update.Objective == nil {
 			return ""
 		}
 		return cmp.Or(c.Update.Objective.Name(), "unnamed")
 	},
-	parse: func(c *Config, value string) (err error) {
+	parse: func(c *Config, _, value string) (err error) {
 		c.Update.Objective, err = objectives.Parse(value)
 		return err
 	},
@@ -142,7 +140,7 @@ var objectiveField = compound{
 }
 
 // iterationsField spells Update.Skip as 0.
-var iterationsField = compound{
+var iterationsField = field{
 	spell: func(c *Config) string {
 		switch {
 		case c.Update.Skip:
@@ -152,7 +150,7 @@ var iterationsField = compound{
 		}
 		return strconv.Itoa(c.Update.Iterations)
 	},
-	parse: func(c *Config, value string) (err error) {
+	parse: func(c *Config, _, value string) (err error) {
 		c.Update.Iterations, err = parseNumber[int]("--iterations", value)
 		c.Update.Skip = c.Update.Iterations == 0
 		return err

@@ -20,31 +20,23 @@ type driver struct {
 	ownCheckpoint *stage.Checkpoint // the store's, unless that is a search's
 	callers       *mat.Dense        // the caller's matrix, for as long as it is the features
 
-	raw, features, signals keyed[*samples]
-	folds                  folds
-	scaling                *scaled
-	review                 *review
-	dictionary             keyed[dictionary]
-	selected, sets         keyed[atomSets]
-	head                   keyed[head]
-	model                  state   // the rest of what is saved
-	seconds                float64 // that the stages took when they were computed
-}
-
-// state is the model so far.
-func (d *driver) state() state {
-	s := d.model
-	s.Sets = d.sets.value
-	s.Head = d.head.value
-	return s
+	key        stage.Key // of the latest result, which covers all the earlier ones
+	samples    *samples  // as read, then as features, and then as signals
+	folds      folds
+	scaling    *scaled
+	review     *review
+	dictionary dictionary
+	selected   atomSets
+	model      state   // so far
+	seconds    float64 // that the stages took when they were computed
 }
 
 // scores classifies signals with the model so far.
 func (d *driver) scores(ctx context.Context, signals *mat.Dense) (*mat.Dense, error) {
-	if d.sets.value == nil {
-		return d.head.value.Classifier.Scores(ctx, signals)
+	if d.model.Sets == nil {
+		return d.model.Head.Classifier.Scores(ctx, signals)
 	}
-	return newPredictor(d.config.Encoder, d.sets.value, d.head.value).scores(ctx, whole(signals))
+	return newPredictor(d.config.Encoder, d.model.Sets, d.model.Head).scores(ctx, whole(signals))
 }
 
 // work declares one function of a stage.
@@ -55,6 +47,8 @@ type work struct {
 	durable bool
 	// unannounced work is too short to show as progress.
 	unannounced bool
+	// inputs has the keys of what it reads besides the earlier results, such as the user's code.
+	inputs []stage.Key
 }
 
 // job is what a stage's function may know besides its inputs. Its Config lacks the settings of later stages,
@@ -73,12 +67,6 @@ func (j *job) note(text string) {
 	j.progress.note(text)
 }
 
-// keyed is a stage's result under its key.
-type keyed[T stage.Result] struct {
-	key   stage.Key
-	value T
-}
-
 // record is a result as the store holds it.
 type record[T stage.Result] struct {
 	Value   T        `json:"value"`
@@ -88,31 +76,30 @@ type record[T stage.Result] struct {
 
 func (r record[T]) Bytes() int64 { return r.Value.Bytes() }
 
-// run returns the result of some work on the inputs with these keys, and computes it only if the store lacks it.
-func run[T stage.Result](
-	ctx context.Context, d *driver, w work, inputs []stage.Key, compute func(*job) (T, error),
-) (keyed[T], error) {
+// run sets the result of the driver's next work, and computes it only if the store lacks it.
+func run[T stage.Result](ctx context.Context, d *driver, w work, result *T, compute func(*job) (T, error)) error {
 	if err := ctx.Err(); err != nil {
-		return keyed[T]{}, err
+		return err
 	}
 	config := d.config.only(stagesUpTo(w.stage)...)
-	key := stage.Derive(w.name, append(inputs, config.key())...)
+	d.key = stage.Derive(w.name, append(w.inputs, d.key, config.key())...)
 	store := d.store
 	if !w.durable {
 		store = store.InMemory()
 	}
-	r, err := stage.Recall(store, key, w.name, func() (record[T], error) {
+	r, err := stage.Recall(store, d.key, w.name, func() (record[T], error) {
 		if !w.unannounced {
 			d.progress.begin(w.stage.shown())
 		}
-		j := &job{Config: config, key: key, store: d.store, progress: d.progress}
+		j := &job{Config: config, key: d.key, store: d.store, progress: d.progress}
 		began := time.Now()
 		value, err := compute(j)
 		return record[T]{value, j.notes, time.Since(began).Seconds()}, err
 	})
 	d.model.Notes = append(d.model.Notes, r.Notes...)
 	d.seconds += r.Seconds
-	return keyed[T]{key, r.Value}, err
+	*result = r.Value
+	return err
 }
 
 // durablePart keeps a part of a job's work in the checkpoint, so that an interruption loses less.

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,6 +10,7 @@ import (
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/handover"
+	"github.com/itdl-go/itdl/internal/knownanswer"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
 )
@@ -72,24 +74,26 @@ func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Den
 	return responses, nil
 }
 
-// witness is a made-up signal and its code. A model holds only its encoder's name, so this shows a formula that has
-// changed since.
-type witness struct {
-	Signal store.Matrix `json:"signal"`
-	Code   store.Matrix `json:"code"`
+// knownAnswer is a made-up signal and its code, which show whether the encoder's formula has changed.
+type knownAnswer struct {
+	Input  store.Matrix `json:"signal"`
+	Output store.Matrix `json:"code"`
 }
 
-// newWitness takes the mean signal, moved along the first selected atom. The linear encoder needs none.
-func newWitness(encoder encoders.Encoder, sets atomSets, signals *mat.Dense) (*witness, error) {
-	if encoder.Formula() == nil {
-		return nil, nil
+func (s *state) encode(signals *mat.Dense) (*mat.Dense, error) {
+	return s.Sets[0].encode(s.Settings.Encoder, signals)
+}
+
+// recordAnswer takes the mean signal, moved along the first selected atom.
+func (s *state) recordAnswer(signals *mat.Dense) error {
+	if s.Settings.Encoder.Formula() == nil {
+		return nil
 	}
-	values := linalg.ColumnMeans(signals)
-	first := sets[0].Selected.RawRowView(0)
-	floats.AddScaled(values, linalg.Spread(signals), first)
-	signal := mat.NewDense(1, len(values), values)
-	code, err := sets[0].encode(encoder, signal)
-	return &witness{store.Matrix{Dense: signal}, store.Matrix{Dense: code}}, err
+	signal := linalg.ColumnMeans(signals)
+	floats.AddScaled(signal, linalg.Spread(signals), s.Sets[0].Selected.RawRowView(0))
+	pair, err := knownanswer.Record(s.encode, signal)
+	s.KnownAnswer = (*knownAnswer)(&pair)
+	return err
 }
 
 // validateEncoder is validateSets for the parts that only an encoder has.
@@ -99,14 +103,14 @@ func (s *state) validateEncoder(width int) error {
 	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
 	mayLackStart := !encoder.TrainsPhi() && s.Baselines == nil
 	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))
-	hasWitness := s.Witness != nil && s.Witness.Signal.Is(1, width) && s.Witness.Code.Is(1, set.size())
+	hasAnswer := s.KnownAnswer != nil && s.KnownAnswer.Input.Is(1, width) && s.KnownAnswer.Output.Is(1, set.size())
 	decodes := set.Atoms.Is(set.size(), width) &&
 		set.Learned[handover.DecoderMean].Is(1, width) && set.Learned[handover.DecoderOffset].Is(1, width)
-	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasWitness || hasDecoder(encoder) && !decodes {
+	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasAnswer || hasDecoder(encoder) && !decodes {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}
-	code, err := set.encode(encoder, s.Witness.Signal.Dense)
-	if err == nil && !(graph.RelativeError(code, s.Witness.Code) <= 1e-6) {
+	err := knownanswer.Pair(*s.KnownAnswer).Check(s.encode, 0)
+	if errors.Is(err, knownanswer.ErrChanged) {
 		err = fmt.Errorf("the encoder %q gives other codes than it did in training, so its formula has changed",
 			encoder.Name())
 	}

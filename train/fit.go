@@ -37,7 +37,7 @@ func fit(ctx context.Context, data *dataset.Set, config Config, searches *stage.
 	d.calibrates = true
 	if searches == nil {
 		var note string
-		d.ownCheckpoint, note, err = stage.Open(config.Checkpoint, p.fingerprint(d.raw.key), config.Resume)
+		d.ownCheckpoint, note, err = stage.Open(config.Checkpoint, p.fingerprint(d.key), config.Resume)
 		if err != nil {
 			return nil, err
 		}
@@ -58,10 +58,8 @@ func (d *driver) finish(ctx context.Context) (*Model, error) {
 	if err := d.runStages(ctx, StageFeatures, StageBaselines); err != nil {
 		return nil, err
 	}
-	s := d.state()
-	var err error
-	s.Witness, err = newWitness(d.config.Encoder, s.Sets, d.signals.value.x)
-	if err != nil {
+	s := d.model
+	if err := s.recordAnswer(d.samples.x); err != nil {
 		return nil, err
 	}
 	return newModel(s)

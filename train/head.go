@@ -26,7 +26,7 @@ type head struct {
 	Whitener   store.Matrix       `json:"whitener,omitzero"`
 	Classifier *classifiers.Model `json:"classifier"`
 	// Temperature turns the classifier's scores into probabilities. It is 0 in format 1.
-	Temperature float64 `json:"temperature,omitzero"`
+	Temperature temperature `json:"temperature,omitzero"`
 
 	bytes int64 // of the codes that it learned from, which a machine may keep
 }
@@ -61,7 +61,7 @@ func fitClassifier(ctx context.Context, j *job, signals *samples, sets atomSets)
 		return head{}, err
 	}
 	report := h.Classifier.Report()
-	h.Temperature = report.Temperature
+	h.Temperature = temperature(report.Temperature)
 	for _, note := range report.Notes {
 		j.note(note)
 	}

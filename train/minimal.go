@@ -28,7 +28,7 @@ func (m *Model) MinimalConfig() Config {
 	want := resolved(config)
 	for _, d := range slices.Backward(declarations) {
 		without := config
-		d.field.copy(&without, &Config{})
+		d.field.assign(&without, &Config{})
 		if resolved(without) == want {
 			config = without
 		}

@@ -63,15 +63,15 @@ func Stages() []Stage {
 }
 
 func (d *driver) extract(ctx context.Context) error {
-	extracted, err := run(ctx, d, work{name: "features", stage: StageFeatures}, []stage.Key{d.raw.key},
-		func(j *job) (*extraction, error) { return extractFeatures(ctx, j, d.raw.value) })
+	var extracted *extraction
+	err := run(ctx, d, work{name: "features", stage: StageFeatures}, &extracted,
+		func(j *job) (*extraction, error) { return extractFeatures(ctx, j, d.samples) })
 	if err != nil {
 		return err
 	}
-	d.features = keyed[*samples]{extracted.key, extracted.value.samples}
-	d.model.Features = extracted.value.pipeline
-	d.raw.value = nil // Unless the caller still needs them, the raw samples' memory is now free.
-	if d.features.value.x != d.callers {
+	d.samples = extracted.samples // Unless the caller still needs them, the raw samples' memory is now free.
+	d.model.Features = extracted.pipeline
+	if d.samples.x != d.callers {
 		d.callers = nil
 	}
 	return nil
@@ -79,21 +79,19 @@ func (d *driver) extract(ctx context.Context) error {
 
 // drawFolds copies the rows that calibration needs, before scaling overwrites them.
 func (d *driver) drawFolds(context.Context) error {
-	d.folds = newFolds(d.features.value, d.config.Seed)
+	d.folds = newFolds(d.samples, d.config.Seed)
 	return nil
 }
 
 // scale overwrites the features if nothing else holds them, which saves a copy.
 func (d *driver) scale(ctx context.Context) error {
 	overwrite := d.store.Cache == nil && (d.callers == nil || d.config.InPlace)
-	scaling, err := run(ctx, d, work{name: "scaling", stage: stageScaling}, []stage.Key{d.features.key},
-		func(j *job) (*scaled, error) { return scaleFeatures(ctx, j, d.features.value, overwrite) })
-	d.scaling = scaling.value
+	err := run(ctx, d, work{name: "scaling", stage: stageScaling}, &d.scaling,
+		func(j *job) (*scaled, error) { return scaleFeatures(ctx, j, d.samples, overwrite) })
 	if err != nil {
 		return err
 	}
-	d.features.value = nil
-	d.signals = keyed[*samples]{scaling.key, d.scaling.samples}
+	d.samples = d.scaling.samples
 	d.model.Scaler = d.scaling.scaler
 	return nil
 }
@@ -102,77 +100,58 @@ func (d *driver) scale(ctx context.Context) error {
 func (d *driver) reviewCode(ctx context.Context) (err error) {
 	d.review = new(review)
 	if !d.inSearch {
-		d.review.probes, err = probe(ctx, d.config, d.signals.value)
-		if err != nil {
-			return err
-		}
-		if err := d.review.match(d.ownCheckpoint, d.config); err != nil {
-			return err
-		}
+		d.review.probes, err = probe(ctx, d.config, d.samples)
 	}
-	inputs := []stage.Key{d.signals.key, d.review.encoder, d.review.objective}
-	needs, err := run(ctx, d, work{name: "review", stage: StageUpdate, unannounced: true}, inputs,
-		func(j *job) (formulaNeeds, error) { return reviewFormula(j, d.signals.value) })
-	d.review.formulaNeeds = needs.value
-	return err
+	if err != nil {
+		return err
+	}
+	if err := d.review.match(d.ownCheckpoint, d.config); err != nil {
+		return err
+	}
+	defer func(key stage.Key) { d.key = key }(d.key) // No result depends on it.
+	w := work{name: "review", stage: StageUpdate, unannounced: true, inputs: d.review.formulas()}
+	return run(ctx, d, w, &d.review.formulaNeeds,
+		func(j *job) (formulaNeeds, error) { return reviewFormula(j, d.samples) })
 }
 
-func (d *driver) learnDictionary(ctx context.Context) (err error) {
-	inputs := []stage.Key{d.signals.key}
-	d.dictionary, err = run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, inputs,
-		func(j *job) (dictionary, error) { return learnDictionary(ctx, j, d.signals.value) })
-	return err
+func (d *driver) learnDictionary(ctx context.Context) error {
+	return run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, &d.dictionary,
+		func(j *job) (dictionary, error) { return learnDictionary(ctx, j, d.samples) })
 }
 
-func (d *driver) selectAtoms(ctx context.Context) (err error) {
-	inputs := []stage.Key{d.signals.key, d.dictionary.key, d.review.criteria}
-	d.selected, err = run(ctx, d, work{name: "selection", stage: StageSelection, durable: true}, inputs,
-		func(j *job) (atomSets, error) { return selectAtoms(ctx, j, d.signals.value, d.dictionary.value) })
-	return err
+func (d *driver) selectAtoms(ctx context.Context) error {
+	w := work{name: "selection", stage: StageSelection, durable: true, inputs: []stage.Key{d.review.criteria}}
+	return run(ctx, d, w, &d.selected,
+		func(j *job) (atomSets, error) { return selectAtoms(ctx, j, d.samples, d.dictionary) })
 }
 
-func (d *driver) startAtoms(ctx context.Context) (err error) {
-	inputs := []stage.Key{d.signals.key, d.selected.key, d.review.encoder, d.review.objective}
-	d.sets, err = run(ctx, d, work{name: "start", stage: StageUpdate, unannounced: true}, inputs,
-		func(j *job) (atomSets, error) { return startAtoms(j, d.signals.value, d.selected.value) })
-	return err
+func (d *driver) startAtoms(ctx context.Context) error {
+	w := work{name: "start", stage: StageUpdate, unannounced: true, inputs: d.review.formulas()}
+	return run(ctx, d, w, &d.model.Sets, func(j *job) (atomSets, error) { return startAtoms(j, d.samples, d.selected) })
 }
 
-func (d *driver) updateAtoms(ctx context.Context) (err error) {
-	started := d.sets
-	inputs := []stage.Key{d.signals.key, d.selected.key, started.key, d.review.encoder, d.review.objective}
-	d.sets, err = run(ctx, d, work{name: "update", stage: StageUpdate}, inputs,
+func (d *driver) updateAtoms(ctx context.Context) error {
+	return run(ctx, d, work{name: "update", stage: StageUpdate, inputs: d.review.formulas()}, &d.model.Sets,
 		func(j *job) (atomSets, error) {
-			return updateAtoms(ctx, j, d.signals.value, d.selected.value, started.value, d.review.formulaNeeds)
+			return updateAtoms(ctx, j, d.samples, d.selected, d.model.Sets, d.review.formulaNeeds)
 		})
-	return err
 }
 
 // fitClassifier trains on the codes, or with no sets on the signals themselves.
-func (d *driver) fitClassifier(ctx context.Context) (err error) {
-	inputs := []stage.Key{d.signals.key, d.sets.key}
-	d.head, err = run(ctx, d, work{name: "classifier", stage: StageClassifier, durable: true}, inputs,
-		func(j *job) (head, error) { return fitClassifier(ctx, j, d.signals.value, d.sets.value) })
-	return err
+func (d *driver) fitClassifier(ctx context.Context) error {
+	return run(ctx, d, work{name: "classifier", stage: StageClassifier, durable: true}, &d.model.Head,
+		func(j *job) (head, error) { return fitClassifier(ctx, j, d.samples, d.model.Sets) })
 }
 
 func (d *driver) calibrate(ctx context.Context) error {
-	if d.head.value.Temperature > 0 && d.trustsTheClassifier() {
+	if d.model.Head.Temperature > 0 && d.trustsTheClassifier() {
 		return nil
 	}
-	found, err := run(ctx, d, work{name: "calibration", stage: StageCalibration, durable: true}, []stage.Key{d.head.key},
+	return run(ctx, d, work{name: "calibration", stage: StageCalibration, durable: true}, &d.model.Head.Temperature,
 		func(j *job) (temperature, error) { return findTemperature(ctx, j, d) })
-	d.head.key = found.key
-	d.head.value.Temperature = float64(found.value)
-	return err
 }
 
 func (d *driver) fitBaselines(ctx context.Context) error {
-	inputs := []stage.Key{d.signals.key, d.sets.key, d.head.key}
-	fitted, err := run(ctx, d, work{name: "baselines", stage: StageBaselines}, inputs,
-		func(j *job) (*baselines, error) {
-			return fitBaselines(ctx, j, d.signals.value, d.sets.value, d.head.value)
-		})
-	d.model.Baselines = fitted.value
-	return err
+	return run(ctx, d, work{name: "baselines", stage: StageBaselines}, &d.model.Baselines,
+		func(j *job) (*baselines, error) { return fitBaselines(ctx, j, d.samples, d.model.Sets, d.model.Head) })
 }

@@ -153,7 +153,7 @@ func checkClasses(data *dataset.Set, classes []string) error {
 func (p *plan) newDriver(key stage.Key, store stage.Store) *driver {
 	return &driver{
 		config: p.config, store: store, progress: &reporter{callback: p.config.Progress, advice: p.advice},
-		callers: p.given, raw: keyed[*samples]{key, p.samples}, model: p.state,
+		callers: p.given, key: key, samples: p.samples, model: p.state,
 	}
 }
 

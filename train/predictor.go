@@ -21,7 +21,7 @@ type predictor struct {
 	bias   []float64
 }
 
-// affine is a machine whose scores may be x·weightsᵀ + bias. The weights are nil if they are not.
+// affine is a machine whose scores are x·weightsᵀ + bias.
 type affine interface {
 	Affine() (weights *mat.Dense, bias []float64)
 }
@@ -36,9 +36,6 @@ func newPredictor(encoder encoders.Encoder, sets atomSets, h head) *predictor {
 		return p
 	}
 	weights, bias := machine.Affine()
-	if weights == nil {
-		return p
-	}
 	onCodes := weights.T()
 	if h.Whitener.Dense != nil {
 		onCodes = linalg.Mul(h.Whitener.Dense, onCodes)

@@ -44,7 +44,7 @@ func (c Config) disagreement() error {
 		}
 	}
 	for _, d := range declarations {
-		if !d.appliesTo(c) && d.field.get(&c) != "" {
+		if !d.appliesTo(c) && d.field.spell(&c) != "" {
 			return fmt.Errorf("--%s is for a dictionary, and --encoder %s has none", d.flag, c.Encoder.Name())
 		}
 	}
@@ -104,7 +104,7 @@ func (c Config) resolve(data size) (Config, error) {
 		return Config{}, configError(err)
 	}
 	for _, d := range declarations {
-		if d.byDefault.value == nil || d.field.get(&c) != "" || !d.appliesTo(c) {
+		if d.byDefault.value == nil || d.field.spell(&c) != "" || !d.appliesTo(c) {
 			continue
 		}
 		if err := d.field.set(&c, "--"+d.flag, d.byDefault.value(c, data)); err != nil {

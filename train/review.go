@@ -13,6 +13,7 @@ import (
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/stage"
+	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/sparse"
 	"github.com/itdl-go/itdl/update"
@@ -29,6 +30,8 @@ const probedSignals = 128
 // probes are the keys of what that code gives on a small seeded problem. Code has no hash,
 // so they stand for it in the keys of the stages, and tell apart two formulas of one name.
 type probes struct{ objective, encoder, criteria stage.Key }
+
+func (p probes) formulas() []stage.Key { return []stage.Key{p.encoder, p.objective} }
 
 // probe also refuses an objective or an encoder whose gradient is wrong.
 func probe(ctx context.Context, c Config, signals *samples) (p probes, err error) {
@@ -125,16 +128,8 @@ func firstSetsData(c Config, signals *samples) graph.Data {
 		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
 		Dedicated: c.Mode == Dedicated,
 	})
-	if data.Dedicated { // the first class against the rest
-		data.Labels = make([]int, signals.count())
-		for i, class := range signals.labels {
-			switch class {
-			case 0:
-				data.Labels[i] = 1
-			case graph.Unlabeled:
-				data.Labels[i] = class
-			}
-		}
+	if data.Dedicated {
+		data.Labels = stratify.OneVersusRest(signals.labels, 0)
 	}
 	return data
 }

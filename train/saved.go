@@ -27,7 +27,7 @@ func newSavedConfig(c Config) savedConfig {
 		Config:        c.only(stagesUpTo(StageBaselines)...),
 		FeatureSpec:   c.Features.String(),
 		ObjectiveName: c.Update.Objective.Name(),
-		EncoderName:   encoderField.get(&c),
+		EncoderName:   encoderField.spell(&c),
 		SelectorName:  c.Selector.Name,
 		CriteriaNames: criteriaNames(c.Selector),
 		Weighting:     c.Selector.Weighting,

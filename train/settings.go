@@ -41,7 +41,7 @@ var signalSettings = []declaration{
 	{
 		flag: "shifts", placeholder: "PIXELS", stage: StageFeatures,
 		help:  "add copies of the training images, moved by up to this many pixels",
-		field: number[int]{at: func(c *Config) *int { return &c.Shifts }, takesZero: true},
+		field: optional(func(c *Config) *int { return &c.Shifts }),
 	},
 	{
 		flag: "augment", stage: StageFeatures,
@@ -50,11 +50,8 @@ var signalSettings = []declaration{
 	},
 	{
 		flag: "scale", placeholder: "RULE", stage: stageScaling,
-		help: "how to scale the columns: none, unit, range, standard, robust or relevance; the last four also with +unit",
-		field: word[features.Scaling]{
-			at:    func(c *Config) *features.Scaling { return &c.Scaling },
-			valid: features.Scaling.Validate,
-		},
+		help:      "how to scale the columns: none, unit, range, standard, robust or relevance; the last four also with +unit",
+		field:     judged(func(c *Config) *features.Scaling { return &c.Scaling }, features.Scaling.Validate),
 		byDefault: adaptive("by the data's width", defaultScaling),
 	},
 }
@@ -69,25 +66,25 @@ var atomSettings = []declaration{
 	{
 		flag: "atoms", placeholder: "K", stage: StageDictionary, ofDictionary: true,
 		help:      "size of the initial dictionary",
-		field:     number[int]{at: func(c *Config) *int { return &c.Atoms }, most: maxAtoms},
+		field:     between(1, maxAtoms, func(c *Config) *int { return &c.Atoms }),
 		byDefault: adaptive("by the data's size, at most 512", defaultAtoms),
 	},
 	{
 		flag: "ksvd-iterations", placeholder: "N", stage: StageDictionary, ofDictionary: true,
 		help:      "iterations of K-SVD",
-		field:     number[int]{at: func(c *Config) *int { return &c.KSVDIterations }, most: maxIterations},
+		field:     between(1, maxIterations, func(c *Config) *int { return &c.KSVDIterations }),
 		byDefault: constant("10"),
 	},
 	{
 		flag: "mode", placeholder: "MODE", stage: StageSelection,
 		help:      "shared: one set of atoms; dedicated: one set a class",
-		field:     word[Mode]{at: func(c *Config) *Mode { return &c.Mode }, known: []Mode{Shared, Dedicated}},
+		field:     word(func(c *Config) *Mode { return &c.Mode }, Shared, Dedicated),
 		byDefault: adaptive("dedicated, or shared with an encoder or without labels", defaultMode),
 	},
 	{
 		flag: "sparsity", placeholder: "T", stage: StageDictionary, // K-SVD codes with as many.
 		help:      "atoms to select for each set, and the width of an encoder's code",
-		field:     number[int]{at: func(c *Config) *int { return &c.Sparsity }},
+		field:     positive(func(c *Config) *int { return &c.Sparsity }),
 		byDefault: adaptive("by the data's size, at most 30; 64 for columns", defaultSparsity),
 	},
 	{
@@ -111,7 +108,7 @@ var atomSettings = []declaration{
 	{
 		flag: "probes", placeholder: "N", stage: StageSelection, ofDictionary: true,
 		help:      "signals on which selection estimates discrimination",
-		field:     number[int]{at: func(c *Config) *int { return &c.Probes }},
+		field:     positive(func(c *Config) *int { return &c.Probes }),
 		byDefault: described("a few hundred"),
 	},
 	{
@@ -126,35 +123,32 @@ var atomSettings = []declaration{
 var classifierSettings = []declaration{
 	{
 		flag: "classifier", placeholder: "NAME", stage: StageClassifier,
-		help:    "how a code becomes a class",
-		choices: func() []string { return append(classifiers.Names(), "or none for a model that only encodes") },
-		field: word[ClassifierKind]{
-			at:    func(c *Config) *ClassifierKind { return &c.Classifier.Kind },
-			valid: ClassifierKind.validate,
-		},
+		help:      "how a code becomes a class",
+		choices:   func() []string { return append(classifiers.Names(), "or none for a model that only encodes") },
+		field:     judged(func(c *Config) *ClassifierKind { return &c.Classifier.Kind }, ClassifierKind.validate),
 		byDefault: constant(string(Linear)),
 	},
 	{
 		flag: "c", placeholder: "COST", stage: StageClassifier, belongsTo: "classifier",
 		help:      "an SVM's cost of error, or 1 over gp's noise",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Classifier.C }, least: 1e-100, most: 1e100},
+		field:     between(1e-100, 1e100, func(c *Config) *float64 { return &c.Classifier.C }),
 		byDefault: described("by validation"),
 	},
 	{
 		flag: "gamma", placeholder: "GAMMA", stage: StageClassifier, belongsTo: "classifier",
 		help:      "γ in the kernel of rbf or gp",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Classifier.Gamma }, least: 1e-100, most: 1e100},
+		field:     between(1e-100, 1e100, func(c *Config) *float64 { return &c.Classifier.Gamma }),
 		byDefault: described("by validation"),
 	},
 	{
 		flag: "relative-gamma", placeholder: "RATIO", stage: StageClassifier, belongsTo: "classifier",
 		help:  "γ times the codes' total variance",
-		field: number[float64]{at: func(c *Config) *float64 { return &c.Classifier.RelativeGamma }, least: 1e-100, most: 1e100},
+		field: between(1e-100, 1e100, func(c *Config) *float64 { return &c.Classifier.RelativeGamma }),
 	},
 	{
 		flag: "neighbors", placeholder: "K", stage: StageClassifier, belongsTo: "classifier",
 		help:      "how many neighbours vote in knn",
-		field:     number[int]{at: func(c *Config) *int { return &c.Classifier.Neighbors }},
+		field:     positive(func(c *Config) *int { return &c.Classifier.Neighbors }),
 		byDefault: described("by validation"),
 	},
 	{
@@ -165,15 +159,12 @@ var classifierSettings = []declaration{
 	{
 		flag: "whiten", placeholder: "RIDGE", stage: StageClassifier,
 		help:  "whiten the classifier's input, with this relative ridge",
-		field: number[float64]{at: func(c *Config) *float64 { return &c.Classifier.Whiten }, takesZero: true},
+		field: optional(func(c *Config) *float64 { return &c.Classifier.Whiten }),
 	},
 	{
 		flag: "class-weight", placeholder: "RULE", stage: StageClassifier,
-		help: "none, or balanced: each class counts the same, however small",
-		field: word[ClassWeight]{
-			at:    func(c *Config) *ClassWeight { return &c.Classifier.ClassWeight },
-			known: []ClassWeight{Unweighted, Balanced},
-		},
+		help:      "none, or balanced: each class counts the same, however small",
+		field:     word(func(c *Config) *ClassWeight { return &c.Classifier.ClassWeight }, Unweighted, Balanced),
 		byDefault: described("none"),
 	},
 	{
@@ -198,6 +189,6 @@ var runSettings = []declaration{
 	{
 		flag: "seed", placeholder: "N", stage: StageFeatures,
 		help:  "seed of every random draw",
-		field: number[uint64]{at: func(c *Config) *uint64 { return &c.Seed }, takesZero: true},
+		field: optional(func(c *Config) *uint64 { return &c.Seed }),
 	},
 }

@@ -12,18 +12,18 @@ import (
 
 // state is all that a model holds. Its JSON form is the body of a model file: see docs/model-format.md.
 type state struct {
-	Settings  savedConfig        `json:"settings"`
-	Input     input              `json:"input"`
-	Classes   []string           `json:"classes"`
-	Counts    []int              `json:"counts"`
-	Unlabeled int                `json:"unlabeled,omitzero"`
-	Notes     []string           `json:"notes,omitempty"`
-	Features  *features.Pipeline `json:"features,omitempty"`
-	Scaler    features.Scaler    `json:"scaler"`
-	Sets      atomSets           `json:"dictionaries"`
-	Head      head               `json:"head"`
-	Baselines *baselines         `json:"baselines,omitempty"`
-	Witness   *witness           `json:"witness,omitempty"`
+	Settings    savedConfig        `json:"settings"`
+	Input       input              `json:"input"`
+	Classes     []string           `json:"classes"`
+	Counts      []int              `json:"counts"`
+	Unlabeled   int                `json:"unlabeled,omitzero"`
+	Notes       []string           `json:"notes,omitempty"`
+	Features    *features.Pipeline `json:"features,omitempty"`
+	Scaler      features.Scaler    `json:"scaler"`
+	Sets        atomSets           `json:"dictionaries"`
+	Head        head               `json:"head"`
+	Baselines   *baselines         `json:"baselines,omitempty"`
+	KnownAnswer *knownAnswer       `json:"witness,omitempty"`
 	// Others are the models that this one is averaged with.
 	Others []state `json:"others,omitempty"`
 }

@@ -126,10 +126,13 @@ func (h heldSignals) Bytes() int64 { return h.training.Bytes() + memory.Floats(h
 
 // heldSignals returns those of the held samples. With InSpan, it also changes the coordinates of the driver's.
 func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) {
-	training := d.signals.value
+	training := d.samples
 	inSpan := t.InSpan && d.model.Settings.Encoder.IsLinear() && training.features() > 2*training.count()
 	w := work{name: fmt.Sprint("held signals, in the span: ", inSpan), stage: stageScaling, unannounced: true}
-	both, err := run(ctx, d, w, []stage.Key{d.signals.key, t.heldKey}, func(*job) (heldSignals, error) {
+	w.inputs = []stage.Key{t.heldKey}
+	key := stage.Derive(w.name, d.key) // The training signals owe nothing to the held ones.
+	var both heldSignals
+	err := run(ctx, d, w, &both, func(*job) (heldSignals, error) {
 		held, err := (&Model{state: d.model, predictor: new(predictor)}).Signals(ctx, t.Held)
 		if err != nil || !inSpan {
 			return heldSignals{training, held}, err
@@ -137,9 +140,9 @@ func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) 
 		own, others := linalg.SpanCoordinates(training.x, held)
 		return heldSignals{training.with(own), others}, nil
 	})
-	d.signals.key = stage.Derive(w.name, d.signals.key) // The training signals owe nothing to the held ones.
-	d.signals.value = both.value.training
-	return both.value.held, err
+	d.key = key
+	d.samples = both.training
+	return both.held, err
 }
 
 // answer classifies held signals with the model and its baselines.
@@ -148,7 +151,7 @@ func (d *driver) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := d.state()
+	s := d.model
 	a := &Answer{
 		Predicted:  stratify.Pick(s.Classes, classify.Winners(scores)),
 		Scores:     scores,

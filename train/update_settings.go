@@ -73,43 +73,43 @@ var updateSettings = []declaration{
 	{
 		flag: "optimizer", placeholder: "NAME", stage: StageUpdate,
 		help:      "fixed, line-search, lbfgs or adam",
-		field:     word[Optimizer]{at: func(c *Config) *Optimizer { return &c.Update.Optimizer }},
+		field:     word(func(c *Config) *Optimizer { return &c.Update.Optimizer }),
 		byDefault: described("line-search; adam with --batch or over 10,000 samples"),
 	},
 	{
 		flag: "batch", placeholder: "N", stage: StageUpdate, belongsTo: "optimizer",
 		help:      "samples in each of adam's stratified mini-batches",
-		field:     number[int]{at: func(c *Config) *int { return &c.Update.Batch }},
+		field:     positive(func(c *Config) *int { return &c.Update.Batch }),
 		byDefault: described("1024"),
 	},
 	{
 		flag: "step", placeholder: "SIZE", stage: StageUpdate, belongsTo: "optimizer",
 		help:      "the fixed step ν, or adam's rate",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Update.Step }},
+		field:     positive(func(c *Config) *float64 { return &c.Update.Step }),
 		byDefault: described("relative to Φ"),
 	},
 	{
 		flag: "tolerance", placeholder: "SHARE", stage: StageUpdate,
 		help:      "stop once steps gain less than this share of the gain so far",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Update.Tolerance }},
+		field:     positive(func(c *Config) *float64 { return &c.Update.Tolerance }),
 		byDefault: described("1e-5"),
 	},
 	{
 		flag: "constraint", placeholder: "NAME", stage: StageUpdate,
 		help:      "on Φ: orthonormal or free",
-		field:     word[Constraint]{at: func(c *Config) *Constraint { return &c.Update.Constraint }},
+		field:     word(func(c *Config) *Constraint { return &c.Update.Constraint }),
 		byDefault: described("orthonormal"),
 	},
 	{
 		flag: "sigma", placeholder: "WIDTH", stage: StageUpdate, belongsTo: "objective",
 		help:      "kernel width σ",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Update.Sigma }},
+		field:     positive(func(c *Config) *float64 { return &c.Update.Sigma }),
 		byDefault: described("--bandwidth times the codes' spread"),
 	},
 	{
 		flag: "bandwidth", placeholder: "RATIO", stage: StageUpdate, belongsTo: "objective",
 		help:      "σ over the root of the codes' total variance",
-		field:     number[float64]{at: func(c *Config) *float64 { return &c.Update.Bandwidth }},
+		field:     positive(func(c *Config) *float64 { return &c.Update.Bandwidth }),
 		byDefault: described("0.4, and less for T below 6"),
 	},
 	{
@@ -120,12 +120,12 @@ var updateSettings = []declaration{
 	{
 		flag: "early-stop", placeholder: "SHARE", stage: StageUpdate,
 		help:  "hold this share of samples out of the update, and stop when their objective stops rising",
-		field: number[float64]{at: func(c *Config) *float64 { return &c.Update.Validation }, takesZero: true},
+		field: optional(func(c *Config) *float64 { return &c.Update.Validation }),
 	},
 	{
 		flag: "patience", placeholder: "N", stage: StageUpdate,
 		help:      "steps that --early-stop waits for a better value",
-		field:     number[int]{at: func(c *Config) *int { return &c.Update.Patience }},
+		field:     positive(func(c *Config) *int { return &c.Update.Patience }),
 		byDefault: described("10"),
 	},
 }

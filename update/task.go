@@ -114,16 +114,8 @@ func (t task) unlabeledStratum() int {
 }
 
 func (t task) oneVersusRest(class int) (task, error) {
-	labels := make([]int, len(t.labels))
-	for i, label := range t.labels {
-		switch label {
-		case graph.Unlabeled:
-			labels[i] = graph.Unlabeled
-		case class:
-			labels[i] = 1
-		}
-	}
-	if len(distinctClasses(labels)) < 2 {
+	labels := stratify.OneVersusRest(t.labels, class)
+	if class < 0 || len(distinctClasses(labels)) < 2 {
 		return t, fmt.Errorf("dedicated atoms need signals with the label %d and signals with another", class)
 	}
 	t.labels, t.dedicated, t.class = labels, true, class

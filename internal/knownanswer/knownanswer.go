@@ -34,20 +34,18 @@ func Record(formula Formula, input []float64) (Pair, error) {
 }
 
 // Check runs the formula again. The caller must have seen that the input is present, and of the formula's width.
-func (p Pair) Check(formula Formula) error {
+// The outputs must agree relative to their length, or else in each entry up to the floor.
+func (p Pair) Check(formula Formula, floor float64) error {
 	output, err := formula(mat.DenseCopyOf(p.Input))
 	if err != nil {
 		return err
 	}
-	if !p.Output.Is(output.Dims()) || !agree(output, p.Output.Dense) {
+	if !p.Output.Is(output.Dims()) {
 		return ErrChanged
 	}
-	return nil
-}
-
-// agree compares entry by entry, which suits outputs that are all near 0, and as a whole, which suits large ones that cancel.
-func agree(output, recorded *mat.Dense) bool {
-	got := linalg.Entries(linalg.Dense(output))
-	want := linalg.Entries(linalg.Dense(recorded))
-	return floats.EqualApprox(got, want, tolerance) || floats.Distance(got, want, 2)/floats.Norm(want, 2) <= tolerance
+	got, want := linalg.Entries(linalg.Dense(output)), linalg.Entries(p.Output.Dense)
+	if floats.EqualApprox(got, want, floor) || floats.Distance(got, want, 2)/floats.Norm(want, 2) <= tolerance {
+		return nil
+	}
+	return ErrChanged
 }

@@ -30,8 +30,18 @@ func TestOnlyRoundingIsForgiven(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := pair.Check(c.after); !errors.Is(err, c.want) {
+		if err := pair.Check(c.after, 1e-6); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}
+	}
+}
+
+func TestWithoutAFloorSmallOutputsAreCheckedToo(t *testing.T) {
+	pair, err := Record(giving(1e-9, 2e-9), []float64{1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := pair.Check(giving(1e-9, 3e-9), 0); !errors.Is(err, ErrChanged) {
+		t.Errorf("got %v", err)
 	}
 }

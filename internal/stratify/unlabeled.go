@@ -25,3 +25,16 @@ func UnlabeledLast(labels []int, classes int) []int {
 	}
 	return strata
 }
+
+// OneVersusRest labels the rows of a class 1, and those of the others 0. Rows without a class stay so.
+func OneVersusRest(labels []int, class int) []int {
+	two := make([]int, len(labels))
+	for i, label := range labels {
+		if label == class {
+			two[i] = 1
+		} else {
+			two[i] = min(label, 0)
+		}
+	}
+	return two
+}
