@@ -87,22 +87,27 @@ func (e Expr) repeat(rows, columns int) Expr {
 	}.apply(e)
 }
 
-// repeatInto writes the entries from start on of a scalar, a row or a column, as it is repeated to so many columns.
-func repeatInto(dst []float64, m *mat.Dense, start, columns int) {
+// repeatInto writes whole rows, from the first on, of a scalar, a row or a column that is repeated to so many columns.
+func repeatInto(dst []float64, m *mat.Dense, first, columns int) {
 	values := linalg.Entries(m)
-	for len(dst) > 0 {
-		i, j := start/columns, start%columns
-		run := dst[:min(len(dst), columns-j)]
-		if m.RawMatrix().Cols == columns && columns > 1 {
-			copy(run, values[j:])
-		} else {
-			run[0] = values[i%len(values)]
-			for filled := 1; filled < len(run); filled *= 2 {
-				copy(run[filled:], run[:filled])
-			}
+	switch rows := len(dst) / columns; {
+	case m.RawMatrix().Rows == 1:
+		fillWith(dst, values)
+	case columns%simd.Lanes == 0 && columns <= len(someOnes): // Short rows are quicker as an outer product.
+		column := simd.Strided{Data: values[first:], RowStep: 1}
+		simd.Product(simd.Set, rows, columns, 1, column, simd.Rows{Data: someOnes}, simd.Rows{Data: dst, Stride: columns})
+	default:
+		for i := range rows {
+			fillWith(dst[i*columns:][:columns], values[first+i:][:1])
 		}
-		dst = dst[len(run):]
-		start += len(run)
+	}
+}
+
+var someOnes = ones(256)
+
+func fillWith(dst, pattern []float64) {
+	for filled := copy(dst, pattern); filled < len(dst); filled *= 2 {
+		copy(dst[filled:], dst[:filled])
 	}
 }
 

@@ -3,6 +3,7 @@ package graph
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
@@ -21,6 +22,10 @@ func (b buffers) take(length int) []float64 {
 	}
 	b[length] = free[:len(free)-1]
 	return free[len(free)-1]
+}
+
+func (b buffers) matrix(rows, columns int) *mat.Dense {
+	return mat.NewDense(rows, columns, b.take(rows*columns))
 }
 
 func (b buffers) give(entries []float64) { b[len(entries)] = append(b[len(entries)], entries) }

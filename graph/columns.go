@@ -38,13 +38,16 @@ func columnsOf(m *mat.Dense, start, end int) *mat.Dense {
 // slice is Columns outside a strip, where it can copy whole runs.
 func (e Expr) slice(start, end int) Expr {
 	rows, columns := e.Dims()
-	pad := primitive{name: "Columns", shape: shape{rows, columns}, fill: func(gradient *mat.Dense, in []*mat.Dense) error {
-		gradient.Zero()
-		columnsOf(gradient, start, end).Copy(in[0])
-		return nil
-	}}
+	pad := primitive{
+		name: "Columns", shape: shape{rows, columns}, byRows: true,
+		fill: func(gradient *mat.Dense, in []*mat.Dense) error {
+			gradient.Zero()
+			columnsOf(gradient, start, end).Copy(in[0])
+			return nil
+		},
+	}
 	return primitive{
-		name: "Columns", shape: shape{rows, end - start},
+		name: "Columns", shape: shape{rows, end - start}, byRows: true,
 		fill: func(part *mat.Dense, in []*mat.Dense) error {
 			part.Copy(columnsOf(in[0], start, end))
 			return nil
@@ -62,7 +65,7 @@ func concatenate(parts []Expr) Expr {
 		starts = append(starts, starts[i]+columns)
 	}
 	return primitive{
-		name: "JoinColumns", shape: shape{rows, starts[len(parts)]},
+		name: "JoinColumns", shape: shape{rows, starts[len(parts)]}, byRows: true,
 		fill: func(joined *mat.Dense, in []*mat.Dense) error {
 			for i, part := range in {
 				columnsOf(joined, starts[i], starts[i+1]).Copy(part)

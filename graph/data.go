@@ -11,6 +11,8 @@ import (
 type Data struct {
 	// Signals is Y, with N rows of n features.
 	Signals mat.Matrix
+	// Width and Height are those of the signals as images, for [Encoding.Images]. Default: they are no images.
+	Width, Height int
 	// Labels holds each row's class, numbered from 0 without gaps, or [Unlabeled]. It may be nil if no row has a class.
 	Labels []int
 	// Dedicated says that Φ belongs to class 1, and that class 0 is all the other classes.

@@ -39,8 +39,7 @@ func (p *Program) hold(phi mat.Matrix, sigma float64) (release func(), err error
 // compute is the forward step, with the detached values held if the graph has anchors. The first such run sets them.
 func (o *op) compute(inputs []*mat.Dense) (*mat.Dense, error) {
 	if o.fill != nil {
-		rows, columns := o.shape.dims()
-		output := mat.NewDense(rows, columns, o.inputs[0].g.buffers.take(rows*columns))
+		output := o.inputs[0].g.buffers.matrix(o.shape.dims())
 		return output, o.fill(output, inputs)
 	}
 	anchors := o.inputs[0].g.anchors

@@ -2,12 +2,15 @@ package graph
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
@@ -26,21 +29,47 @@ func entrywise(name string, m simd.Map, like Expr, backward func(output, upstrea
 	}
 }
 
-// mapEntries works through the entries in pieces, and writes out a repeated operand for one piece at a time.
+// piece is about how many entries of a repeated operand are written out at a time.
+const piece = 2048
+
+var pieces = sync.Pool{New: func() any { return new([]float64) }}
+
+// mapEntries shares a large matrix out among the threads.
 func mapEntries(m simd.Map, output *mat.Dense, in []*mat.Dense) {
-	entries := linalg.Entries(output)
-	linalg.Pieces(len(entries), func(start, end int, scratch []float64) {
+	rows, columns := output.Dims()
+	run := max(1, 32*piece/columns)
+	if rows <= run {
+		mapRows(m, output, in, 0, rows)
+		return
+	}
+	parallel.For((rows+run-1)/run, func(i int) { mapRows(m, output, in, i*run, min(rows, (i+1)*run)) })
+}
+
+// mapRows works through the rows [from, to) in pieces. A repeated row or scalar is the same for every piece.
+func mapRows(m simd.Map, output *mat.Dense, in []*mat.Dense, from, to int) {
+	entries, columns := linalg.Entries(output), output.RawMatrix().Cols
+	step := max(1, piece/columns)
+	if step > simd.Line {
+		step -= step % simd.Line
+	}
+	scratch := pieces.Get().(*[]float64)
+	defer pieces.Put(scratch)
+	*scratch = slices.Grow((*scratch)[:0], step*columns)
+	for row := from; row < to; row += step {
+		start, end := row*columns, min(to, row+step)*columns
 		var operands [2][]float64
 		for i, operand := range in {
-			if operands[i] = linalg.Entries(operand); len(operands[i]) == len(entries) {
-				operands[i] = operands[i][start:end]
-			} else {
-				repeatInto(scratch, operand, start, output.RawMatrix().Cols)
-				operands[i] = scratch
+			if all := linalg.Entries(operand); len(all) == len(entries) {
+				operands[i] = all[start:end]
+				continue
+			}
+			operands[i] = (*scratch)[:end-start]
+			if row == from || operand.RawMatrix().Rows > 1 {
+				repeatInto(operands[i], operand, row, columns)
 			}
 		}
 		m.Apply(entries[start:end], operands[:len(in)]...)
-	})
+	}
 }
 
 // unary applies a vector kernel, or Gorgonia's own operation in the Dense engine if it has a sound one.
@@ -183,7 +212,7 @@ func (e Expr) Asinh() Expr {
 			return e.MulElem(sign).Add(e.Square().AddConst(1).root()).Log().MulElem(sign)
 		}
 		return primitive{
-			name: "Asinh", shape: shapeOf(e.node),
+			name: "Asinh", shape: shapeOf(e.node), byRows: true,
 			fill: func(output *mat.Dense, in []*mat.Dense) error {
 				asinh(linalg.Entries(output), linalg.Entries(in[0]))
 				return nil

@@ -3,7 +3,6 @@ package graph
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -63,7 +62,7 @@ func (e *Encoding) Learned(name string, start Expr) Expr {
 	if encoderPrefix+name == EncoderAtoms {
 		return e.g.failf(`Learned: the name "atoms" is taken; Atoms is already trained`)
 	}
-	return e.g.learn(encoderPrefix+name, start)
+	return e.g.learn(learned{name: encoderPrefix + name, start: start})
 }
 
 // Measured is a matrix that measure computes once, from a draw of the training data: a column's quantiles, say. A model
@@ -81,9 +80,16 @@ func (e *Encoding) Measured(name string, measure func(training Data) *mat.Dense)
 	if err != nil {
 		return g.fail(err)
 	}
-	input := g.input(g.uniqueName(saved), checked.RawMatrix().Rows, checked.RawMatrix().Cols)
-	g.learned = append(g.learned, learned{name: saved, input: input, start: g.constant("measured", checked), fixed: true})
-	return input
+	return e.Statistic(name, g.constant("measured", checked))
+}
+
+// Statistic is the value that an expression has on a draw of the training signals, such as the whitening of a layer's
+// patches. It is computed once, before the update, and saved as a Measured matrix is. Nothing trains it.
+func (e *Encoding) Statistic(name string, value Expr) Expr {
+	if encoderPrefix+name == EncoderAtoms {
+		return e.g.failf(`Statistic: the name "atoms" is taken`)
+	}
+	return e.g.learn(learned{name: encoderPrefix + name, start: value, fixed: true})
 }
 
 // Constant is [Graph.Constant].
@@ -124,27 +130,47 @@ func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Den
 
 // Start is [Encoder.Respond] for training data, whose labels [Encoding.Measured] may read.
 func (e Encoder) Start(data Data) (responses *mat.Dense, used Learned, err error) {
-	signals, values := linalg.Dense(data.Signals), data.Learned
-	g := newGraph(Fused)
-	g.data = data.withLabels()
-	err = g.build(func() error {
-		rows, features := signals.Dims()
-		g.signals = g.input("Y", rows, features)
-		g.responses = g.encode(e, values[EncoderAtoms])
-		return g.responses.Err()
-	})
+	g, err := e.build(data)
 	if err != nil {
 		return nil, nil, err
 	}
-	all := Learned{}
-	maps.Copy(all, values)
-	if err := errors.Join(gorgonia.Let(g.signals.node, toTensor(signals)), g.bind(all)); err != nil {
+	used, err = g.start(g.learned)
+	if err != nil {
 		return nil, nil, err
-	}
-	used = Learned{}
-	for _, l := range g.learned {
-		used[l.name] = all[l.name]
 	}
 	responses, err = g.responses.compute()
 	return responses, used, err
+}
+
+// Begin is [Encoder.Start] without the responses.
+func (e Encoder) Begin(data Data) (Learned, error) {
+	g, err := e.build(data)
+	if err != nil {
+		return nil, err
+	}
+	return g.start(g.learned)
+}
+
+// build makes a graph of the encoder alone.
+func (e Encoder) build(data Data) (*Graph, error) {
+	g := newGraph(Fused)
+	g.data = data.withLabels()
+	return g, g.build(func() error {
+		rows, features := data.Signals.Dims()
+		g.signals = g.input("Y", rows, features)
+		g.responses = g.encode(e, data.Learned[EncoderAtoms])
+		return g.responses.Err()
+	})
+}
+
+// start binds an encoder's graph to its data, and returns some of its matrices as given or as they start.
+func (g *Graph) start(matrices []learned) (Learned, error) {
+	values := Learned{}
+	for _, l := range matrices {
+		values[l.name] = g.data.Learned[l.name]
+	}
+	if err := gorgonia.Let(g.signals.node, toTensor(linalg.Dense(g.data.Signals))); err != nil {
+		return nil, err
+	}
+	return values, bind(matrices, values)
 }

@@ -54,6 +54,8 @@ type Graph struct {
 	noise                      Expr // an encoder's, built on demand
 	squaredNorms               Expr // built on demand
 	learned                    []learned
+	requests                   Requests        // an encoder's
+	intermediates              map[string]Expr // that its requests read
 	side                       map[string]Expr // the columns that the formula uses
 
 	reads        Reads
@@ -68,6 +70,7 @@ type Graph struct {
 	differentiating *op                     // the primitive whose backward step is being built
 	anchors         anchors                 // set during finite differences
 
+	stackHeights   map[int]bool // the numbers of rows that stacks of Images have
 	buffers        buffers
 	factorizations map[*gorgonia.Node]*factorization
 
@@ -83,6 +86,8 @@ func newGraph(engine Engine) *Graph {
 		side:           map[string]Expr{},
 		inputs:         map[*gorgonia.Node]bool{},
 		places:         places{},
+		intermediates:  map[string]Expr{},
+		stackHeights:   map[int]bool{},
 		buffers:        buffers{},
 		factorizations: map[*gorgonia.Node]*factorization{},
 	}

@@ -22,7 +22,7 @@ func (l Learned) Names() []string { return slices.Sorted(maps.Keys(l)) }
 type learned struct {
 	name         string
 	input, start Expr // start is empty for an encoder's atoms, which are given
-	fixed        bool // it is Measured
+	fixed        bool // it is a Statistic
 }
 
 // Learned is a matrix that the update trains with Φ, such as a classifier's weights. It has the shape of start, and
@@ -35,23 +35,24 @@ func (g *Graph) Learned(name string, start Expr) Expr {
 	if name == "" || strings.HasPrefix(name, encoderPrefix) {
 		return g.failf("Learned: the name %q is empty, or begins as an encoder's do", name)
 	}
-	return g.learn(name, start)
+	return g.learn(learned{name: name, start: start})
 }
 
-func (g *Graph) learn(name string, start Expr) Expr {
+// learn gives l its input, or returns that of an earlier matrix of its name.
+func (g *Graph) learn(l learned) Expr {
 	return g.signals.then(func() Expr {
-		rows, columns := start.Dims()
 		for _, known := range g.learned {
-			if known.name == name && known.input.shape() != start.shape() {
-				return known.input.misfit(fmt.Sprintf("Learned %q", name), start)
-			} else if known.name == name {
+			if known.name == l.name && known.input.shape() != l.start.shape() {
+				return known.input.misfit(fmt.Sprintf("Learned %q", l.name), l.start)
+			} else if known.name == l.name {
 				return known.input
 			}
 		}
-		input := g.input(g.uniqueName(name), rows, columns)
-		g.learned = append(g.learned, learned{name: name, input: input, start: start})
-		return input
-	}, start)
+		rows, columns := l.start.Dims()
+		l.input = g.input(g.uniqueName(l.name), rows, columns)
+		g.learned = append(g.learned, l)
+		return l.input
+	}, l.start)
 }
 
 // varies says whether a gradient flows from e to what is trained.
@@ -86,8 +87,8 @@ func (g *Graph) refuseStrays(value Expr) error {
 }
 
 // bind gives each learned matrix its value. One that values lacks is started, and added to them.
-func (g *Graph) bind(values Learned) error {
-	for _, l := range g.learned {
+func bind(matrices []learned, values Learned) error {
+	for _, l := range matrices {
 		if values[l.name] == nil {
 			start, err := l.start.compute()
 			if err == nil {
@@ -125,6 +126,18 @@ func (p *Program) Learned(phi mat.Matrix, sigma float64) (Learned, error) {
 		return nil, err
 	}
 	return maps.Clone(p.value.learned), nil
+}
+
+// Shapes gives the rows and columns of each learned matrix, and computes nothing.
+func (p *Program) Shapes() map[string][2]int {
+	shapes := map[string][2]int{}
+	if p.value != nil {
+		for _, l := range p.value.g.learned {
+			rows, columns := l.input.Dims()
+			shapes[l.name] = [2]int{rows, columns}
+		}
+	}
+	return shapes
 }
 
 // SetLearned replaces the learned matrices that values names. They must not change while the program uses them.

@@ -12,6 +12,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
@@ -105,23 +106,35 @@ func isEntrywise(operation gorgonia.Op) bool {
 
 // stock runs one of Gorgonia's entrywise operations on a tile.
 func stock(node *gorgonia.Node) func(out []float64, in [][]float64) error {
-	from := operands(node)
-	return func(out []float64, in [][]float64) error {
-		values := make([]gorgonia.Value, len(in))
-		for i, entries := range in {
-			if values[i] = toTensor(mat.NewDense(len(entries)/strip.Height, strip.Height, entries)); from[i].IsScalar() {
-				values[i] = gorgonia.NewF64(entries[0])
-			}
-		}
-		value, err := do(node, values)
-		if err != nil {
-			return err
-		}
-		result, ok := value.(*tensor.Dense)
-		if !ok || result.Dtype() != tensor.Float64 {
-			return errors.New(describe(node.Op()) + " does not give float64 values")
-		}
-		copy(out, result.Float64s())
-		return nil
+	tile := func(entries []float64) *mat.Dense {
+		return mat.NewDense(len(entries)/strip.Height, strip.Height, entries)
 	}
+	return func(out []float64, in [][]float64) error {
+		tiles := make([]*mat.Dense, len(in))
+		for i, entries := range in {
+			tiles[i] = tile(entries)
+		}
+		return runStock(node, tile(out), tiles)
+	}
+}
+
+// runStock runs one of Gorgonia's entrywise operations on a part of its operands.
+func runStock(node *gorgonia.Node, output *mat.Dense, in []*mat.Dense) error {
+	values := make([]gorgonia.Value, len(in))
+	for i, operand := range operands(node) {
+		values[i] = toTensor(in[i])
+		if operand.IsScalar() {
+			values[i] = gorgonia.NewF64(in[i].At(0, 0))
+		}
+	}
+	value, err := do(node, values)
+	if err != nil {
+		return err
+	}
+	result, ok := value.(*tensor.Dense)
+	if !ok || result.Dtype() != tensor.Float64 {
+		return errors.New(describe(node.Op()) + " does not give float64 values")
+	}
+	copy(linalg.Entries(output), result.Float64s())
+	return nil
 }

@@ -16,15 +16,26 @@ type machine struct {
 	steps   []step
 	outputs []Expr
 	stepOf  map[*gorgonia.Node]int
+	tasks   []task
 }
 
 // step computes one node.
 type step struct {
 	node     *gorgonia.Node
 	operands []int // their steps
-	lastUse  int   // the step after which its value can be dropped
+	lastUse  int   // the task after which its value can be dropped
 	isSum    bool  // see isMatrixSum
 	reusable bool  // its value is from the buffers, and nothing holds it after its last use
+	split    split
+	shared   []int // the operands that every image sees whole, if it is split
+	round    int
+}
+
+// task is one unsplit step, or a pass over the images.
+type task struct {
+	step  int
+	pass  *imagePass
+	reads []int // steps
 }
 
 func newMachine(outputs ...Expr) *machine {
@@ -32,8 +43,14 @@ func newMachine(outputs ...Expr) *machine {
 	for _, output := range outputs {
 		m.schedule(output.node)
 	}
+	m.tasks = m.planTasks()
+	for i, t := range m.tasks {
+		for _, at := range t.reads {
+			m.steps[at].lastUse = i
+		}
+	}
 	for _, output := range outputs {
-		m.steps[m.stepOf[output.node]].lastUse = len(m.steps)
+		m.steps[m.stepOf[output.node]].lastUse = len(m.tasks)
 	}
 	return m
 }
@@ -50,9 +67,10 @@ func (m *machine) schedule(node *gorgonia.Node) int {
 	for _, operand := range operands(node) {
 		next.operands = append(next.operands, m.schedule(operand))
 	}
+	next.split, next.shared = m.outputs[0].g.splitOf(node)
+	next.round = m.roundOf(next)
 	at := len(m.steps)
 	for _, operand := range next.operands {
-		m.steps[operand].lastUse = at
 		m.steps[operand].reusable = m.steps[operand].reusable && keepsNothing
 	}
 	m.steps = append(m.steps, next)
@@ -62,25 +80,14 @@ func (m *machine) schedule(node *gorgonia.Node) int {
 
 // run returns the outputs for the inputs as they are bound. The caller may keep them.
 func (m *machine) run() ([]*mat.Dense, error) {
-	g := m.outputs[0].g
 	values := make([]gorgonia.Value, len(m.steps))
-	for at, s := range m.steps {
-		inputs := make([]gorgonia.Value, len(s.operands))
-		for i, operand := range s.operands {
-			inputs[i] = values[operand]
+	for i, t := range m.tasks {
+		if err := m.perform(t, values); err != nil {
+			return nil, err
 		}
-		compute := do
-		if s.isSum {
-			compute = g.buffers.sum
-		}
-		value, err := compute(s.node, inputs)
-		if err != nil {
-			return nil, g.places[s.node].locate(err)
-		}
-		values[at] = value
-		for _, operand := range s.operands {
-			if m.steps[operand].lastUse == at {
-				m.drop(values, operand)
+		for _, at := range t.reads {
+			if m.steps[at].lastUse == i {
+				m.drop(values, at)
 			}
 		}
 	}
@@ -93,6 +100,27 @@ func (m *machine) run() ([]*mat.Dense, error) {
 		results[i] = mat.DenseCopyOf(result)
 	}
 	return results, nil
+}
+
+func (m *machine) perform(t task, values []gorgonia.Value) (err error) {
+	g := m.outputs[0].g
+	if t.pass != nil {
+		return t.pass.run(g, values)
+	}
+	s := m.steps[t.step]
+	inputs := make([]gorgonia.Value, len(s.operands))
+	for i, operand := range s.operands {
+		inputs[i] = values[operand]
+	}
+	compute := do
+	if s.isSum {
+		compute = g.buffers.sum
+	}
+	values[t.step], err = compute(s.node, inputs)
+	if err != nil {
+		return g.places[s.node].locate(err)
+	}
+	return nil
 }
 
 // drop forgets a step's value, and returns its memory to the buffers if it may.

@@ -84,7 +84,7 @@ func (e Expr) T() Expr {
 	rows, columns := e.Dims()
 	return primitive{
 		name: "T", shape: shape{columns, rows},
-		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return mat.DenseCopyOf(in[0].T()), nil },
+		forward:  func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Transposed(in[0]), nil },
 		backward: func(_, upstream Expr) []Expr { return []Expr{upstream.T()} },
 	}.apply(e)
 }

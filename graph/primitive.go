@@ -51,6 +51,13 @@ type primitive struct {
 	constants []int
 	// lower is the forward step within a strip. It is nil if the operation mixes rows.
 	lower func(inputs []*strip.Value) *strip.Value
+	// byRows says that it treats each row by itself, as any operation that can be lowered does.
+	byRows bool
+	// split and shared say how it divides among images, if it works on them: see [step].
+	split  split
+	shared []int
+	// costly says that a pass over the images should keep its result, rather than compute it again.
+	costly bool
 	// factors are those of a matrix product, which is lowered by their roles.
 	factors []factor
 	// explain, if it is set, says what within the operation made a result that is not finite.
@@ -129,10 +136,15 @@ func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(o.shape) == 0 {
-		return gorgonia.NewF64(output.At(0, 0)), nil
+	return toValue(output, o.shape), nil
+}
+
+// toValue shares m's memory, unless it is a scalar.
+func toValue(m *mat.Dense, s shape) gorgonia.Value {
+	if len(s) == 0 {
+		return gorgonia.NewF64(m.At(0, 0))
 	}
-	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(linalg.Entries(output))), nil
+	return tensor.New(tensor.WithShape(s...), tensor.WithBacking(linalg.Entries(m)))
 }
 
 func (o *op) DiffWRT(inputs int) []bool {

@@ -141,7 +141,7 @@ func (p *Program) bind(t *tape, phi mat.Matrix, sigma float64) error {
 	if err := gorgonia.Let(t.g.sigma.node, sigma); err != nil {
 		return err
 	}
-	return t.g.bind(p.value.learned)
+	return bind(t.g.learned, p.value.learned)
 }
 
 func (g *Graph) bindPhi(phi mat.Matrix) error {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph/internal/strip"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
@@ -21,8 +22,9 @@ func (e Expr) RowSums() Expr {
 		return primitive{
 			name: "RowSums", shape: shape{rows, 1},
 			fill: func(sums *mat.Dense, in []*mat.Dense) error {
-				for i := range rows {
-					sums.Set(i, 0, floats.Sum(in[0].RawRowView(i)))
+				entries, totals := linalg.Entries(in[0]), linalg.Entries(sums)
+				for i := range totals {
+					totals[i] = floats.Sum(entries[i*columns:][:columns])
 				}
 				return nil
 			},
@@ -35,7 +37,28 @@ func (e Expr) RowSums() Expr {
 // ColumnSums is the row of each column's sum.
 func (e Expr) ColumnSums() Expr {
 	rows, _ := e.Dims()
-	return e.then(func() Expr { return e.g.ones(1, rows).Mul(e) })
+	return e.then(func() Expr {
+		if e.g.engine == Fused && e.g.isStack(e.node) {
+			return e.stackSums()
+		}
+		return e.g.ones(1, rows).Mul(e)
+	})
+}
+
+// stackSums is ColumnSums as a sum over the images.
+func (e Expr) stackSums() Expr {
+	rows, columns := e.Dims()
+	return primitive{
+		name: "ColumnSums", shape: shape{1, columns}, split: sumOverImages,
+		fill: func(sums *mat.Dense, in []*mat.Dense) error {
+			sums.Zero()
+			for part := range slices.Chunk(linalg.Entries(in[0]), len(someOnes)*columns) {
+				simd.AddRows(linalg.Entries(sums), someOnes[:len(part)/columns], part, columns)
+			}
+			return nil
+		},
+		backward: func(_, upstream Expr) []Expr { return []Expr{upstream.repeat(rows, columns)} },
+	}.apply(e)
 }
 
 // ColumnMeans is the mean row.

@@ -8,19 +8,37 @@ package simd
 func tileAVX2r6v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX2r6v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX2r6v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX2r6v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX2r2v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX2r2v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX2r2v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX2r2v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX2r1v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX2r1v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX2r1v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX2r1v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX2r1v8(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
@@ -98,37 +116,73 @@ func matchAVX2(dst *float64, line *float64, keys *float64, lines int)
 func tileAVX512r6v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r6v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r6v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r6v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r6v3(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r6v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r6v4(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r6v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r2v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r2v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r2v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r2v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r2v3(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r2v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r2v4(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r2v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r1v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r1v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r1v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r1v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r1v3(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 
 //go:noescape
+func indexedAVX512r1v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+
+//go:noescape
 func tileAVX512r1v4(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
+
+//go:noescape
+func indexedAVX512r1v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
 
 //go:noescape
 func tileAVX512r1v8(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)

@@ -206,6 +206,157 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX2r6v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r6v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+	CMPQ   R14, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD (SI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD (DI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R8)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R9)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R10)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R11)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD (SI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD (DI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R8)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R9)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R10)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R11)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD (SI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD (DI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R8)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R9)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R10)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R11)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD (SI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD (DI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R8)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R9)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R10)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R11)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	SUBQ         $0x00000004, R14
+	CMPQ         R14, $0x04
+	JGE          steps
+	CMPQ         R14, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD (SI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD (DI)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R8)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R9)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R10)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R11)(R15*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y1, Y1
+	VMOVUPD Y1, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y2, Y2
+	VMOVUPD Y2, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y3, Y3
+	VMOVUPD Y3, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y4, Y4
+	VMOVUPD Y4, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y5, Y5
+	VMOVUPD Y5, (CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
+	VZEROUPPER
+	RET
+
 // func tileAVX2r6v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, FMA3
 TEXT ·tileAVX2r6v2(SB), NOSPLIT, $0-80
@@ -479,6 +630,210 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX2r6v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r6v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+	CMPQ   R14, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VBROADCASTSD (SI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VBROADCASTSD (SI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VBROADCASTSD (SI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VBROADCASTSD (SI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	SUBQ         $0x00000004, R14
+	CMPQ         R14, $0x04
+	JGE          steps
+	CMPQ         R14, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	VBROADCASTSD (SI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DI)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R8)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R10)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(R15*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	VADDPD  32(CX), Y1, Y1
+	VMOVUPD Y1, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y2, Y2
+	VMOVUPD Y2, (CX)
+	VADDPD  32(CX), Y3, Y3
+	VMOVUPD Y3, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y4, Y4
+	VMOVUPD Y4, (CX)
+	VADDPD  32(CX), Y5, Y5
+	VMOVUPD Y5, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y6, Y6
+	VMOVUPD Y6, (CX)
+	VADDPD  32(CX), Y7, Y7
+	VMOVUPD Y7, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y8, Y8
+	VMOVUPD Y8, (CX)
+	VADDPD  32(CX), Y9, Y9
+	VMOVUPD Y9, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y10, Y10
+	VMOVUPD Y10, (CX)
+	VADDPD  32(CX), Y11, Y11
+	VMOVUPD Y11, 32(CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
+	VZEROUPPER
+	RET
+
 // func tileAVX2r2v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, FMA3
 TEXT ·tileAVX2r2v1(SB), NOSPLIT, $0-80
@@ -583,6 +938,93 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX2r2v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r2v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+	CMPQ   R10, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y2
+	VBROADCASTSD (SI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y2
+	VBROADCASTSD (SI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y2
+	VBROADCASTSD (SI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y2
+	VBROADCASTSD (SI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	SUBQ         $0x00000004, R10
+	CMPQ         R10, $0x04
+	JGE          steps
+	CMPQ         R10, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y2
+	VBROADCASTSD (SI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (DI)(R11*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y1, Y1
+	VMOVUPD Y1, (CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
 	VZEROUPPER
 	RET
 
@@ -720,6 +1162,114 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX2r2v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r2v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+	CMPQ   R10, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	VBROADCASTSD (SI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	VBROADCASTSD (SI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	VBROADCASTSD (SI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	VBROADCASTSD (SI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	SUBQ         $0x00000004, R10
+	CMPQ         R10, $0x04
+	JGE          steps
+	CMPQ         R10, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	VBROADCASTSD (SI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(R11*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	VADDPD  32(CX), Y1, Y1
+	VMOVUPD Y1, 32(CX)
+	ADDQ    BX, CX
+	VADDPD  (CX), Y2, Y2
+	VMOVUPD Y2, (CX)
+	VADDPD  32(CX), Y3, Y3
+	VMOVUPD Y3, 32(CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
+	VZEROUPPER
+	RET
+
 // func tileAVX2r1v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, FMA3
 TEXT ·tileAVX2r1v1(SB), NOSPLIT, $0-80
@@ -797,6 +1347,72 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX2r1v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r1v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+	CMPQ   R9, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y1
+	VFMADD231PD  (BX), Y1, Y0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y1
+	VFMADD231PD  (BX), Y1, Y0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y1
+	VFMADD231PD  (BX), Y1, Y0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y1
+	VFMADD231PD  (BX), Y1, Y0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	SUBQ         $0x00000004, R9
+	CMPQ         R9, $0x04
+	JGE          steps
+	CMPQ         R9, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y1
+	VFMADD231PD  (BX), Y1, Y0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
 	VZEROUPPER
 	RET
 
@@ -888,6 +1504,80 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX2r1v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, FMA3
+TEXT ·indexedAVX2r1v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+	CMPQ   R9, $0x00000004
+	JL     step
+
+steps:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	SUBQ         $0x00000004, R9
+	CMPQ         R9, $0x04
+	JGE          steps
+	CMPQ         R9, $0x00
+	JE           summed
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+
+summed:
+	MOVQ    cRow+48(FP), BX
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	VADDPD  32(CX), Y1, Y1
+	VMOVUPD Y1, 32(CX)
+	ADDQ    BX, CX
+	DECQ    DX
+	JNZ     block
 	VZEROUPPER
 	RET
 
@@ -2947,6 +3637,82 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX512r6v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r6v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Z6
+	VBROADCASTSD (SI)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD (DI)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD (R8)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD (R9)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD (R10)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD (R11)(R15*1), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z1, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z2, Z2
+	VMOVUPD      Z2, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z3, Z3
+	VMOVUPD      Z3, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z4, Z4
+	VMOVUPD      Z4, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z5, Z5
+	VMOVUPD      Z5, (CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
+	VZEROUPPER
+	RET
+
 // func tileAVX512r6v2(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tileAVX512r6v2(SB), NOSPLIT, $0-80
@@ -3114,6 +3880,107 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r6v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r6v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Z12
+	VMOVUPD      64(BX), Z13
+	VBROADCASTSD (SI)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (DI)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (R8)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (R9)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (R10)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (R11)(R15*1), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z2, Z2
+	VMOVUPD      Z2, (CX)
+	VADDPD       64(CX), Z3, Z3
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z4, Z4
+	VMOVUPD      Z4, (CX)
+	VADDPD       64(CX), Z5, Z5
+	VMOVUPD      Z5, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z6, Z6
+	VMOVUPD      Z6, (CX)
+	VADDPD       64(CX), Z7, Z7
+	VMOVUPD      Z7, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z8, Z8
+	VMOVUPD      Z8, (CX)
+	VADDPD       64(CX), Z9, Z9
+	VMOVUPD      Z9, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z10, Z10
+	VMOVUPD      Z10, (CX)
+	VADDPD       64(CX), Z11, Z11
+	VMOVUPD      Z11, 64(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -3327,6 +4194,132 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r6v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r6v3(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Z18
+	VMOVUPD      64(BX), Z19
+	VMOVUPD      128(BX), Z20
+	VBROADCASTSD (SI)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z0
+	VFMADD231PD  Z19, Z21, Z1
+	VFMADD231PD  Z20, Z21, Z2
+	VBROADCASTSD (DI)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z3
+	VFMADD231PD  Z19, Z21, Z4
+	VFMADD231PD  Z20, Z21, Z5
+	VBROADCASTSD (R8)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z6
+	VFMADD231PD  Z19, Z21, Z7
+	VFMADD231PD  Z20, Z21, Z8
+	VBROADCASTSD (R9)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z9
+	VFMADD231PD  Z19, Z21, Z10
+	VFMADD231PD  Z20, Z21, Z11
+	VBROADCASTSD (R10)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z12
+	VFMADD231PD  Z19, Z21, Z13
+	VFMADD231PD  Z20, Z21, Z14
+	VBROADCASTSD (R11)(R15*1), Z21
+	VFMADD231PD  Z18, Z21, Z15
+	VFMADD231PD  Z19, Z21, Z16
+	VFMADD231PD  Z20, Z21, Z17
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z3, Z3
+	VMOVUPD      Z3, (CX)
+	VADDPD       64(CX), Z4, Z4
+	VMOVUPD      Z4, 64(CX)
+	VADDPD       128(CX), Z5, Z5
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z6, Z6
+	VMOVUPD      Z6, (CX)
+	VADDPD       64(CX), Z7, Z7
+	VMOVUPD      Z7, 64(CX)
+	VADDPD       128(CX), Z8, Z8
+	VMOVUPD      Z8, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z9, Z9
+	VMOVUPD      Z9, (CX)
+	VADDPD       64(CX), Z10, Z10
+	VMOVUPD      Z10, 64(CX)
+	VADDPD       128(CX), Z11, Z11
+	VMOVUPD      Z11, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z12, Z12
+	VMOVUPD      Z12, (CX)
+	VADDPD       64(CX), Z13, Z13
+	VMOVUPD      Z13, 64(CX)
+	VADDPD       128(CX), Z14, Z14
+	VMOVUPD      Z14, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z15, Z15
+	VMOVUPD      Z15, (CX)
+	VADDPD       64(CX), Z16, Z16
+	VMOVUPD      Z16, 64(CX)
+	VADDPD       128(CX), Z17, Z17
+	VMOVUPD      Z17, 128(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -3586,6 +4579,157 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX512r6v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r6v4(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	MOVQ   16(AX), R8
+	ADDQ   BX, R8
+	MOVQ   24(AX), R9
+	ADDQ   BX, R9
+	MOVQ   32(AX), R10
+	ADDQ   BX, R10
+	MOVQ   40(AX), R11
+	ADDQ   BX, R11
+	ADDQ   $0x00000030, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R12
+	MOVQ   steps+32(FP), R13
+	MOVQ   depth+56(FP), R14
+
+step:
+	MOVQ         (R13), R15
+	VMOVUPD      (BX), Z24
+	VMOVUPD      64(BX), Z25
+	VMOVUPD      128(BX), Z26
+	VMOVUPD      192(BX), Z27
+	VBROADCASTSD (SI)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z0
+	VFMADD231PD  Z25, Z28, Z1
+	VFMADD231PD  Z26, Z28, Z2
+	VFMADD231PD  Z27, Z28, Z3
+	VBROADCASTSD (DI)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z4
+	VFMADD231PD  Z25, Z28, Z5
+	VFMADD231PD  Z26, Z28, Z6
+	VFMADD231PD  Z27, Z28, Z7
+	VBROADCASTSD (R8)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z8
+	VFMADD231PD  Z25, Z28, Z9
+	VFMADD231PD  Z26, Z28, Z10
+	VFMADD231PD  Z27, Z28, Z11
+	VBROADCASTSD (R9)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z12
+	VFMADD231PD  Z25, Z28, Z13
+	VFMADD231PD  Z26, Z28, Z14
+	VFMADD231PD  Z27, Z28, Z15
+	VBROADCASTSD (R10)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z16
+	VFMADD231PD  Z25, Z28, Z17
+	VFMADD231PD  Z26, Z28, Z18
+	VFMADD231PD  Z27, Z28, Z19
+	VBROADCASTSD (R11)(R15*1), Z28
+	VFMADD231PD  Z24, Z28, Z20
+	VFMADD231PD  Z25, Z28, Z21
+	VFMADD231PD  Z26, Z28, Z22
+	VFMADD231PD  Z27, Z28, Z23
+	ADDQ         $0x08, R13
+	ADDQ         R12, BX
+	DECQ         R14
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	VADDPD       192(CX), Z3, Z3
+	VMOVUPD      Z3, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z4, Z4
+	VMOVUPD      Z4, (CX)
+	VADDPD       64(CX), Z5, Z5
+	VMOVUPD      Z5, 64(CX)
+	VADDPD       128(CX), Z6, Z6
+	VMOVUPD      Z6, 128(CX)
+	VADDPD       192(CX), Z7, Z7
+	VMOVUPD      Z7, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z8, Z8
+	VMOVUPD      Z8, (CX)
+	VADDPD       64(CX), Z9, Z9
+	VMOVUPD      Z9, 64(CX)
+	VADDPD       128(CX), Z10, Z10
+	VMOVUPD      Z10, 128(CX)
+	VADDPD       192(CX), Z11, Z11
+	VMOVUPD      Z11, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z12, Z12
+	VMOVUPD      Z12, (CX)
+	VADDPD       64(CX), Z13, Z13
+	VMOVUPD      Z13, 64(CX)
+	VADDPD       128(CX), Z14, Z14
+	VMOVUPD      Z14, 128(CX)
+	VADDPD       192(CX), Z15, Z15
+	VMOVUPD      Z15, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z16, Z16
+	VMOVUPD      Z16, (CX)
+	VADDPD       64(CX), Z17, Z17
+	VMOVUPD      Z17, 64(CX)
+	VADDPD       128(CX), Z18, Z18
+	VMOVUPD      Z18, 128(CX)
+	VADDPD       192(CX), Z19, Z19
+	VMOVUPD      Z19, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z20, Z20
+	VMOVUPD      Z20, (CX)
+	VADDPD       64(CX), Z21, Z21
+	VMOVUPD      Z21, 64(CX)
+	VADDPD       128(CX), Z22, Z22
+	VMOVUPD      Z22, 128(CX)
+	VADDPD       192(CX), Z23, Z23
+	VMOVUPD      Z23, 192(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
+	VZEROUPPER
+	RET
+
 // func tileAVX512r2v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tileAVX512r2v1(SB), NOSPLIT, $0-80
@@ -3651,6 +4795,50 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r2v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r2v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Z2
+	VBROADCASTSD (SI)(R11*1), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (DI)(R11*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z1, Z1
+	VMOVUPD      Z1, (CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -3734,6 +4922,59 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r2v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r2v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z5
+	VBROADCASTSD (SI)(R11*1), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (DI)(R11*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z2, Z2
+	VMOVUPD      Z2, (CX)
+	VADDPD       64(CX), Z3, Z3
+	VMOVUPD      Z3, 64(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -3832,6 +5073,68 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r2v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r2v3(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Z6
+	VMOVUPD      64(BX), Z7
+	VMOVUPD      128(BX), Z8
+	VBROADCASTSD (SI)(R11*1), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (DI)(R11*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z3, Z3
+	VMOVUPD      Z3, (CX)
+	VADDPD       64(CX), Z4, Z4
+	VMOVUPD      Z4, 64(CX)
+	VADDPD       128(CX), Z5, Z5
+	VMOVUPD      Z5, 128(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -3948,6 +5251,77 @@ stored:
 	VZEROUPPER
 	RET
 
+// func indexedAVX512r2v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r2v4(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	MOVQ   8(AX), DI
+	ADDQ   BX, DI
+	ADDQ   $0x00000010, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), R8
+	MOVQ   steps+32(FP), R9
+	MOVQ   depth+56(FP), R10
+
+step:
+	MOVQ         (R9), R11
+	VMOVUPD      (BX), Z8
+	VMOVUPD      64(BX), Z9
+	VMOVUPD      128(BX), Z10
+	VMOVUPD      192(BX), Z11
+	VBROADCASTSD (SI)(R11*1), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (DI)(R11*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         $0x08, R9
+	ADDQ         R8, BX
+	DECQ         R10
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	VADDPD       192(CX), Z3, Z3
+	VMOVUPD      Z3, 192(CX)
+	ADDQ         BX, CX
+	VADDPD       (CX), Z4, Z4
+	VMOVUPD      Z4, (CX)
+	VADDPD       64(CX), Z5, Z5
+	VMOVUPD      Z5, 64(CX)
+	VADDPD       128(CX), Z6, Z6
+	VMOVUPD      Z6, 128(CX)
+	VADDPD       192(CX), Z7, Z7
+	VMOVUPD      Z7, 192(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
+	VZEROUPPER
+	RET
+
 // func tileAVX512r1v1(a *float64, b *float64, c *float64, aRow int, aColumn int, bRow int, cRow int, depth int, blocks int, mode int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tileAVX512r1v1(SB), NOSPLIT, $0-80
@@ -3998,6 +5372,41 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r1v1(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r1v1(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Z1
+	VFMADD231PD  (BX), Z1, Z0
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -4058,6 +5467,45 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r1v2(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r1v2(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Z2
+	VFMADD231PD  (BX), Z2, Z0
+	VFMADD231PD  64(BX), Z2, Z1
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -4125,6 +5573,49 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r1v3(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r1v3(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Z3
+	VFMADD231PD  (BX), Z3, Z0
+	VFMADD231PD  64(BX), Z3, Z1
+	VFMADD231PD  128(BX), Z3, Z2
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 
@@ -4199,6 +5690,53 @@ set:
 stored:
 	DECQ R8
 	JNZ  block
+	VZEROUPPER
+	RET
+
+// func indexedAVX512r1v4(a *float64, b *float64, c *float64, rows *int, steps *int, bRow int, cRow int, depth int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·indexedAVX512r1v4(SB), NOSPLIT, $0-72
+	MOVQ rows+24(FP), AX
+	MOVQ c+16(FP), CX
+	MOVQ blocks+64(FP), DX
+
+block:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a+0(FP), BX
+	MOVQ   (AX), SI
+	ADDQ   BX, SI
+	ADDQ   $0x08, AX
+	MOVQ   b+8(FP), BX
+	MOVQ   bRow+40(FP), DI
+	MOVQ   steps+32(FP), R8
+	MOVQ   depth+56(FP), R9
+
+step:
+	MOVQ         (R8), R10
+	VBROADCASTSD (SI)(R10*1), Z4
+	VFMADD231PD  (BX), Z4, Z0
+	VFMADD231PD  64(BX), Z4, Z1
+	VFMADD231PD  128(BX), Z4, Z2
+	VFMADD231PD  192(BX), Z4, Z3
+	ADDQ         $0x08, R8
+	ADDQ         DI, BX
+	DECQ         R9
+	JNZ          step
+	MOVQ         cRow+48(FP), BX
+	VADDPD       (CX), Z0, Z0
+	VMOVUPD      Z0, (CX)
+	VADDPD       64(CX), Z1, Z1
+	VMOVUPD      Z1, 64(CX)
+	VADDPD       128(CX), Z2, Z2
+	VMOVUPD      Z2, 128(CX)
+	VADDPD       192(CX), Z3, Z3
+	VMOVUPD      Z3, 192(CX)
+	ADDQ         BX, CX
+	DECQ         DX
+	JNZ          block
 	VZEROUPPER
 	RET
 

@@ -8,10 +8,19 @@ package simd
 func tileNEONr6v4(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)
 
 //go:noescape
+func indexedNEONr6v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
+
+//go:noescape
 func tileNEONr2v4(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)
 
 //go:noescape
+func indexedNEONr2v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
+
+//go:noescape
 func tileNEONr1v4(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)
+
+//go:noescape
+func indexedNEONr1v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
 
 //go:noescape
 func tileNEONr1v16(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)

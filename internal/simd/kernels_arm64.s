@@ -368,6 +368,177 @@ stored:
 	BNE block
 	RET
 
+// func indexedNEONr6v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
+TEXT ·indexedNEONr6v4(SB), NOSPLIT, $0-72
+	MOVD rows+24(FP), R0
+	MOVD c+16(FP), R1
+	MOVD blocks+64(FP), R2
+
+block:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	MOVD a+0(FP), R3
+	MOVD 0(R0), R4
+	ADD R3, R4
+	MOVD 8(R0), R5
+	ADD R3, R5
+	MOVD 16(R0), R6
+	ADD R3, R6
+	MOVD 24(R0), R7
+	ADD R3, R7
+	MOVD 32(R0), R8
+	ADD R3, R8
+	MOVD 40(R0), R9
+	ADD R3, R9
+	ADD $48, R0
+	MOVD b+8(FP), R3
+	MOVD bRow+40(FP), R10
+	MOVD steps+32(FP), R11
+	MOVD depth+56(FP), R12
+
+step:
+	MOVD 0(R11), R13
+	FLDPQ 0(R3), (F24, F25)
+	FLDPQ 32(R3), (F26, F27)
+	FMOVD (R4)(R13), F28
+	WORD $0x4fdc1300 // fmla v0.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc1321 // fmla v1.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc1342 // fmla v2.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc1363 // fmla v3.2d, v27.2d, v28.d[0]
+	FMOVD (R5)(R13), F28
+	WORD $0x4fdc1304 // fmla v4.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc1325 // fmla v5.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc1346 // fmla v6.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc1367 // fmla v7.2d, v27.2d, v28.d[0]
+	FMOVD (R6)(R13), F28
+	WORD $0x4fdc1308 // fmla v8.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc1329 // fmla v9.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc134a // fmla v10.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc136b // fmla v11.2d, v27.2d, v28.d[0]
+	FMOVD (R7)(R13), F28
+	WORD $0x4fdc130c // fmla v12.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc132d // fmla v13.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc134e // fmla v14.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc136f // fmla v15.2d, v27.2d, v28.d[0]
+	FMOVD (R8)(R13), F28
+	WORD $0x4fdc1310 // fmla v16.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc1331 // fmla v17.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc1352 // fmla v18.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc1373 // fmla v19.2d, v27.2d, v28.d[0]
+	FMOVD (R9)(R13), F28
+	WORD $0x4fdc1314 // fmla v20.2d, v24.2d, v28.d[0]
+	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
+	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
+	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
+	ADD $8, R11
+	ADD R10, R3
+	SUBS $1, R12
+	BNE step
+	MOVD cRow+48(FP), R3
+	FMOVQ 0(R1), F24
+	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
+	FMOVQ F0, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ F3, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	FMOVQ F4, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d4a5 // fadd v5.2d, v5.2d, v0.2d
+	FMOVQ F5, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	FMOVQ F6, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d4e7 // fadd v7.2d, v7.2d, v0.2d
+	FMOVQ F7, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d508 // fadd v8.2d, v8.2d, v0.2d
+	FMOVQ F8, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d529 // fadd v9.2d, v9.2d, v0.2d
+	FMOVQ F9, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	FMOVQ F10, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d56b // fadd v11.2d, v11.2d, v0.2d
+	FMOVQ F11, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d58c // fadd v12.2d, v12.2d, v0.2d
+	FMOVQ F12, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d5ad // fadd v13.2d, v13.2d, v0.2d
+	FMOVQ F13, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	FMOVQ F14, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d5ef // fadd v15.2d, v15.2d, v0.2d
+	FMOVQ F15, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d610 // fadd v16.2d, v16.2d, v0.2d
+	FMOVQ F16, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d631 // fadd v17.2d, v17.2d, v0.2d
+	FMOVQ F17, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
+	FMOVQ F18, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d673 // fadd v19.2d, v19.2d, v0.2d
+	FMOVQ F19, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d694 // fadd v20.2d, v20.2d, v0.2d
+	FMOVQ F20, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d6b5 // fadd v21.2d, v21.2d, v0.2d
+	FMOVQ F21, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
+	FMOVQ F22, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d6f7 // fadd v23.2d, v23.2d, v0.2d
+	FMOVQ F23, 48(R1)
+	ADD R3, R1
+	SUBS $1, R2
+	BNE block
+	RET
+
 // func tileNEONr2v4(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)
 TEXT ·tileNEONr2v4(SB), NOSPLIT, $0-80
 	MOVD a+0(FP), R0
@@ -492,6 +663,81 @@ stored:
 	BNE block
 	RET
 
+// func indexedNEONr2v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
+TEXT ·indexedNEONr2v4(SB), NOSPLIT, $0-72
+	MOVD rows+24(FP), R0
+	MOVD c+16(FP), R1
+	MOVD blocks+64(FP), R2
+
+block:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD a+0(FP), R3
+	MOVD 0(R0), R4
+	ADD R3, R4
+	MOVD 8(R0), R5
+	ADD R3, R5
+	ADD $16, R0
+	MOVD b+8(FP), R3
+	MOVD bRow+40(FP), R6
+	MOVD steps+32(FP), R7
+	MOVD depth+56(FP), R8
+
+step:
+	MOVD 0(R7), R9
+	FLDPQ 0(R3), (F8, F9)
+	FLDPQ 32(R3), (F10, F11)
+	FMOVD (R4)(R9), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R5)(R9), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD $8, R7
+	ADD R6, R3
+	SUBS $1, R8
+	BNE step
+	MOVD cRow+48(FP), R3
+	FMOVQ 0(R1), F8
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	FMOVQ F0, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ F3, 48(R1)
+	ADD R3, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	FMOVQ F4, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d4a5 // fadd v5.2d, v5.2d, v0.2d
+	FMOVQ F5, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	FMOVQ F6, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d4e7 // fadd v7.2d, v7.2d, v0.2d
+	FMOVQ F7, 48(R1)
+	ADD R3, R1
+	SUBS $1, R2
+	BNE block
+	RET
+
 // func tileNEONr1v4(a, b, c *float64, aRow, aColumn, bRow, cRow, depth, blocks, mode int)
 TEXT ·tileNEONr1v4(SB), NOSPLIT, $0-80
 	MOVD a+0(FP), R0
@@ -574,6 +820,59 @@ set:
 
 stored:
 	SUBS $1, R6
+	BNE block
+	RET
+
+// func indexedNEONr1v4(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)
+TEXT ·indexedNEONr1v4(SB), NOSPLIT, $0-72
+	MOVD rows+24(FP), R0
+	MOVD c+16(FP), R1
+	MOVD blocks+64(FP), R2
+
+block:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD a+0(FP), R3
+	MOVD 0(R0), R4
+	ADD R3, R4
+	ADD $8, R0
+	MOVD b+8(FP), R3
+	MOVD bRow+40(FP), R5
+	MOVD steps+32(FP), R6
+	MOVD depth+56(FP), R7
+
+step:
+	MOVD 0(R6), R8
+	FMOVD (R4)(R8), F4
+	FMOVQ 0(R3), F5
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	FMOVQ 16(R3), F5
+	WORD $0x4fc410a1 // fmla v1.2d, v5.2d, v4.d[0]
+	FMOVQ 32(R3), F5
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	FMOVQ 48(R3), F5
+	WORD $0x4fc410a3 // fmla v3.2d, v5.2d, v4.d[0]
+	ADD $8, R6
+	ADD R5, R3
+	SUBS $1, R7
+	BNE step
+	MOVD cRow+48(FP), R3
+	FMOVQ 0(R1), F4
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	FMOVQ F0, 0(R1)
+	FMOVQ 16(R1), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 16(R1)
+	FMOVQ 32(R1), F0
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	FMOVQ F2, 32(R1)
+	FMOVQ 48(R1), F0
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+	FMOVQ F3, 48(R1)
+	ADD R3, R1
+	SUBS $1, R2
 	BNE block
 	RET
 

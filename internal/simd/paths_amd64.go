@@ -13,10 +13,15 @@ func vectorPaths() []path {
 		{tileAVX2r2v1, tileAVX2r2v2},
 		{tileAVX2r1v1, tileAVX2r1v2},
 	}}
+	narrow.indexed = [...][]indexedTile{
+		{indexedAVX2r6v1, indexedAVX2r6v2},
+		{indexedAVX2r2v1, indexedAVX2r2v2},
+		{indexedAVX2r1v1, indexedAVX2r1v2},
+	}
 	avx2 := path{
 		name: "avx2", panel: 8,
 		dot: dotAVX2, axpy: axpyAVX2, exp: expAVX2, maxAbsIndex: maxAbsIndexAVX2,
-		addPicked: addPickedAVX2, extend: extendAVX2, product: narrow.product,
+		addPicked: addPickedAVX2, extend: extendAVX2, product: narrow.product, addIndexed: narrow.addIndexed,
 		match: matchAVX2, folds: [folds]foldKernel{Sum: foldSumAVX2, SumOfProducts: foldSumOfProductsAVX2, Max: foldMaxAVX2},
 		maps: [ops]mapKernel{
 			Copy: mapCopyAVX2, AtLeast: mapAtLeastAVX2, Inverse: mapInverseAVX2, Sqrt: mapSqrtAVX2, Log: mapLogAVX2,
@@ -32,10 +37,15 @@ func vectorPaths() []path {
 		{tileAVX512r2v1, tileAVX512r2v2, tileAVX512r2v3, tileAVX512r2v4},
 		{tileAVX512r1v1, tileAVX512r1v2, tileAVX512r1v3, tileAVX512r1v4},
 	}}
+	wide.indexed = [...][]indexedTile{
+		{indexedAVX512r6v1, indexedAVX512r6v2, indexedAVX512r6v3, indexedAVX512r6v4},
+		{indexedAVX512r2v1, indexedAVX512r2v2, indexedAVX512r2v3, indexedAVX512r2v4},
+		{indexedAVX512r1v1, indexedAVX512r1v2, indexedAVX512r1v3, indexedAVX512r1v4},
+	}
 	avx512 := path{
 		name: "avx512", panel: 32,
 		dot: dotAVX512, axpy: axpyAVX512, exp: expAVX512, maxAbsIndex: maxAbsIndexAVX512,
-		addPicked: addPickedAVX512, extend: extendAVX512, product: wide.product,
+		addPicked: addPickedAVX512, extend: extendAVX512, product: wide.product, addIndexed: wide.addIndexed,
 		match: matchAVX512, folds: [folds]foldKernel{Sum: foldSumAVX512, SumOfProducts: foldSumOfProductsAVX512, Max: foldMaxAVX512},
 		maps: [ops]mapKernel{
 			Copy: mapCopyAVX512, AtLeast: mapAtLeastAVX512, Inverse: mapInverseAVX512, Sqrt: mapSqrtAVX512, Log: mapLogAVX512,

@@ -3,13 +3,15 @@ package simd
 import (
 	"math"
 	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // portable is the path for processors that have no assembly here.
 var portable = path{
 	name: "go", panel: Lanes,
 	dot: dotGo, axpy: axpyGo, exp: expGo, maxAbsIndex: maxAbsIndexGo,
-	addPicked: addPickedGo, extend: extendGo, product: productGo, match: matchGo,
+	addPicked: addPickedGo, extend: extendGo, product: productGo, addIndexed: addIndexedGo, match: matchGo,
 }
 
 func dotGo(xStart, yStart *float64, n int) float64 {
@@ -93,6 +95,21 @@ func combine(mode Mode, c []float64, sums *[4]float64) {
 			c[j] += sum
 		case Scale:
 			c[j] *= sum
+		}
+	}
+}
+
+func addIndexedGo(columns int, a Indexed, b, c Rows) {
+	for i, start := range a.Rows.bytes {
+		for j := 0; j < columns; j += Lanes {
+			var sums [Lanes]float64
+			for k, step := range a.Columns.bytes {
+				factor, line := a.Data[(start+step)/8], (*[Lanes]float64)(b.Data[k*b.Stride+j:])
+				for lane, v := range line {
+					sums[lane] += factor * v
+				}
+			}
+			floats.Add(c.From(i, j).Data[:Lanes], sums[:])
 		}
 	}
 }

@@ -23,6 +23,7 @@ type path struct {
 	addPicked   func(dst, rows, weights *float64, picks *int, count, rowStep, n int) // the step in bytes
 	extend      extendKernel
 	product     func(mode Mode, rows, columns, depth int, a Strided, b, c Rows)
+	addIndexed  func(columns int, a Indexed, b, c Rows)
 	panel       int // columns of b that product covers in one sweep down a
 	match       func(dst, line, keys *float64, lines int)
 	maps        [ops]mapKernel // where one is nil, plain Go serves

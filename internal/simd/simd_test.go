@@ -187,3 +187,24 @@ func BenchmarkGemm(b *testing.B) {
 		Gemm(n, n, n, x, x, c)
 	}
 }
+
+func TestIndexedProductsMatchLoops(t *testing.T) {
+	onEachPath(t, func(t *testing.T) {
+		random, data := rand.New(rand.NewPCG(1, 1)), noise(200, 1)
+		for _, size := range [][3]int{{1, 8, 1}, {2, 16, 3}, {6, 24, 4}, {9, 32, 9}, {23, 72, 30}} {
+			rows, columns, depth := size[0], size[1], size[2]
+			starts, steps := random.Perm(100)[:rows], random.Perm(100)[:depth]
+			b, c := Rows{noise(depth*(columns+3), 2), columns + 3}, Rows{noise(rows*(columns+5), 3), columns + 5}
+			want := slices.Clone(c.Data)
+			for i, start := range starts {
+				for k, step := range steps {
+					for j := range columns {
+						want[i*c.Stride+j] += data[start+step] * b.Data[k*b.Stride+j]
+					}
+				}
+			}
+			AddIndexed(columns, Indexed{data, NewOffsets(starts), NewOffsets(steps)}, b, c)
+			requireClose(t, fmt.Sprint(size), c.Data, want)
+		}
+	})
+}

@@ -83,6 +83,8 @@ type machine interface {
 	address(base integer, i index) integer
 	// row puts base + i·step in a new register, for the i that a pointer leads to.
 	row(base, pointer, step integer) integer
+	// offset loads the integer that a pointer leads to, so many bytes on.
+	offset(pointer integer, bytes int) integer
 	// doubled may cost an instruction, so it belongs outside loops.
 	doubled(step integer) index
 	advance(a, step integer)

@@ -21,6 +21,7 @@ func main() {
 		for _, rows := range []int{6, 2, 1} {
 			for _, vectors := range set.tileWidths {
 				set.tile(rows, vectors)
+				set.indexedTile(rows, vectors)
 			}
 		}
 		set.tile(1, set.longTile)

@@ -149,6 +149,12 @@ func (m *neon) row(base, pointer, step integer) integer {
 	return a
 }
 
+func (m *neon) offset(pointer integer, bytes int) integer {
+	a := m.integer()
+	m.emit(fmt.Sprintf("MOVD %d(R%%d), R%%d", bytes), pointer, a)
+	return a
+}
+
 func (m *neon) doubled(step integer) index {
 	twice := m.integer()
 	m.emit("LSL $1, R%d, R%d", step, twice)

@@ -32,19 +32,7 @@ func (s isa) tile(rows, vectors int) {
 	b, depth := s.argument("b"), s.argument("depth")
 
 	step := func() {
-		bValues := make([]source, vectors)
-		for v := range vectors {
-			bValues[v] = s.at(b, v)
-			if rows > 1 {
-				bValues[v] = s.load(bValues[v])
-			}
-		}
-		for r := range rows {
-			aValue := s.factor(memory{base: a[r/3], index: down[r%3]})
-			for v := range vectors {
-				s.apply(mulAdd, sums[r*vectors+v], aValue, bValues[v])
-			}
-		}
+		s.addOuterProduct(sums, vectors, b, func(r int) memory { return memory{base: a[r/3], index: down[r%3]} })
 		for _, pointer := range a {
 			s.advance(pointer, aColumn)
 		}
@@ -55,6 +43,57 @@ func (s isa) tile(rows, vectors int) {
 	s.storeTile(sums, vectors, c, cRow, aBlock, aRow)
 	s.countDown(blocks, "block")
 	s.finish()
+}
+
+// indexedTile emits c += a·b for a column of blocks, where entry (i, k) of a lies rows[i] + steps[k] bytes after a.
+func (s isa) indexedTile(rows, vectors int) {
+	s.function(fmt.Sprintf("indexed%sr%dv%d", s.name, rows, vectors),
+		"func(a, b, c *float64, rows, steps *int, bRow, cRow, depth, blocks int)")
+	starts, c, blocks := s.argument("rows"), s.argument("c"), s.argument("blocks")
+	s.label("block")
+	sums := s.zeros(rows * vectors)
+	base := s.argument("a")
+	a := make([]integer, rows)
+	for r := range a {
+		a[r] = s.offset(starts, 8*r)
+		s.advance(a[r], base)
+	}
+	s.advanceBy(starts, 8*rows)
+	b, bRow, steps, depth := s.argument("b"), s.argument("bRow"), s.argument("steps"), s.argument("depth")
+	s.repeatSteps(depth, func() {
+		along := index{s.offset(steps, 0), 1}
+		s.addOuterProduct(sums, vectors, b, func(r int) memory { return memory{base: a[r], index: along} })
+		s.advanceBy(steps, 8)
+		s.advance(b, bRow)
+	})
+	cRow := s.argument("cRow")
+	for i, sum := range sums {
+		s.apply(add, sum, sum, s.at(c, i%vectors))
+		s.store(s.at(c, i%vectors), sum)
+		if i%vectors == vectors-1 {
+			s.advance(c, cRow)
+		}
+	}
+	s.countDown(blocks, "block")
+	s.finish()
+}
+
+// addOuterProduct adds to each row r of the sums the value at a(r), times the vectors at b.
+func (s isa) addOuterProduct(sums []vector, vectors int, b integer, a func(r int) memory) {
+	rows := len(sums) / vectors
+	bValues := make([]source, vectors)
+	for v := range vectors {
+		bValues[v] = s.at(b, v)
+		if rows > 1 {
+			bValues[v] = s.load(bValues[v])
+		}
+	}
+	for r := range rows {
+		aValue := s.factor(a(r))
+		for v := range vectors {
+			s.apply(mulAdd, sums[r*vectors+v], aValue, bValues[v])
+		}
+	}
 }
 
 // repeatSteps runs step a positive count of times, tileSteps of them to a turn while that many remain.

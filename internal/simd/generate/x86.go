@@ -158,6 +158,12 @@ func (m *x86) row(base, pointer, step integer) integer {
 	return a
 }
 
+func (m *x86) offset(pointer integer, bytes int) integer {
+	a := m.integer()
+	build.MOVQ(m.operand(memory{base: pointer, offset: bytes}), m.general(a))
+	return a
+}
+
 func (*x86) doubled(step integer) index { return index{step, 2} }
 func (m *x86) advance(a, step integer)  { build.ADDQ(m.general(step), m.general(a)) }
 
