@@ -31,6 +31,9 @@ type Problem struct {
 	// Groups gives the same number to rows that validation must hold out together, such as copies of one image.
 	// Default: each row stands alone.
 	Groups []int
+	// Unseen lists rows, in whole groups, whose labels the earlier stages never read. Only their codes are like those
+	// of new samples. Default: nothing is known.
+	Unseen []int
 	// Learned is what the update learned beside shared atoms, by name. Default: nothing.
 	Learned graph.Learned
 }
@@ -90,6 +93,8 @@ type Properties struct {
 	AnySize bool
 	// ExactRows is the most rows that it solves exactly, unless --unbounded is given. It is 0 if there is no such limit.
 	ExactRows int
+	// CalibratesOnUnseen says that the Temperature of its [Report] comes from [Problem.Unseen], if there are any.
+	CalibratesOnUnseen bool
 	// ReadsC, ReadsGamma and ReadsNeighbors admit the flags --c, --gamma or --relative-gamma, and --neighbors.
 	ReadsC, ReadsGamma, ReadsNeighbors bool
 }
@@ -167,6 +172,12 @@ func (p Problem) checked() (Problem, error) {
 	rows, _ := x.Dims()
 	if len(p.Labels) != rows || p.Groups != nil && len(p.Groups) != rows {
 		return p, fmt.Errorf("%d rows have %d labels and %d group numbers", rows, len(p.Labels), len(p.Groups))
+	}
+	if len(p.Unseen) > 0 && (!slices.IsSorted(p.Unseen) || p.Unseen[0] < 0 || slices.Max(p.Unseen) >= rows) {
+		return p, fmt.Errorf("the unseen rows must ascend from 0 to %d", rows-1)
+	}
+	if len(p.Unseen) == 0 {
+		p.Unseen = nil
 	}
 	lowest, highest := slices.Min(p.Labels), slices.Max(p.Labels)
 	if p.Classes == 0 {

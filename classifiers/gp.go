@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/itdl-go/itdl/classifiers/internal/gp"
+	"github.com/itdl-go/itdl/internal/gp"
 	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/objectives"
 )
 
 // GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x − x′‖
@@ -14,9 +15,12 @@ import (
 //
 // It takes γ and C from the evidence, if the update climbed that and the rows have no groups.
 // Otherwise it chooses them by leaving out one row, or one group, at a time.
+// Its parameter centers is how many rows it keeps where there are too many to be exact. At 0 that follows their number.
 func GP() Classifier {
-	properties := Properties{IgnoresRotations: true, ExactRows: gp.ExactRows, ReadsC: true, ReadsGamma: true}
-	return Declare(New("gp", fitProcess), properties)
+	centers := objectives.Parameter{Name: "centers", Max: gp.ExactRows, Whole: true}
+	return Declare(New("gp", fitProcess, centers), Properties{
+		IgnoresRotations: true, ExactRows: gp.ExactRows, CalibratesOnUnseen: true, ReadsC: true, ReadsGamma: true,
+	})
 }
 
 type process struct{ *gp.Machine }
@@ -27,6 +31,8 @@ func (p process) Report() Report {
 
 func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
 	settings := s.forSolver()
+	settings.Unseen = p.Unseen
+	settings.Centers = int(s.Value("centers"))
 	if spread := linalg.Spread(p.X); s.Gamma > 0 {
 		settings.RelativeGamma = s.Gamma * spread * spread
 	}

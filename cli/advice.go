@@ -78,3 +78,11 @@ func (f *configFlags) suggestAuto(c *console, s *score) {
 			"--preset auto searches for better settings", page.Versus(s.Accuracy, max(b.LinearSVM, b.GaussianSVM))))
 	}
 }
+
+// suggestImages points from quick to the preset that suits images better.
+func (f *configFlags) suggestImages(c *console, data *dataset.Set) {
+	const smallestSide = 8
+	if f.preset.name == "quick" && min(data.Width, data.Height) >= smallestSide && !f.readsImages() {
+		c.note("note: on images, --preset images takes longer than quick, and is usually far more accurate")
+	}
+}

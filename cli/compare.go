@@ -124,10 +124,12 @@ func (j *compareJob) run(ctx context.Context, c *console, paths []string) error 
 }
 
 func (j *compareJob) score(ctx context.Context, c *console, path string) ([]compare.Row, error) {
-	j.triesColor = slices.ContainsFunc(j.variants, func(v variant) bool {
-		config, err := j.settings(v)
-		return err == nil && config.triesColor()
-	})
+	for _, v := range j.variants {
+		if config, err := j.settings(v); err == nil {
+			j.triesColor = j.triesColor || config.triesColor()
+			j.reading.Shrink = j.reading.Shrink || config.readsImages()
+		}
+	}
 	data, err := j.reading.readTraining(ctx, c, path, j.triesColor, true)
 	if err != nil {
 		return nil, err
@@ -164,7 +166,7 @@ func (j *compareJob) method(ctx context.Context, c *console, v variant, data *da
 	if data.Channels == 0 || !j.triesColor || config.triesColor() {
 		return method
 	}
-	// The colours were read for another variant's search, so this one gets the grey that it would get by itself.
+	// The colours were read for another variant, so this one gets the grey that it would get by itself.
 	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 		held := &dataset.Set{X: mat.DenseCopyOf(trial.Held), Channels: data.Channels}
 		return method(ctx, &train.Trial{Training: trial.Training.Gray(), Held: held.Gray().X}, seed)

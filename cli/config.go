@@ -12,6 +12,7 @@ import (
 
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -130,16 +131,25 @@ func (f *configFlags) only(names ...string) (config train.Config, err error) {
 // readData loads the training data, and what else the settings name.
 func (f *configFlags) readData(ctx context.Context, c *console, reading readFlags, path string) (*dataset.Set, error) {
 	f.keepColor = reading.flags.Changed("color")
+	reading.Shrink = f.readsImages()
 	data, err := reading.readTraining(ctx, c, path, f.triesColor(), f.Classifier.Kind != train.NoClassifier)
 	if err != nil {
 		return nil, err
 	}
 	f.noteOutliers(c, path, data)
+	f.suggestImages(c, data)
 	return data, f.adapt(ctx, c, data)
 }
 
-// triesColor says that a search decides between colour and grey. A dictionary file fits only one of them.
-func (f *configFlags) triesColor() bool { return f.preset.searches && !f.keepColor && f.initFile == "" }
+// triesColor says that the encoder of images takes any colour, or that a search decides between colour and grey.
+// A search's dictionary file fits only one of them.
+func (f *configFlags) triesColor() bool {
+	return !f.keepColor && (f.readsImages() || f.preset.searches && f.initFile == "")
+}
+
+func (f *configFlags) readsImages() bool {
+	return f.Encoder.LearnsFrom() == encoders.FromPatches || f.presets.Encoder.LearnsFrom() == encoders.FromPatches
+}
 
 // adapt lays the preset for this data, and loads the user's dictionary if there is one.
 func (f *configFlags) adapt(ctx context.Context, c *console, data *dataset.Set) error {
@@ -159,7 +169,11 @@ func (f *configFlags) loadAtoms(ctx context.Context, data *dataset.Set) error {
 	if err != nil {
 		return usageError{err}
 	}
-	atoms, err := dataset.Read(ctx, f.initFile, dataset.Options{Features: width})
+	options := dataset.Options{Features: width}
+	if f.Encoder.LearnsFrom() == encoders.FromPatches { // Training knows the size of its patches.
+		options = dataset.Options{Label: "none"}
+	}
+	atoms, err := dataset.Read(ctx, f.initFile, options)
 	if err != nil {
 		return fmt.Errorf("--init: %w", err)
 	}

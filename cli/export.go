@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/train"
@@ -25,7 +26,7 @@ func exportCommand(c *console) *cobra.Command {
 		Use:   "export MODEL -o FILE",
 		Short: "Write the atoms, one a row",
 		Long: "Write the atoms, one a row, in the order of the codes. They live in the space of the scaled signals.\n" +
-			"An encoder has the whole dictionary, in the order of its responses.",
+			"An encoder has the whole dictionary, in the order of its responses. That of patches is its first layer.",
 		Args: cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := checkOutput(path, output.Check, args[0]); err != nil {
@@ -57,6 +58,7 @@ func exported(model *train.Model, part string) (out output.Data, err error) {
 		matrix = origins
 	case matrix == nil:
 		matrix = func(d train.Dictionary) *mat.Dense { return d.Learned[part] }
+	case model.Config().Encoder.LearnsFrom() == encoders.FromPatches: // Its atoms are no signals.
 	case part != "phi" || model.Config().Encoder.Formula() == nil:
 		out = signalLayout(model)
 	}

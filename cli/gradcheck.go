@@ -72,6 +72,7 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 			return err
 		}
 	}
+	j.reading.Shrink = j.Encoder.LearnsFrom() == encoders.FromPatches
 	data := zeroAgainstRest()
 	if len(args) > 0 {
 		if data, err = j.reading.readLabelled(ctx, c, args[0]); err != nil {
@@ -83,6 +84,7 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 		return fmt.Errorf("%s: every sample has the label %q, and a gradient needs two classes", args[0], classes[0])
 	}
 	j.Signals, j.Side = data.X, data.Side
+	j.Width, j.Height = data.Width, data.Height
 	if j.phi != "" {
 		phi, err := dataset.Read(ctx, j.phi, dataset.Options{Label: "none"})
 		if err != nil {

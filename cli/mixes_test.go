@@ -38,7 +38,8 @@ var flagValues = map[string][]string{
 	"selector":        {"itds", "somp", "mmi1", "mmi2", "srsc", "random", "compactness", "discrimination"},
 	"weights":         {"paper", "balanced", "1,0,2"},
 	"probes":          {"1", "10"},
-	"encoder":         {"linear", "threshold", "topk:k=2", "lista", "columns"},
+	"encoder":         {"linear", "threshold", "topk:k=2", "lista", "columns", "patches:first=3:second=2"},
+	"mirror":          {"yes", "no"},
 	"objective": {
 		"qmi", "nca", "fisher", "lda", "shannon", "supcon", "softmax", "qmi+0.1*reconstruction", "cka", "mcr2",
 		"evidence", "circle", "nca+infomax", "infonce",
@@ -76,10 +77,10 @@ func TestTheMixesDrawEverySetting(t *testing.T) {
 func pick[T int | string](random *rand.Rand, values ...T) T { return values[random.IntN(len(values))] }
 
 // awkwardTable has the columns site, label and then the features. The first feature tells the classes apart.
-func awkwardTable(random *rand.Rand) string {
+func awkwardTable(random *rand.Rand, features int) string {
 	rows := pick(random, 6, 12, 30, 70)
 	classes := pick(random, 2, 3, 5)
-	kinds := make([]int, pick(random, 1, 2, 4, 9, 40))
+	kinds := make([]int, features)
 	table := "site,label"
 	for j := range kinds {
 		kinds[j] = random.IntN(8)
@@ -157,10 +158,14 @@ func TestAnyMixOfFlagsGivesAModelOrNamesAFlag(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(seed), 0))
 			folder := t.TempDir()
 			table, model := filepath.Join(folder, "table.csv"), filepath.Join(folder, "model.itdl")
-			if err := os.WriteFile(table, []byte(awkwardTable(random)), 0o644); err != nil {
+			features := pick(random, 1, 2, 4, 9, 40, 64)
+			if err := os.WriteFile(table, []byte(awkwardTable(random, features)), 0o644); err != nil {
 				t.Fatal(err)
 			}
 			flags := drawFlags(random)
+			if features == 64 {
+				flags = append([]string{"--image-size=8x8", "--encoder=patches:first=3:second=2"}[:1+random.IntN(2)], flags...)
+			}
 			code, _, stderr := itdl(t, append([]string{"train", table, "-o", model}, flags...)...)
 			if code == 0 {
 				checkModel(t, model, table, flags)

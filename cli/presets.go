@@ -36,6 +36,11 @@ var presets = []preset{
 		trainer:  asGiven,
 	},
 	{
+		name: "images", help: "learns two dictionaries of patches and a Gaussian process, for photographs and other images",
+		defaults: train.Images,
+		trainer:  asGiven,
+	},
+	{
 		name: "auto", help: "chooses what the other flags leave open, by validation",
 		defaults: always(train.Config{GaussianBaseline: true}),
 		trainer:  search,

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/pflag"
 
@@ -39,20 +40,17 @@ func (o optionalText) Set(text string) error {
 func (r readFlags) readTraining(
 	ctx context.Context, c *console, path string, anyColor, needsLabels bool,
 ) (*dataset.Set, error) {
-	data, err := r.readSilently(ctx, c, path)
+	isOpen := !r.flags.Changed("color")
+	read := r.readSilently
+	if isOpen && anyColor {
+		read = r.readWithAnyColor
+	}
+	data, err := read(ctx, c, path)
 	if err != nil {
 		return nil, err
 	}
-	dropsColor := data.HasColor && data.Channels == 0 && !r.flags.Changed("color")
-	if dropsColor && anyColor {
-		r.Color = true
-		data, err = r.readSilently(ctx, c, path)
-		if err != nil {
-			return nil, fmt.Errorf("reading the colours, which --color=false leaves out: %w", err)
-		}
-	}
 	noteReading(c, path, data)
-	if dropsColor && !anyColor {
+	if isOpen && data.HasColor && data.Channels == 0 {
 		c.note("note: the images have colour, which is turned to grey; --color keeps it, and --preset auto tries both")
 	}
 	if needsLabels || data.Labels != nil {
@@ -61,6 +59,23 @@ func (r readFlags) readTraining(
 		}
 	}
 	return data, r.addUnlabeled(ctx, c, data)
+}
+
+// readWithAnyColor reads again if its first guess was wrong. Photographs that need shrinking are slow to read,
+// and most have colour.
+func (r readFlags) readWithAnyColor(ctx context.Context, c *console, path string) (*dataset.Set, error) {
+	info, err := os.Stat(path)
+	r.Color = r.Shrink && err == nil && info.IsDir()
+	data, err := r.readSilently(ctx, c, path)
+	if err != nil || data.HasColor == (data.Channels > 0) || !data.HasColor && !r.Color {
+		return data, err
+	}
+	r.Color = data.HasColor
+	data, err = r.readSilently(ctx, c, path)
+	if err != nil {
+		return nil, fmt.Errorf("reading the colours, which --color=false leaves out: %w", err)
+	}
+	return data, nil
 }
 
 // addUnlabeled reads the file of --unlabeled as the training data was read.

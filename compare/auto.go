@@ -26,10 +26,12 @@ type Auto struct {
 	KeepFeatures, KeepAugment bool
 	// KeepColor leaves colour images as they are. Otherwise the search also tries them in grey.
 	KeepColor bool
-	// KeepEncoder fixes Config's Encoder even where it is linear. Otherwise the search also tries [train.Quick].
+	// KeepEncoder fixes Config's Encoder even where it is linear. Otherwise the search also tries [train.Quick],
+	// and on images [train.Images].
 	KeepEncoder bool
 	// Average is --preset best. In place of choosing between [train.Quick] and the best other settings, Fit and Method
 	// train both, and return their [train.Average]. Choose returns the other settings.
+	// Where [train.Images] wins, it takes the place of Quick too, with another seed.
 	Average bool
 }
 
@@ -64,7 +66,7 @@ func (a Auto) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) 
 	whole := &train.Trial{Training: data, Store: s.store}
 	var members []*train.Model
 	if a.Average {
-		first, err := a.fitQuick(ctx, whole, s.situation)
+		first, err := a.fitFirst(ctx, whole, s.situation)
 		if err != nil {
 			return nil, err
 		}

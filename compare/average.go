@@ -10,14 +10,18 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
-// fitQuick trains the first member of an average.
-func (a Auto) fitQuick(ctx context.Context, whole *train.Trial, s situation) (*train.Model, error) {
+// fitFirst trains the first member of an average.
+func (a Auto) fitFirst(ctx context.Context, whole *train.Trial, s situation) (*train.Model, error) {
 	config := s.with(quick(s)[0]).config()
+	if onPatches(s) { // Quick would only drag it down.
+		config = s.config()
+		config.Seed++
+	}
 	config.Progress = a.Config.Progress
 	config.InPlace = false
 	model, err := whole.Fit(ctx, config)
 	if err != nil {
-		return nil, fmt.Errorf("the quick member: %w", err)
+		return nil, fmt.Errorf("the first member: %w", err)
 	}
 	return model, nil
 }

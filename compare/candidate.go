@@ -35,6 +35,10 @@ func keyOf(config train.Config, stages []train.Stage) stage.Key {
 func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
 	config := candidate.config()
 	config.Baselines = false
+	if wantsPlain && onPatches(candidate) {
+		config = rough(config)
+		wantsPlain = false
+	}
 	plain := wantsPlain && ignoresRotations(candidate) || rotated(candidate)
 	method, stages := Train, train.Stages()
 	if plain {

@@ -21,7 +21,10 @@ type decision struct {
 	// The more its rivals differ from it by chance alone, the wider it is.
 	margin float64
 	// plain judges by the classifier on the signals themselves, which is far cheaper than a dictionary.
+	// An encoder of images is judged in its rough form.
 	plain bool
+	// splits, if positive, is the most that it is judged on.
+	splits int
 	// shortest takes the shortest code that does as well as the likeliest.
 	shortest bool
 	// refines says when it is left out once validation makes too few errors to rank by.
@@ -35,6 +38,15 @@ type option struct {
 }
 
 var decisions = []decision{
+	{
+		// Patches gain more from their update than hog does from the whole search. So unless they are clearly behind
+		// without it, nothing else can win. A subset cannot show that for many images, on which hog catches up.
+		subject: "kind of model", plain: true, margin: dropMargin, splits: 2,
+		options: []option{
+			{either(onPatches, all(openToImages, not(manyImages))), imagesPreset},
+			{not(onPatches), unchanged},
+		},
+	},
 	{
 		subject: "colours", plain: true, margin: equalMargin,
 		options: []option{
@@ -96,6 +108,7 @@ var decisions = []decision{
 		options: []option{
 			{always, unchanged},
 			{openToQuick, quick},
+			{openToImages, imagesPreset},
 		},
 	},
 }
@@ -121,6 +134,9 @@ const longestCode = 128
 // economy lies under every answer. The update undoes what a rough dictionary and a rough selection cost,
 // so a search spends little on them.
 func economy(s situation) train.Config {
+	if onPatches(s) {
+		return train.Config{}
+	}
 	c := train.Config{KSVDIterations: 3, Probes: 96}
 	if large(s) {
 		c.KSVDIterations = 1

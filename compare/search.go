@@ -36,6 +36,9 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 		return nil, err
 	}
 	for i := range decisions {
+		if i > 0 && onPatches(s.situation) {
+			break
+		}
 		s.Progress = func(done, total int) {
 			const ticks = 100 // of each decision
 			s.report(train.Progress{Done: i*ticks + done*ticks/max(1, total), Total: len(decisions) * ticks})
@@ -106,6 +109,9 @@ func (s *search) note(text string) { s.report(train.Progress{Note: text}) }
 // assuming takes the likeliest answer to each of the open decisions.
 func (s situation) assuming(open []decision) situation {
 	for _, d := range open {
+		if isWholeMethod(s.answers) && onPatches(s) {
+			break
+		}
 		s = s.with(s.answersTo(d.options)[0])
 	}
 	return s
@@ -126,10 +132,7 @@ func (s *search) settle(ctx context.Context, at int) error {
 	}
 
 	ranked := entries
-	rounds := s.rounds(slices.ContainsFunc(answers, hasCopies))
-	if len(rounds) > 1 && rounds[1].afresh && !d.plain { // A dictionary costs nearly as much on the smaller subsets.
-		rounds = rounds[1:]
-	}
+	rounds := s.roundsFor(d, answers)
 	if len(entries) > 1 && len(rounds) > 0 && !s.isSettled(d) {
 		var err error
 		ranked, err = s.race(ctx, entries, rounds, d.margin, d.shortest)
@@ -153,6 +156,23 @@ func (s *search) settle(ctx context.Context, at int) error {
 	return nil
 }
 
+func (s *search) roundsFor(d decision, answers []situation) []round {
+	const tenths = 10
+	rounds := s.rounds(slices.ContainsFunc(answers, hasCopies))
+	switch {
+	case len(rounds) == 0:
+		return nil
+	case manyImages(s.situation) && slices.ContainsFunc(answers, onPatches): // Only all the images can tell.
+		return []round{{splits: s.folds(tenths, s.Seed)[:1]}}
+	case d.splits > 0:
+		first := rounds[0].splits
+		return []round{{splits: first[:min(d.splits, len(first))]}}
+	case len(rounds) > 1 && rounds[1].afresh && !d.plain: // A dictionary costs nearly as much on the smaller subsets.
+		return rounds[1:]
+	}
+	return rounds
+}
+
 // isSettled says that a refinement has nothing left to gain.
 func (s *search) isSettled(d decision) bool {
 	if d.refines == nil || !d.refines(s.situation) || len(s.tables) == 0 {
@@ -173,7 +193,7 @@ func (s *search) announce(d decision, entries []*entry, winner *entry, chosen si
 		accuracy = won.BalancedAccuracy
 	}
 	description := won.Name
-	if !d.plain {
+	if !d.plain || onPatches(chosen) {
 		description = describe(chosen, false)
 	}
 	s.note(fmt.Sprintf("chose the %s among %d, at %s in validation: %s",

@@ -23,11 +23,11 @@ type situation struct {
 	imageWidth, imageHeight int
 	hasUnlabeled            bool
 
-	given                     train.Config
-	keepFeatures, keepAugment bool
-	mayTryQuick               bool
-	mayTurnGray               bool
-	hasBandwidth              bool // the objective has a σ, and the user has not fixed it
+	given                                  train.Config
+	keepFeatures, keepAugment, keepEncoder bool
+	mayTryQuick                            bool
+	mayTurnGray                            bool
+	hasBandwidth                           bool // the objective has a σ, and the user has not fixed it
 
 	answers train.Config
 	inGray  bool         // the answer on colour
@@ -42,6 +42,7 @@ func newSituation(a Auto, data *dataset.Set) situation {
 		hasUnlabeled: data.Unlabeled != nil,
 		given:        a.Config,
 		keepFeatures: a.KeepFeatures || a.Config.Features.String() != "" || !linalg.IsEmpty(a.Config.InitialAtoms),
+		keepEncoder:  a.KeepEncoder,
 		mayTryQuick:  !a.KeepEncoder && !a.Average,
 		mayTurnGray:  data.Channels > 0 && !a.KeepColor && linalg.IsEmpty(a.Config.InitialAtoms),
 		keepAugment:  a.KeepAugment || a.Config.Augment,
@@ -141,6 +142,10 @@ func always(situation) bool { return true }
 
 func not(c condition) condition {
 	return func(s situation) bool { return !c(s) }
+}
+
+func either(a, b condition) condition {
+	return func(s situation) bool { return a(s) || b(s) }
 }
 
 func all(conditions ...condition) condition {

@@ -101,8 +101,12 @@ func (r *reader) shape(ctx context.Context, set *Set) error {
 		*set = *set.Gray()
 		set.note("colour turned to grey, as in the model's training data")
 	}
-	if r.Width > 0 && (set.Width != r.Width || set.Height != r.Height) {
-		if err := set.resize(ctx, r.Width, r.Height); err != nil {
+	wantedWidth, wantedHeight := r.Width, r.Height
+	if r.Width == 0 && r.Shrink && set.Width*set.Height > largeImage {
+		wantedWidth, wantedHeight = shrunk([][2]int{{set.Width, set.Height}})
+	}
+	if wantedWidth > 0 && (set.Width != wantedWidth || set.Height != wantedHeight) {
+		if err := set.resize(ctx, wantedWidth, wantedHeight); err != nil {
 			return err
 		}
 	}

@@ -1,9 +1,11 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path"
 	"slices"
 	"strings"
@@ -80,9 +82,10 @@ func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
 		set.note("labels from the subfolders' names")
 	}
 	if set.Width == 0 {
-		if set.Width, set.Height, err = commonSize(ctx, listing.Files, r.imageOptions()); err != nil {
-			return nil, err
-		}
+		set.Width, set.Height, err = r.commonSize(ctx, listing.Files)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if err := limit.Matrix(len(listing.Files), set.Height*set.Width); err != nil {
 		return nil, err
@@ -133,8 +136,25 @@ func unreadable(file images.File, err error) error {
 	return fmt.Errorf("%s: %w; to leave it out, add --exclude '%s'", file.Name, err, file.Name)
 }
 
-// commonSize returns the size that all the images have, from their headers.
-func commonSize(ctx context.Context, files []images.File, options images.Options) (width, height int, err error) {
+// largeImage is the number of pixels above which an array's images shrink. One that has shrunk has fewer.
+const largeImage = 72 * 72
+
+// shrunk is the median size of some images, cut down to the pixels of a square of 64. It keeps 8 each way if it has them.
+func shrunk(sizes [][2]int) (width, height int) {
+	const side, narrowest = 64, 8
+	median := func(axis int) float64 {
+		slices.SortFunc(sizes, func(a, b [2]int) int { return cmp.Compare(a[axis], b[axis]) })
+		return float64(sizes[len(sizes)/2][axis])
+	}
+	across, down := median(0), median(1)
+	scale := min(1, side/math.Sqrt(across*down))
+	scaled := func(length float64) int { return int(max(min(length, narrowest), math.Round(scale*length))) }
+	return scaled(across), scaled(down)
+}
+
+// commonSize returns the size that all the images have, from their headers, or else the one that they shrink to.
+func (r *reader) commonSize(ctx context.Context, files []images.File) (width, height int, err error) {
+	options := r.imageOptions()
 	sizes := make([][2]int, len(files))
 	err = parallel.Try(ctx, len(files), func(i int) (err error) {
 		if sizes[i][0], sizes[i][1], err = options.Size(files[i].Path); err != nil {
@@ -144,6 +164,10 @@ func commonSize(ctx context.Context, files []images.File, options images.Options
 	})
 	if err != nil {
 		return 0, 0, err
+	}
+	if r.Shrink {
+		width, height = shrunk(sizes)
+		return width, height, nil
 	}
 	usual, counts := sizes[0], map[[2]int]int{}
 	for _, size := range sizes {
@@ -160,7 +184,7 @@ func commonSize(ctx context.Context, files []images.File, options images.Options
 		advice = fmt.Sprintf("leave the others out with --exclude '%s', or ", pattern)
 	}
 	return 0, 0, fmt.Errorf("the images differ in size: %d of %d are %dx%d, but %s is %dx%d; "+
-		"%sresize all with --image-size WxH, such as --image-size 32x32",
+		"%sresize all with --image-size WxH, such as --image-size 32x32; --preset images does so by itself",
 		counts[usual], len(files), usual[0], usual[1], files[odd].Name, sizes[odd][0], sizes[odd][1], advice)
 }
 

@@ -33,6 +33,9 @@ type Options struct {
 	// Width and Height [--image-size WxH] resize images. On a table of
 	// Width×Height features they declare the shape. By default nothing is resized.
 	Width, Height int
+	// Shrink, where Width and Height are 0, brings images down to at most about 64×64 pixels, in their usual proportions.
+	// Those of a folder may then differ in size. --preset images sets it.
+	Shrink bool
 	// Color [--color] keeps the red, green and blue of images, as [Set.Channels] describes. With Width and
 	// Height it declares a table's rows to be such planes. By default colour turns to grey, unless [Write] stored it.
 	Color bool

@@ -87,14 +87,13 @@ func (s *stack) fill(set *Set, inColor bool) error {
 	gray := mat.NewDense(s.count, s.pixels, nil)
 	set.X = gray
 	if inColor {
-		if err := limit.Matrix(s.count, images.Channels*s.pixels); err != nil {
-			return err
-		}
-		set.setColor(mat.NewDense(s.count, images.Channels*s.pixels, nil), gray)
+		// The planes overwrite the values, each image after it has been read, and so take no more memory.
+		width := images.Channels * s.pixels
+		set.setColor(mat.NewDense(s.count, width, s.values[:s.count*width]), gray)
 	}
+	planes := make([]float64, set.Channels*s.pixels)
 	for i := range s.count {
 		levels := gray.RawRowView(i)
-		planes := set.X.RawRowView(i)
 		for p := range levels {
 			red, green, blue := s.at(i, p, 0), s.at(i, p, 1), s.at(i, p, 2)
 			set.HasColor = set.HasColor || images.IsColor(red, green, blue)
@@ -103,6 +102,7 @@ func (s *stack) fill(set *Set, inColor bool) error {
 				planes[channel*s.pixels+p] = s.onWhite(s.at(i, p, channel), i, p)
 			}
 		}
+		copy(set.X.RawRowView(i), planes)
 	}
 	return nil
 }

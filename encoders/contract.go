@@ -16,11 +16,15 @@ type Source int
 const (
 	FromSignals Source = iota // whole signals
 	FromNothing               // there is no dictionary, so neither that stage nor the selection runs
+	FromPatches               // what the formula gives graph.Encoding.Dictionary
 )
 
 // LearnsFrom says what the dictionary and the selection work on.
 func (e Encoder) LearnsFrom() Source {
-	if e.IsPrincipal() {
+	switch {
+	case e.formula != nil && e.defaults.Images:
+		return FromPatches
+	case e.IsPrincipal():
 		return FromNothing
 	}
 	return FromSignals
@@ -43,10 +47,10 @@ func (e Encoder) Formula() graph.Encoder {
 
 // TrainsPhi says that the update trains Φ. Otherwise it climbs on the responses themselves,
 // and Φ then becomes their leading principal directions.
-func (e Encoder) TrainsPhi() bool { return !e.IsPrincipal() }
+func (e Encoder) TrainsPhi() bool { return e.LearnsFrom() == FromSignals }
 
 // Rebuilds says that a model's atoms turn a code back into its signal, as nearly as least squares can.
-func (e Encoder) Rebuilds() bool { return e.IsLinear() || e.IsPrincipal() }
+func (e Encoder) Rebuilds() bool { return e.formula == nil || e.LearnsFrom() == FromNothing }
 
 // Attach returns the data with this encoder between its signals and its codes, as the update sees them.
 func (e Encoder) Attach(data graph.Data) graph.Data {

@@ -38,6 +38,20 @@ type Defaults struct {
 	// Principal says that the encoder needs no dictionary. The update climbs on the responses themselves, and Φ then
 	// becomes their leading principal directions. The atoms are what best rebuilds the signals from that code.
 	Principal bool
+	// Images says that the encoder reads [graph.Encoding.Images], and has its dictionaries learned from what it gives
+	// [graph.Encoding.Dictionary]. Its pixels are not scaled, and its code is principal directions, as with Principal.
+	// The other fields then default to the values of [Patches]: evidence, 100 Steps, a Batch of 200, a Step of 0.25,
+	// and those in brackets below.
+	Images bool
+	// Beta1 and Beta2 are the decays of Adam's moments. Default: 0.9 and 0.999 [0.8 and 0.95].
+	Beta1, Beta2 float64
+	// KernelPace multiplies the steps of the kernel that evidence learns. Default: 1 [0.07].
+	KernelPace float64
+	// PerClass, if positive, has a mini-batch hold so many signals of each of some classes, where it cannot hold as many
+	// of all, and the objective has no matrix by class. Default: 0 [8].
+	PerClass int
+	// Shift moves each image of a mini-batch at random, by up to this share of its sides. Default: 0 [1/16].
+	Shift float64
 }
 
 // Linear is the code YΦ, where Φ is the pseudo-inverse of the selected atoms.
@@ -70,12 +84,35 @@ func (e Encoder) IsPrincipal() bool { return e.defaults.Principal && e.formula !
 // Defaults returns what [Declare] gave, with the rest filled in. [Linear] has those of package update instead.
 func (e Encoder) Defaults() Defaults {
 	d := e.defaults
+	if d.Images {
+		d = d.forImages()
+	}
+	d.Beta1 = cmp.Or(d.Beta1, 0.9)
+	d.Beta2 = cmp.Or(d.Beta2, 0.999)
+	d.KernelPace = cmp.Or(d.KernelPace, 1)
 	if d.Objective == nil {
 		d.Objective = objectives.Softmax()
 	}
 	d.Passes = cmp.Or(d.Passes, 50)
 	d.Batch = cmp.Or(d.Batch, 256)
 	d.Step = cmp.Or(d.Step, 0.1)
+	return d
+}
+
+func (d Defaults) forImages() Defaults {
+	if d.Objective == nil {
+		d.Objective = objectives.Evidence()
+	}
+	if d.Passes == 0 {
+		d.Steps = cmp.Or(d.Steps, 100)
+	}
+	d.Batch = cmp.Or(d.Batch, 200)
+	d.Step = cmp.Or(d.Step, 0.25)
+	d.Beta1 = cmp.Or(d.Beta1, 0.8)
+	d.Beta2 = cmp.Or(d.Beta2, 0.95)
+	d.KernelPace = cmp.Or(d.KernelPace, 0.07)
+	d.PerClass = cmp.Or(d.PerClass, 8)
+	d.Shift = cmp.Or(d.Shift, 1.0/16)
 	return d
 }
 

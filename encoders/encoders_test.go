@@ -9,6 +9,7 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/objectives"
 )
 
 // The correlations are 0 and 4, and then 2 and −2: their means are 2 and 0, and their deviations 2.
@@ -51,5 +52,16 @@ func TestRegisterRefusesMistakes(t *testing.T) {
 			}()
 			encoders.Register(encoders.New(name, (*graph.Encoding).Signals))
 		}()
+	}
+}
+
+func TestPatchesPassTheChecks(t *testing.T) {
+	encoder, err := encoders.Parse("patches:first=2:second=2:grid=2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	settings := objectives.CheckSettings{Encoder: encoder.Formula(), Width: 9, Height: 8}
+	if err := objectives.CheckWith(objectives.NCA(), settings); err != nil {
+		t.Error(err)
 	}
 }

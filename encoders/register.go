@@ -11,8 +11,9 @@ func newRegistry() *parameter.Registry[Encoder] {
 		}
 		return e.tuning
 	}
-	builtIn := []Encoder{Linear(), Threshold(), TopK(), LISTA(), Columns()}
-	return parameter.NewRegistry("encoder", "encoders.Register", tuningOf, builtIn...).Yielding("topk", "lista", "columns")
+	builtIn := []Encoder{Linear(), Threshold(), TopK(), LISTA(), Columns(), Patches()}
+	registry := parameter.NewRegistry("encoder", "encoders.Register", tuningOf, builtIn...)
+	return registry.Yielding("topk", "lista", "columns", "patches")
 }
 
 // Register makes encoders known to [Parse] and [Names], and so to the command line and to saved models.

@@ -58,6 +58,12 @@ func (s Spec) Width(features, width, height, samples int) (int, error) {
 	return out.features, err
 }
 
+// ImageSize returns the size of the features as images, for samples of this shape. It is 0×0 if they are none.
+func (s Spec) ImageSize(features, width, height, samples int) (outWidth, outHeight int) {
+	_, out, _ := s.plan(shape{features, width, height}, samples) // Width reports the error.
+	return out.width, out.height
+}
+
 // plan returns the steps with all their parameters settled, and the shape of the result.
 func (s Spec) plan(in shape, samples int) ([]*step, shape, error) {
 	if err := in.check(); err != nil {

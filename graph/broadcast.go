@@ -114,7 +114,7 @@ func fillWith(dst, pattern []float64) {
 // largeMatrix is the number of entries from which it pays not to write a repeated operand out.
 const largeMatrix = 1 << 14
 
-// repeatsWithin says that e is a scalar, a row or a column, and fits a large matrix of the same graph.
+// repeatsWithin says that e is a scalar, a row or a column, and fits a large matrix or a stack of images of the same graph.
 func (e Expr) repeatsWithin(matrix Expr) bool {
 	if e.Err() != nil || matrix.Err() != nil || e.g != matrix.g || e.g.strip != nil || e.g.engine == Dense || e.isVector() {
 		return false
@@ -122,6 +122,9 @@ func (e Expr) repeatsWithin(matrix Expr) bool {
 	eRows, eColumns := e.Dims()
 	rows, columns := matrix.Dims()
 	fits := e.isSingle() || eRows == 1 && eColumns == columns || eColumns == 1 && eRows == rows
+	if e.g.isStack(matrix.node) && eRows*eColumns < rows*columns {
+		return fits
+	}
 	return fits && min(rows, columns) > 1 && rows*columns >= largeMatrix
 }
 

@@ -20,7 +20,7 @@ const smallest = 1e-300
 // entrywise is the primitive that runs a vector kernel. Its operands have the shape of like, or are repeated to it.
 func entrywise(name string, m simd.Map, like Expr, backward func(output, upstream Expr) []Expr) primitive {
 	return primitive{
-		name: name, shape: shapeOf(like.node), backward: backward,
+		name: name, shape: shapeOf(like.node), backward: backward, inPlace: m.InPlace(),
 		fill: func(output *mat.Dense, in []*mat.Dense) error {
 			mapEntries(m, output, in)
 			return nil

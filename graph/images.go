@@ -36,14 +36,7 @@ func (e *Encoding) Images() Images {
 	stack := primitive{
 		name: "Images", shape: shape{count * size.Positions(), channels}, split: byImage,
 		fill: func(stack *mat.Dense, in []*mat.Dense) error {
-			to := linalg.Entries(stack)
-			for i := range in[0].RawMatrix().Rows {
-				for channel := range channels {
-					for at, value := range in[0].RawRowView(i)[channel*size.Positions():][:size.Positions()] {
-						to[i*features+at*channels+channel] = value
-					}
-				}
-			}
+			planes.Interleave(stack, in[0])
 			return nil
 		},
 	}

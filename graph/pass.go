@@ -32,16 +32,19 @@ type imagePass struct {
 // slot is a value within a pass.
 type slot struct {
 	step
-	at      int   // among the machine's steps
-	isInput bool  // the machine has its value
-	whole   bool  // it does not have rows for each image
-	kept    bool  // the machine gets its value
-	inputs  []int // their slots
-	lastUse int
+	at            int   // among the machine's steps
+	isInput       bool  // the machine has its value
+	whole         bool  // it does not have rows for each image
+	kept          bool  // the machine gets its value
+	inPlace       bool  // it may overwrite an input
+	inputs        []int // their slots
+	lastUse       int
+	rows, columns int
 }
 
 func (p *imagePass) add(s slot) int {
 	at := len(p.slots)
+	s.rows, s.columns = Expr{node: s.node}.Dims()
 	for _, input := range s.inputs {
 		p.slots[input].lastUse = at
 	}
@@ -102,7 +105,7 @@ func (p *imagePass) wholeMatrices(g *Graph, values []gorgonia.Value) (matrices [
 	matrices = make([]*mat.Dense, len(p.slots))
 	for i, s := range p.slots {
 		if s.kept {
-			matrices[i] = g.buffers.matrix(s.dims())
+			matrices[i] = g.buffers.matrix(s.rows, s.columns)
 		}
 		if s.isInput {
 			matrices[i], err = toMatrix(values[s.at], Expr{node: s.node})
@@ -114,13 +117,11 @@ func (p *imagePass) wholeMatrices(g *Graph, values []gorgonia.Value) (matrices [
 	return matrices, nil
 }
 
-func (s slot) dims() (rows, columns int) { return Expr{node: s.node}.Dims() }
-
 func (p *imagePass) blockSize(images int) int {
 	tallest := 1
 	for _, s := range p.slots {
-		if rows, _ := s.dims(); !s.whole {
-			tallest = max(tallest, rows/images)
+		if !s.whole {
+			tallest = max(tallest, s.rows/images)
 		}
 	}
 	const mostImages = 4 // later layers have fewer rows, but more channels
@@ -132,7 +133,7 @@ func (p *imagePass) newTotals(g *Graph) []*mat.Dense {
 	totals := make([]*mat.Dense, len(p.slots))
 	for i, s := range p.slots {
 		if s.kept && s.whole {
-			totals[i] = g.buffers.matrix(s.dims())
+			totals[i] = g.buffers.matrix(s.rows, s.columns)
 			totals[i].Zero()
 		}
 	}
@@ -153,6 +154,9 @@ type block struct{ first, count, images int }
 func (p *imagePass) runBlock(g *Graph, w *workspace, b block, matrices, totals []*mat.Dense) error {
 	for i := range p.slots {
 		s := &p.slots[i]
+		if s.inPlace { // The next buffer that is taken is the last one given.
+			p.release(w, i, matrices)
+		}
 		w.view(i, s, b, matrices[i])
 		if s.isInput {
 			continue
@@ -168,19 +172,27 @@ func (p *imagePass) runBlock(g *Graph, w *workspace, b block, matrices, totals [
 			simd.Axpy(1, linalg.Entries(&w.views[i]), linalg.Entries(totals[i]))
 			w.give(linalg.Entries(&w.views[i]))
 		}
-		for at, input := range s.inputs {
-			isFirstMention := at == slices.Index(s.inputs, input)
-			if p.slots[input].lastUse == i && matrices[input] == nil && isFirstMention {
-				w.give(linalg.Entries(&w.views[input]))
-			}
+		if !s.inPlace {
+			p.release(w, i, matrices)
 		}
 	}
 	return nil
 }
 
+// release returns the buffers of the inputs that slot i is the last to use.
+func (p *imagePass) release(w *workspace, i int, matrices []*mat.Dense) {
+	inputs := p.slots[i].inputs
+	for at, input := range inputs {
+		isFirstMention := at == slices.Index(inputs, input)
+		if p.slots[input].lastUse == i && matrices[input] == nil && isFirstMention {
+			w.give(linalg.Entries(&w.views[input]))
+		}
+	}
+}
+
 // view points a slot's matrix at the block's part of the whole one, or else at a buffer.
 func (w *workspace) view(i int, s *slot, b block, whole *mat.Dense) {
-	rows, columns := s.dims()
+	rows, columns := s.rows, s.columns
 	first := 0
 	if !s.whole {
 		first = rows / b.images * b.first

@@ -56,6 +56,8 @@ type primitive struct {
 	// split and shared say how it divides among images, if it works on them: see [step].
 	split  split
 	shared []int
+	// inPlace says that fill may be given one of its inputs as its output.
+	inPlace bool
 	// costly says that a pass over the images should keep its result, rather than compute it again.
 	costly bool
 	// factors are those of a matrix product, which is lowered by their roles.

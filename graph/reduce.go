@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/graph/internal/planes"
 	"github.com/itdl-go/itdl/graph/internal/strip"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
@@ -19,12 +20,16 @@ func (e Expr) RowSums() Expr {
 		if e.g.engine == Dense {
 			return e.Mul(e.g.ones(columns, 1))
 		}
+		isStack := e.g.isStack(e.node)
 		return primitive{
 			name: "RowSums", shape: shape{rows, 1},
 			fill: func(sums *mat.Dense, in []*mat.Dense) error {
-				entries, totals := linalg.Entries(in[0]), linalg.Entries(sums)
-				for i := range totals {
-					totals[i] = floats.Sum(entries[i*columns:][:columns])
+				if isStack {
+					planes.SumChannels(linalg.Entries(sums), in[0])
+					return nil
+				}
+				for i := range sums.RawMatrix().Rows {
+					sums.Set(i, 0, floats.Sum(in[0].RawRowView(i)))
 				}
 				return nil
 			},

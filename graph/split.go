@@ -148,6 +148,8 @@ func (m *machine) planPass(round int, kept []bool) *imagePass {
 		}
 		s := m.steps[at]
 		next := slot{step: s, at: at, kept: kept[at] && s.round == round, whole: s.split == sumOverImages}
+		own, isOwn := s.node.Op().(*op)
+		next.inPlace = s.isSum || isOwn && own.inPlace
 		for i := range s.operands {
 			next.inputs = append(next.inputs, operandSlot(s, i))
 		}

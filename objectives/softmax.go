@@ -7,17 +7,28 @@ import "github.com/itdl-go/itdl/graph"
 //
 //	mean of log softmax(uᵢW + b)[cᵢ]  −  decay·‖W‖²
 //
-// It learns "weights", the T×p matrix W, and "bias", 1×p. They start as the rule of the nearest class mean.
+// It learns "weights", the T×p matrix W, and "bias", 1×p. They start as the rule of the nearest class mean,
+// times start. With smoothing, that share of each label is spread evenly over the classes.
 func Softmax() Objective {
-	parameters := []Parameter{{Name: "decay", Default: 1e-4, Max: 1e3}}
+	parameters := []Parameter{
+		{Name: "decay", Default: 1e-4, Max: 1e3},
+		{Name: "smoothing", Max: 1},
+		{Name: "start", Default: 4, Max: 1e3},
+	}
 	return supervised("softmax", parameters, func(g *graph.Graph, value Values) graph.Expr {
-		const sharpness = 4 // of the start
+		sharpness := value("start")
 		x := g.Codes().Centered()
 		u := x.DivElem(x.Square().RowSums().Mean().AddConst(tiny).Sqrt())
 		means := classMeans(g, u).T()
 		weights := g.Learned("weights", means.Scale(sharpness))
 		bias := g.Learned("bias", means.Square().ColumnSums().Scale(-sharpness/2))
-		return logLikelihood(g, u.Mul(weights).Add(bias)).Sub(weights.Square().Sum().Scale(value("decay")))
+		scores := u.Mul(weights).Add(bias)
+		likelihood := logLikelihood(g, scores)
+		if share := value("smoothing"); share > 0 {
+			uniform := scores.Mean().Sub(scores.RowLogSumExp().Mean())
+			likelihood = likelihood.Scale(1 - share).Add(uniform.Scale(share))
+		}
+		return likelihood.Sub(weights.Square().Sum().Scale(value("decay")))
 	})
 }
 

@@ -27,10 +27,13 @@ type CheckSettings struct {
 	Samples int
 	// Encoder stands between the signals and Φ, with random atoms. Its gradients are checked too. Default: none.
 	Encoder graph.Encoder
+	// Width and Height make the signals images of that size, for an Encoder that reads them. Features is then a
+	// multiple of their pixels. Default: no images.
+	Width, Height int
 }
 
 func (s CheckSettings) validate() error {
-	if min(s.Dims, s.Features, s.Classes, s.Samples) < 0 || s.Classes == 1 {
+	if min(s.Dims, s.Features, s.Classes, s.Samples, s.Width, s.Height) < 0 || s.Classes == 1 {
 		return fmt.Errorf("cannot check with T = %d, n = %d, %d classes and N = %d: "+
 			"none may be negative, and there must be two classes",
 			s.Dims, s.Features, s.Classes, s.Samples)
@@ -47,6 +50,7 @@ type trial struct {
 	groups, copies []int
 	side           map[string][]float64
 	dedicated      bool
+	width, height  int
 	encoder        graph.Encoder
 	encoding       graph.Learned // the encoder's matrices
 	sigma          float64
@@ -59,8 +63,8 @@ func (s CheckSettings) newTrial(objective Objective, dims int, classSizes ...int
 		dims = max(1, min(dims, s.Features-1))
 	}
 	dims = cmp.Or(s.Dims, dims)
-	features := cmp.Or(s.Features, max(7, dims+3))
-	t := trial{objective: objective, sigma: 1.5, encoder: s.Encoder}
+	features := cmp.Or(s.Features, s.Width*s.Height, max(7, dims+3))
+	t := trial{objective: objective, sigma: 1.5, encoder: s.Encoder, width: s.Width, height: s.Height}
 	t.addClasses(s.classSizes(dims, classSizes))
 	t.name = fmt.Sprintf("N = %d, n = %d, T = %d and %d classes", len(t.labels), features, dims, slices.Max(t.labels)+1)
 
@@ -142,7 +146,9 @@ func (t *trial) startEncoder(atoms int, random *rand.Rand) *mat.Dense {
 		return t.signals
 	}
 	t.encoding = graph.Learned{graph.EncoderAtoms: normal(atoms, features, 0.5, random)}
-	responses, started, err := t.encoder.Respond(t.signals, t.encoding)
+	responses, started, err := t.encoder.Start(graph.Data{
+		Signals: t.signals, Width: t.width, Height: t.height, Learned: t.encoding,
+	})
 	if err != nil {
 		return t.signals
 	}
@@ -193,7 +199,7 @@ func (t *trial) supplySide(random *rand.Rand) graph.Reads {
 func (t trial) data() graph.Data {
 	return graph.Data{
 		Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated, Groups: t.groups, Copies: t.copies,
-		Side: t.side, Encoder: t.encoder, Learned: t.encoding,
+		Width: t.width, Height: t.height, Side: t.side, Encoder: t.encoder, Learned: t.encoding,
 	}
 }
 

@@ -33,6 +33,8 @@ type Task struct {
 	Codes          *sparse.Codes
 	// Labels are the classes to tell apart. In Dedicated they are 1 for the class at hand and 0 for the rest.
 	Labels []int
+	// Blocks, if not nil, has the classes in their place: see [Problem].
+	Blocks *Blocks
 	// Rows lists the signals to reconstruct: all of them, or in Dedicated those of the class at hand.
 	Rows []int
 	// Seed derives from Settings.Seed, and differs from class to class.

@@ -12,7 +12,7 @@ import (
 
 // Discrimination is I(coefficients of the chosen atoms; class), from Gaussian
 // kernel densities that leave each signal out of its own (eq. 6–9). The
-// coefficients are those of the sparse codes on the whole dictionary.
+// coefficients are those of the sparse codes on the whole dictionary, or else the task's [Blocks].
 type Discrimination struct {
 	// Bandwidth is σ over the root of the codes' total variance. Default: 0.2.
 	Bandwidth float64
@@ -23,13 +23,16 @@ func (Discrimination) Name() string { return "discrimination" }
 
 // Start implements Criterion.
 func (d Discrimination) Start(task *Task) (Scorer, error) {
-	return task.start(needs{codes: true, labels: true}, d.begin)
+	return task.start(needs{codes: true, labels: true, blocks: true}, d.begin)
 }
 
 func (d Discrimination) begin(task *Task) (Scorer, error) {
 	bandwidth, err := checkedBandwidth(d.Bandwidth)
 	if err != nil {
 		return nil, err
+	}
+	if task.Blocks != nil {
+		return beginOnBlocks(task, bandwidth)
 	}
 	s := drawSample(task.Labels, task.probes(768, 384), 64, task.Seed)
 	columns := sampleColumns(task.Codes, s.rows, kernelScale(bandwidth, task.job.codeSpread()))

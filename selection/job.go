@@ -22,6 +22,7 @@ type job struct {
 	signals, atoms *mat.Dense
 	codes          *sparse.Codes
 	labels         []int
+	blocks         *Blocks
 	process        func() (gaussianProcess, error)
 	codeSpread     func() float64
 }
@@ -36,7 +37,7 @@ func newJob(ctx context.Context, problem Problem, settings Settings) (*job, erro
 
 // checkedJob is newJob without the default codes.
 func checkedJob(problem Problem, settings Settings) (*job, error) {
-	j := &job{Settings: settings, codes: problem.Codes, labels: problem.Labels}
+	j := &job{Settings: settings, codes: problem.Codes, labels: problem.Labels, blocks: problem.Blocks}
 	var err error
 	if j.Selector, err = settings.Selector.WithDefaults(); err != nil {
 		return nil, err
@@ -88,13 +89,16 @@ func (j *job) check() error {
 			return fmt.Errorf("selection: the codes are %d×%d, but there are %d signals and %d atoms", r, c, rows, atoms)
 		}
 	}
+	if j.blocks != nil {
+		return j.blocks.check(atoms)
+	}
 	return nil
 }
 
 // task sets up the choice of atoms for one class, or for allClasses.
 func (j *job) task(class int) *Task {
 	task := &Task{
-		Signals: j.signals, Atoms: j.atoms, Codes: j.codes, Labels: slices.Clone(j.labels),
+		Signals: j.signals, Atoms: j.atoms, Codes: j.codes, Labels: slices.Clone(j.labels), Blocks: j.blocks,
 		Seed: substream(j.Seed, class), job: j, span: newSpan(j.atoms), dedicated: class != allClasses,
 	}
 	task.original = task

@@ -11,6 +11,7 @@ package selection
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -27,6 +28,8 @@ type Problem struct {
 	Codes *sparse.Codes
 	// Labels gives each signal's class, numbered from 0.
 	Labels []int
+	// Blocks, in Shared, is what Discrimination reads in place of the Codes and Labels. Default: none.
+	Blocks *Blocks
 }
 
 // Settings controls a selection. The zero value works.
@@ -81,6 +84,9 @@ func Dedicated(ctx context.Context, problem Problem, settings Settings) ([]*Resu
 	j, err := newJob(ctx, problem, settings)
 	if err != nil {
 		return nil, err
+	}
+	if problem.Blocks != nil {
+		return nil, errors.New("selection: blocks serve all the classes, so they cannot go with Dedicated")
 	}
 	members := stratify.Members(problem.Labels)
 	if class := slices.IndexFunc(members, func(rows []int) bool { return len(rows) == 0 }); class >= 0 {

@@ -10,11 +10,14 @@ import (
 )
 
 // needs says which of a task's optional fields a criterion reads.
-type needs struct{ codes, labels bool }
+type needs struct{ codes, labels, blocks bool }
 
 // start begins a built-in criterion. Those rely on the state that the greedy loop keeps in its own
 // tasks, so for one that was made or copied by hand, the scorer keeps that state itself.
 func (t *Task) start(n needs, begin func(*Task) (Scorer, error)) (Scorer, error) {
+	if t != nil && t.Blocks != nil && n.labels && !n.blocks {
+		return nil, errNoClasses
+	}
 	if t != nil && t.original == t {
 		return begin(t)
 	}
@@ -72,7 +75,9 @@ func (t *Task) completed(n needs) (*Task, error) {
 		settings.Probes = t.job.Probes
 	}
 	var err error
-	if task.job, err = checkedJob(Problem{Signals: t.Signals, Atoms: t.Atoms, Codes: t.Codes, Labels: task.Labels}, settings); err != nil {
+	problem := Problem{Signals: t.Signals, Atoms: t.Atoms, Codes: t.Codes, Labels: task.Labels, Blocks: t.Blocks}
+	task.job, err = checkedJob(problem, settings)
+	if err != nil {
 		return nil, err
 	}
 	task.Signals, task.Atoms, task.span = task.job.signals, task.job.atoms, newSpan(task.job.atoms)

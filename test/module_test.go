@@ -39,6 +39,7 @@ func userPrograms(t *testing.T) map[string][]string {
 		"tutorial":    goBlocks(t, "docs/tutorial.md"),
 		"classifiers": append(goBlocks(t, "docs/features.md"), goBlocks(t, "docs/classifiers.md")...),
 		"encoders":    append([]string{weightedTest}, goBlocks(t, "docs/encoders.md")...),
+		"images":      goBlocks(t, "docs/images.md"),
 		"namesake":    {namesakeProgram},
 		"objectives":  append([]string{lmnnTest, lateCriterion}, goBlocks(t, "docs/objectives.md")...),
 	}

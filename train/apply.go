@@ -108,7 +108,9 @@ func (m *Model) Signals(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 // Encode returns the codes of the rows of x. Dedicated atoms give T columns for each class in turn.
 func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 	width := func() int { return m.predictor.width(false) }
-	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) { return c.inputs(m.predictor.coder, false) })
+	return m.mapChunks(ctx, x, width, func(c chunk) (*mat.Dense, error) {
+		return c.inputs(ctx, m.predictor.coder, false)
+	})
 }
 
 // Responses returns what the encoder makes of the rows of x, before Φ shortens it to their codes. For an encoder such as
@@ -138,7 +140,7 @@ func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, erro
 	}
 	return m.mapChunks(ctx, x, m.signalWidth, func(c chunk) (*mat.Dense, error) {
 		p, sets := m.predictor, make([]int, len(c.lengths))
-		codes, err := c.inputs(p.coder, false)
+		codes, err := c.inputs(ctx, p.coder, false)
 		if err == nil && len(p.sets) > 1 {
 			sets, err = p.predict(ctx, c)
 		}

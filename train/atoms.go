@@ -21,6 +21,10 @@ type atomSet struct {
 	Start     *encoderStart    `json:"start,omitempty"` // nil for the linear encoder
 	// KeepsOrder says that an encoder's atoms are in the order of the user's. Otherwise the selected ones are first.
 	KeepsOrder bool `json:"keeps_order,omitzero"`
+	// Width and Height are those of the signals, for an encoder of images. Mirrored says that it learned from them so.
+	Width    int  `json:"width,omitzero"`
+	Height   int  `json:"height,omitzero"`
+	Mirrored bool `json:"mirrored,omitzero"`
 }
 
 // atomSets is the shared set, or one for each class.
@@ -47,6 +51,7 @@ func (s atomSet) problem(j *job, signals *samples) update.Problem {
 	return update.Problem{
 		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
 		Atoms: s.Selected.Dense, Dictionary: s.Atoms.Dense, Length: min(j.Sparsity, signals.count()),
+		Width: s.Width, Height: s.Height, Mirrored: s.Mirrored, Learned: s.Learned.values(), Unseen: signals.unseenRows(),
 	}
 }
 
@@ -60,7 +65,7 @@ func (s *atomSet) take(result *update.Result) {
 }
 
 func (s atomSet) Bytes() int64 {
-	return 3 * memory.Floats(cmp.Or(s.Atoms.Dense, s.Selected.Dense).Dims())
+	return bytesOf(s.Atoms) + bytesOf(s.Phi) + bytesOf(s.Selected) + memory.Floats(s.Learned.entries())
 }
 
 func (sets atomSets) Bytes() (bytes int64) {

@@ -29,7 +29,15 @@ func (d *driver) atomsCannotMemorize() bool {
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
 // the model no more than new ones would, or a fold would be too small a part of the rows to have scores of the same scale.
 func (d *driver) trustsTheClassifier() bool {
+	if d.samples.unseen != nil {
+		return d.calibratesItself()
+	}
 	return d.atomsCannotMemorize() || d.samples.count() > 4*calibrationKept
+}
+
+// calibratesItself says that the classifier finds its temperature on the samples that the atoms never saw.
+func (d *driver) calibratesItself() bool {
+	return d.samples.unseen != nil && d.config.Classifier.Kind.properties().CalibratesOnUnseen
 }
 
 // temperature divides a classifier's scores before their softmax.
@@ -87,7 +95,7 @@ func (d *driver) scoreFold(ctx context.Context, config Config, kept []int, held 
 	features := d.folds.features.pick(kept)
 	fold := &driver{config: config.within(features), progress: new(reporter), review: d.review, samples: features}
 	first := stageScaling
-	if d.atomsCannotMemorize() {
+	if d.samples.unseen != nil || d.atomsCannotMemorize() {
 		fold.scaling = d.scaling
 		fold.samples = features.with(d.scaling.apply(features.x))
 		fold.model.Sets = d.model.Sets

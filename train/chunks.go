@@ -129,8 +129,8 @@ func (m *Model) mapChunks(
 }
 
 // inputs is coder.inputs, for incomplete rows too.
-func (c chunk) inputs(coder *coder, residuals bool) (*mat.Dense, error) {
-	inputs, err := coder.inputs(c.signals, residuals)
+func (c chunk) inputs(ctx context.Context, coder *coder, residuals bool) (*mat.Dense, error) {
+	inputs, err := coder.inputs(ctx, c.signals, residuals)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -49,9 +50,9 @@ func (c *coder) part(codes *mat.Dense, set int) *mat.Dense {
 }
 
 // inputs returns the codes YΦ, followed on request by each set's residual ‖y − xD‖ = √(‖y‖² − x·DDᵀ·xᵀ).
-func (c *coder) inputs(signals *mat.Dense, residuals bool) (*mat.Dense, error) {
+func (c *coder) inputs(ctx context.Context, signals *mat.Dense, residuals bool) (*mat.Dense, error) {
 	if c.phi == nil {
-		return c.sets[0].encode(c.encoder, signals)
+		return c.sets[0].encode(ctx, c.encoder, signals)
 	}
 	rows, width := signals.RawMatrix().Rows, c.width(false)
 	inputs := mat.NewDense(rows, c.width(residuals), nil)

@@ -31,7 +31,8 @@ type Config struct {
 	// InitialAtoms [--init FILE] is the user's dictionary, as rows in the space of the scaled signals.
 	InitialAtoms mat.Matrix `json:"-"`
 	// Atoms [--atoms] is its size K. Default: four times the features, but at most half the samples and at most 512.
-	// With an Encoder, four times the features is kept between 64 and 256.
+	// With an Encoder, four times the features is kept between 64 and 256. With one of images, these are the candidates for its
+	// first dictionary; by default there are eight for each atom, and validation decides whether to select among them.
 	Atoms int `json:"atoms"`
 	// KSVDIterations [--ksvd-iterations] defaults to 10.
 	KSVDIterations int `json:"ksvd_iterations"`
@@ -52,6 +53,10 @@ type Config struct {
 	// mode, gives codes of Sparsity values, which may exceed the features, and has its own defaults for the Update.
 	// Default: encoders.Linear().
 	Encoder encoders.Encoder `json:"-"`
+	// Mirror [--mirror] says whether an image keeps its class in a mirror, for an Encoder of images. If it does, the
+	// update and the classifier also learn from mirrored images. Default: validation decides.
+	Mirror Mirroring `json:"mirror,omitzero"`
+
 	// Update improves the selected atoms.
 	Update Update `json:"update"`
 	// Classifier works on the codes.
@@ -111,6 +116,15 @@ type ClassWeight string
 const (
 	Unweighted ClassWeight = "none"     // every sample counts the same
 	Balanced   ClassWeight = "balanced" // every class counts the same
+)
+
+// Mirroring is an answer to whether images are mirrored.
+type Mirroring string
+
+// The answers.
+const (
+	Mirrored   Mirroring = "yes"
+	Unmirrored Mirroring = "no"
 )
 
 // Mode says which signals a set of atoms serves.

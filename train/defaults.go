@@ -6,11 +6,16 @@ import (
 )
 
 // size is what defaults adapt to: the training signals, after copies and features.
-type size struct{ samples, labeled, features, classes int }
+type size struct {
+	samples, labeled, features, classes int
+	image                               imageShape
+}
 
 func defaultScaling(c Config, data size) features.Scaling {
 	const wide = 32
 	switch {
+	case c.learnsFromPatches(): // A patch must mean the same wherever it lies.
+		return features.Unscaled
 	case c.Features.String() != "":
 		return features.Unit
 	case data.features >= wide && c.Encoder.LearnsFrom() == encoders.FromSignals:
@@ -25,6 +30,9 @@ func defaultAtoms(c Config, data size) int {
 		atoms, _ := c.InitialAtoms.Dims()
 		return atoms
 	}
+	if c.learnsFromPatches() { // It stays open, for validation.
+		return 0
+	}
 	most := min(512, 4*data.features)
 	if c.Encoder.Formula() != nil { // Every step pays for every atom, and even a few features need many to bend a boundary.
 		most = min(256, max(64, most))
@@ -36,9 +44,12 @@ func defaultAtoms(c Config, data size) int {
 	return max(c.Sparsity, min(most, max(2, sources/2)))
 }
 
-func defaultSelector(_ Config, data size) string {
+func defaultSelector(c Config, data size) string {
 	if data.classes == 0 {
 		return "reconstruction"
+	}
+	if c.learnsFromPatches() { // The other two terms favour the patches that are common, whatever their class.
+		return "discrimination"
 	}
 	return "itds"
 }
@@ -51,9 +62,11 @@ func defaultMode(c Config, data size) Mode {
 }
 
 func defaultSparsity(c Config, data size) int {
-	const principalDirections = 64
-	if !c.Encoder.TrainsPhi() {
-		return principalDirections
+	switch c.Encoder.LearnsFrom() { // These two have codes of principal directions.
+	case encoders.FromNothing:
+		return 64
+	case encoders.FromPatches:
+		return 256
 	}
 	sparsity := min(30, data.features, c.Atoms)
 	// Each class's atoms should span a small part of the space, and all the codes stay near 1200.
@@ -62,3 +75,5 @@ func defaultSparsity(c Config, data size) int {
 	}
 	return sparsity
 }
+
+func (c Config) learnsFromPatches() bool { return c.Encoder.LearnsFrom() == encoders.FromPatches }

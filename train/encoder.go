@@ -1,8 +1,10 @@
 package train
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -42,10 +44,13 @@ func (l learned) entries() (count int) {
 }
 
 // encode returns the codes RΦ of the encoder's responses R, which it holds a chunk at a time.
-func (s atomSet) encode(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
+func (s atomSet) encode(ctx context.Context, encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
 	rows, _ := signals.Dims()
 	codes := mat.NewDense(rows, s.size(), nil)
 	for start := 0; start < rows; start += chunkRows {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		end := min(rows, start+chunkRows)
 		responses, err := s.respond(encoder, linalg.Slice(signals, start, end))
 		if err != nil {
@@ -59,7 +64,8 @@ func (s atomSet) encode(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dens
 func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
 	values := s.Learned.values()
 	values[graph.EncoderAtoms] = s.Atoms.Dense
-	responses, used, err := encoder.Formula().Respond(signals, values)
+	data := graph.Data{Signals: signals, Width: s.Width, Height: s.Height, Learned: values}
+	responses, used, err := encoder.Formula().Start(data)
 	if err != nil {
 		return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
 	}
@@ -81,7 +87,7 @@ type knownAnswer struct {
 }
 
 func (s *state) encode(signals *mat.Dense) (*mat.Dense, error) {
-	return s.Sets[0].encode(s.Settings.Encoder, signals)
+	return s.Sets[0].encode(context.Background(), s.Settings.Encoder, signals)
 }
 
 // recordAnswer takes the mean signal, moved along the first selected atom.
@@ -90,7 +96,10 @@ func (s *state) recordAnswer(signals *mat.Dense) error {
 		return nil
 	}
 	signal := linalg.ColumnMeans(signals)
-	floats.AddScaled(signal, linalg.Spread(signals), s.Sets[0].Selected.RawRowView(0))
+	atom, spread := s.Sets[0].Selected.RawRowView(0), linalg.Spread(signals)
+	for part := range slices.Chunk(signal, len(atom)) { // A patch is repeated.
+		floats.AddScaled(part, spread, atom[:len(part)])
+	}
 	pair, err := knownanswer.Record(s.encode, signal)
 	s.KnownAnswer = (*knownAnswer)(&pair)
 	return err
@@ -99,7 +108,9 @@ func (s *state) recordAnswer(signals *mat.Dense) error {
 // validateEncoder is validateSets for the parts that only an encoder has.
 func (s *state) validateEncoder(width int) error {
 	encoder, set := s.Settings.Encoder, s.Sets[0]
-	holds := func(atoms store.Matrix) bool { return atoms.Dense != nil && atoms.RawMatrix().Cols == width }
+	holds := func(atoms store.Matrix) bool {
+		return atoms.Dense != nil && atoms.RawMatrix().Cols == set.Selected.RawMatrix().Cols
+	}
 	hasResiduals := s.Head.Residuals || s.Baselines != nil && s.Baselines.BeforeUpdate.Residuals
 	mayLackStart := !encoder.TrainsPhi() && s.Baselines == nil
 	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))

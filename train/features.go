@@ -50,7 +50,9 @@ func extractFeatures(ctx context.Context, j *job, raw *samples) (*extraction, er
 	if err == nil && x == nil { // The steps come from the checkpoint.
 		x, err = fitted.Pipeline.Transform(ctx, rows)
 	}
-	return &extraction{copied.with(x), fitted.Pipeline}, err
+	extracted := copied.with(x)
+	extracted.image = raw.image.after(j.Features, copied.count())
+	return &extraction{extracted, fitted.Pipeline}, err
 }
 
 // addCopies follows the samples with their shifted copies, and those with their warps.
@@ -97,7 +99,16 @@ func sizeOfSignals(c Config, raw size, image imageShape) (size, error) {
 	if err != nil {
 		return size{}, configError(inFlag("--features", err))
 	}
-	return size{samples: rows, labeled: raw.labeled * rows / max(1, raw.samples), features: width, classes: raw.classes}, nil
+	return size{
+		samples: rows, labeled: raw.labeled * rows / max(1, raw.samples), features: width, classes: raw.classes,
+		image: image.after(c.Features, rows),
+	}, nil
+}
+
+// after is the shape of so many images after these steps.
+func (i imageShape) after(steps features.Spec, images int) (out imageShape) {
+	out.width, out.height = steps.ImageSize(i.values(), i.width, i.height, images)
+	return out
 }
 
 func countWithCopies(c Config, raw size, image imageShape) (int, error) {

@@ -32,15 +32,18 @@ func (f field) check(c *Config, flag string) error {
 	return inFlag(flag, f.valid(c, flag))
 }
 
+// spelt is empty for a zero.
+func spelt[T comparable](value T) string {
+	if value == *new(T) {
+		return ""
+	}
+	return fmt.Sprint(value)
+}
+
 // plainField is a single value, whose zero leaves the setting open.
 func plainField[T comparable](at func(*Config) *T, parse func(flag, value string) (T, error)) field {
 	return field{
-		spell: func(c *Config) string {
-			if *at(c) == *new(T) {
-				return ""
-			}
-			return fmt.Sprint(*at(c))
-		},
+		spell: func(c *Config) string { return spelt(*at(c)) },
 		parse: func(c *Config, flag, value string) error {
 			parsed, err := parse(flag, value)
 			if err == nil {

@@ -74,6 +74,7 @@ func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string,
 	}
 	// Noise stands in for the signals, which may take long to make.
 	noise := p.samples.pick(stratify.Sample(p.samples.strata(), probedSignals, 0))
+	noise.image = p.size.image
 	noise.x, err = sparse.NoiseAtoms(len(noise.labels), p.size.features, 0)
 	if err != nil {
 		return "", fmt.Errorf("probing the objective: %w", err)

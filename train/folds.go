@@ -31,7 +31,11 @@ func newFolds(all *samples, seed uint64) folds {
 	mostKept := calibrationKept * all.originals / all.count()
 	var splits []split
 	var used []int
-	for _, round := range stratify.Group(described.labels, described.groups).Rounds(calibrationFolds, enoughHeld, seed) {
+	rounds := stratify.Group(described.labels, described.groups).Rounds(calibrationFolds, enoughHeld, seed)
+	if all.unseen != nil {
+		rounds = [][]int{described.unseenRows()}
+	}
+	for _, round := range rounds {
 		held := stratify.Pick(labeled, round)
 		kept := stratify.Among(stratify.Pick(labeled, stratify.Complement(round, len(labeled))), strata, mostKept, seed)
 		if others := all.outsideGroupsOf(held, unlabeled); len(others) > 0 {
@@ -52,6 +56,24 @@ func newFolds(all *samples, seed uint64) folds {
 		renumber(s.held, used)
 	}
 	return folds{all.pick(used), splits}
+}
+
+// withUnseen marks whole groups as unseen: a quarter of few images, a tenth of more, and at most about enoughHeld.
+func (s *samples) withUnseen(seed uint64) *samples {
+	const fewest = 40
+	labeled := s.labeledOriginals()
+	described := s.describing(labeled)
+	parts := max(min(max(len(labeled)/fewest, 4), 10), len(labeled)/enoughHeld)
+	rounds := stratify.Group(described.labels, described.groups).Rounds(parts, 1, seed)
+	if rounds == nil {
+		return s
+	}
+	marked := *s
+	marked.unseen = make([]bool, s.count())
+	for _, row := range s.andTheirCopies(stratify.Pick(labeled, rounds[0])) {
+		marked.unseen[row] = true
+	}
+	return &marked
 }
 
 func (s *samples) andTheirCopies(originals []int) []int {

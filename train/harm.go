@@ -1,6 +1,7 @@
 package train
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -11,7 +12,7 @@ import (
 )
 
 // noteHarm speaks up if the update has left the codes far worse than it found them, as a loss with the wrong sign does.
-func noteHarm(j *job, signals *samples, before, after atomSets) error {
+func noteHarm(ctx context.Context, j *job, signals *samples, before, after atomSets) error {
 	const judged, smallestFall = 300, 0.15
 	if signals.classes == 0 {
 		return nil
@@ -22,7 +23,7 @@ func noteHarm(j *job, signals *samples, before, after atomSets) error {
 		codes := few.x
 		if sets != nil { // Without a start, the signals stand in.
 			var err error
-			codes, err = newCoder(j.Encoder, sets).inputs(few.x, false)
+			codes, err = newCoder(j.Encoder, sets).inputs(ctx, few.x, false)
 			if err != nil {
 				return err
 			}

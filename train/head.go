@@ -4,15 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
-	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
 // classifierSamples is the most that a baseline, or a classifier which is not for any size, learns from.
@@ -82,10 +83,9 @@ func bounded(j *job, signals *samples, subject string) *samples {
 // fitHead trains c's classifier on the codes of the sets or, if there are none, on the signals as they are.
 func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, progress func(done, total int)) (head, error) {
 	var h head
-	x := signals.x
 	if sets != nil {
 		var err error
-		h, x, err = prepareCodes(ctx, c, signals, sets)
+		h, signals, err = prepareCodes(ctx, c, signals, sets)
 		if err != nil {
 			return head{}, err
 		}
@@ -95,7 +95,9 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 	if err != nil {
 		return head{}, err
 	}
-	problem := classifiers.Problem{X: x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups}
+	problem := classifiers.Problem{
+		X: signals.x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups, Unseen: signals.unseenRows(),
+	}
 	if len(sets) == 1 {
 		problem.Learned = sets[0].Learned.values()
 	}
@@ -106,20 +108,25 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 		C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma, Neighbors: k.Neighbors,
 		Balanced: k.ClassWeight == Balanced, Unbounded: k.Unbounded, Seed: c.Seed, Progress: progress,
 	})
-	h.bytes = memory.Floats(x.Dims())
+	h.bytes = signals.Bytes()
 	return h, err
 }
 
 // prepareCodes returns the classifier's input, and a head that can make it again.
-func prepareCodes(ctx context.Context, c Config, signals *samples, sets atomSets) (head, *mat.Dense, error) {
+func prepareCodes(ctx context.Context, c Config, signals *samples, sets atomSets) (head, *samples, error) {
 	h := head{Residuals: c.Classifier.Residuals}
-	x, err := newCoder(c.Encoder, sets).inputs(signals.x, h.Residuals)
+	x, err := newCoder(c.Encoder, sets).inputs(ctx, signals.x, h.Residuals)
+	codes := signals.with(x)
+	if err == nil && sets[0].Mirrored {
+		codes, err = addMirrored(ctx, c, sets[0], signals, codes)
+	}
 	if err != nil {
 		return head{}, nil, err
 	}
+	x = codes.x
 	ridge := c.Classifier.Whiten
 	if ridge == 0 || linalg.Spread(x) == 0 {
-		return h, x, nil
+		return h, codes, nil
 	}
 	var whitener *mat.Dense
 	err = parallel.Await(ctx, func() (err error) {
@@ -133,5 +140,24 @@ func prepareCodes(ctx context.Context, c Config, signals *samples, sets atomSets
 		return head{}, nil, err
 	}
 	h.Whitener.Dense = whitener
-	return h, linalg.Mul(x, whitener), nil
+	return h, codes.with(linalg.Mul(x, whitener)), nil
+}
+
+// addMirrored follows the codes with those of mirrored images, for as long as a Gaussian process would stay exact.
+func addMirrored(ctx context.Context, c Config, set atomSet, images, codes *samples) (*samples, error) {
+	room := classifiers.GP().Properties().ExactRows - images.count() - 2*images.classes // A draw may round up.
+	if room <= 0 {
+		return codes, nil
+	}
+	rows := stratify.Sample(images.labels, room, c.Seed)
+	entries := slices.Clone(linalg.Entries(codes.x))
+	for part := range slices.Chunk(rows, chunkRows) {
+		more, err := set.encode(ctx, c.Encoder, mirrored(linalg.Rows(images.x, part), images.image))
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, linalg.Entries(more)...)
+	}
+	both := codes.withCopies(slices.Concat(stratify.Complement(nil, images.count()), rows))
+	return both.with(mat.NewDense(both.count(), set.size(), entries)), nil
 }

@@ -45,6 +45,9 @@ func (p *plan) checkMemory(isFolder bool) error {
 func (p *plan) bytesToTrain() int64 {
 	c := p.config
 	rows, width := p.size.samples, p.size.features
+	if c.learnsFromPatches() {
+		return p.bytesForImages()
+	}
 	sets := 1
 	if c.Mode == Dedicated {
 		sets = p.size.classes
@@ -74,4 +77,18 @@ func (p *plan) bytesToTrain() int64 {
 		bytes += memory.Floats(12, c.Atoms, c.Update.samplesPerStep(rows)+4*width)
 	}
 	return bytes
+}
+
+// bytesForImages counts a draw of the images, the layers' values in a step, and the classifier's copies of the codes.
+func (p *plan) bytesForImages() int64 {
+	const drawn, valuesPerImage, samplesOfPatches = 2048, 50_000, 256 << 20
+	c := p.config
+	rows, width := p.size.samples, p.size.features
+	copies := 0
+	if !c.InPlace || p.size.samples > p.samples.count() || c.Features.String() != "" {
+		copies = rows
+	}
+	step := c.Update.samplesPerStep(rows)
+	return samplesOfPatches + memory.Floats(copies+min(rows, drawn), width) +
+		memory.Floats(step, width+valuesPerImage) + memory.Floats(4, rows, c.Sparsity)
 }

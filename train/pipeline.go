@@ -22,6 +22,7 @@ func (d *driver) steps() []step {
 	classifies := c.Classifier.Kind != NoClassifier
 	return []step{
 		{StageFeatures, (*driver).extract, true},
+		{StageFeatures, (*driver).setAside, classifies && c.learnsFromPatches()},
 		{StageFeatures, (*driver).drawFolds, classifies && d.calibrates},
 		{stageScaling, (*driver).scale, true},
 		{StageDictionary, (*driver).reviewCode, d.review == nil},
@@ -77,9 +78,18 @@ func (d *driver) extract(ctx context.Context) error {
 	return nil
 }
 
+// setAside keeps some images' labels from the atoms, since calibration cannot afford to learn those again.
+func (d *driver) setAside(context.Context) error {
+	d.samples = d.samples.withUnseen(d.config.Seed)
+	d.key = stage.Derive("some unseen", d.key)
+	return nil
+}
+
 // drawFolds copies the rows that calibration needs, before scaling overwrites them.
 func (d *driver) drawFolds(context.Context) error {
-	d.folds = newFolds(d.samples, d.config.Seed)
+	if !d.calibratesItself() {
+		d.folds = newFolds(d.samples, d.config.Seed)
+	}
 	return nil
 }
 
@@ -115,7 +125,8 @@ func (d *driver) reviewCode(ctx context.Context) (err error) {
 }
 
 func (d *driver) learnDictionary(ctx context.Context) error {
-	return run(ctx, d, work{name: "dictionary", stage: StageDictionary, durable: true}, &d.dictionary,
+	w := work{name: "dictionary", stage: StageDictionary, durable: true, inputs: []stage.Key{d.review.encoder}}
+	return run(ctx, d, w, &d.dictionary,
 		func(j *job) (dictionary, error) { return learnDictionary(ctx, j, d.samples) })
 }
 

@@ -39,6 +39,7 @@ func TestNoStageReadsASettingThatIsDeclaredForALaterOne(t *testing.T) {
 		"augment=true init=samples encoder=threshold atoms=9 sparsity=2 objective=nca iterations=4 batch=20 " +
 			"tolerance=0.1 bandwidth=2 early-stop=0.3 patience=1 classifier=rbf c=1 gamma=2 unbounded=true seed=6",
 		"encoder=columns iterations=1 classifier=gp relative-gamma=2 baselines=true gaussian-baseline=true seed=7",
+		"encoder=patches:first=2:second=2 atoms=3 ksvd-iterations=2 probes=9 mirror=yes iterations=1 seed=9",
 		"init=noise mode=shared sparsity=2 iterations=0 classifier=knn neighbors=2 seed=8",
 	}
 	for _, setting := range train.Settings() {

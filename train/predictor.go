@@ -70,7 +70,7 @@ func (p *predictor) scores(ctx context.Context, c chunk) (*mat.Dense, error) {
 }
 
 func (p *predictor) scoresInSteps(ctx context.Context, c chunk) (*mat.Dense, error) {
-	x, err := c.inputs(p.coder, p.Residuals)
+	x, err := c.inputs(ctx, p.coder, p.Residuals)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
@@ -31,6 +32,25 @@ func Quick(data *dataset.Set) Config {
 	}
 	if data != nil && min(data.Width, data.Height) >= smallestImage {
 		c.Features, _ = features.Parse("hog") // It is built in.
+	}
+	return c
+}
+
+// Images returns --preset images: dictionaries of patches, and a Gaussian process on their pooled responses.
+// The update climbs the evidence of that process, or for many images a softmax. The data may be nil.
+func Images(data *dataset.Set) Config {
+	c := Config{
+		Encoder:    encoders.Patches(),
+		Update:     Update{Objective: objectives.Evidence()},
+		Classifier: Classifier{Kind: GP, RelativeGamma: imagesGamma, C: imagesC},
+	}
+	if data != nil && len(data.Labels) > classifiers.GP().Properties().ExactRows {
+		const batch, passes, mostSteps = 128, 8, 3000
+		c.Sparsity = 512
+		c.Update = Update{Iterations: min(passes*len(data.Labels)/batch, mostSteps), Batch: batch, Step: 0.04}
+		c.Update.Objective, _ = objectives.Parse("softmax:smoothing=0.1:start=0") // It is built in.
+		c.Classifier.Kind = GP + ":centers=4096"
+		c.Classifier.RelativeGamma = 0.49
 	}
 	return c
 }

@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
@@ -90,7 +93,12 @@ func (c Config) contradiction() error {
 			c.Encoder.Name())
 	case c.Classifier.Kind == NoClassifier && (c.Classifier.Residuals || c.Classifier.Whiten > 0):
 		return errors.New("--residuals and --whiten prepare a classifier's input, so they cannot go with --classifier none")
-	case c.Atoms > 0 && c.Sparsity > c.Atoms:
+	case c.Mirror != "" && !c.learnsFromPatches():
+		return errors.New("--mirror needs an encoder of images, such as --encoder patches")
+	case c.learnsFromPatches() && c.Init.readsLabels():
+		return fmt.Errorf("--init %s needs the classes of its signals, and the patches of --encoder %s have none",
+			c.Init, c.Encoder.Name())
+	case c.Atoms > 0 && c.Sparsity > c.Atoms && !c.learnsFromPatches():
 		return fmt.Errorf("--sparsity %d is more than the %d atoms to select from; raise --atoms", c.Sparsity, c.Atoms)
 	case c.Resume && c.Checkpoint == "":
 		return errors.New("--resume needs a checkpoint file")
@@ -107,7 +115,11 @@ func (c Config) resolve(data size) (Config, error) {
 		if d.byDefault.value == nil || d.field.spell(&c) != "" || !d.appliesTo(c) {
 			continue
 		}
-		if err := d.field.set(&c, "--"+d.flag, d.byDefault.value(c, data)); err != nil {
+		value := d.byDefault.value(c, data)
+		if value == "" {
+			continue
+		}
+		if err := d.field.set(&c, "--"+d.flag, value); err != nil {
 			return Config{}, configError(err)
 		}
 	}
@@ -128,7 +140,7 @@ func (c *Config) checkInitialAtoms(data size) error {
 	if err != nil {
 		return err
 	}
-	if _, width := atoms.Dims(); width != data.features {
+	if _, width := atoms.Dims(); width != data.features && !c.learnsFromPatches() {
 		return fmt.Errorf("--init: the atoms have %d features, and the signals %d; atoms are rows", width, data.features)
 	}
 	c.Init = InitGiven
@@ -151,14 +163,46 @@ func (c Config) checkSizes(data size) error {
 	case c.Sparsity > data.features && c.Encoder.Formula() == nil:
 		return fmt.Errorf("--sparsity %d is more than the %d features; "+
 			"only an --encoder gives a wider code", c.Sparsity, data.features)
+	case c.Classifier.Neighbors > data.labeled:
+		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.labeled)
+	case c.learnsFromPatches():
+		return c.checkLayers(data)
 	case c.Init.isLearned() && c.Sparsity > sources:
 		return fmt.Errorf("--sparsity %d is more than the %d samples", c.Sparsity, sources)
 	case c.Init.isLearned() && c.Atoms > sources:
 		return fmt.Errorf("--atoms %d is more than the %d samples to learn them from", c.Atoms, sources)
 	case (c.Init == InitLCKSVD || c.Init == InitFDDL) && c.Atoms < data.classes:
 		return fmt.Errorf("--init %s needs an atom for each of the %d classes; raise --atoms", c.Init, data.classes)
-	case c.Classifier.Neighbors > data.labeled:
-		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.labeled)
+	}
+	return nil
+}
+
+// checkLayers builds the formula of an encoder of images, and holds the dictionary's settings to what it asks for.
+func (c Config) checkLayers(data size) error {
+	name := c.Encoder.Name()
+	if steps := c.Features.String(); data.image.width == 0 && steps != "" {
+		return fmt.Errorf("--encoder %s needs images, and --features %s gives none", name, steps)
+	}
+	if data.image.width == 0 {
+		return fmt.Errorf("the rows are no images unless --image-size says so, and --encoder %s needs images", name)
+	}
+	blank := graph.Data{Signals: mat.NewDense(2, data.features, nil), Width: data.image.width, Height: data.image.height}
+	requests, err := c.Encoder.Formula().Requests(blank)
+	switch {
+	case err != nil:
+		return fmt.Errorf("--encoder %s: %w", name, err)
+	case c.Atoms == 0:
+		return nil
+	case len(requests.Dictionaries) == 0:
+		return fmt.Errorf("--atoms and --init are for a dictionary, and --encoder %s has none", name)
+	}
+	switch first := requests.Dictionaries[0]; {
+	case c.InitialAtoms != nil && linalg.Dense(c.InitialAtoms).RawMatrix().Cols != first.Features:
+		return fmt.Errorf("--init: the atoms of --encoder %s are rows of %d features", name, first.Features)
+	case c.Atoms < first.Atoms:
+		return fmt.Errorf("--encoder %s keeps %d atoms, and has only %d to select from; raise --atoms", name, first.Atoms, c.Atoms)
+	case c.Atoms > first.Atoms && !requests.Selects:
+		return fmt.Errorf("--encoder %s selects nothing, so --atoms can only be %d", name, first.Atoms)
 	}
 	return nil
 }
@@ -175,7 +219,7 @@ func (c Config) within(few *samples) Config {
 	if c.Init.readsLabels() {
 		sources = len(labeled)
 	}
-	if c.Init.isLearned() {
+	if c.Init.isLearned() && !c.learnsFromPatches() {
 		c.Atoms = min(c.Atoms, sources)
 		c.Sparsity = min(c.Sparsity, sources)
 	}

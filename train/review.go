@@ -12,6 +12,7 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/selection"
@@ -64,16 +65,34 @@ func objectiveError(name string, err error) error {
 	return fmt.Errorf("objective %q: %w", name, err)
 }
 
+// probeFormula first tries a small part of the signals, where the encoder's matrices follow their size.
+// Its whole update might cost less than a check on many columns.
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
 	const fewRows, fewColumns = 48, 6
-	if c.Encoder.LearnsFrom() == encoders.FromNothing { // Its whole update would cost less than a check on many columns.
-		few := signals.atMost(fewRows, c.Seed)
+	var few *samples
+	switch c.Encoder.LearnsFrom() {
+	case encoders.FromNothing:
+		few = signals.atMost(fewRows, c.Seed)
 		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, min(fewColumns, few.features()))))
-		if key, err := checkFormula(c, few, formula); err == nil {
-			return key, nil
-		}
+	case encoders.FromPatches:
+		few = signals.fewSmallImages(c.Seed)
+	default:
+		return checkFormula(c, signals, formula)
+	}
+	if key, err := checkFormula(c, few, formula); err == nil {
+		return key, nil
 	}
 	return checkFormula(c, signals, formula)
+}
+
+// fewSmallImages is the middles of some images of the first classes.
+func (s *samples) fewSmallImages(seed uint64) *samples {
+	const images, classes, side = 12, 3, 8
+	rows := slices.DeleteFunc(stratify.Complement(nil, s.count()), func(row int) bool { return s.labels[row] >= classes })
+	few := s.pick(stratify.Among(rows, s.strata(), images, seed))
+	few.classes = min(s.classes, classes)
+	few.x, few.image.width, few.image.height = linalg.MiddleOfImages(few.x, s.image.width, s.image.height, side)
+	return few
 }
 
 func checkFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
@@ -88,7 +107,7 @@ func probeCriteria(ctx context.Context, c Config, signals *samples) (stage.Key, 
 	if len(c.Selector.Criteria) == 0 && !slices.ContainsFunc(selector.Criteria, isUsersOwn) {
 		return "", nil
 	}
-	atoms, err := sparse.NoiseAtoms(c.Atoms, signals.features(), c.Seed)
+	atoms, err := sparse.NoiseAtoms(cmp.Or(c.Atoms, probedSignals), signals.features(), c.Seed)
 	if err != nil {
 		return "", err
 	}
@@ -124,10 +143,11 @@ func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 
 // firstSetsData is what the objective sees for the first set of atoms.
 func firstSetsData(c Config, signals *samples) graph.Data {
-	data := c.Encoder.Attach(graph.Data{
-		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources, Side: signals.side,
-		Dedicated: c.Mode == Dedicated,
-	})
+	data := c.Encoder.Attach(signals.data())
+	data.Dedicated = c.Mode == Dedicated
+	if !c.learnsFromPatches() { // Only such a model keeps the size.
+		data.Width, data.Height = 0, 0
+	}
 	if data.Dedicated {
 		data.Labels = stratify.OneVersusRest(signals.labels, 0)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/stage"
@@ -23,8 +24,9 @@ type samples struct {
 	groups  []int // rows that share one stay on one side of a split; nil if each stands alone
 	side    map[string][]float64
 
-	originals int   // the leading rows, which are no copies
-	sources   []int // a number that an image shares with its copies; nil if there are none
+	originals int    // the leading rows, which are no copies
+	sources   []int  // a number that an image shares with its copies; nil if there are none
+	unseen    []bool // marks the rows whose labels only the classifier reads; nil if there are none
 }
 
 // imageShape is that of a row as an image. It is zero for other rows, and grey images have 0 channels.
@@ -38,6 +40,24 @@ func (s *samples) count() int { return len(s.labels) }
 
 func (s *samples) features() int { return s.x.RawMatrix().Cols }
 
+func (s *samples) isUnseen(row int) bool { return s.unseen != nil && s.unseen[row] }
+
+func (s *samples) unseenRows() (rows []int) {
+	for row, unseen := range s.unseen {
+		if unseen {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func (s *samples) data() graph.Data {
+	return graph.Data{
+		Signals: s.x, Width: s.image.width, Height: s.image.height,
+		Labels: s.labels, Groups: s.groups, Copies: s.sources, Side: s.side,
+	}
+}
+
 // key is derived from the rows themselves, so two subsets cannot share one.
 func (s *samples) key() stage.Key {
 	parts := []stage.Key{stage.OfMatrix(s.x), stage.OfInts(s.labels), stage.OfInts(s.groups)}
@@ -47,11 +67,10 @@ func (s *samples) key() stage.Key {
 	return stage.Derive(fmt.Sprint("samples of ", s.image), parts...)
 }
 
-// with returns the same samples as other rows, which are no images.
+// with returns the same samples as other rows.
 func (s *samples) with(x *mat.Dense) *samples {
 	other := *s
 	other.x = x
-	other.image = imageShape{}
 	return &other
 }
 
@@ -69,6 +88,7 @@ func (s *samples) describing(rows []int) *samples {
 	picked.labels = stratify.Pick(s.labels, rows)
 	picked.groups = stratify.Pick(s.groups, rows)
 	picked.side = stratify.PickEach(s.side, rows)
+	picked.unseen = stratify.Pick(s.unseen, rows)
 	picked.sources = stratify.Pick(s.sources, rows)
 	return &picked
 }

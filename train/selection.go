@@ -15,6 +15,9 @@ import (
 
 // selectAtoms runs ITDS. The sets have no Φ yet.
 func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictionary) (atomSets, error) {
+	if j.learnsFromPatches() {
+		return selectLayers(ctx, j, signals, initial)
+	}
 	count := min(j.Sparsity, signals.features()) // An encoder's code may be wider than any set of independent atoms.
 	subset := signals.labeled().atMost(j.dictionarySamples(), j.Seed)
 	problem := selection.Problem{Signals: subset.x, Atoms: initial.Atoms.Dense, Labels: subset.labels}
@@ -44,7 +47,7 @@ func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictiona
 func (s *atomSet) takeWhole(j *job, dictionary *mat.Dense) {
 	count, features := dictionary.Dims()
 	if j.Sparsity > features {
-		s.Selected.Dense = linalg.Rows(dictionary, s.selectedFirst(count)[:j.Sparsity])
+		s.Selected.Dense = linalg.Rows(dictionary, s.origins(j.Sparsity))
 	}
 	s.KeepsOrder = j.Init == InitGiven
 	s.Atoms.Dense = linalg.Rows(dictionary, s.origins(count))
@@ -52,20 +55,15 @@ func (s *atomSet) takeWhole(j *job, dictionary *mat.Dense) {
 
 // origins gives each of the set's atoms, of which there are so many, its row in the initial dictionary.
 func (s atomSet) origins(count int) []int {
-	switch {
-	case s.Selection.Atoms == nil:
-		return nil
-	case s.KeepsOrder:
+	if s.KeepsOrder {
 		return stratify.Complement(nil, count)
-	case count == len(s.Selection.Atoms):
-		return slices.Clone(s.Selection.Atoms)
 	}
-	return s.selectedFirst(count)
-}
-
-func (s atomSet) selectedFirst(count int) []int {
 	chosen := s.Selection.Atoms
-	return slices.Concat(chosen, stratify.Complement(slices.Sorted(slices.Values(chosen)), count))
+	if chosen == nil {
+		return nil
+	}
+	rest := stratify.Complement(slices.Sorted(slices.Values(chosen)), max(count, slices.Max(chosen)+1))
+	return slices.Concat(chosen, rest)[:count]
 }
 
 func (m Mode) choose(ctx context.Context, problem selection.Problem, settings selection.Settings) ([]*selection.Result, error) {

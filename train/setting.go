@@ -103,7 +103,7 @@ func constant(value string) fallback {
 
 // adaptive is a default that follows the data, and the settings above it in the table.
 func adaptive[T int | ~string](text string, value func(c Config, data size) T) fallback {
-	return fallback{text, func(c Config, data size) string { return fmt.Sprint(value(c, data)) }}
+	return fallback{text, func(c Config, data size) string { return spelt(value(c, data)) }}
 }
 
 func described(text string) fallback { return fallback{text: text} }

@@ -13,7 +13,7 @@ import (
 // sampleValues are tried on each setting until it takes one.
 var sampleValues = []string{
 	"0.25", "3", "true", "hog", "robust", "samples", "shared", "somp", "1,2,3", "threshold", "nca", "adam", "free", "knn",
-	"balanced",
+	"balanced", "yes",
 }
 
 // filledFields names the leaves of a Config that are not zero.

@@ -65,7 +65,7 @@ var atomSettings = []declaration{
 	},
 	{
 		flag: "atoms", placeholder: "K", stage: StageDictionary, ofDictionary: true,
-		help:      "size of the initial dictionary",
+		help:      "size of the initial dictionary; for patches, the first layer's candidates",
 		field:     between(1, maxAtoms, func(c *Config) *int { return &c.Atoms }),
 		byDefault: adaptive("by the data's size, at most 512", defaultAtoms),
 	},
@@ -85,14 +85,14 @@ var atomSettings = []declaration{
 		flag: "sparsity", placeholder: "T", stage: StageDictionary, // K-SVD codes with as many.
 		help:      "atoms to select for each set, and the width of an encoder's code",
 		field:     positive(func(c *Config) *int { return &c.Sparsity }),
-		byDefault: adaptive("by the data's size, at most 30; 64 for columns", defaultSparsity),
+		byDefault: adaptive("by the data's size, at most 30; 64 for columns, 256 for patches", defaultSparsity),
 	},
 	{
 		flag: "selector", placeholder: "NAME", stage: StageSelection, ofDictionary: true,
 		help:      "how to score the atoms",
 		choices:   selection.Names,
 		field:     selectorField,
-		byDefault: adaptive("itds, or reconstruction without labels", defaultSelector),
+		byDefault: adaptive("itds; discrimination for patches; reconstruction without labels", defaultSelector),
 	},
 	{
 		flag: "weights", placeholder: "RULE", stage: StageSelection, belongsTo: "selector", ofDictionary: true,
@@ -112,11 +112,17 @@ var atomSettings = []declaration{
 		byDefault: described("a few hundred"),
 	},
 	{
-		flag: "encoder", placeholder: "NAME", stage: StageSelection,
+		flag: "encoder", placeholder: "NAME", stage: StageDictionary,
 		help:      "how a signal becomes a code, each with its own defaults for the update",
 		choices:   encoders.Names,
 		field:     encoderField,
 		byDefault: described("linear"),
+	},
+	{
+		flag: "mirror", placeholder: "ANSWER", stage: StageSelection, belongsTo: "encoder",
+		help:      "yes or no: whether an encoder of images also learns from them mirrored",
+		field:     word(func(c *Config) *Mirroring { return &c.Mirror }, Mirrored, Unmirrored),
+		byDefault: described("by validation"),
 	},
 }
 

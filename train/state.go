@@ -78,7 +78,12 @@ func (s *state) validateSets(width int) error {
 	for i, set := range s.Sets {
 		size, trace := set.size(), set.Trace
 		selected := len(set.Selection.Atoms)
-		fits := set.Selected.Is(size, width) && selected <= size && len(trace.Sigmas) == len(trace.Values)
+		fits := set.Selected.Is(size, width) && selected <= size
+		if s.Settings.learnsFromPatches() { // Its atoms have nothing to do with the length of its code.
+			fits = size > 0 && set.Selected.Dense != nil && set.Atoms.Is(set.Selected.Dims())
+			fits = fits && selected <= set.Selected.RawMatrix().Rows && max(set.Width, set.Height) <= width
+		}
+		fits = fits && len(trace.Sigmas) == len(trace.Values)
 		if isLinear {
 			fits = fits && selected == size && set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil
 		}

@@ -50,7 +50,7 @@ func updateAtoms(
 			batch, signals.count()))
 	}
 	noteUnvalidated(j, sets)
-	return sets, noteHarm(j, signals, started, sets)
+	return sets, noteHarm(ctx, j, signals, started, sets)
 }
 
 // updatedSet is a set of atoms, and the size of the mini-batches that improved it.

@@ -59,14 +59,14 @@ func (a *ascent) run(ctx context.Context, all task) (*Result, error) {
 		return nil, err
 	}
 	whole := all
-	all = all.seenBy(reads)
+	all = all.without(all.unseen).seenBy(reads)
 	t := all
 	kept, held, stopsEarly := all.split(a.Validation, a.Seed)
 	if stopsEarly {
 		t = all.pick(kept)
 	}
 	if a.Optimizer == Adam {
-		a.surface.batches = newBatches(t, a.Batch, reads, compile, a.Seed)
+		a.surface.batches = newBatches(t, a.Settings, reads, compile)
 		t = a.surface.batches.batch
 		a.batch = len(t.labels)
 	}
@@ -79,7 +79,8 @@ func (a *ascent) run(ctx context.Context, all task) (*Result, error) {
 		return nil, err
 	}
 	a.surface.constraint = a.Constraint
-	if a.surface.variables, a.point.X = newVariables(start.phi, learned); stopsEarly {
+	a.surface.variables, a.point.X = newVariables(start.phi, learned, a.Encoder.Defaults().KernelPace)
+	if stopsEarly {
 		a.holdout = &earlyStop{surface: surface{variables: a.surface.variables, sigma: sigma}}
 		if a.holdout.program, err = compile(all.heldOut(held, len(learned) > len(start.learned))); err != nil {
 			return nil, err
@@ -123,8 +124,10 @@ func (a *ascent) result(t task) (*Result, error) {
 
 // anneal climbs at σ, or if asked to at 2√2, 2, √2 and 1 times σ.
 func (a *ascent) anneal(ctx context.Context, sigma float64) (err error) {
+	d := a.Encoder.Defaults()
 	optimizer := map[Optimizer]climb.Optimizer{
-		FixedStep: climb.FixedStep(a.Step), LineSearch: climb.LineSearch, LBFGS: climb.LBFGS, Adam: climb.Adam(a.Step, a.Iterations),
+		FixedStep: climb.FixedStep(a.Step), LineSearch: climb.LineSearch, LBFGS: climb.LBFGS,
+		Adam: climb.Adam(a.Step, a.Iterations, d.Beta1, d.Beta2),
 	}[a.Optimizer]
 	phases := 1
 	if a.Anneal {

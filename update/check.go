@@ -23,6 +23,7 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	const checkedSignals = 128
 	t, err := newTask(Problem{
 		Signals: data.Signals, Labels: data.Labels, Groups: data.Groups, Copies: data.Copies, Side: data.Side,
+		Width: data.Width, Height: data.Height,
 	})
 	if err != nil {
 		return 0, err
@@ -35,16 +36,16 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 		small.Learned = learned
 		return graph.Compile(formula, small, dims, graph.Fused)
 	}
-	anyAtoms := graph.Learned{graph.EncoderAtoms: mat.NewDense(max(dims, fewAtoms), t.signals.RawMatrix().Cols, nil)}
+	anyAtoms := graph.Learned{graph.EncoderAtoms: mat.NewDense(max(dims, fewAtoms), t.features(), nil)}
 	reads, err := t.reads(func(t task) (*graph.Program, error) { return compile(t, anyAtoms) }, checkedSignals)
 	if err != nil {
 		return 0, err
 	}
-	t = t.sample(checkedSignals, reads, seed)
+	t = t.sample(checkedSignals, reads, seed).copied()
 	// Jitter breaks the symmetries of toy data, under which a gradient is only rounding noise.
 	random := rand.New(rand.NewPCG(seed, 0))
-	t.signals.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.signals)
-	responses, learned := t.signals, graph.Learned(nil)
+	t.source.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.source)
+	responses, learned := t.source, graph.Learned(nil)
 	if data.Encoder != nil {
 		if responses, learned, err = checkEncoder(data.Encoder, t.data(), dims, seed); err != nil {
 			return 0, err
@@ -105,7 +106,9 @@ func checkEncoder(encoder graph.Encoder, data graph.Data, dims int, seed uint64)
 	if err != nil {
 		return nil, nil, err
 	}
-	half, _, err := encoder.Respond(linalg.Slice(signals, rows/2, rows), learned)
+	half, _, err := encoder.Start(graph.Data{
+		Signals: linalg.Slice(signals, rows/2, rows), Width: data.Width, Height: data.Height, Learned: learned,
+	})
 	if err == nil && !(graph.RelativeError(half, linalg.Slice(responses, rows/2, rows)) <= 1e-9) {
 		err = errors.New("a signal's responses depend on the other signals, as they do after Centered; " +
 			"keep such a statistic in the start of a Learned matrix")

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -18,7 +19,7 @@ type principalDirections struct{ most int }
 func (p principalDirections) length() int { return p.most }
 
 func (principalDirections) origin(t task, s Settings) (origin, error) {
-	responses, learned, err := t.atMost(principalSignals, s.Seed).startEncoder(s.Encoder, nil)
+	responses, learned, err := t.atMost(principalSignals, s.Seed).startEncoder(s.Encoder, t.learned)
 	if err != nil {
 		return origin{}, err
 	}
@@ -26,18 +27,41 @@ func (principalDirections) origin(t task, s Settings) (origin, error) {
 }
 
 func (p principalDirections) result(t task, s Settings, _ *mat.Dense, learned graph.Learned) (*Result, error) {
-	signals := t.atMost(principalSignals, s.Seed).signals
-	responses, _, err := s.Encoder.Formula().Respond(signals, learned)
+	count := principalSignals
+	if s.Encoder.LearnsFrom() == encoders.FromPatches { // Its responses are many, and its code is long.
+		count = min(max(2*principalSignals, len(t.labels)/6), 8*principalSignals)
+	}
+	t = t.atMost(count, s.Seed)
+	data := t.data()
+	data.Learned = learned
+	requests, err := s.Encoder.Formula().Requests(data)
 	if err != nil {
 		return nil, err
 	}
-	directions, err := linalg.PrincipalDirections(linalg.Centered(responses), p.most, s.Seed)
+	responses, _, err := s.Encoder.Formula().Start(data)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Phi: linalg.Transposed(directions), Learned: learned}
-	r.fitDecoder(signals, linalg.Mul(responses, r.Phi))
-	return r, nil
+	r := &Result{Learned: learned}
+	if len(requests.Dictionaries) > 0 {
+		r.Atoms = unitRows(learned[requests.Dictionaries[0].Name])
+		r.Phi, err = p.of(linalg.Centered(responses), s.Seed)
+		return r, err
+	}
+	r.Phi, err = p.of(linalg.Centered(responses), s.Seed)
+	if err == nil {
+		r.fitDecoder(t.signals(), linalg.Mul(responses, r.Phi))
+	}
+	return r, err
+}
+
+// of returns the directions of centred responses, as columns.
+func (p principalDirections) of(centered *mat.Dense, seed uint64) (*mat.Dense, error) {
+	directions, err := linalg.PrincipalDirections(centered, p.most, seed)
+	if err != nil {
+		return nil, err
+	}
+	return linalg.Transposed(directions), nil
 }
 
 // fitDecoder finds the atoms that best rebuild the signals. The codes are uncorrelated, so each atom is a regression
@@ -56,4 +80,12 @@ func (r *Result) fitDecoder(signals, codes *mat.Dense) {
 	}
 	r.Learned[handover.DecoderMean] = mat.NewDense(1, len(mean), mean)
 	r.Learned[handover.DecoderOffset] = mat.NewDense(1, len(offset), offset)
+}
+
+func unitRows(m *mat.Dense) *mat.Dense {
+	unit := mat.DenseCopyOf(m)
+	for k := range unit.RawMatrix().Rows {
+		linalg.Normalize(unit.RawRowView(k))
+	}
+	return unit
 }

@@ -38,7 +38,7 @@ func newProjection(p Problem, t task, s Settings) (projection, error) {
 		return nil, err
 	}
 	count, width := atoms.Dims()
-	switch _, features := t.signals.Dims(); {
+	switch features := t.features(); {
 	case width != features:
 		return nil, fmt.Errorf("the signals have %d features but the atoms have %d; both are rows", features, width)
 	case !s.Encoder.TrainsPhi():
@@ -77,7 +77,7 @@ func (p ofSignals) origin(t task, s Settings) (o origin, err error) {
 		o.phi, err = linalg.Pinv(p.atoms)
 	}
 	if err == nil {
-		o.spread = linalg.Spread(linalg.Mul(t.signals, o.phi))
+		o.spread = linalg.Spread(linalg.Mul(t.signals(), o.phi))
 	}
 	return o, err
 }
@@ -96,8 +96,8 @@ func (p ofResponses) length() int { return p.atoms.RawMatrix().Rows }
 // which the responses agree best with the signals' correlations with the atoms (Procrustes' problem).
 func (p ofResponses) origin(t task, s Settings) (origin, error) {
 	const mostSignals = 2048
-	t = t.atMost(mostSignals, s.Seed)
-	dictionary := oriented(cmp.Or(t.dictionary, p.atoms), t.signals)
+	t = t.atMost(mostSignals, s.Seed).copied()
+	dictionary := oriented(cmp.Or(t.dictionary, p.atoms), t.signals())
 	responses, learned, err := t.startEncoder(s.Encoder, graph.Learned{graph.EncoderAtoms: dictionary})
 	if err != nil {
 		return origin{}, err
@@ -112,7 +112,7 @@ func (p ofResponses) origin(t task, s Settings) (origin, error) {
 	if err != nil {
 		return origin{}, err
 	}
-	agreement := linalg.Mul(linalg.Mul(p.atoms, t.signals.T()), linalg.Centered(responses))
+	agreement := linalg.Mul(linalg.Mul(p.atoms, t.signals().T()), linalg.Centered(responses))
 	linalg.Normalize(linalg.Entries(agreement))
 	floats.AddScaled(linalg.Entries(agreement), 1e-3, linalg.Entries(noise))
 	phi, err := linalg.Polar(linalg.Dense(agreement.T()))

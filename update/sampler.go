@@ -2,6 +2,7 @@ package update
 
 import (
 	"cmp"
+	"maps"
 	"math/rand/v2"
 	"slices"
 
@@ -9,10 +10,11 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// sampler returns the rows of the next mini-batch. Every class is among them.
+// sampler returns the rows of the next mini-batch.
 type sampler func() []int
 
-// sampler draws mini-batches of about that size. They keep groups, or copies, together only if the formula reads them.
+// sampler draws mini-batches of about that size, with every class.
+// They keep groups, or copies, together only if the formula reads them.
 func (t task) sampler(size int, reads graph.Reads, random *rand.Rand) sampler {
 	switch {
 	case reads.Groups && reads.Copies:
@@ -155,4 +157,47 @@ func (s *groupSampler) part(group, wanted int) []int {
 		slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(firstCopy[s.copies[a]], firstCopy[s.copies[b]]) })
 	}
 	return rows[:min(len(rows), s.largest)]
+}
+
+// mayLeaveOutClasses says that a batch cannot hold so many rows of every class, and that the formula can do with some
+// of the classes. It can unless it learns a matrix whose shape depends on their number.
+func (t task) mayLeaveOutClasses(size, perClass int, reads graph.Reads, compile compiler) bool {
+	if perClass <= 0 || size < 2*perClass || size/perClass >= t.classes() || size >= len(t.labels) {
+		return false
+	}
+	if reads.Groups || reads.Copies || t.hasUnlabeled() {
+		return false
+	}
+	shapesWith := func(classes int) map[string][2]int {
+		few := t.pick(t.someClasses(classes, 2, rand.New(rand.NewPCG(0, 0)))())
+		few.labels = stratify.Number(few.labels)
+		program, err := compile(few)
+		if err != nil {
+			return nil
+		}
+		defer program.Close()
+		return program.Shapes()
+	}
+	some := shapesWith(size / perClass)
+	return some != nil && maps.Equal(some, shapesWith(size/perClass+1))
+}
+
+// someClasses draws so many classes, and up to perClass rows of each. The classes take turns, and so do their rows.
+// Larger ones come first in a batch, so that most batches give the same graph.
+func (t task) someClasses(count, perClass int, random *rand.Rand) sampler {
+	var classes []*stratified
+	for _, rows := range t.classRows() {
+		own := stratum{units: rows, quota: min(perClass, len(rows)), drawn: len(rows)}
+		classes = append(classes, &stratified{[]stratum{own}, random})
+	}
+	all := stratum{units: stratify.Complement(nil, len(classes)), quota: count, drawn: len(classes)}
+	turns := &stratified{[]stratum{all}, random}
+	return func() []int {
+		var parts [][]int
+		for _, class := range turns.draw() {
+			parts = append(parts, classes[class].draw())
+		}
+		slices.SortStableFunc(parts, func(a, b []int) int { return cmp.Compare(len(b), len(a)) })
+		return slices.Concat(parts...)
+	}
 }

@@ -16,12 +16,18 @@ import (
 
 // task is a problem's checked data, whose rows can be picked.
 type task struct {
-	signals, dictionary *mat.Dense // the second may be nil
-	side                map[string][]float64
-	labels              []int // one for each row, which may be graph.Unlabeled
-	groups, copies      []int // either may be nil, but copies make groups
-	dedicated           bool
-	class               int // the one that a dedicated task labels 1
+	source         *mat.Dense
+	rows           []int      // the task's among those of the source, which are copied only when they are read; nil if it has all
+	dictionary     *mat.Dense // may be nil
+	learned        graph.Learned
+	width, height  int
+	mirrored       bool
+	unseen         []int
+	side           map[string][]float64
+	labels         []int // one for each row, which may be graph.Unlabeled
+	groups, copies []int // either may be nil, but copies make groups
+	dedicated      bool
+	class          int // the one that a dedicated task labels 1
 }
 
 func newTask(p Problem) (task, error) {
@@ -30,7 +36,13 @@ func newTask(p Problem) (task, error) {
 		return task{}, err
 	}
 	rows, _ := signals.Dims()
-	t := task{signals: signals, side: p.Side, labels: p.Labels, groups: p.Groups, copies: p.Copies}
+	t := task{
+		source: signals, side: p.Side, labels: p.Labels, groups: p.Groups, copies: p.Copies,
+		learned: p.Learned, width: p.Width, height: p.Height, mirrored: p.Mirrored, unseen: p.Unseen,
+	}
+	if len(t.unseen) > 0 && (!slices.IsSorted(t.unseen) || t.unseen[0] < 0 || slices.Max(t.unseen) >= rows || len(t.unseen) >= rows) {
+		return task{}, fmt.Errorf("the unseen rows must ascend from 0 to %d, and leave some", rows-1)
+	}
 	if t.labels == nil {
 		t.labels = unlabeled(rows)
 	}
@@ -53,7 +65,7 @@ func newTask(p Problem) (task, error) {
 }
 
 func (t task) checkLabels() error {
-	if rows, _ := t.signals.Dims(); len(t.labels) != rows {
+	if rows, _ := t.source.Dims(); len(t.labels) != rows {
 		return fmt.Errorf("there are %d labels for %d signals", len(t.labels), rows)
 	}
 	classes := distinctClasses(t.labels)
@@ -66,7 +78,7 @@ func (t task) checkLabels() error {
 }
 
 func (t task) checkGroups() error {
-	rows, _ := t.signals.Dims()
+	rows, _ := t.source.Dims()
 	switch {
 	case t.groups != nil && len(t.groups) != rows:
 		return fmt.Errorf("there are %d group numbers for %d signals", len(t.groups), rows)
@@ -123,7 +135,11 @@ func (t task) oneVersusRest(class int) (task, error) {
 }
 
 func (t task) pick(rows []int) task {
-	t.signals = linalg.Rows(t.signals, rows)
+	if t.rows == nil {
+		t.rows = rows
+	} else {
+		t.rows = stratify.Pick(t.rows, rows)
+	}
 	t.labels = stratify.Pick(t.labels, rows)
 	t.groups = stratify.Pick(t.groups, rows)
 	t.copies = stratify.Pick(t.copies, rows)
@@ -131,9 +147,37 @@ func (t task) pick(rows []int) task {
 	return t
 }
 
+func (t task) without(rows []int) task {
+	if len(rows) == 0 {
+		return t
+	}
+	return t.pick(stratify.Complement(rows, len(t.labels)))
+}
+
+func (t task) features() int { return t.source.RawMatrix().Cols }
+
+// signal is one row, which the caller must not change.
+func (t task) signal(row int) []float64 {
+	if t.rows != nil {
+		row = t.rows[row]
+	}
+	return t.source.RawRowView(row)
+}
+
+// copied returns the task with its signals in a matrix of their own, if they are only some of the source.
+func (t task) copied() task {
+	if t.rows != nil {
+		t.source = linalg.Rows(t.source, t.rows)
+		t.rows = nil
+	}
+	return t
+}
+
+func (t task) signals() *mat.Dense { return t.copied().source }
+
 func (t task) data() graph.Data {
 	return graph.Data{
-		Signals: t.signals, Labels: t.labels, Dedicated: t.dedicated,
+		Signals: t.signals(), Width: t.width, Height: t.height, Labels: t.labels, Dedicated: t.dedicated,
 		Groups: t.groups, Copies: t.copies, Side: t.side,
 	}
 }

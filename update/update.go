@@ -41,6 +41,15 @@ type Problem struct {
 	// Dictionary is K×n, and is what an encoder's atoms start from. Atoms then only says where its codes start.
 	// Default: Atoms.
 	Dictionary mat.Matrix
+	// Width and Height are those of the signals as images, for an encoder that reads them. Default: they are no images.
+	Width, Height int
+	// Mirrored says that an image keeps its class in a mirror, so that mini-batches mirror half of them. Default: false.
+	Mirrored bool
+	// Learned is where the matrices of an encoder that trains no Φ start, such as its dictionaries of patches.
+	// Default: where its formula starts them.
+	Learned graph.Learned
+	// Unseen lists, in ascending order, rows that the ascent leaves out. Default: none.
+	Unseen []int
 }
 
 // Result is the improved atoms.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -25,7 +26,7 @@ type block struct {
 }
 
 // newVariables also returns the vector of the start.
-func newVariables(phi *mat.Dense, learned graph.Learned) (v variables, x []float64) {
+func newVariables(phi *mat.Dense, learned graph.Learned, kernelPace float64) (v variables, x []float64) {
 	// Steps are relative to the vector's length. Without a Φ, a 1 that never moves keeps that from being 0.
 	x = []float64{1}
 	scale := 1.0
@@ -37,6 +38,9 @@ func newVariables(phi *mat.Dense, learned graph.Learned) (v variables, x []float
 	v.first = len(x)
 	for _, name := range learned.Names() {
 		b := block{name: name, unit: linalg.TypicalEntry(learned[name]) / scale}
+		if name == handover.Kernel {
+			b.unit *= kernelPace
+		}
 		b.rows, b.columns = learned[name].Dims()
 		v.learned, x = append(v.learned, b), append(x, linalg.Entries(learned[name])...)
 		floats.Scale(1/b.unit, x[len(x)-b.rows*b.columns:])

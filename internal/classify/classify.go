@@ -27,8 +27,12 @@ type Settings struct {
 	C, Gamma, RelativeGamma float64
 	Neighbors               int
 	Balanced, Unbounded     bool
-	Seed                    uint64
-	Progress                func(done, total int) // calls never overlap, and the last has done = total
+	// Centers, if positive, is how many a Gaussian process has where it is not exact.
+	Centers int
+	// Unseen, if there are any, are the rows in whole groups that a Gaussian process takes its temperature from.
+	Unseen   []int
+	Seed     uint64
+	Progress func(done, total int) // calls never overlap, and the last has done = total
 }
 
 // Samples are labelled rows.

@@ -1,6 +1,9 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // Line is how many values the entrywise kernels take at a time. Their operands are Rows
 // of that length, in which a Stride of 0 repeats one line.
@@ -84,6 +87,8 @@ func (m Map) finish(dst []float64, a Rows, outside func(float64) bool, exact fun
 	}
 }
 
+var tailPool = sync.Pool{New: func() any { return new([4][Line]float64) }}
+
 // Apply is Lines for operands of any one length. The same kernel serves the tail.
 func (m Map) Apply(dst []float64, operands ...[]float64) {
 	whole := len(dst) / Line * Line
@@ -97,7 +102,9 @@ func (m Map) Apply(dst []float64, operands ...[]float64) {
 	if whole == len(dst) {
 		return
 	}
-	var tails [4][Line]float64
+	tails := tailPool.Get().(*[4][Line]float64)
+	defer tailPool.Put(tails)
+	*tails = [4][Line]float64{}
 	for i, operand := range operands {
 		copy(tails[i][:], operand[whole:len(dst)])
 		rows[i].Data = tails[i][:]

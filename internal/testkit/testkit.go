@@ -3,6 +3,8 @@ package testkit
 
 import (
 	"encoding/json"
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime/debug"
 	"testing"
@@ -57,4 +59,23 @@ func Blobs(rows, features, classes int, separation float64) (*mat.Dense, []int) 
 		labels[i] = i % classes
 	}
 	return x, labels
+}
+
+// Stripes are noisy images whose classes are stripes of a random phase: level, upright, rising and falling, in turn.
+// The last two are each other's mirror image.
+func Stripes(count, width, height, channels, classes int, seed uint64) (*mat.Dense, []string) {
+	random := rand.New(rand.NewPCG(seed, 7))
+	directions := [][2]float64{{0, 1}, {1, 0}, {1, 1}, {1, -1}}
+	images := mat.NewDense(count, channels*width*height, nil)
+	labels := make([]string, count)
+	for i := range count {
+		labels[i] = fmt.Sprint("class", i%classes)
+		direction, phase := directions[i%classes], 2*math.Pi*random.Float64()
+		for j := range images.RawRowView(i) {
+			x, y := float64(j%width), float64(j/width%height)
+			wave := math.Sin(phase + 1.3*(direction[0]*x+direction[1]*y))
+			images.Set(i, j, 0.5+0.15*wave+0.6*(random.Float64()-0.5))
+		}
+	}
+	return images, labels
 }

@@ -79,6 +79,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
     distinct: bool | None = None
     probes: int | None = None
     encoder: str | None = None
+    mirror: str | None = None
     # Update
     objective: str | None = None
     iterations: int | None = None

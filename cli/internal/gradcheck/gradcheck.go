@@ -3,6 +3,7 @@ package gradcheck
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -26,16 +27,17 @@ const (
 
 // Problem is a point at which to check an objective.
 type Problem struct {
-	Objective objectives.Objective
-	Encoder   encoders.Encoder
-	Signals   *mat.Dense
-	Side      map[string][]float64
-	Labels    []int // graph.Unlabeled for a sample without a class, or nil if none has one
-	Groups    []int
-	Phi       *mat.Dense // nil: Dims random unit columns
-	Dims      int
-	Sigma     float64 // 0: 0.4 times the codes' spread
-	Seed      uint64
+	Objective     objectives.Objective
+	Encoder       encoders.Encoder
+	Signals       *mat.Dense
+	Width, Height int // of the signals as images, or 0
+	Side          map[string][]float64
+	Labels        []int // graph.Unlabeled for a sample without a class, or nil if none has one
+	Groups        []int
+	Phi           *mat.Dense // nil: Dims random unit columns
+	Dims          int
+	Sigma         float64 // 0: 0.4 times the codes' spread
+	Seed          uint64
 
 	learned graph.Learned // an encoder's
 	copies  []int         // made up for an objective that reads them
@@ -133,14 +135,14 @@ func (p Problem) labeled() Problem {
 }
 
 func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
-	if p, err = p.reduced(); err != nil {
-		return p, nil, err
+	start := p.withFewAtoms
+	if p.Encoder.LearnsFrom() == encoders.FromPatches {
+		start = p.withSmallLayers
 	}
-	atoms, err := sparse.NoiseAtoms(max(reducedAtoms, p.Dims), p.Signals.RawMatrix().Cols, p.Seed+2)
+	p, err = start()
 	if err != nil {
 		return p, nil, err
 	}
-	p.learned = graph.Learned{graph.EncoderAtoms: atoms}
 	if responses, p.learned, err = p.Encoder.Formula().Start(p.data()); err != nil {
 		return p, nil, err
 	}
@@ -151,10 +153,42 @@ func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
 	return p, responses, err
 }
 
+func (p Problem) withFewAtoms() (Problem, error) {
+	p, err := p.reduced()
+	if err != nil {
+		return p, err
+	}
+	atoms, err := sparse.NoiseAtoms(max(reducedAtoms, p.Dims), p.Signals.RawMatrix().Cols, p.Seed+2)
+	p.learned = graph.Learned{graph.EncoderAtoms: atoms}
+	return p, err
+}
+
+// withSmallLayers keeps the middles of a few images, and gives each of the encoder's dictionaries a few random atoms.
+func (p Problem) withSmallLayers() (Problem, error) {
+	const images, side, atoms = 12, 10, 3
+	if p.Width == 0 {
+		return p, errors.New("it needs images; if the rows are images, give their size with --image-size")
+	}
+	p = p.pick(p.sample(images))
+	p.Signals, p.Width, p.Height = linalg.MiddleOfImages(p.Signals, p.Width, p.Height, side)
+	p.learned = graph.Learned{}
+	for {
+		requests, err := p.Encoder.Formula().Requests(p.data())
+		if err != nil || len(requests.Dictionaries) == len(p.learned) {
+			return p, err
+		}
+		next := requests.Dictionaries[len(p.learned)]
+		p.learned[next.Name], err = sparse.NoiseAtoms(min(atoms, next.Atoms), next.Features, p.Seed+2)
+		if err != nil {
+			return p, err
+		}
+	}
+}
+
 func (p Problem) data() graph.Data {
 	return graph.Data{
 		Signals: p.Signals, Labels: p.Labels, Groups: p.Groups, Copies: p.copies, Side: p.Side,
-		Encoder: p.Encoder.Formula(), Learned: p.learned,
+		Width: p.Width, Height: p.Height, Encoder: p.Encoder.Formula(), Learned: p.learned,
 	}
 }
 
@@ -258,7 +292,7 @@ func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 // reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
 func (p Problem) reduced() (Problem, error) {
 	if len(p.Labels) > reducedSamples {
-		p = p.pick(p.sample())
+		p = p.pick(p.sample(reducedSamples))
 	}
 	if _, features := p.Signals.Dims(); features > p.Dims+reducedDirections {
 		others, err := sparse.NoiseAtoms(reducedDirections, features, p.Seed+1)
@@ -274,7 +308,7 @@ func (p Problem) reduced() (Problem, error) {
 }
 
 // sample draws from each class and from the unlabelled samples, and keeps copies together.
-func (p Problem) sample() []int {
+func (p Problem) sample(count int) []int {
 	strata := slices.Clone(p.Labels)
 	unlabeled := slices.Max(strata) + 1
 	for row, label := range strata {
@@ -282,7 +316,7 @@ func (p Problem) sample() []int {
 			strata[row] = unlabeled
 		}
 	}
-	rows := stratify.Sample(strata, reducedSamples, p.Seed)
+	rows := stratify.Sample(strata, count, p.Seed)
 	if p.copies == nil {
 		return rows
 	}
@@ -321,11 +355,22 @@ func (r *Result) compareSlow(p Problem) error {
 		r.add("finite differences by "+name, byLearned[name], differences, tolerance, otherwise)
 	}
 
-	dense, err := p.gradient(graph.Dense)
-	if err == nil {
-		r.add("dense engine", gradient, dense, exact, otherwise)
+	dense, err := p.Compile(graph.Dense)
+	if err != nil {
+		return err
 	}
-	return err
+	defer dense.Close()
+	_, wantByPhi, wantByLearned, err := dense.Gradients(p.Phi, p.Sigma)
+	if err != nil {
+		return err
+	}
+	r.add("dense engine", gradient, wantByPhi, exact, otherwise)
+	for _, name := range byLearned.Names() {
+		if p.Encoder.LearnsFrom() == encoders.FromPatches { // Its passes over the images do not reach Φ.
+			r.add("dense engine by "+name, byLearned[name], wantByLearned[name], exact, otherwise)
+		}
+	}
+	return nil
 }
 
 // closestDifferences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.

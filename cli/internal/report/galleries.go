@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/stratify"
@@ -24,16 +24,9 @@ const (
 
 // signalsAreImages reports whether the samples are images, and still are after the model's feature steps.
 func (s *subject) signalsAreImages() bool {
-	if s.data.Width == 0 || !s.extractsFeatures() {
-		return s.data.Width > 0
-	}
-	// The step gray can follow only steps that leave an image.
-	steps, err := features.Parse(s.config.Features.String() + ",gray")
-	if err == nil {
-		in := s.model.ReadOptions()
-		_, err = steps.Width(in.Features, s.data.Width, s.data.Height, sum(s.model.Counts()))
-	}
-	return err == nil
+	in := s.model.ReadOptions()
+	width, _ := s.config.Features.ImageSize(in.Features, s.data.Width, s.data.Height, sum(s.model.Counts()))
+	return width > 0
 }
 
 // gallery is an empty half-page gallery for signals.
@@ -49,6 +42,9 @@ func (s *subject) imageGallery(title string) figure.Gallery {
 }
 
 func (s *subject) atoms(ctx context.Context, out *section) error {
+	if s.config.Encoder.LearnsFrom() == encoders.FromPatches {
+		return s.patchAtoms(out)
+	}
 	out.Explanation = "The directions that a signal is measured along. "
 	if s.selected() {
 		out.Explanation = "The directions that a signal is measured along, in the order of their selection. "

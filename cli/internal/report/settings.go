@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/itdl-go/itdl/internal/page"
 	"github.com/itdl-go/itdl/objectives"
@@ -30,7 +31,7 @@ func (s *subject) settings(_ context.Context, out *section) error {
 	}
 	table.Add("Scaling", string(c.Scaling))
 	if s.selected() {
-		table.Add("Dictionary", fmt.Sprintf("%s, K = %d", c.Init, c.Atoms))
+		table.Add("Dictionary", strings.TrimSuffix(fmt.Sprintf("%s, K = %d", c.Init, c.Atoms), ", K = 0"))
 		table.Add("Selection", fmt.Sprintf("%s, %s, T = %d", c.Selector.Name, c.Mode, s.selectionSteps()))
 	}
 	if !s.linear() {

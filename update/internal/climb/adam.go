@@ -8,8 +8,9 @@ import (
 
 // Adam is Kingma and Ba's method. Its rate is relative to a typical entry of the variable,
 // and falls to zero along a half cosine over so many steps, counted across calls.
-func Adam(rate float64, steps int) Optimizer {
-	const meanDecay, squareDecay = 0.9, 0.999
+func Adam(rate float64, steps int, meanDecay, squareDecay float64) Optimizer {
+	complement := func(decay float64) float64 { return math.Round((1-decay)*1e12) / 1e12 } // as if it were written out
+	meanRate, squareRate := complement(meanDecay), complement(squareDecay)
 	taken := 0
 	return func(_ context.Context, f Function, from Point) iter.Seq2[Point, error] {
 		n, t := len(from.X), 0.0
@@ -21,8 +22,8 @@ func Adam(rate float64, steps int) Optimizer {
 			meanBias, squareBias := 1-math.Pow(meanDecay, t), 1-math.Pow(squareDecay, t)
 			for i, g := range p.Gradient {
 				g /= unit
-				means[i] += (1 - meanDecay) * (g - means[i])
-				squares[i] += (1 - squareDecay) * (g*g - squares[i])
+				means[i] += meanRate * (g - means[i])
+				squares[i] += squareRate * (g*g - squares[i])
 				direction[i] = means[i] / meanBias / (math.Sqrt(squares[i]/squareBias) + 1e-8)
 			}
 			length := rate * typical * (1 + math.Cos(math.Pi*float64(taken)/float64(steps))) / 2

@@ -34,8 +34,9 @@ func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, set
 	equations := normalEquations{centers, matern(centers, centers), mat.NewDense(centers.RawMatrix().Rows, r.Classes, nil)}
 	floats.Scale(max(leastNoise, 1/k.c), linalg.Entries(equations.left))
 
-	var held []int
-	if rounds := stratify.Group(r.Labels, r.Groups).Rounds(max(2, rows/validatedRows), 1, settings.Seed); len(rounds) > 0 {
+	held := settings.Unseen
+	rounds := stratify.Group(r.Labels, r.Groups).Rounds(max(2, rows/validatedRows), 1, settings.Seed)
+	if held == nil && len(rounds) > 0 {
 		held = rounds[0]
 	}
 	done := 0

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/itdl-go/itdl/internal/classify"
+	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
 )
@@ -72,4 +74,10 @@ func (r regression) leaveOutError(k kernel) (float64, error) {
 		sum += r.Weights[class] * simd.Dot(miss, miss)
 	}
 	return sum, nil
+}
+
+// LeaveOutError is the squared error of the scores that each group gets from the others, under this kernel.
+func LeaveOutError(samples classify.Samples, relativeGamma, c float64) (float64, error) {
+	r := newRegression(samples, cmp.Or(linalg.Spread(samples.X), 1))
+	return r.leaveOutError(kernel{relativeGamma, c})
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
@@ -25,13 +26,16 @@ func (r regression) wholeGroups(seed uint64) []int {
 	return groups.Sample(validatedRows, seed)
 }
 
-func (r regression) solveExactly(ctx context.Context, k kernel, seed uint64) (solution, error) {
+func (r regression) solveExactly(ctx context.Context, k kernel, settings classify.Settings) (solution, error) {
 	rows := len(r.Labels)
 	if err := memory.Check(fmt.Sprintf("a Gaussian process on %d rows", rows), memory.Floats(rows, rows)); err != nil {
 		return solution{}, err
 	}
 	// The rows to leave out go last, where the inverse of their block takes only the factor's last block.
-	held := r.wholeGroups(seed)
+	held := settings.Unseen
+	if held == nil {
+		held = r.wholeGroups(settings.Seed)
+	}
 	r = r.pick(slices.Concat(stratify.Complement(held, rows), held))
 
 	var s solution

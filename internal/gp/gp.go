@@ -60,9 +60,9 @@ func fitWithin(ctx context.Context, samples classify.Samples, settings classify.
 	var s solution
 	m := &Machine{Center: linalg.ColumnMeans(samples.X), Priors: r.priors, Gamma: k.gamma / (spread * spread), C: k.c}
 	if rows := len(samples.Labels); rows <= exactRows || settings.Unbounded {
-		s, err = r.solveExactly(ctx, k, settings.Seed)
+		s, err = r.solveExactly(ctx, k, settings)
 	} else {
-		centers := centersFor(rows, exactRows)
+		centers := cmp.Or(settings.Centers, centersFor(rows, exactRows))
 		m.Notes = []string{fmt.Sprintf("a Gaussian process on %d rows is cut down to %d centres; --unbounded solves it exactly",
 			rows, centers)}
 		s, err = r.solveOnCenters(ctx, k, centers, settings)

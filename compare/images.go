@@ -1,0 +1,42 @@
+package compare
+
+import (
+	"github.com/itdl-go/itdl/classifiers"
+	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/train"
+)
+
+// This file is what Auto knows about train.Images.
+
+// onPatches says that the settings so far have an encoder of images. That makes its own choices, so none is left open.
+func onPatches(s situation) bool { return s.now.Encoder.LearnsFrom() == encoders.FromPatches }
+
+func imagesPreset(s situation) []train.Config {
+	return []train.Config{train.Images(&dataset.Set{Labels: make([]string, s.samples)})}
+}
+
+// openToImages says that the images are large enough, and that the user's settings suit any kind of model.
+func openToImages(s situation) bool {
+	const smallestSide = 8
+	g := s.given
+	general := train.Config{
+		Missing: g.Missing, Seed: g.Seed,
+		Classifier: train.Classifier{ClassWeight: g.Classifier.ClassWeight, Unbounded: g.Classifier.Unbounded},
+	}
+	stages := stagesUpTo(train.StageClassifier)
+	isOpen := !s.keepEncoder && !s.keepFeatures && keyOf(g, stages) == keyOf(general, stages)
+	saved, err := encoders.Parse(encoders.Patches().Name()) // A program's own encoder may have taken that name.
+	return s.side() >= smallestSide && isOpen && err == nil && saved.LearnsFrom() == encoders.FromPatches
+}
+
+// rough is an encoder of images without its long stages, each of which would only add to its accuracy.
+func rough(c train.Config) train.Config {
+	c.Atoms = 16
+	c.Mirror = train.Unmirrored
+	c.Update = train.Update{Skip: true}
+	return c
+}
+
+// manyImages are those for which train.Images changes its recipe.
+func manyImages(s situation) bool { return s.samples > classifiers.GP().Properties().ExactRows }
