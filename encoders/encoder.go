@@ -40,7 +40,7 @@ type Defaults struct {
 	Principal bool
 	// Images says that the encoder reads [graph.Encoding.Images], and has its dictionaries learned from what it gives
 	// [graph.Encoding.Dictionary]. Its pixels are not scaled, and its code is principal directions, as with Principal.
-	// The other fields then default to the values of [Patches]: evidence, 100 Steps, a Batch of 200, a Step of 0.25,
+	// The other fields then default to the values of [Patches]: evidence, 100 Steps, a Batch of 320, a Step of 0.2,
 	// and those in brackets below.
 	Images bool
 	// Beta1 and Beta2 are the decays of Adam's moments. Default: 0.9 and 0.999 [0.8 and 0.95].
@@ -106,8 +106,8 @@ func (d Defaults) forImages() Defaults {
 	if d.Passes == 0 {
 		d.Steps = cmp.Or(d.Steps, 100)
 	}
-	d.Batch = cmp.Or(d.Batch, 200)
-	d.Step = cmp.Or(d.Step, 0.25)
+	d.Batch = cmp.Or(d.Batch, 320)
+	d.Step = cmp.Or(d.Step, 0.2)
 	d.Beta1 = cmp.Or(d.Beta1, 0.8)
 	d.Beta2 = cmp.Or(d.Beta2, 0.95)
 	d.KernelPace = cmp.Or(d.KernelPace, 0.07)
