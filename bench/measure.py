@@ -20,6 +20,7 @@ from running import PROJECT, Folders, run
 
 SECTIONS: dict[str, Callable[[Folders], None]] = {
     "suite": results.small_sets,
+    "network": results.beside_the_network,
     "images": results.images,
     "lengths": results.code_lengths,
     "usps": results.usps_tables,

@@ -124,6 +124,7 @@ def student_torch() -> None:
 
 
 PROCESS_SIGNALS, PROCESS_TARGETS = SIGNALS[:1000], CLASSES[:1000] - CLASSES[:1000].mean(axis=0)
+IMAGES = RANDOM.random((200, 3, 32, 32))
 
 
 def evidence_numpy() -> None:
@@ -158,6 +159,47 @@ def evidence_torch() -> None:
     root = torch.linalg.cholesky(torch.exp(-distances) * (distances + 1) + 0.1 * torch.eye(len(codes)))
     misfit = torch.sum(targets * torch.cholesky_solve(targets, root))
     (-torch.log(misfit) / 2 - torch.log(torch.diag(root)).mean()).backward()
+
+
+def patches_by_torch(precision: str) -> None:
+    """The evidence of 200 colour images of 32×32 through two layers of patches, with the whitening folded in."""
+    import torch
+    from torch.nn.functional import avg_pool2d, conv2d, pad
+
+    torch.set_num_threads(1)
+    dtype = getattr(torch, precision)
+    images = torch.from_numpy(IMAGES).to(dtype)
+    shapes = (16, 3, 5, 5), (16, 1, 1), (64, 32, 3, 3), (64, 1, 1)
+    first, first_bias, second, second_bias = (torch.rand(shape, dtype=dtype, requires_grad=True) for shape in shapes)
+
+    def with_margin(x, margin):
+        return pad(x, [margin] * 4, mode="replicate").contiguous(memory_format=torch.channels_last)
+
+    def pool(r, bias, cells):
+        both = torch.cat([r - bias, -r - bias], 1).relu().permute(0, 2, 3, 1)
+        count, side, _, channels = both.shape
+        places = (torch.arange(side, dtype=dtype) + 0.5) * cells / side - 0.5
+        weights = (-2 * (places - torch.arange(cells)[:, None]).square()).softmax(1)
+        lines = weights @ both.reshape(count, side, side * channels)
+        pooled = weights @ lines.reshape(count * cells, side, channels)
+        return (pooled.reshape(count, cells, cells, channels).permute(0, 3, 1, 2) + 1e-3).sqrt()
+
+    images = with_margin(images, 2)
+    variances = avg_pool2d(images.square().mean(1, True), 5, 1) - avg_pool2d(images.mean(1, True), 5, 1).square()
+    middle = pool(conv2d(images, first - 0.5) * (75 * variances + 3).rsqrt(), first_bias, 11)
+    codes = pool(conv2d(with_margin(middle, 1), second - 0.5), second_bias, 4).flatten(1)
+    distances = torch.cdist(codes, codes) / codes.var(0).sum().sqrt()
+    root = torch.linalg.cholesky(torch.exp(-distances) * (distances + 1) + 0.1 * torch.eye(200))
+    targets = torch.eye(10, dtype=dtype).repeat(20, 1) - 0.1
+    (torch.sum(targets * torch.cholesky_solve(targets, root)).log() / 2 + root.diag().log().mean()).backward()
+
+
+def patches_torch64() -> None:
+    patches_by_torch("float64")
+
+
+def patches_torch32() -> None:
+    patches_by_torch("float32")
 
 
 def omp_sklearn() -> None:
@@ -196,6 +238,7 @@ def main() -> None:
         ("./objectives", "BenchmarkQMIGradientUSPS", {qmi_numpy: "numpy", qmi_torch: "torch"}, {}),
         ("./objectives", "BenchmarkStudentGradientUSPS", {student_numpy: "numpy", student_torch: "torch"}, {}),
         ("./objectives", "BenchmarkEvidenceGradient", {evidence_numpy: "numpy", evidence_torch: "torch"}, {}),
+        ("./encoders", "BenchmarkPatchGradient", {patches_torch64: "torch", patches_torch32: "torch"}, {}),
         ("./sparse", "BenchmarkOMPUSPS", {dgemm: "numpy", omp_spams: "spams"}, {omp_sklearn: "sklearn"}),
         ("./internal/linalg", "BenchmarkEigen1500", {eigen_lapack: "numpy"}, {}),
         ("./sparse", "BenchmarkLassoUSPS", {dgemm: "numpy", lasso_spams: "spams"}, {lasso_sklearn: "sklearn"}),

@@ -1,5 +1,6 @@
 """The sections of bench/measure.py that measure accuracy."""
 import json
+import sys
 from pathlib import Path
 from statistics import mean
 
@@ -26,6 +27,22 @@ def small_sets(folders: Folders) -> None:
         sources.append(":".join([str(folders.find(file)), *columns]))
     presets = ("quick", "auto", "best", "quick --iterations 0", "quick --iterations 0 --objective qmi")
     script("bench/suite.py", folders.work, *sources, *(f"--setting=--preset {preset}" for preset in presets))
+
+
+def beside_the_network(folders: Folders) -> None:
+    """Each set is NAME.train.npz and NAME.test.npz, as bench/network.py reads them."""
+    one_layer = "--encoder patches:first=4:second=0 --iterations 0 --atoms"
+    settings = ("quick", "images --iterations 0", "images", "auto", f"images {one_layer} 4", f"images {one_layer} 128")
+    print_header("Data", "Network", *settings)
+    for name in "cifar10", "eurosat", "caltech", "scenes", "fashion", "usps", "full":
+        train, test = folders.find(f"{name}.train.npz"), folders.find(f"{name}.test.npz")
+        extra = {"usps": ["--no-mirror"], "full": ["--steps=8000"]}.get(name, [])
+        runs = [run(sys.executable, PROJECT / "bench/network.py", train, test, *extra)]
+        color = name in ("cifar10", "eurosat", "caltech", "full")
+        for setting in settings[:3] if name == "full" else settings:
+            flags = f"--preset {setting} --color={color} --baselines=false --threads 1"
+            runs.append(itdl("train", train, "--test", test, "-o", folders.work / "model.itdl", flags=flags))
+        print_row(name, *(f"{done.percent():.2f} in {done.cpu_seconds:.0f} s" for done in runs))
 
 
 def images(folders: Folders) -> None:

@@ -57,11 +57,11 @@ func (l Layer) Respond(e *graph.Encoding, images graph.Images) (pool func(rows, 
 // filters has a column for each atom, with the whitening folded in. They apply to a patch less the mean one.
 func (l Layer) filters(e *graph.Encoding, sample graph.Expr) (filters, mean graph.Expr) {
 	const tiny = 1e-100 // for patches that are all alike
-	count, entries := sample.Dims()
+	count, _ := sample.Dims()
 	mean = e.Statistic(l.Name+".mean", sample.ColumnMeans())
 	centered := sample.Sub(mean)
 	covariance := centered.T().Mul(centered).Scale(1 / float64(count))
-	ridge := covariance.Trace().Scale(l.Ridge / float64(entries)).AddConst(tiny)
+	ridge := centered.Square().Mean().Scale(l.Ridge).AddConst(tiny)
 	whitener := e.Statistic(l.Name+".whitener", covariance.AddDiagonal(ridge).MatrixInverseSqrt())
 	atoms := e.Dictionary(l.Name, centered.Mul(whitener), l.Atoms)
 	filters = whitener.Mul(atoms.UnitRows().T())

@@ -22,8 +22,8 @@ const (
 // and grid, the cells each way that the last layer is pooled over, which at 0 is chosen by validation.
 func Patches() Encoder {
 	parameters := []objectives.Parameter{
-		{Name: "first", Default: 16, Min: 1, Max: 1024, Whole: true},
-		{Name: "second", Default: 64, Max: 4096, Whole: true},
+		{Name: "first", Default: 16, Min: 1, Max: 256, Whole: true},
+		{Name: "second", Default: 64, Max: 1024, Whole: true},
 		{Name: "grid", Max: 16, Whole: true},
 	}
 	return Declare(Tunable("patches", parameters, patches), Defaults{Images: true})

@@ -33,7 +33,8 @@ func (b *Blocks) check(atoms int) error {
 	if _, err := checkedMatrix("selection: the blocks", b.Responses); err != nil {
 		return err
 	}
-	if rows, columns := b.Responses.Dims(); rows != len(b.Labels) || rows < 2 || columns%atoms != 0 || slices.Min(b.Labels) < 0 {
+	rows, columns := b.Responses.Dims()
+	if rows != len(b.Labels) || rows < 2 || columns%atoms != 0 || slices.Min(b.Labels) < 0 {
 		return fmt.Errorf("selection: blocks of %d×%d do not fit %d labels from 0 and %d atoms",
 			rows, columns, len(b.Labels), atoms)
 	}

@@ -49,7 +49,7 @@ func observe(t *testing.T, model *train.Model) golden {
 	test := digitRows(1597, 1797)
 	codes, codesErr := model.Encode(t.Context(), test.X)
 	rebuilt, rebuiltErr := model.Reconstruct(t.Context(), test.X)
-	if encoder := model.Config().Encoder; !encoder.IsLinear() && !encoder.IsPrincipal() { // It rebuilds nothing.
+	if !model.Config().Encoder.Rebuilds() {
 		rebuilt, rebuiltErr = mat.NewDense(1, 1, nil), nil
 	}
 	if err := errors.Join(codesErr, rebuiltErr); err != nil {
@@ -89,6 +89,12 @@ func goldenConfigs(t *testing.T) map[string]train.Config {
 		"v3-topk":      {Features: spec("pca:4"), Encoder: encoders.TopK(), Atoms: 12, Sparsity: 6, Update: train.Update{Iterations: 20}},
 		"v3-lista":     {Features: spec("pca:4"), Encoder: encoders.LISTA(), Atoms: 6, Sparsity: 3, Update: train.Update{Iterations: 20}},
 		"v3-baselines": {Features: spec("gray,pca:6"), Mode: train.Shared, Sparsity: 3, Baselines: true, DataFlags: []string{"--holdout=0.2"}},
+		"v4-patches": configOf(t, "encoder=patches:first=2:second=2 atoms=4 mirror=yes sparsity=3 iterations=2 "+
+			"classifier=gp baselines=true"),
+		"v4-given": {
+			Features: spec("pca:2"), Encoder: encoders.Threshold(), InitialAtoms: mat.NewDense(3, 2, []float64{1, 0, 1, 1, 0, 1}),
+			Sparsity: 2, Update: train.Update{Iterations: 2},
+		},
 		"v2-knn": {
 			Features: spec("random:6"), Mode: train.Shared, Sparsity: 3, Baselines: true, GaussianBaseline: true,
 			Classifier: train.Classifier{Kind: train.KNN, ClassWeight: train.Balanced},

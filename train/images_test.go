@@ -88,7 +88,8 @@ func TestPatchesAreNotSureOfNoise(t *testing.T) {
 		return data
 	}
 	for _, classifier := range []string{"gp", "rbf"} {
-		model := fit(t, noise(300, 1), smallImages(t, "encoder=patches:first=8:second=16:grid=4 iterations=60 mirror=no classifier="+classifier))
+		const settings = "encoder=patches:first=8:second=16:grid=4 iterations=60 mirror=no classifier="
+		model := fit(t, noise(300, 1), smallImages(t, settings+classifier))
 		probabilities, err := model.Probabilities(t.Context(), noise(200, 2).X)
 		if err != nil {
 			t.Fatal(err)

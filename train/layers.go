@@ -199,11 +199,14 @@ func (l layers) selectIfItPays(
 	}
 	if !isAsked {
 		pays, err := selected.beats(ctx, l, others)
+		if err != nil {
+			return l, err
+		}
 		count, _ := candidates.Dims()
-		if err != nil || !pays {
+		if !pays {
 			j.note(fmt.Sprintf("chose to learn the %d atoms directly, since selecting them among %d did no better",
 				first.Atoms, count))
-			return l, err
+			return l, nil
 		}
 		j.note(fmt.Sprintf("chose to select the %d atoms among %d, which did better than learning them directly",
 			first.Atoms, count))
@@ -214,7 +217,9 @@ func (l layers) selectIfItPays(
 }
 
 // selectAmong runs ITDS where the first dictionary is all its candidates.
-func (l layers) selectAmong(ctx context.Context, first graph.DictionaryRequest, images *samples) (*selection.Result, error) {
+func (l layers) selectAmong(
+	ctx context.Context, first graph.DictionaryRequest, images *samples,
+) (*selection.Result, error) {
 	j := l.job
 	all, err := l.patchesOf(first)
 	if err != nil {

@@ -64,7 +64,9 @@ func (l layers) respond(ctx context.Context, images *samples) (*mat.Dense, error
 
 func forProcess(responses *mat.Dense, images *samples) classify.Samples {
 	weights := classify.ClassWeights(images.labels, images.classes, false)
-	return classify.Samples{X: responses, Labels: images.labels, Groups: images.groups, Classes: images.classes, Weights: weights}
+	return classify.Samples{
+		X: responses, Labels: images.labels, Groups: images.groups, Classes: images.classes, Weights: weights,
+	}
 }
 
 // leaveOutError is the squared error of the scores that each image gets from the others.
@@ -136,7 +138,8 @@ func (l layers) mirrors(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	machine, err := gp.Fit(ctx, forProcess(responses, kept), classify.Settings{RelativeGamma: imagesGamma, C: imagesC, Seed: j.Seed})
+	settings := classify.Settings{RelativeGamma: imagesGamma, C: imagesC, Seed: j.Seed}
+	machine, err := gp.Fit(ctx, forProcess(responses, kept), settings)
 	if err != nil {
 		return false, err
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/update/internal/climb"
 )
 
@@ -90,7 +91,7 @@ func (a *ascent) run(ctx context.Context, all task) (*Result, error) {
 	if err := a.anneal(ctx, sigma); err != nil {
 		return nil, err
 	}
-	return a.result(whole)
+	return a.result(ctx, whole)
 }
 
 func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
@@ -103,7 +104,7 @@ func (a *ascent) compile(t task, start origin) (*graph.Program, error) {
 	return graph.Compile(formula, data, a.projection.length(), graph.Fused)
 }
 
-func (a *ascent) result(t task) (*Result, error) {
+func (a *ascent) result(ctx context.Context, t task) (*Result, error) {
 	x := a.point.X
 	if a.trace.Kept = a.steps; a.holdout != nil {
 		x, a.trace.Kept = a.holdout.best, a.holdout.bestStep
@@ -112,7 +113,11 @@ func (a *ascent) result(t task) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := a.projection.result(t, a.Settings, a.surface.phi(slices.Clone(x)), a.surface.values(x))
+	var result *Result
+	err = parallel.Await(ctx, func() (err error) { // Principal directions may take seconds.
+		result, err = a.projection.result(t, a.Settings, a.surface.phi(slices.Clone(x)), a.surface.values(x))
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -42,26 +42,17 @@ func (p principalDirections) result(t task, s Settings, _ *mat.Dense, learned gr
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Learned: learned}
-	if len(requests.Dictionaries) > 0 {
-		r.Atoms = unitRows(learned[requests.Dictionaries[0].Name])
-		r.Phi, err = p.of(linalg.Centered(responses), s.Seed)
-		return r, err
-	}
-	r.Phi, err = p.of(linalg.Centered(responses), s.Seed)
-	if err == nil {
-		r.fitDecoder(t.signals(), linalg.Mul(responses, r.Phi))
-	}
-	return r, err
-}
-
-// of returns the directions of centred responses, as columns.
-func (p principalDirections) of(centered *mat.Dense, seed uint64) (*mat.Dense, error) {
-	directions, err := linalg.PrincipalDirections(centered, p.most, seed)
+	directions, err := linalg.PrincipalDirections(linalg.Centered(responses), p.most, s.Seed)
 	if err != nil {
 		return nil, err
 	}
-	return linalg.Transposed(directions), nil
+	r := &Result{Phi: linalg.Transposed(directions), Learned: learned}
+	if len(requests.Dictionaries) > 0 {
+		r.Atoms = unitRows(learned[requests.Dictionaries[0].Name])
+	} else {
+		r.fitDecoder(t.signals(), linalg.Mul(responses, r.Phi))
+	}
+	return r, nil
 }
 
 // fitDecoder finds the atoms that best rebuild the signals. The codes are uncorrelated, so each atom is a regression

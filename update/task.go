@@ -17,7 +17,7 @@ import (
 // task is a problem's checked data, whose rows can be picked.
 type task struct {
 	source         *mat.Dense
-	rows           []int      // the task's among those of the source, which are copied only when they are read; nil if it has all
+	rows           []int      // its own among the source's, copied only when they are read; nil if it has all
 	dictionary     *mat.Dense // may be nil
 	learned        graph.Learned
 	width, height  int
@@ -40,7 +40,8 @@ func newTask(p Problem) (task, error) {
 		source: signals, side: p.Side, labels: p.Labels, groups: p.Groups, copies: p.Copies,
 		learned: p.Learned, width: p.Width, height: p.Height, mirrored: p.Mirrored, unseen: p.Unseen,
 	}
-	if len(t.unseen) > 0 && (!slices.IsSorted(t.unseen) || t.unseen[0] < 0 || slices.Max(t.unseen) >= rows || len(t.unseen) >= rows) {
+	isOutside := func(row int) bool { return row < 0 || row >= rows }
+	if !slices.IsSorted(t.unseen) || slices.ContainsFunc(t.unseen, isOutside) || len(t.unseen) >= max(1, rows) {
 		return task{}, fmt.Errorf("the unseen rows must ascend from 0 to %d, and leave some", rows-1)
 	}
 	if t.labels == nil {

@@ -68,7 +68,9 @@ func (t *kernelTrainer) search(ctx context.Context, data Samples, settings Setti
 }
 
 // validate returns the best of the costs at one γ.
-func (t *kernelTrainer) validate(ctx context.Context, data Samples, folds [][]int, gamma float64, costs []float64) (kernelChoice, error) {
+func (t *kernelTrainer) validate(
+	ctx context.Context, data Samples, folds [][]int, gamma float64, costs []float64,
+) (kernelChoice, error) {
 	scores := make([]score, len(costs))
 	for _, held := range folds {
 		path, err := t.train(ctx, data, held, gamma, costs)

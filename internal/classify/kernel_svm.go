@@ -113,11 +113,14 @@ type kernelSolution struct {
 }
 
 // train solves all pairs without the held rows, for each of the ascending costs.
-func (t *kernelTrainer) train(ctx context.Context, data Samples, held []int, gamma float64, costs []float64) ([]kernelSolution, error) {
+func (t *kernelTrainer) train(
+	ctx context.Context, data Samples, held []int, gamma float64, costs []float64,
+) ([]kernelSolution, error) {
 	members, pairs := data.membersWithout(held), classPairs(data.Classes)
 	path := make([]kernelSolution, len(costs))
 	for i, c := range costs {
-		path[i] = kernelSolution{c, gamma, mat.NewDense(len(data.Labels), data.Classes, nil), make([]float64, len(pairs)), make([]bool, len(pairs))}
+		coefficients := mat.NewDense(len(data.Labels), data.Classes, nil)
+		path[i] = kernelSolution{c, gamma, coefficients, make([]float64, len(pairs)), make([]bool, len(pairs))}
 	}
 	return path, parallel.Try(ctx, len(pairs), func(pair int) (err error) {
 		defer t.meter.step()

@@ -115,7 +115,8 @@ func (model *KernelSVM) solveLowRank(
 	}
 	pairs := classPairs(data.Classes)
 	model.Vectors = store.Matrix{Dense: mat.NewDense(len(model.Labels), data.features(), entries)}
-	model.Coefficients, model.Bias = store.Matrix{Dense: mat.NewDense(len(model.Labels), data.Classes, nil)}, make([]float64, len(pairs))
+	model.Coefficients.Dense = mat.NewDense(len(model.Labels), data.Classes, nil)
+	model.Bias = make([]float64, len(pairs))
 	all := stratify.Complement(nil, len(model.Labels))
 	return parallel.Try(ctx, len(pairs), func(pair int) error {
 		defer progress.step()

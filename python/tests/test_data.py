@@ -146,3 +146,15 @@ def test_loaded_model_matches_numeric_columns_by_name(wine, tmp_path):
     for X in (frame.rename(columns={"c": "other"}), frame.to_numpy()[:, 1:]):
         with pytest.raises(ValueError, match="expects 13"):
             loaded.predict(X)
+
+
+def test_the_preset_images_takes_flat_images() -> None:
+    random = np.random.default_rng(0)
+    y = np.arange(80) % 2
+    waves = np.sin(1.3 * np.arange(8) + random.uniform(0, 7, (80, 1)))
+    images = np.where(y[:, None, None] == 0, waves[:, :, None], waves[:, None, :]) + random.normal(size=(80, 8, 8)) / 2
+    X = images.reshape(80, 64)
+    model = ITDLClassifier(preset="images", image_size="8x8", mirror="no", iterations=3).fit(X[:50], y[:50])
+    assert model.score(X[50:], y[50:]) > 0.9
+    assert model.atoms_.shape == (16, 25)
+    assert "--mirror no" in model.flags_
