@@ -135,7 +135,7 @@ func (s *search) settle(ctx context.Context, at int) error {
 	rounds := s.roundsFor(d, answers)
 	if len(entries) > 1 && len(rounds) > 0 && !s.isSettled(d) {
 		var err error
-		ranked, err = s.race(ctx, entries, rounds, d.margin, d.shortest)
+		ranked, err = s.race(ctx, entries, rounds, marginFor(d, answers), d.shortest)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -156,13 +156,27 @@ func (s *search) settle(ctx context.Context, at int) error {
 	return nil
 }
 
+// judgedOnce says that patches are among the answers for many images. Only all the images can tell,
+// and that is too slow to repeat.
+func judgedOnce(answers []situation) bool {
+	return manyImages(answers[0]) && slices.ContainsFunc(answers, onPatches)
+}
+
+// marginFor asks for a clear lead where one split decides.
+func marginFor(d decision, answers []situation) float64 {
+	if judgedOnce(answers) {
+		return dropMargin
+	}
+	return d.margin
+}
+
 func (s *search) roundsFor(d decision, answers []situation) []round {
 	const tenths = 10
 	rounds := s.rounds(slices.ContainsFunc(answers, hasCopies))
 	switch {
 	case len(rounds) == 0:
 		return nil
-	case manyImages(s.situation) && slices.ContainsFunc(answers, onPatches): // Only all the images can tell.
+	case judgedOnce(answers):
 		return []round{{splits: s.folds(tenths, s.Seed)[:1]}}
 	case d.splits > 0:
 		first := rounds[0].splits

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write testdata/patches.json: the encoder patches, its statistics and its gradients by PyTorch, from stored patches."""
+"""Write testdata/patches.json: the encoder patches, its statistics and gradients by PyTorch, from stored patches."""
 
 import json
 from pathlib import Path

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/itdl-go/itdl/compare"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/train"
 )
@@ -85,16 +86,20 @@ func (s *split) trySingleChanges(ctx context.Context) error {
 	return err
 }
 
-// search runs --preset auto on the study's searchFeatures, and the baselines on the signals that it chooses.
+// search runs --preset auto on the study's searchFeatures, and the baselines on the signals of its compact choice.
 func (s *split) search(ctx context.Context) error {
 	began := time.Now()
-	best, err := s.choose(ctx, train.Config{})
-	compact := best
-	if err == nil && best.Config.Mode != train.Shared {
-		compact, err = s.choose(ctx, train.Config{Mode: train.Shared, Features: best.Config.Features, Scaling: best.Config.Scaling})
-	}
+	best, err := s.choose(ctx, compare.Auto{})
 	if err != nil {
 		return err
+	}
+	compact, err := s.chooseCompact(ctx, best)
+	if err != nil {
+		return err
+	}
+	onFeatures := best.Config
+	if onPatches(best) {
+		onFeatures = compact.Config
 	}
 	chosen := func(name string, choice *compare.Choice, skip bool) method {
 		config := choice.Config
@@ -102,18 +107,19 @@ func (s *split) search(ctx context.Context) error {
 		if config.Progress = nil; skip {
 			config.Update.Skip, description = true, description+"; no update"
 		}
-		return row(name, compare.Candidate{Name: description, Method: compare.Train(config)})
+		m := row(name, compare.Candidate{Name: description, Method: compare.Train(config)})
+		m.features = config.Features.String()
+		return m
 	}
 	methods := []method{chosen("itdl-best", best, false), chosen("itdl-compact", compact, false), chosen("itds-best", best, true)}
-	if best.Config.Augment {
+	if onFeatures.Augment {
 		config := train.Config{
-			Features: best.Config.Features, Scaling: best.Config.Scaling, Augment: true,
+			Features: onFeatures.Features, Scaling: onFeatures.Scaling, Augment: true,
 			Classifier: train.Classifier{Kind: train.RBF},
 		}
-		methods = append(methods, row("gaussian-svm-warps", compare.Candidate{Name: "plain rbf, warps", Method: compare.Plain(config)}))
-	}
-	for i := range methods {
-		methods[i].features = best.Config.Features.String()
+		warps := row("gaussian-svm-warps", compare.Candidate{Name: "plain rbf, warps", Method: compare.Plain(config)})
+		warps.features = config.Features.String()
+		methods = append(methods, warps)
 	}
 	if err := s.score(ctx, s.searchFeatures, time.Since(began).Seconds(), methods...); err != nil {
 		return err
@@ -124,22 +130,40 @@ func (s *split) search(ctx context.Context) error {
 	}
 	signals := s.searchFeatures
 	if signals == pixelsAsRead {
-		signals = featureSet{steps: best.Config.Features.String(), scaling: best.Config.Scaling}
+		signals = featureSet{steps: onFeatures.Features.String(), scaling: onFeatures.Scaling}
 	}
 	return s.score(ctx, signals, 0, methods...)
 }
 
-func (s *split) choose(ctx context.Context, fixed train.Config) (*compare.Choice, error) {
+func onPatches(choice *compare.Choice) bool {
+	return choice.Config.Encoder.LearnsFrom() == encoders.FromPatches
+}
+
+// chooseCompact has shared atoms on the best choice's signals. Patches leave it none, so it then chooses its own.
+func (s *split) chooseCompact(ctx context.Context, best *compare.Choice) (*compare.Choice, error) {
+	switch {
+	case onPatches(best):
+		return s.choose(ctx, compare.Auto{Config: train.Config{Mode: train.Shared}})
+	case best.Config.Mode == train.Shared:
+		return best, nil
+	default:
+		fixed := train.Config{Mode: train.Shared, Features: best.Config.Features, Scaling: best.Config.Scaling}
+		return s.choose(ctx, compare.Auto{Config: fixed, KeepFeatures: true})
+	}
+}
+
+func (s *split) choose(ctx context.Context, auto compare.Auto) (*compare.Choice, error) {
 	v, err := s.view(ctx, s.searchFeatures)
 	if err != nil {
 		return nil, err
 	}
 	s.begin("search")
 	if s.searchFeatures != pixelsAsRead { // They are scaled already.
-		fixed.Scaling = features.Unscaled
+		auto.Config.Scaling = features.Unscaled
 	}
-	fixed.Seed, fixed.Progress = s.seed, func(p train.Progress) { s.Progress(p.Done, p.Total) }
-	choice, err := compare.Auto{Config: fixed, KeepFeatures: fixed.Mode != ""}.Choose(ctx, v.training.set())
+	auto.Config.Seed = s.seed
+	auto.Config.Progress = func(p train.Progress) { s.Progress(p.Done, p.Total) }
+	choice, err := auto.Choose(ctx, v.training.set())
 	if err != nil {
 		return nil, err
 	}
