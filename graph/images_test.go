@@ -141,27 +141,33 @@ func twoLayers(between func(*graph.Encoding, graph.Expr) graph.Expr, grid int) g
 
 func weighedCodes(g *graph.Graph) graph.Expr { return weigh(g, g.Codes().Asinh()) }
 
+func matchesDenseOnEveryPath(t *testing.T, data graph.Data) *graph.Program {
+	t.Helper()
+	want, _, wanted, err := compile(t, weighedCodes, data, 1, graph.Dense).Gradients(nil, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	program := compile(t, weighedCodes, data, 1, graph.Fused)
+	simd.EachPath(func(path string) {
+		value, _, gradients, err := program.Gradients(nil, 1)
+		if err != nil || !(math.Abs(value/want-1) < 1e-10) {
+			t.Fatalf("on %s: the value is %v, not %v: %v", path, value, want, err)
+		}
+		for name, gradient := range wanted {
+			if off := graph.RelativeError(gradients[name], gradient); !(off < 1e-10) {
+				t.Errorf("on %s: the gradient by %s is off by %g", path, name, off)
+			}
+		}
+	})
+	return program
+}
+
 func TestPassesOverImagesMatchTheDenseEngineAndFiniteDifferences(t *testing.T) {
 	for name, between := range betweenLayers {
 		for _, size := range [][2]int{{1, 2}, {7, 1}, {75, 2}} { // The last is large enough for repeats within a kernel.
 			t.Run(fmt.Sprint(name, size), func(t *testing.T) {
 				data := imageData(size[0], 6, 5, 2, twoLayers(between, size[1]))
-				want, _, wanted, err := compile(t, weighedCodes, data, 1, graph.Dense).Gradients(nil, 1)
-				if err != nil {
-					t.Fatal(err)
-				}
-				program := compile(t, weighedCodes, data, 1, graph.Fused)
-				simd.EachPath(func(path string) {
-					value, _, gradients, err := program.Gradients(nil, 1)
-					if err != nil || !(math.Abs(value/want-1) < 1e-10) {
-						t.Fatalf("on %s: the value is %v, not %v: %v", path, value, want, err)
-					}
-					for name, gradient := range wanted {
-						if off := graph.RelativeError(gradients[name], gradient); !(off < 1e-10) {
-							t.Errorf("on %s: the gradient by %s is off by %g", path, name, off)
-						}
-					}
-				})
+				program := matchesDenseOnEveryPath(t, data)
 				if size[0] == 7 {
 					if err := program.CheckGradient(nil, 1); err != nil {
 						t.Error(err)

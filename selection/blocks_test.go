@@ -32,7 +32,10 @@ func blockInformation(b *selection.Blocks, atoms []int) (mean float64) {
 		for j := atom; j < 18; j += 6 {
 			column := mat.Col(nil, j, b.Responses)
 			variance += stat.PopVariance(column, nil)
-			squared.Apply(func(i, k int, sum float64) float64 { return sum + math.Pow(column[i]-column[k], 2) }, squared)
+			squared.Apply(func(i, k int, sum float64) float64 {
+				gap := column[i] - column[k]
+				return sum + gap*gap
+			}, squared)
 		}
 	}
 	for i, class := range b.Labels {
