@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -73,17 +71,6 @@ func (c *console) beginStage(name string) {
 	c.stage = name
 	c.began = time.Now()
 	c.lastLine = c.began
-}
-
-// freeLargeGarbage keeps the matrices that a stage has left behind from adding to the next one's peak.
-// A small heap is better kept, since fresh pages take time.
-func freeLargeGarbage() {
-	const large = 128 << 20
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	if stats.HeapSys-stats.HeapReleased > large+uint64(len(ballast)) {
-		debug.FreeOSMemory()
-	}
 }
 
 func (c *console) endStage() {
