@@ -28,7 +28,8 @@ func TestThresholdByHand(t *testing.T) {
 func TestParse(t *testing.T) {
 	for text, want := range map[string]string{
 		"linear": "linear", "Threshold:0.6": "threshold", "threshold:start=1:noise=0": "threshold:noise=0:start=1",
-		"relu":              `unknown encoder "relu"; choose from linear, threshold, topk, lista, columns, or use a program that adds it with encoders.Register`,
+		"relu": `unknown encoder "relu"; choose from linear, threshold, topk, lista, columns, patches, ` +
+			`or use a program that adds it with encoders.Register`,
 		"linear:1":          `encoder linear: "1": it has no parameters`,
 		"threshold:start=9": `encoder threshold: start is "9": it must be a number from -3 to 3`,
 	} {

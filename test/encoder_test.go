@@ -39,7 +39,7 @@ func TestEveryCommandTakesOrRefusesAThresholdModel(t *testing.T) {
 		t.Error("the report does not describe the encoder")
 	}
 	s.refuses(1, "reconstruct m.itdl test.csv -o out.npy", "do not rebuild a sample")
-	s.refuses(2, "export m.itdl -o out.npy --part proxies", "phi, bias, encoder.thresholds, weights")
+	s.refuses(2, "export m.itdl -o out.npy --part proxies", "phi, origins, bias, encoder.thresholds, weights")
 	s.refuses(2, "train train.csv -o m.itdl --encoder threshold --preset paper", "needs the linear encoder")
 }
 
