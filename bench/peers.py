@@ -184,10 +184,13 @@ def patches_by_torch(precision: str) -> None:
         pooled = weights @ lines.reshape(count * cells, side, channels)
         return (pooled.reshape(count, cells, cells, channels).permute(0, 3, 1, 2) + 1e-3).sqrt()
 
-    images = with_margin(images, 2)
-    variances = avg_pool2d(images.square().mean(1, True), 5, 1) - avg_pool2d(images.mean(1, True), 5, 1).square()
-    middle = pool(conv2d(images, first - 0.5) * (75 * variances + 3).rsqrt(), first_bias, 11)
-    codes = pool(conv2d(with_margin(middle, 1), second - 0.5), second_bias, 4).flatten(1)
+    def encode(part):
+        part = with_margin(part, 2)
+        variances = avg_pool2d(part.square().mean(1, True), 5, 1) - avg_pool2d(part.mean(1, True), 5, 1).square()
+        middle = pool(conv2d(part, first - 0.5) * (75 * variances + 3).rsqrt(), first_bias, 11)
+        return pool(conv2d(with_margin(middle, 1), second - 0.5), second_bias, 4).flatten(1)
+
+    codes = torch.cat([encode(part) for part in images.split(25)])  # These stay in the cache.
     distances = torch.cdist(codes, codes) / codes.var(0).sum().sqrt()
     root = torch.linalg.cholesky(torch.exp(-distances) * (distances + 1) + 0.1 * torch.eye(200))
     targets = torch.eye(10, dtype=dtype).repeat(20, 1) - 0.1
