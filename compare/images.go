@@ -19,15 +19,18 @@ func imagesPreset(s situation) []train.Config {
 // openToImages says that the images are large enough, and that the user's settings suit any kind of model.
 func openToImages(s situation) bool {
 	const smallestSide = 8
+	if s.side() < smallestSide || s.keepEncoder || s.keepFeatures {
+		return false
+	}
 	g := s.given
 	general := train.Config{
 		Missing: g.Missing, Seed: g.Seed,
 		Classifier: train.Classifier{ClassWeight: g.Classifier.ClassWeight, Unbounded: g.Classifier.Unbounded},
 	}
 	stages := stagesUpTo(train.StageClassifier)
-	isOpen := !s.keepEncoder && !s.keepFeatures && keyOf(g, stages) == keyOf(general, stages)
+	isOpen := keyOf(g, stages) == keyOf(general, stages)
 	saved, err := encoders.Parse(encoders.Patches().Name()) // A program's own encoder may have taken that name.
-	return s.side() >= smallestSide && isOpen && err == nil && saved.LearnsFrom() == encoders.FromPatches
+	return isOpen && err == nil && saved.LearnsFrom() == encoders.FromPatches
 }
 
 // rough is an encoder of images without its long stages, each of which would only add to its accuracy.
