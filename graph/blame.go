@@ -5,19 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
-	"gorgonia.org/tensor"
 
 	"github.com/itdl-go/itdl/internal/linalg"
 )
-
-// operands lists what a node's operation is applied to, in order.
-func operands(node *gorgonia.Node) []*gorgonia.Node {
-	var nodes []*gorgonia.Node
-	for from := node.Graph().From(node.ID()); from.Next(); {
-		nodes = append(nodes, from.Node().(*gorgonia.Node))
-	}
-	return nodes
-}
 
 // replay holds the values of nodes. A machine drops them, so after a failure they are computed again.
 type replay map[*gorgonia.Node]gorgonia.Value
@@ -36,50 +26,37 @@ func (r replay) value(node *gorgonia.Node) gorgonia.Value {
 
 // nonFinite returns the node's first NaN or infinity, if it has one.
 func (r replay) nonFinite(node *gorgonia.Node) (float64, bool) {
-	var entries []float64
-	switch value := r.value(node).(type) {
-	case *gorgonia.F64:
-		entries = []float64{float64(*value)}
-	case *tensor.Dense:
-		if value.Dtype() == tensor.Float64 {
-			entries = value.Float64s()
-		}
-	}
+	entries := linalg.Entries(r.matrix(node))
 	if at := linalg.FirstNonFinite(entries); at >= 0 {
 		return entries[at], true
 	}
 	return 0, false
 }
 
+func (r replay) matrix(node *gorgonia.Node) *mat.Dense {
+	return toMatrix(r.value(node), Expr{node: node})
+}
+
 // blame follows a result that is not finite back to the operation that made it of finite operands.
-func (r replay) blame(node *gorgonia.Node, where places) string {
+func (r replay) blame(node *gorgonia.Node) string {
+	var inputs []*mat.Dense
 	for _, operand := range operands(node) {
 		if _, found := r.nonFinite(operand); found {
-			return r.blame(operand, where)
+			return r.blame(operand)
 		}
+		inputs = append(inputs, r.matrix(operand))
 	}
 	value, _ := r.nonFinite(node)
-	if node.Op() == nil {
+	o := opOf(node)
+	if o == nil {
 		return fmt.Sprintf("a constant is %v", value)
 	}
-	if own, isOwn := node.Op().(*op); isOwn && own.explain != nil {
-		inputs := make([]*mat.Dense, len(own.inputs))
-		for i, input := range own.inputs {
-			inputs[i], _ = toMatrix(r.value(input.node), input)
-		}
-		return own.explain(inputs)
+	if o.explain != nil {
+		return o.explain(inputs)
 	}
-	text := fmt.Sprintf("%s gave %v", describe(node.Op()), value)
-	if line := where[node].String(); line != "" {
+	text := fmt.Sprintf("%s gave %v", o.blame, value)
+	if line := o.place.String(); line != "" {
 		text += " at " + line
 	}
 	return text
-}
-
-// describe is what an error calls an operation.
-func describe(operation gorgonia.Op) string {
-	if own, isOwn := operation.(*op); isOwn {
-		return own.blame
-	}
-	return fmt.Sprint("Gorgonia's ", operation)
 }

@@ -30,6 +30,8 @@ type Data struct {
 	Unprojected bool
 	// Learned gives learned matrices a value in place of their start. An Encoder needs [EncoderAtoms].
 	Learned Learned
+	// Seed decides what [Graph.Random] draws. Default: 0, a seed like any other.
+	Seed uint64
 }
 
 // Reads says what a formula asks of its data.
@@ -42,7 +44,13 @@ type Reads struct {
 	Mask bool
 	// Groups and Copies say that it asks which rows belong together.
 	Groups, Copies bool
+	// Random, Progress and State say that it uses those, and so changes from one step to the next.
+	// A draw in the start of a learned matrix does not count.
+	Random, Progress, State bool
 }
+
+// Changes says that the formula is another function in each step, which no line search can follow.
+func (r Reads) Changes() bool { return r.Random || r.Progress || r.State }
 
 // Reads says what the formula asks of its data.
 func (p *Program) Reads() Reads { return p.reads }
@@ -58,7 +66,12 @@ func (d Data) withLabels() Data {
 }
 
 // classes is p.
-func (d Data) classes() int { return slices.Max(d.Labels) + 1 }
+func (d Data) classes() int {
+	if len(d.Labels) == 0 {
+		return 0
+	}
+	return slices.Max(d.Labels) + 1
+}
 
 func (d Data) check() error {
 	rows, _ := d.Signals.Dims()

@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -29,7 +31,12 @@ func (p *Program) hold(phi mat.Matrix, sigma float64) (release func(), err error
 	g := p.value.g
 	g.anchors = anchors{}
 	release = func() { g.anchors = nil }
-	if _, err := p.Value(phi, sigma); err != nil {
+	if slices.ContainsFunc(p.value.machine.steps, func(s step) bool { return s.op != nil && s.op.held != nil }) {
+		_, err = p.Value(phi, sigma)
+	} else {
+		err = p.bind(p.value, phi, sigma)
+	}
+	if err != nil {
 		release()
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func (t *tape) dot() string {
 		return number
 	}
 	for i, output := range t.outputs {
-		name := t.outputName(i)
+		name := t.names[i]
 		if strings.Contains(name, " ") {
 			name = strconv.Quote(name)
 		}

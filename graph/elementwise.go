@@ -93,7 +93,7 @@ func (e Expr) binary(
 	}
 	return e.broadcast(name, other, func(a, b Expr) Expr {
 		if a.g.engine == Dense && stock != nil {
-			return a.g.Wrap(stock(a.node, b.node))
+			return a.g.Wrap(stock(a.Node(), b.Node()))
 		}
 		p := entrywise(name, simd.Map{Op: op, Scale: 1}, a, nil)
 		if gradients != nil {

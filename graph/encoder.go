@@ -1,7 +1,7 @@
 package graph
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -26,49 +26,32 @@ type Encoding struct {
 	g *Graph
 }
 
+// graph is an empty one for a zero Encoding, so that whatever is built on it fails.
+func (e *Encoding) graph() *Graph {
+	if e.g == nil {
+		e.g = new(Graph)
+	}
+	return e.g
+}
+
 // Signals is Y, N×n.
-func (e *Encoding) Signals() Expr { return e.g.signals }
+func (e *Encoding) Signals() Expr { return e.graph().signals }
 
 // Atoms is D, K×n, which starts as the whole dictionary and is trained.
-func (e *Encoding) Atoms() Expr { return e.g.atoms }
-
-// Noise is N×n. In a mini-batch of training it is new Gaussian noise, with the deviation of a typical feature.
-// Everywhere else it is zero. Added to the signals, it keeps an encoder from learning them by heart.
-func (e *Encoding) Noise() Expr {
-	if rows, features := e.g.signals.Dims(); e.g.noise.node == nil {
-		e.g.noise = e.g.constant("noise", mat.NewDense(rows, features, nil))
-	}
-	return e.g.noise
-}
-
-// SetNoise gives [Encoding.Noise] the N×n matrix that draw returns. It calls draw only if the encoder asks for noise.
-func (p *Program) SetNoise(draw func() *mat.Dense) error {
-	if p.value == nil {
-		return errClosed
-	}
-	if p.value.g.noise.node == nil {
-		return nil
-	}
-	rows, features := p.signals.Dims()
-	noise, err := checkedShape("noise", draw(), rows, features)
-	if err != nil {
-		return err
-	}
-	return errors.Join(gorgonia.Let(p.value.g.noise.node, toTensor(noise)), gorgonia.Let(p.gradient.g.noise.node, toTensor(noise)))
-}
+func (e *Encoding) Atoms() Expr { return e.graph().atoms }
 
 // Learned is [Graph.Learned], saved as "encoder." and the name.
 func (e *Encoding) Learned(name string, start Expr) Expr {
 	if encoderPrefix+name == EncoderAtoms {
-		return e.g.failf(`Learned: the name "atoms" is taken; Atoms is already trained`)
+		return e.graph().failf(`Learned: the name "atoms" is taken; Atoms is already trained`)
 	}
-	return e.g.learn(learned{name: encoderPrefix + name, start: start})
+	return e.graph().learn(learned{name: encoderPrefix + name, start: start})
 }
 
 // Measured is a matrix that measure computes once, from a draw of the training data: a column's quantiles, say. A model
 // saves it beside the learned ones, as "encoder." and the name, and nothing trains it. Labels may all be [Unlabeled].
 func (e *Encoding) Measured(name string, measure func(training Data) *mat.Dense) Expr {
-	g, saved := e.g, encoderPrefix+name
+	g, saved := e.graph(), encoderPrefix+name
 	if at := slices.IndexFunc(g.learned, func(l learned) bool { return l.name == saved }); at >= 0 {
 		return g.learned[at].input
 	}
@@ -87,22 +70,22 @@ func (e *Encoding) Measured(name string, measure func(training Data) *mat.Dense)
 // patches. It is computed once, before the update, and saved as a Measured matrix is. Nothing trains it.
 func (e *Encoding) Statistic(name string, value Expr) Expr {
 	if encoderPrefix+name == EncoderAtoms {
-		return e.g.failf(`Statistic: the name "atoms" is taken`)
+		return e.graph().failf(`Statistic: the name "atoms" is taken`)
 	}
-	return e.g.learn(learned{name: encoderPrefix + name, start: value, fixed: true})
+	return e.graph().learn(learned{name: encoderPrefix + name, start: value, fixed: true})
 }
 
 // Constant is [Graph.Constant].
-func (e *Encoding) Constant(m mat.Matrix) Expr { return e.g.Constant(m) }
+func (e *Encoding) Constant(m mat.Matrix) Expr { return e.graph().Constant(m) }
 
 // Identity is [Graph.Identity].
-func (e *Encoding) Identity(n int) Expr { return e.g.Identity(n) }
+func (e *Encoding) Identity(n int) Expr { return e.graph().Identity(n) }
 
 // Scalar is [Graph.Scalar].
-func (e *Encoding) Scalar(v float64) Expr { return e.g.Scalar(v) }
+func (e *Encoding) Scalar(v float64) Expr { return e.graph().Scalar(v) }
 
 // Wrap is [Graph.Wrap].
-func (e *Encoding) Wrap(node *gorgonia.Node, err error) Expr { return e.g.Wrap(node, err) }
+func (e *Encoding) Wrap(node *gorgonia.Node, err error) Expr { return e.graph().Wrap(node, err) }
 
 // encode builds the responses.
 func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
@@ -159,7 +142,7 @@ func (e Encoder) build(data Data) (*Graph, error) {
 		rows, features := data.Signals.Dims()
 		g.signals = g.input("Y", rows, features)
 		g.responses = g.encode(e, data.Learned[EncoderAtoms])
-		return g.responses.Err()
+		return cmp.Or(g.responses.Err(), g.lack)
 	})
 }
 
@@ -172,5 +155,14 @@ func (g *Graph) start(matrices []learned) (Learned, error) {
 	if err := gorgonia.Let(g.signals.node, toTensor(linalg.Dense(g.data.Signals))); err != nil {
 		return nil, err
 	}
-	return values, bind(matrices, values)
+	hasStarts := slices.ContainsFunc(matrices, func(l learned) bool { return values[l.name] == nil })
+	if hasStarts {
+		if err := setStep(Step{}, g); err != nil {
+			return nil, err
+		}
+	}
+	if err := bind(matrices, values); err != nil {
+		return nil, err
+	}
+	return values, setStep(Step{Progress: 1, Encoding: true}, g)
 }

@@ -14,14 +14,6 @@ type Expr struct {
 	err  error
 }
 
-// Node returns the Gorgonia node, or nil after an error. If Gorgonia then fails on the nil, the formula has e's error.
-func (e Expr) Node() *gorgonia.Node {
-	if e.err != nil && e.g != nil && e.g.root().dropped == nil {
-		e.g.root().dropped = e.err
-	}
-	return e.node
-}
-
 // Err returns the first error made in building e.
 func (e Expr) Err() error {
 	if e.err == nil && e.node == nil {
@@ -35,19 +27,7 @@ func (e Expr) Dims() (rows, columns int) {
 	if e.node == nil {
 		return 1, 1
 	}
-	switch shape := e.node.Shape(); len(shape) {
-	case 0:
-		return 1, 1
-	case 1:
-		return shape[0], 1
-	default:
-		return shape[0], shape[1]
-	}
-}
-
-// Apply applies a plain Gorgonia operation, as in x.Apply(gorgonia.Tanh).
-func (e Expr) Apply(operation func(*gorgonia.Node) (*gorgonia.Node, error)) Expr {
-	return e.then(func() Expr { return e.g.Wrap(operation(e.node)) })
+	return shape(e.node.Shape()).dims()
 }
 
 // then returns next(), unless e or another operand has failed.

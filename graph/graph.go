@@ -13,11 +13,12 @@
 // [Strips] does for any pairwise formula what the kernel product does here: it keeps the memory linear in N.
 //
 // [Compile] has Gorgonia differentiate the formula: each primitive operation has a hand-written
-// backward step, and Gorgonia composes them. The methods of Expr avoid the operations
-// that Gorgonia v0.9.18 gets wrong; [Expr.Apply] and [Graph.Wrap] mix in any other.
+// backward step, and Gorgonia composes them. The methods of Expr are such primitives.
+// [Expr.Apply] and [Graph.Wrap] mix in Gorgonia's own operations, and [Custom] makes a primitive of a Go function.
 package graph
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -41,6 +42,8 @@ const (
 	Dense
 )
 
+var errZeroGraph = errors.New("the Graph is empty; a formula gets its Graph from Compile, and an encoder its Encoding")
+
 // Graph offers a formula its inputs.
 type Graph struct {
 	nodes  *gorgonia.ExprGraph
@@ -51,31 +54,34 @@ type Graph struct {
 	variable                   Expr // phi, unless Orthonormal came between; empty if the data is Unprojected
 	responses                  Expr // what Φ multiplies: the signals, or an encoder's result
 	atoms                      Expr // an encoder's
-	noise                      Expr // an encoder's, built on demand
 	squaredNorms               Expr // built on demand
 	learned                    []learned
+	outputs                    []output
 	requests                   Requests        // an encoder's
 	intermediates              map[string]Expr // that its requests read
 	side                       map[string]Expr // the columns that the formula uses
+
+	noise, progress     Expr   // built on demand
+	draws, encoderDraws []Expr // of Random
 
 	reads        Reads
 	labeledOnly  bool  // the formula is within OnLabeled
 	visibleRows  []int // the labelled ones, while OnLabeled hides others
 	classesOfAll bool  // the formula read the labels outside OnLabeled
 
-	inputs          map[*gorgonia.Node]bool // all that this package made
-	named           int                     // inputs and primitives so far
-	strip           *Strip                  // set if this is the graph of a strip
-	open            *Graph                  // that of the strip whose formula is running
-	differentiating *op                     // the primitive whose backward step is being built
-	anchors         anchors                 // set during finite differences
+	stock           *stockOperations // built on demand
+	strays          []stray
+	terms           map[*gorgonia.Node][]Expr // of the gradient by each node
+	named           int                       // inputs and primitives so far
+	strip           *Strip                    // set if this is the graph of a strip
+	differentiating *op                       // the primitive whose backward step is being built
+	anchors         anchors                   // set during finite differences
 
 	stackHeights   map[int]bool // the numbers of rows that stacks of Images have
 	buffers        buffers
 	factorizations map[*gorgonia.Node]*factorization
 
-	places  places
-	lack    error // the formula asked for groups or copies that the data does not have
+	lack    error // fails the formula even if its value does not, as asking for groups that the data lacks does
 	dropped error // of the first failed expression whose Node the formula took
 }
 
@@ -84,8 +90,6 @@ func newGraph(engine Engine) *Graph {
 		nodes:          gorgonia.NewGraph(),
 		engine:         engine,
 		side:           map[string]Expr{},
-		inputs:         map[*gorgonia.Node]bool{},
-		places:         places{},
 		intermediates:  map[string]Expr{},
 		stackHeights:   map[int]bool{},
 		buffers:        buffers{},
@@ -102,7 +106,7 @@ func (g *Graph) offer(data Data, dims int) error {
 	if data.Encoder != nil {
 		g.responses = g.encode(data.Encoder, data.Learned[EncoderAtoms])
 	}
-	g.sigma = g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName("sigma")))
+	g.sigma = g.input("sigma")
 	if data.Unprojected {
 		g.phi = g.failf("the formula reads Φ, and this encoder has none until the update has ended")
 		g.codes = g.responses
@@ -152,13 +156,12 @@ func (g *Graph) Samples() int {
 	if g.visibleRows != nil {
 		return len(g.visibleRows)
 	}
-	return len(g.data.Labels)
+	return max(1, len(g.data.Labels)) // A zero Graph has none, and every expression of it fails.
 }
 
 // Scalar is the constant v.
 func (g *Graph) Scalar(v float64) Expr {
-	name := g.uniqueName(fmt.Sprintf("%.4g", v))
-	return g.own(gorgonia.NewScalar(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithValue(v)))
+	return g.input(g.uniqueName(fmt.Sprintf("%.4g", v))).let(mat.NewDense(1, 1, []float64{v}))
 }
 
 // Constant is a copy of m. Unlike gorgonia.NewConstant, it never merges with a constant that prints alike.
@@ -181,29 +184,6 @@ func (g *Graph) Identity(n int) Expr {
 	return g.constant("identity", mat.DenseCopyOf(mat.NewDiagDense(n, ones(n))))
 }
 
-// Wrap makes an Expr of a Gorgonia call's results: g.Wrap(gorgonia.Tanh(x.Node())).
-// A vector counts as a column, except that an entrywise operation lays it along the axis that it fits.
-func (g *Graph) Wrap(node *gorgonia.Node, err error) Expr {
-	if g.open != nil && node != nil && node.Graph() == g.open.nodes {
-		g = g.open
-	}
-	switch {
-	case node == nil && g.root().dropped != nil: // Gorgonia was given the nil node of a failed expression.
-		return Expr{g: g, err: g.root().dropped}
-	case err != nil:
-		return g.fail(err)
-	case node == nil:
-		return g.failf("Wrap: the node is nil")
-	case node.Shape().Dims() > 2:
-		return g.failf("Wrap: shape %v has more than two axes", node.Shape())
-	}
-	g.record(node)
-	if !node.IsScalar() && node.Shape().Dims() == 0 { // a tensor without axes
-		return reshape(Expr{g: g, node: node}, scalarShape)
-	}
-	return Expr{g: g, node: node}
-}
-
 func (g *Graph) ones(rows, columns int) Expr {
 	return g.constant("ones", mat.NewDense(rows, columns, ones(rows*columns)))
 }
@@ -212,18 +192,24 @@ func ones(count int) []float64 { return slices.Repeat([]float64{1}, count) }
 
 func (g *Graph) constant(name string, m *mat.Dense) Expr {
 	rows, columns := m.Dims()
-	e := g.input(g.uniqueName(name), rows, columns)
-	e.err = gorgonia.Let(e.node, toTensor(m))
+	return g.input(g.uniqueName(name), rows, columns).let(m)
+}
+
+// input is a matrix, or without dims a scalar. Gorgonia tells inputs apart by their names.
+func (g *Graph) input(name string, dims ...int) Expr {
+	if g.nodes == nil {
+		return g.fail(errZeroGraph)
+	}
+	node := gorgonia.NewTensor(g.nodes, gorgonia.Float64, len(dims), gorgonia.WithName(name), gorgonia.WithShape(dims...))
+	return Expr{g: g, node: node}
+}
+
+// let gives an input a value of its shape, and shares that memory.
+func (e Expr) let(value *mat.Dense) Expr {
+	if e.Err() == nil {
+		e.err = gorgonia.Let(e.node, toValue(value, shapeOf(e.node)))
+	}
 	return e
-}
-
-func (g *Graph) input(name string, rows, columns int) Expr {
-	return g.own(gorgonia.NewMatrix(g.nodes, gorgonia.Float64, gorgonia.WithName(name), gorgonia.WithShape(rows, columns)))
-}
-
-func (g *Graph) own(input *gorgonia.Node) Expr {
-	g.inputs[input] = true
-	return Expr{g: g, node: input}
 }
 
 // uniqueName keeps nodes apart, since Gorgonia merges those of one name and shape.

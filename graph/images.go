@@ -26,7 +26,7 @@ type Images struct {
 
 // Images is the signals as images. A signal holds one channel after another, each by rows.
 func (e *Encoding) Images() Images {
-	g := e.g
+	g := e.graph()
 	count, features := g.signals.Dims()
 	size := planes.Size{Height: g.data.Height, Width: g.data.Width}
 	if min(size.Height, size.Width) < 1 || features%size.Positions() != 0 {

@@ -22,7 +22,9 @@ func (l Learned) Names() []string { return slices.Sorted(maps.Keys(l)) }
 type learned struct {
 	name         string
 	input, start Expr // start is empty for an encoder's atoms, which are given
-	fixed        bool // it is a Statistic
+	fixed        bool // no gradient trains it: it is a Statistic or a State
+	isState      bool
+	next         Expr // of a State
 }
 
 // Learned is a matrix that the update trains with Φ, such as a classifier's weights. It has the shape of start, and
@@ -32,8 +34,8 @@ type learned struct {
 //	width := g.Learned("width", g.Sigma())
 //	proxies := g.Learned("proxies", h.DivElem(h.ColumnSums()).T().Mul(g.Codes()))
 func (g *Graph) Learned(name string, start Expr) Expr {
-	if name == "" || strings.HasPrefix(name, encoderPrefix) {
-		return g.failf("Learned: the name %q is empty, or begins as an encoder's do", name)
+	if err := checkName("Learned", name); err != nil {
+		return g.fail(err)
 	}
 	return g.learn(learned{name: name, start: start})
 }
@@ -42,9 +44,13 @@ func (g *Graph) Learned(name string, start Expr) Expr {
 func (g *Graph) learn(l learned) Expr {
 	return g.signals.then(func() Expr {
 		for _, known := range g.learned {
-			if known.name == l.name && known.input.shape() != l.start.shape() {
+			switch {
+			case known.name != l.name:
+			case known.isState:
+				return g.failf("Learned: the name %q is that of a State", l.name)
+			case known.input.shape() != l.start.shape():
 				return known.input.misfit(fmt.Sprintf("Learned %q", l.name), l.start)
-			} else if known.name == l.name {
+			default:
 				return known.input
 			}
 		}
@@ -61,29 +67,41 @@ func (g *Graph) varies(e Expr) bool {
 	return carriesGradient(e.node, g.variable.node) || slices.ContainsFunc(g.learned, reaches)
 }
 
-// trained lists the learned matrices that the value depends on. Only an encoder's atoms may be left out, as they can serve as a start alone.
+// trained lists the learned matrices that the value depends on. Only an encoder's may be left out,
+// as they may be meant for another objective.
 func (g *Graph) trained(value Expr) (trained []learned, err error) {
 	for _, l := range g.learned {
 		switch {
 		case l.fixed:
 		case carriesGradient(value.node, l.input.node):
 			trained = append(trained, l)
-		case l.name != EncoderAtoms:
+		case !strings.HasPrefix(l.name, encoderPrefix):
 			return nil, fmt.Errorf("no gradient reaches the learned %q, so it would never train", l.name)
 		}
 	}
 	return trained, g.refuseStrays(value)
 }
 
-// refuseStrays finds a variable that was made with Gorgonia itself.
-func (g *Graph) refuseStrays(value Expr) error {
-	for _, node := range g.nodes.AllNodes() {
-		if node.Op() == nil && !g.inputs[node] && carriesGradient(value.node, node) {
-			return fmt.Errorf("the Gorgonia variable %q would never train; "+
-				"make it with Learned, or with Constant or Scalar if it is fixed", node.Name())
+// noteIdle names what the update would train, and no gradient reaches.
+func (p *Program) noteIdle() {
+	t := p.gradient
+	var idle []string
+	if !t.g.data.Unprojected && !carriesGradient(t.outputs[0].node, t.g.variable.node) {
+		idle = append(idle, "Φ")
+	}
+	for _, l := range t.g.learned {
+		isTrained := slices.ContainsFunc(t.trained, func(other learned) bool { return other.name == l.name })
+		switch {
+		case l.fixed || isTrained:
+		case l.name != EncoderAtoms:
+			idle = append(idle, fmt.Sprintf("the learned %q", l.name))
+		case !t.g.data.Unprojected:
+			idle = append(idle, "the atoms")
 		}
 	}
-	return nil
+	if idle != nil {
+		p.addNote("no gradient reaches " + strings.Join(idle, " or ") + ", which the update therefore cannot improve")
+	}
 }
 
 // bind gives each learned matrix its value. One that values lacks is started, and added to them.

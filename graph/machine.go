@@ -22,9 +22,9 @@ type machine struct {
 // step computes one node.
 type step struct {
 	node     *gorgonia.Node
+	op       *op   // nil for an input
 	operands []int // their steps
 	lastUse  int   // the task after which its value can be dropped
-	isSum    bool  // see isMatrixSum
 	reusable bool  // its value is from the buffers, and nothing holds it after its last use
 	split    split
 	shared   []int // the operands that every image sees whole, if it is split
@@ -60,9 +60,8 @@ func (m *machine) schedule(node *gorgonia.Node) int {
 	if at, scheduled := m.stepOf[node]; scheduled {
 		return at
 	}
-	next := step{node: node, isSum: isMatrixSum(node) && m.outputs[0].g.engine == Fused}
-	own, isOwn := node.Op().(*op)
-	keepsNothing := next.isSum || isOwn && own.fill != nil
+	next := step{node: node, op: opOf(node)}
+	keepsNothing := next.op != nil && next.op.fill != nil
 	next.reusable = keepsNothing && !node.IsScalar()
 	for _, operand := range operands(node) {
 		next.operands = append(next.operands, m.schedule(operand))
@@ -93,11 +92,7 @@ func (m *machine) run() ([]*mat.Dense, error) {
 	}
 	results := make([]*mat.Dense, len(m.outputs))
 	for i, output := range m.outputs {
-		result, err := toMatrix(values[m.stepOf[output.node]], output)
-		if err != nil {
-			return nil, err
-		}
-		results[i] = mat.DenseCopyOf(result)
+		results[i] = mat.DenseCopyOf(toMatrix(values[m.stepOf[output.node]], output))
 	}
 	return results, nil
 }
@@ -112,15 +107,8 @@ func (m *machine) perform(t task, values []gorgonia.Value) (err error) {
 	for i, operand := range s.operands {
 		inputs[i] = values[operand]
 	}
-	compute := do
-	if s.isSum {
-		compute = g.buffers.sum
-	}
-	values[t.step], err = compute(s.node, inputs)
-	if err != nil {
-		return g.places[s.node].locate(err)
-	}
-	return nil
+	values[t.step], err = do(s.node, inputs)
+	return err
 }
 
 // drop forgets a step's value, and returns its memory to the buffers if it may.
@@ -133,16 +121,23 @@ func (m *machine) drop(values []gorgonia.Value, at int) {
 
 // do computes a node from the values of its operands, which it leaves as they are.
 func do(node *gorgonia.Node, inputs []gorgonia.Value) (_ gorgonia.Value, err error) {
-	if node.Op() == nil {
-		if node.Value() == nil {
-			return nil, fmt.Errorf("the input %s has no value", node.Name())
-		}
-		return node.Value(), nil
+	o := opOf(node)
+	switch {
+	case o != nil:
+		defer o.locateFailure(&err)
+		return o.Do(inputs...)
+	case node.Value() == nil:
+		return nil, fmt.Errorf("the input %s has no value", node.Name())
 	}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%s panicked: %v", describe(node.Op()), cause)
-		}
-	}()
-	return node.Op().Do(inputs...)
+	return node.Value(), nil
+}
+
+// locateFailure is deferred. It turns a panic into an error, and gives any error the formula's line.
+func (o *op) locateFailure(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%s panicked: %v", o.blame, cause)
+	}
+	if *err != nil {
+		*err = o.place.locate(*err)
+	}
 }

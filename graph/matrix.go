@@ -26,7 +26,7 @@ func (e Expr) Mul(b Expr) Expr {
 			return e.misfit("Mul", b)
 		}
 		if e.g.engine == Dense && min(rows, depth, columns) > 1 { // Gorgonia takes a thinner matrix for a vector.
-			return e.g.Wrap(gorgonia.Mul(e.node, b.node))
+			return e.g.Wrap(gorgonia.Mul(e.Node(), b.Node()))
 		}
 		return product(factor{e, false}, factor{b, false})
 	}, b)
@@ -116,8 +116,7 @@ func (e Expr) PickRows(rows []int) Expr {
 	})
 }
 
-// Reshape is a copy of e's entries, by rows, in another shape. gorgonia.Reshape
-// shares its input's memory, which later operations overwrite.
+// Reshape is a copy of e's entries, by rows, in another shape.
 func (e Expr) Reshape(rows, columns int) Expr {
 	return e.then(func() Expr {
 		if eRows, eColumns := e.Dims(); rows < 1 || rows*columns != eRows*eColumns {

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -36,7 +35,6 @@ type slot struct {
 	isInput       bool  // the machine has its value
 	whole         bool  // it does not have rows for each image
 	kept          bool  // the machine gets its value
-	inPlace       bool  // it may overwrite an input
 	inputs        []int // their slots
 	lastUse       int
 	rows, columns int
@@ -62,17 +60,14 @@ type workspace struct {
 // run sets the values of the kept steps. The sums are added in an order that the number of images alone decides.
 func (p *imagePass) run(g *Graph, values []gorgonia.Value) error {
 	images, _ := g.signals.Dims()
-	matrices, err := p.wholeMatrices(g, values)
-	if err != nil {
-		return err
-	}
+	matrices := p.wholeMatrices(g, values)
 	size := p.blockSize(images)
 	blocks := (images + size - 1) / size
 	totals := make([][]*mat.Dense, min(blocks, mostShares))
 	for share := range totals {
 		totals[share] = p.newTotals(g)
 	}
-	err = parallel.Try(context.Background(), len(totals), func(share int) error {
+	err := parallel.Try(context.Background(), len(totals), func(share int) error {
 		w, reused := p.workspaces.Get().(*workspace)
 		if !reused {
 			w = &workspace{buffers: buffers{}, views: make([]mat.Dense, len(p.slots))}
@@ -80,7 +75,7 @@ func (p *imagePass) run(g *Graph, values []gorgonia.Value) error {
 		defer p.workspaces.Put(w)
 		for i := share * blocks / len(totals); i < (share+1)*blocks/len(totals); i++ {
 			b := block{first: i * size, count: min(size, images-i*size), images: images}
-			if err := p.runBlock(g, w, b, matrices, totals[share]); err != nil {
+			if err := p.runBlock(w, b, matrices, totals[share]); err != nil {
 				return err
 			}
 		}
@@ -101,20 +96,17 @@ func (p *imagePass) run(g *Graph, values []gorgonia.Value) error {
 }
 
 // wholeMatrices has the values of the inputs, and room for those that are kept.
-func (p *imagePass) wholeMatrices(g *Graph, values []gorgonia.Value) (matrices []*mat.Dense, err error) {
-	matrices = make([]*mat.Dense, len(p.slots))
+func (p *imagePass) wholeMatrices(g *Graph, values []gorgonia.Value) []*mat.Dense {
+	matrices := make([]*mat.Dense, len(p.slots))
 	for i, s := range p.slots {
 		if s.kept {
 			matrices[i] = g.buffers.matrix(s.rows, s.columns)
 		}
 		if s.isInput {
-			matrices[i], err = toMatrix(values[s.at], Expr{node: s.node})
-		}
-		if err != nil {
-			return nil, err
+			matrices[i] = toMatrix(values[s.at], Expr{node: s.node})
 		}
 	}
-	return matrices, nil
+	return matrices
 }
 
 func (p *imagePass) blockSize(images int) int {
@@ -151,10 +143,10 @@ func addUp(g *Graph, sum *mat.Dense, totals [][]*mat.Dense, slot int) {
 // block is so many of all the images, from the first on.
 type block struct{ first, count, images int }
 
-func (p *imagePass) runBlock(g *Graph, w *workspace, b block, matrices, totals []*mat.Dense) error {
+func (p *imagePass) runBlock(w *workspace, b block, matrices, totals []*mat.Dense) error {
 	for i := range p.slots {
 		s := &p.slots[i]
-		if s.inPlace { // The next buffer that is taken is the last one given.
+		if !s.isInput && s.op.inPlace { // The next buffer that is taken is the last one given.
 			p.release(w, i, matrices)
 		}
 		w.view(i, s, b, matrices[i])
@@ -166,13 +158,13 @@ func (p *imagePass) runBlock(g *Graph, w *workspace, b block, matrices, totals [
 			w.operands = append(w.operands, &w.views[input])
 		}
 		if err := s.fill(&w.views[i], w.operands); err != nil {
-			return g.places[s.node].locate(err)
+			return err
 		}
 		if s.whole {
 			simd.Axpy(1, linalg.Entries(&w.views[i]), linalg.Entries(totals[i]))
 			w.give(linalg.Entries(&w.views[i]))
 		}
-		if !s.inPlace {
+		if !s.op.inPlace {
 			p.release(w, i, matrices)
 		}
 	}
@@ -207,25 +199,13 @@ func (w *workspace) view(i int, s *slot, b block, whole *mat.Dense) {
 	w.views[i].SetRawMatrix(blas64.General{Rows: rows, Cols: columns, Stride: columns, Data: entries})
 }
 
-// fill computes the step for some rows. A panic becomes an error, since no caller could catch it on this goroutine.
+// fill computes the step for some rows.
 func (s *slot) fill(output *mat.Dense, in []*mat.Dense) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%s panicked: %v", describe(s.node.Op()), cause)
-		}
-	}()
-	own, isOwn := s.node.Op().(*op)
-	var result *mat.Dense
-	switch {
-	case s.isSum:
-		simd.Map{Op: simd.Plus, Scale: 1}.Apply(linalg.Entries(output), linalg.Entries(in[0]), linalg.Entries(in[1]))
-		return nil
-	case !isOwn:
-		return runStock(s.node, output, in)
-	case own.fill != nil:
-		return own.fill(output, in)
+	defer s.op.locateFailure(&err)
+	if s.op.fill != nil {
+		return s.op.fill(output, in)
 	}
-	result, err = own.forward(in)
+	result, err := s.op.forward(in)
 	if err == nil {
 		output.Copy(result)
 	}

@@ -1,21 +1,17 @@
 package graph
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
 	"runtime"
 	"slices"
 	"strings"
-
-	"gorgonia.org/gorgonia"
 )
 
 // place is the call stack at which a node or an error was made. It is read only if there is an error to report.
 type place []uintptr
-
-// places holds the place of each node of a formula, those in its strips among them.
-type places map[*gorgonia.Node]place
 
 func here() place {
 	const deepest = 48
@@ -74,24 +70,12 @@ func (p place) locate(err error) error {
 	return &locatedError{line, err}
 }
 
-// record notes where the formula made a node, and any of its operands that were made with Gorgonia itself.
-func (g *Graph) record(node *gorgonia.Node) {
+// currentPlace is that of the formula's present line, or of the operation whose backward step is being built.
+func (g *Graph) currentPlace() place {
 	if g.differentiating != nil {
-		g.places[node] = g.differentiating.place
-		return
+		return g.differentiating.place
 	}
-	at := here()
-	var visit func(node *gorgonia.Node)
-	visit = func(node *gorgonia.Node) {
-		if _, known := g.places[node]; known || node.Op() == nil {
-			return
-		}
-		g.places[node] = at
-		for _, operand := range operands(node) {
-			visit(operand)
-		}
-	}
-	visit(node)
+	return here()
 }
 
 // fail is the expression of an error, which it gives the formula's file and line.
@@ -99,6 +83,12 @@ func (g *Graph) fail(err error) Expr { return Expr{g: g, err: here().locate(err)
 
 func (g *Graph) failf(format string, arguments ...any) Expr {
 	return g.fail(fmt.Errorf(format, arguments...))
+}
+
+// require makes the formula fail with e's error, even if its value does not depend on e.
+func (g *Graph) require(e Expr) Expr {
+	g.lack = cmp.Or(g.lack, e.Err())
+	return e
 }
 
 // build runs the author's code. A panic, which is how Gorgonia reports many misuses, becomes an error.

@@ -3,7 +3,6 @@ package graph
 import (
 	"fmt"
 	"hash"
-	"hash/fnv"
 	"slices"
 
 	"github.com/chewxy/hm"
@@ -16,13 +15,26 @@ import (
 )
 
 // shape is a node's: two axes for a matrix, one for a vector, none for a scalar.
+// Only a step between two stock operations has more.
 type shape []int
 
 var scalarShape = shape{}
 
+// size is the number of entries.
+func (s shape) size() int {
+	size := 1
+	for _, length := range s {
+		size *= length
+	}
+	return size
+}
+
+// dims is the shape as a matrix, whose rows run along the first axis.
 func (s shape) dims() (rows, columns int) {
-	padded := append(slices.Clone(s), 1, 1)
-	return padded[0], padded[1]
+	if len(s) == 0 {
+		return 1, 1
+	}
+	return s[0], s[1:].size()
 }
 
 func shapeOf(node *gorgonia.Node) shape {
@@ -32,7 +44,7 @@ func shapeOf(node *gorgonia.Node) shape {
 	return shape(slices.Clone(node.Shape()))
 }
 
-// primitive is an operation that Gorgonia lacks, with its vector-Jacobian product.
+// primitive is an operation, with its vector-Jacobian product.
 type primitive struct {
 	name  string
 	shape shape
@@ -77,6 +89,7 @@ func (p primitive) apply(inputs ...Expr) Expr {
 			o.blame = "the gradient of " + g.differentiating.blame
 		}
 		o.name = g.uniqueName(p.name)
+		o.serial = uint32(g.named)
 		nodes := make([]*gorgonia.Node, len(inputs))
 		for i, input := range inputs {
 			nodes[i] = input.node
@@ -85,8 +98,7 @@ func (p primitive) apply(inputs ...Expr) Expr {
 		if err != nil {
 			return g.fail(err)
 		}
-		g.record(node)
-		o.place = g.places[node]
+		o.place = g.currentPlace()
 		return Expr{g: g, node: node}
 	}, inputs[1:]...)
 }
@@ -95,6 +107,7 @@ func (p primitive) apply(inputs ...Expr) Expr {
 type op struct {
 	primitive
 	inputs []Expr
+	serial uint32 // no other operation of the graph has it
 	blame  string // what an error calls it
 	place  place
 }
@@ -106,10 +119,23 @@ func (o *op) OverwritesInput() int  { return -1 }
 func (o *op) String() string        { return o.name }
 func (o *op) WriteHash(h hash.Hash) { fmt.Fprint(h, o.name) }
 
-func (o *op) Hashcode() uint32 {
-	h := fnv.New32a()
-	o.WriteHash(h)
-	return h.Sum32()
+// Hashcode is what Gorgonia compares before it merges two nodes whose own hashes agree. So it never merges these.
+func (o *op) Hashcode() uint32 { return o.serial }
+
+// opOf is nil for an input. All the other nodes that a formula or its gradient needs are primitives.
+func opOf(node *gorgonia.Node) *op {
+	o, _ := node.Op().(*op)
+	return o
+}
+
+// operands lists what a node's operation is applied to, in order.
+func operands(node *gorgonia.Node) (nodes []*gorgonia.Node) {
+	if o := opOf(node); o != nil {
+		for _, input := range o.inputs {
+			nodes = append(nodes, input.node)
+		}
+	}
+	return nodes
 }
 
 func (o *op) Type() hm.Type {
@@ -127,12 +153,10 @@ func (o *op) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
 	return tensor.Shape(slices.Clone(o.shape)), nil
 }
 
-func (o *op) Do(values ...gorgonia.Value) (_ gorgonia.Value, err error) {
+func (o *op) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
 	inputs := make([]*mat.Dense, len(values))
 	for i, value := range values {
-		if inputs[i], err = toMatrix(value, o.inputs[i]); err != nil {
-			return nil, fmt.Errorf("%s: %w", o.name, err)
-		}
+		inputs[i] = toMatrix(value, o.inputs[i])
 	}
 	output, err := o.compute(inputs)
 	if err != nil {
@@ -149,65 +173,28 @@ func toValue(m *mat.Dense, s shape) gorgonia.Value {
 	return tensor.New(tensor.WithShape(s...), tensor.WithBacking(linalg.Entries(m)))
 }
 
-func (o *op) DiffWRT(inputs int) []bool {
-	flows := slices.Repeat([]bool{o.backward != nil}, inputs)
-	for _, i := range o.constants {
-		flows[i] = false
-	}
-	return flows
-}
-
-func (o *op) SymDiff(_ gorgonia.Nodes, output, upstream *gorgonia.Node) (gorgonia.Nodes, error) {
-	gradients := make(gorgonia.Nodes, len(o.inputs))
-	if o.backward == nil {
-		return gradients, nil
-	}
-	g := o.inputs[0].g
-	g.differentiating = o
-	defer func() { g.differentiating = nil }()
-	for i, gradient := range o.backward(Expr{g: g, node: output}, Expr{g: g, node: upstream}.like(output)) {
-		if slices.Contains(o.constants, i) {
-			continue
-		}
-		if gradient = gradient.like(o.inputs[i].node); gradient.Err() != nil {
-			return nil, gradient.Err()
-		}
-		gradients[i] = gradient.node
-	}
-	return gradients, nil
-}
-
 // like gives e exactly the node's shape. Gorgonia's gradients confuse vectors with columns and rows.
 func (e Expr) like(node *gorgonia.Node) Expr {
 	if e.Err() != nil || slices.Equal(shapeOf(e.node), shapeOf(node)) {
 		return e
 	}
+	if shapeOf(e.node).size() != shapeOf(node).size() {
+		return e.misfit("the gradient", Expr{node: node})
+	}
 	return reshape(e, shapeOf(node))
 }
 
-// toTensor shares m's memory under a header of its own, which Gorgonia may transpose.
+// toTensor shares m's memory.
 func toTensor(m *mat.Dense) *tensor.Dense {
 	rows, columns := m.Dims()
 	return tensor.New(tensor.WithShape(rows, columns), tensor.WithBacking(linalg.Entries(m)))
 }
 
 // toMatrix views the value of e as a matrix.
-func toMatrix(value gorgonia.Value, e Expr) (*mat.Dense, error) {
-	var entries []float64
-	switch v := value.(type) {
-	case *gorgonia.F64:
-		entries = []float64{float64(*v)}
-	case *tensor.Dense:
-		if v.IsMaterializable() {
-			v = v.Materialize().(*tensor.Dense)
-		}
-		if v.Dtype() == tensor.Float64 {
-			entries = v.Float64s()
-		}
+func toMatrix(value gorgonia.Value, e Expr) *mat.Dense {
+	if scalar, isScalar := value.(*gorgonia.F64); isScalar {
+		return mat.NewDense(1, 1, []float64{float64(*scalar)})
 	}
 	rows, columns := e.Dims()
-	if len(entries) != rows*columns {
-		return nil, fmt.Errorf("want %s float64 values, got %T of shape %v", e.shape(), value, value.Shape())
-	}
-	return mat.NewDense(rows, columns, entries), nil
+	return mat.NewDense(rows, columns, value.(*tensor.Dense).Float64s())
 }

@@ -25,6 +25,10 @@ type Program struct {
 	value, gradient *tape
 	reads           Reads
 	note            string
+	step            Step
+	// These come of the last gradient.
+	nextState Learned
+	traced    map[string]float64
 }
 
 // Compile builds and differentiates the formula, for a Φ of dims columns.
@@ -47,24 +51,36 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	if err := data.check(); err != nil {
 		return nil, err
 	}
-	p := &Program{signals: signals}
-	if p.value, err = newTape(formula, data, dims, engine, false); err == nil {
-		if p.gradient, err = newTape(formula, data, dims, engine, true); err == nil {
-			p.reads = p.value.g.reads
-			p.noteUnlabeled()
-			p.SetLearned(data.Learned)
-			err = errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side))
-		}
-	}
+	value, err := newTape(formula, data, dims, engine, false)
 	if err != nil {
-		p.Close()
+		return nil, err
+	}
+	gradient, err := newTape(formula, data, dims, engine, true)
+	if err != nil {
+		return nil, err
+	}
+	if !value.g.hasInputsOf(gradient.g) {
+		return nil, errors.New("the formula must build the same expression each time that it is called")
+	}
+	p := &Program{signals: signals, value: value, gradient: gradient, reads: gradient.reads()}
+	p.noteUnlabeled()
+	p.noteIdle()
+	p.SetLearned(data.Learned)
+	if err := errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side), p.SetStep(Step{})); err != nil {
 		return nil, err
 	}
 	return p, nil
 }
 
+// hasInputsOf says that the two graphs can share the values of their inputs.
+func (g *Graph) hasInputsOf(other *Graph) bool {
+	return len(g.draws) == len(other.draws) && len(g.encoderDraws) == len(other.encoderDraws) &&
+		(g.progress.node == nil) == (other.progress.node == nil) && (g.noise.node == nil) == (other.noise.node == nil)
+}
+
 // Note is advice for whoever wrote the formula, or "". It is given for N×N matrices
-// on large data, and for a formula that seems not to expect the unlabelled samples that it meets.
+// on large data, for Φ, atoms or an encoder's matrix that no gradient reaches, and for a formula
+// that seems not to expect the unlabelled samples that it meets.
 func (p *Program) Note() string { return p.note }
 
 func (p *Program) addNote(text string) { p.note = strings.TrimPrefix(p.note+"; "+text, "; ") }
@@ -104,9 +120,21 @@ func (p *Program) Gradients(phi mat.Matrix, sigma float64) (value float64, byPhi
 	if err != nil {
 		return 0, nil, nil, err
 	}
-	byLearned = Learned{}
-	for i, l := range p.gradient.trained {
-		byLearned[l.name] = outputs[2+i]
+	rest := outputs[2:]
+	take := func() *mat.Dense {
+		first := rest[0]
+		rest = rest[1:]
+		return first
+	}
+	byLearned, p.nextState, p.traced = Learned{}, Learned{}, map[string]float64{}
+	for _, l := range p.gradient.trained {
+		byLearned[l.name] = take()
+	}
+	for _, l := range p.gradient.g.states() {
+		p.nextState[l.name] = take()
+	}
+	for _, name := range p.gradient.traced {
+		p.traced[name] = take().At(0, 0)
 	}
 	return outputs[0].At(0, 0), outputs[1], byLearned, nil
 }

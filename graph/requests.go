@@ -46,7 +46,7 @@ type Choice struct {
 // The first dictionary is the model's atoms. Selection runs the formula with all its candidates in their place,
 // so take the number of atoms from Dims.
 func (e *Encoding) Dictionary(name string, signals Expr, atoms int) Expr {
-	g, saved := e.g, encoderPrefix+name
+	g, saved := e.graph(), encoderPrefix+name
 	return g.signals.then(func() Expr {
 		if _, repeated := g.intermediates[saved]; repeated || atoms < 1 {
 			return g.failf("Dictionary %q needs a name of its own, and at least one atom", name)
@@ -83,8 +83,10 @@ func randomAtoms(count, features int) *mat.Dense {
 // say of the class. They have a row for each signal, and with K atoms, column j belongs to atom j mod K.
 // That is how [Images.Flatten] lays out channels that follow the atoms.
 func (e *Encoding) SelectBy(responses Expr) {
-	e.g.requests.Selects = true
-	e.g.intermediates[selectedBy] = responses
+	if g := e.graph(); g.nodes != nil {
+		g.requests.Selects = true
+		g.intermediates[selectedBy] = responses
+	}
 }
 
 const selectedBy = "selection"
@@ -93,7 +95,7 @@ const selectedBy = "selection"
 // List the options in order: the search starts in the middle, which is also the answer until it has run.
 // A model saves the answer as "encoder." and the name.
 func (e *Encoding) Choose(name string, first int, others ...int) int {
-	g, options := e.g, append([]int{first}, others...)
+	g, options := e.graph(), append([]int{first}, others...)
 	g.requests.Choices = append(g.requests.Choices, Choice{Name: encoderPrefix + name, Options: options})
 	answer := options[len(options)/2]
 	given := g.data.Learned[encoderPrefix+name]

@@ -20,19 +20,17 @@ const (
 
 // splitOf also lists the operands that every image sees whole.
 func (g *Graph) splitOf(node *gorgonia.Node) (_ split, shared []int) {
-	own, isOwn := node.Op().(*op)
-	in := operands(node)
-	switch {
-	case g.engine == Dense || node.Op() == nil:
+	switch o := opOf(node); {
+	case g.engine == Dense || o == nil:
 		return unsplit, nil
-	case isOwn && own.split != unsplit:
-		return own.split, own.shared
-	case isOwn && own.factors != nil:
-		return g.splitOfProduct(own.factors[0], own.factors[1])
-	case !g.isStack(node) || !worksByRows(node):
+	case o.split != unsplit:
+		return o.split, o.shared
+	case o.factors != nil:
+		return g.splitOfProduct(o.factors[0], o.factors[1])
+	case !g.isStack(node) || o.lower == nil && !o.byRows:
 		return unsplit, nil
 	}
-	for i, operand := range in {
+	for i, operand := range operands(node) {
 		if rowsOf(operand) != rowsOf(node) { // a scalar or a row, which is repeated
 			shared = append(shared, i)
 		}
@@ -62,27 +60,17 @@ func rowsOf(node *gorgonia.Node) int {
 	return rows
 }
 
-// worksByRows says that each row of the result needs only that row of the operands.
-func worksByRows(node *gorgonia.Node) bool {
-	if own, isOwn := node.Op().(*op); isOwn {
-		return own.lower != nil || own.byRows
-	}
-	isOther := func(n *gorgonia.Node) bool { return n.Dtype() != gorgonia.Float64 }
-	return isEntrywise(node.Op()) && !isOther(node) && !slices.ContainsFunc(operands(node), isOther)
-}
-
 // takesRows says that the step reads operand i a few images at a time.
 func (s step) takesRows(i int) bool { return s.split != unsplit && !slices.Contains(s.shared, i) }
 
 // isCostly says that a value is better kept for a later pass than computed again.
 func (s step) isCostly() bool {
 	const shallow = 8
-	own, isOwn := s.node.Op().(*op)
-	if isOwn && own.factors != nil {
-		_, depth := own.factors[0].dims()
+	if s.op != nil && s.op.factors != nil {
+		_, depth := s.op.factors[0].dims()
 		return depth > shallow
 	}
-	return isOwn && own.costly
+	return s.op != nil && s.op.costly
 }
 
 // roundOf is the first round in which the step can run. A round is some unsplit steps, and then a pass over the images.
@@ -148,8 +136,6 @@ func (m *machine) planPass(round int, kept []bool) *imagePass {
 		}
 		s := m.steps[at]
 		next := slot{step: s, at: at, kept: kept[at] && s.round == round, whole: s.split == sumOverImages}
-		own, isOwn := s.node.Op().(*op)
-		next.inPlace = s.isSum || isOwn && own.inPlace
 		for i := range s.operands {
 			next.inputs = append(next.inputs, operandSlot(s, i))
 		}

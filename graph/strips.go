@@ -34,10 +34,7 @@ func Strips(a, b Expr, formula func(s *Strip) Expr) Expr {
 		if g.engine == Fused {
 			s.inner = newGraph(Fused)
 			s.inner.strip = s
-			s.inner.places = g.places
 		}
-		defer func(open *Graph) { g.open = open }(g.open)
-		g.open = s.inner
 		result := formula(s)
 		resultRows, _ := result.Dims()
 		switch {

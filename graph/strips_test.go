@@ -177,8 +177,8 @@ func TestMistakesInStripsAreErrors(t *testing.T) {
 		"a row for each row":                       func(g *graph.Graph, _ *graph.Strip) graph.Expr { return g.Codes() },
 		"the 7 smallest or largest":                func(_ *graph.Graph, s *graph.Strip) graph.Expr { return s.Distances().RowLargest(7) },
 		"empty":                                    func(*graph.Graph, *graph.Strip) graph.Expr { return graph.Expr{} },
-		"only the entrywise ones": func(g *graph.Graph, s *graph.Strip) graph.Expr {
-			return g.Wrap(gorgonia.SoftMax(s.Distances().Node()))
+		"belongs outside Strips": func(g *graph.Graph, s *graph.Strip) graph.Expr {
+			return g.Wrap(gorgonia.Transpose(s.Distances().Node()))
 		},
 		"outside any strip": func(_ *graph.Graph, s *graph.Strip) graph.Expr {
 			return graph.Strips(s.Distances(), s.Distances(), (*graph.Strip).Distances)

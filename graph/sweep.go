@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -41,10 +40,10 @@ func (s *Strip) compile(output Expr) Expr {
 	w := &sweep{rows: rows, sources: append(slices.Clone(s.sources), source{inner: upstream}), results: []source{{inner: output}}}
 	p := primitive{name: "Strips", shape: shape{rows, columns}, forward: w.product, explain: w.blame}
 	var inputs []Expr
-	var variables gorgonia.Nodes
+	var variables []Expr
 	for i, from := range s.sources {
 		if inputs = append(inputs, from.outer); s.outer.varies(from.outer) && carriesGradient(output.node, from.inner.node) {
-			variables, w.results = append(variables, from.inner.node), append(w.results, from)
+			variables, w.results = append(variables, from.inner), append(w.results, from)
 		} else {
 			p.constants = append(p.constants, i)
 		}
@@ -77,15 +76,15 @@ func (s *Strip) compile(output Expr) Expr {
 }
 
 // plan has Gorgonia differentiate the output by the variables, and translates all the results.
-func (w *sweep) plan(variables gorgonia.Nodes) error {
+func (w *sweep) plan(variables []Expr) error {
 	output, upstream := w.results[0].inner, w.sources[len(w.sources)-1].inner
 	if len(variables) > 0 {
-		gradients, err := gorgonia.Backpropagate(gorgonia.Nodes{output.node}, gorgonia.Nodes{upstream.node}, variables)
+		gradients, err := output.g.backpropagate(output, upstream, variables)
 		if err != nil {
-			return fmt.Errorf("differentiating the formula: %w", err)
+			return err
 		}
 		for i, gradient := range gradients {
-			w.results[i+1].inner.node = gradient
+			w.results[i+1].inner = gradient
 		}
 	}
 	_, columns := output.Dims()
@@ -189,28 +188,8 @@ func (w *sweep) blame(in []*mat.Dense) string {
 			values[w.sources[i].inner.node] = toTensor(input)
 		}
 		if _, found := values.nonFinite(w.results[at].inner.node); found {
-			return "in Strips, " + values.blame(w.results[at].inner.node, w.results[0].inner.g.places)
+			return "in Strips, " + values.blame(w.results[at].inner.node)
 		}
 	}
 	return "Strips overflowed"
-}
-
-func carriesGradient(from, to *gorgonia.Node) bool {
-	seen := map[*gorgonia.Node]bool{}
-	var reaches func(node *gorgonia.Node) bool
-	reaches = func(node *gorgonia.Node) bool {
-		operation, differentiable := node.Op().(gorgonia.SDOp)
-		if node == to || seen[node] || !differentiable {
-			return node == to
-		}
-		seen[node] = true
-		in := operands(node)
-		for i, flows := range operation.DiffWRT(len(in)) {
-			if flows && reaches(in[i]) {
-				return true
-			}
-		}
-		return false
-	}
-	return reaches(from)
 }

@@ -15,8 +15,11 @@ import (
 
 // tape is a formula that is ready to run.
 type tape struct {
-	g       *Graph
-	outputs []Expr // the value, and then any gradient by Φ and by each of trained
+	g *Graph
+	// The outputs are the value and, with a gradient, those by Φ and by each of trained, each next state, and each of traced.
+	outputs []Expr
+	names   []string // what an error calls them
+	traced  []string // the names of the scalars of [Graph.Output]
 	trained []learned
 	learned Learned // the values of a program, which its first tape keeps for both
 	machine *machine
@@ -29,7 +32,7 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 		if err := t.g.offer(data, dims); err != nil {
 			return err
 		}
-		if err := t.addValue(formula(t.g)); err != nil || !withGradient {
+		if err := t.addValue(formula(t.g)); err != nil || t.g.lack != nil || !withGradient {
 			return err
 		}
 		return t.addGradients()
@@ -40,8 +43,28 @@ func newTape(formula Formula, data Data, dims int, engine Engine, withGradient b
 	if err := cmp.Or(t.g.lack, err); err != nil {
 		return nil, err
 	}
-	t.machine = newMachine(t.outputs...)
+	t.schedule()
 	return t, nil
+}
+
+func (t *tape) add(name string, output Expr) {
+	t.names = append(t.names, name)
+	t.outputs = append(t.outputs, output)
+}
+
+func (t *tape) schedule() { t.machine = newMachine(t.outputs...) }
+
+// reads completes what the formula asked for by what the tape really computes.
+func (t *tape) reads() Reads {
+	isComputed := func(e Expr) bool {
+		_, found := t.machine.stepOf[e.node]
+		return found
+	}
+	reads := t.g.reads
+	reads.Random = slices.ContainsFunc(slices.Concat(t.g.draws, t.g.encoderDraws), isComputed)
+	reads.Progress = isComputed(t.g.progress)
+	reads.State = len(t.g.states()) > 0
+	return reads
 }
 
 func (t *tape) addValue(value Expr) (err error) {
@@ -58,7 +81,7 @@ func (t *tape) addValue(value Expr) (err error) {
 	if !trainsEncoder && !carriesGradient(value.node, t.g.variable.node) {
 		return errors.New("the formula does not depend on Φ")
 	}
-	t.outputs = []Expr{value}
+	t.add("value", value)
 	t.trained, err = t.g.trained(value)
 	return err
 }
@@ -66,31 +89,33 @@ func (t *tape) addValue(value Expr) (err error) {
 func (t *tape) addGradients() error {
 	g := t.g
 	value := t.outputs[0]
-	var variables gorgonia.Nodes
+	var variables []Expr
+	var names []string
 	if carriesGradient(value.node, g.variable.node) {
-		variables = append(variables, g.variable.node)
+		variables = append(variables, g.variable)
+		names = append(names, "gradient")
 	} else { // It trains an encoder alone, and Gorgonia refuses an idle variable.
 		rows, dims := g.variable.Dims()
-		t.outputs = append(t.outputs, g.constant("zero", mat.NewDense(rows, dims, nil)))
+		t.add("gradient", g.constant("zero", mat.NewDense(rows, dims, nil)))
 	}
 	for _, l := range t.trained {
-		variables = append(variables, l.input.node)
+		variables = append(variables, l.input)
+		names = append(names, "gradient by "+l.name)
 	}
-	gradients, err := gorgonia.Grad(value.node, variables...)
-	if err != nil {
-		return fmt.Errorf("differentiating the formula: %w", err)
-	}
+	gradients, err := g.backpropagate(value, g.Scalar(1), variables)
 	for i, gradient := range gradients {
-		t.outputs = append(t.outputs, Expr{g: g, node: gradient}.like(variables[i]))
+		t.add(names[i], gradient)
 	}
-	return nil
-}
-
-func (t *tape) outputName(i int) string {
-	if i < 2 {
-		return [...]string{"value", "gradient"}[i]
+	for _, l := range g.states() {
+		t.add(fmt.Sprintf("next state %q", l.name), l.next)
 	}
-	return "gradient by " + t.trained[i-2].name
+	for _, o := range g.outputs {
+		if o.expr.isSingle() {
+			t.add(fmt.Sprintf("output %q", o.name), o.expr)
+			t.traced = append(t.traced, o.name)
+		}
+	}
+	return err
 }
 
 // evaluate returns the outputs for the inputs as they are bound. The caller may keep them.
@@ -102,8 +127,8 @@ func (t *tape) evaluate() ([]*mat.Dense, error) {
 	for i, output := range outputs {
 		entries := linalg.Entries(output)
 		if at := linalg.FirstNonFinite(entries); at >= 0 {
-			cause := replay{}.blame(t.outputs[i].node, t.g.places)
-			return nil, fmt.Errorf("%w: the %s is %v: %s", ErrNotFinite, t.outputName(i), entries[at], cause)
+			cause := replay{}.blame(t.outputs[i].node)
+			return nil, fmt.Errorf("%w: the %s is %v: %s", ErrNotFinite, t.names[i], entries[at], cause)
 		}
 	}
 	return outputs, nil
