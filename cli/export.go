@@ -1,7 +1,10 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -46,7 +49,8 @@ func exportCommand(c *console) *cobra.Command {
 	}
 	registerMatrixOutput(command, &path)
 	command.Flags().StringVar(&part, "part", "atoms", "atoms; selected, the atoms before the update; phi, "+
-		"the columns of Φ as rows; origins, each atom's row in the initial dictionary, from 0; or the name of a learned matrix")
+		"the columns of Φ as rows; origins, each atom's row in the initial dictionary, from 0; "+
+		"trace, the objective, its terms and its outputs at each step; or the name of a learned matrix")
 	return command
 }
 
@@ -54,6 +58,8 @@ func exportCommand(c *console) *cobra.Command {
 func exported(model *train.Model, part string) (out output.Data, err error) {
 	dictionaries, matrix := model.Dictionaries(), exportable[part]
 	switch {
+	case part == "trace" && dictionaries[0].Learned[part] == nil:
+		return exportedTrace(dictionaries)
 	case part == "origins" && dictionaries[0].Learned[part] == nil:
 		matrix = origins
 	case matrix == nil:
@@ -67,7 +73,7 @@ func exported(model *train.Model, part string) (out output.Data, err error) {
 	for _, dictionary := range dictionaries {
 		m := matrix(dictionary)
 		if m == nil || width > 0 && m.RawMatrix().Cols != width {
-			parts := []string{"atoms", "selected", "phi"}
+			parts := []string{"atoms", "selected", "phi", "trace"}
 			if dictionary.Origins != nil {
 				parts = append(parts, "origins")
 			}
@@ -90,4 +96,52 @@ func origins(d train.Dictionary) *mat.Dense {
 		column.Set(i, 0, float64(origin))
 	}
 	return column
+}
+
+// exportedTrace has a row for each step. Those of dedicated atoms come class after class, and are labelled so.
+func exportedTrace(dictionaries []train.Dictionary) (output.Data, error) {
+	out := output.Data{Key: "trace"}
+	var entries []float64
+	for _, d := range dictionaries {
+		names, columns := traceColumns(d.Trace)
+		if out.Columns != nil && !slices.Equal(names, out.Columns) {
+			return out, fmt.Errorf("the atoms of class %q have other outputs than those before them", d.Class)
+		}
+		out.Columns = names
+		for step := range d.Trace.Values {
+			entries = append(entries, float64(step))
+			for _, column := range columns {
+				entries = append(entries, column[step])
+			}
+			if d.Class != "" {
+				out.Labels = append(out.Labels, d.Class)
+			}
+		}
+	}
+	if entries == nil {
+		return out, errors.New("the model has no trace, since its update was skipped")
+	}
+	out.X = mat.NewDense(len(entries)/len(out.Columns), len(out.Columns), entries)
+	return out, nil
+}
+
+// traceColumns names the step and each column that has a value for every step.
+func traceColumns(trace train.Trace) (names []string, columns [][]float64) {
+	names = []string{"step"}
+	add := func(name string, values []float64) {
+		for slices.Contains(names, name) {
+			name = "output " + name
+		}
+		if len(values) == len(trace.Values) {
+			names = append(names, name)
+			columns = append(columns, values)
+		}
+	}
+	add("objective", trace.Values)
+	add("sigma", trace.Sigmas)
+	add("validation", trace.Validation)
+	for _, name := range slices.Sorted(maps.Keys(trace.Outputs)) {
+		add(name, trace.Outputs[name])
+	}
+	return names, columns
 }

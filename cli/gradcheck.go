@@ -30,7 +30,7 @@ func gradcheckCommand(c *console) *cobra.Command {
 		Short: "Compare the autodiff gradient with its references",
 		Long: "Compare the autodiff gradient with finite differences, the dense engine and, for qmi, eq. 18.\n" +
 			"The data is used as read, unscaled; without DATA it is the embedded digits, 0 against the rest.\n" +
-			"A mismatch exits with 1.",
+			"A mismatch exits with 1, and so does a check that could not decide.",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := requirePositive(command.Flags(), "sigma", "sparsity"); err != nil {
@@ -126,10 +126,10 @@ func (j *gradcheckJob) run(c *console) error {
 	if err == nil {
 		err = c.show(gradcheckResult{r})
 	}
-	if err == nil && !r.OK {
-		return errors.New("the gradient does not match its references")
+	if err != nil {
+		return err
 	}
-	return err
+	return r.Err()
 }
 
 type gradcheckResult struct{ *gradcheck.Result }

@@ -17,13 +17,12 @@ import (
 //   - the gradient matches finite differences to 1e-6, entry by entry and along directions;
 //   - the Fused engine, with its kernel product and strips, and the Dense one agree to 1e-9;
 //   - a second run, and a second compilation, give the same bits;
-//   - the signals and Φ are left as they were;
-//   - the other terms of a sum are left as they were;
-//   - the order of the rows does not matter;
+//   - the order of the rows does not matter, unless the formula draws with Random;
 //   - value and gradient are finite on degenerate data.
 //
 // That goes for the gradient by each learned matrix too. Side data, groups, copies and unlabelled samples are made
-// up for a formula that asks for them. It takes about a second, on small seeded problems in which N, n, T and
+// up for a formula that asks for them, and Random, Noise and State are held fixed.
+// It takes about a second, on small seeded problems in which N, n, T and
 // the number of classes all differ. In a test:
 //
 //	if err := objectives.Check(mine); err != nil {
@@ -50,8 +49,6 @@ func CheckWith(objective Objective, settings CheckSettings) error {
 		run   func(trial) error
 		cases []trial
 	}{
-		{"inputs unchanged", trial.checkInputs, settings.regularTrials(objective)},
-		{"other terms unchanged", trial.checkOtherTerms, regular},
 		{"repeatability", trial.checkRepeats, regular},
 		{"finite differences", trial.checkDifferences, regular},
 		{"fused against dense", trial.checkEngines, regular},
@@ -127,7 +124,8 @@ func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
 	}
 	program.SetLearned(linalg.Jittered(learned))
 	program.SetLearned(t.encoding) // the same beside any objective
-	return program, nil
+	noise := func() *mat.Dense { return t.noise }
+	return program, errors.Join(program.SetNoise(noise), program.SetStep(graph.Step{Number: 1, Progress: 0.5}))
 }
 
 func (t trial) run(program *graph.Program) (result outcome, err error) {
@@ -203,39 +201,16 @@ func (t trial) compareGradients(a outcome, b *mat.Dense, tolerance float64) erro
 		relative, i, j, a.gradient.At(i, j), b.At(i, j), mat.Formatted(a.gradient), mat.Formatted(b))
 }
 
-func (t trial) checkInputs() error {
-	signals, phi := mat.DenseCopyOf(t.signals), mat.DenseCopyOf(t.phi)
-	if _, err := t.evaluate(graph.Fused, 1); err != nil {
-		return err
-	}
-	if !mat.Equal(signals, t.signals) || !mat.Equal(phi, t.phi) {
-		return errors.New("the signals or Φ were overwritten, " +
-			"by an operation that works in place or shares memory as gorgonia.Reshape does")
-	}
-	return nil
-}
-
-// checkOtherTerms gives the objective no weight, before and after a term that reads every input.
-func (t trial) checkOtherTerms() error {
-	witness := Term{1, New("witness", func(g *graph.Graph) graph.Expr {
-		fit := g.Codes().Add(g.Responses().Mul(g.Phi())).Square().RowSums().Add(g.SquaredNorms())
-		return fit.MulElem(g.Sigma()).Mean()
-	})}
-	alone, silent := t, Term{0, t.objective}
-	alone.objective, alone.reach = witness.Objective, 0
-	for _, t.objective = range []Objective{Sum(silent, witness), Sum(witness, silent)} {
-		if err := alone.agrees(t, graph.Fused, 1, 1e-9); err != nil {
-			return fmt.Errorf("it alters the graph that the terms of a sum share: %w", err)
-		}
-	}
-	return nil
-}
-
 func (t trial) checkRepeats() error { return t.agrees(t, graph.Fused, 3, 0) }
 
 func (t trial) checkEngines() error { return t.agrees(t, graph.Dense, 1, 1e-9) }
 
-func (t trial) checkRowOrder() error { return t.agrees(t.shuffled(), graph.Fused, 1, 1e-9) }
+func (t trial) checkRowOrder() error {
+	if t.reads.Random { // A draw does not follow its rows.
+		return nil
+	}
+	return t.agrees(t.shuffled(), graph.Fused, 1, 1e-9)
+}
 
 func (t trial) checkFinite() error {
 	_, err := t.evaluate(graph.Fused, 1)

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
-	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/objectives"
@@ -46,7 +45,7 @@ func TestCheckCoversLearnedMatricesAndSuppliesSideData(t *testing.T) {
 	if err := objectives.Check(regression(graph.Expr.Log2)); err != nil {
 		t.Error(err)
 	}
-	err := objectives.Check(regression(func(e graph.Expr) graph.Expr { return e.Apply(gorgonia.Log2) }))
+	err := objectives.Check(regression(askew))
 	if !errors.Is(err, graph.ErrWrongGradient) || strings.Count(fmt.Sprint(err), `by the learned "other"`) != 2 {
 		t.Errorf("want both kinds of differences to blame it, got %v", err)
 	}

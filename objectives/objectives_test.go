@@ -3,7 +3,6 @@ package objectives_test
 import (
 	"errors"
 	"fmt"
-	"hash"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -92,6 +91,7 @@ func TestCheckCatchesGorgoniasFaultsAtAnyScale(t *testing.T) {
 	type unary = func(graph.Expr) graph.Expr
 	for name, forms := range map[string][2]unary{
 		"Log2":        {func(e graph.Expr) graph.Expr { return e.Apply(gorgonia.Log2) }, graph.Expr.Log2},
+		"Custom":      {askew, graph.Expr.Square},
 		"InverseSqrt": {func(e graph.Expr) graph.Expr { return e.Apply(gorgonia.InverseSqrt) }, graph.Expr.InverseSqrt},
 	} {
 		for _, scale := range []float64{1e-30, 1e-12, 1, 1e12} {
@@ -125,18 +125,23 @@ func TestEachCheckCanFail(t *testing.T) {
 			return g.Constant(first).Mul(g.Codes()).Square().Sum()
 		},
 		"degenerate data": func(g *graph.Graph) graph.Expr { return g.Codes().Centered().Square().Sum().Log() },
-		"inputs unchanged": func(g *graph.Graph) graph.Expr {
-			return g.Codes().Square().Mean().Add(g.Wrap(gorgonia.ApplyOp(overwriter{g.Signals().Exp().Node().Op().(gorgonia.SDOp)}, g.Signals().Node())).Mean())
-		},
 		"fused against dense": func(g *graph.Graph) graph.Expr {
-			if _, stock := g.Codes().Node().Op().(gorgonia.BinaryOp); stock {
+			// The Dense engine alone lets a strip mix its rows.
+			mixed := graph.Strips(g.Codes(), g.Codes(), func(s *graph.Strip) graph.Expr { return s.Distances().Centered() })
+			if mixed.Err() == nil {
 				return g.Codes().Square().Sum()
 			}
 			return g.Codes().Square().Mean()
 		},
-		"other terms unchanged": func(g *graph.Graph) graph.Expr {
-			_, _ = gorgonia.Grad(g.Codes().Sum().Node(), g.Phi().Node()) // leaves its derivatives on the shared nodes
-			return g.Codes().Sum()
+		"draw any noise with Random": func(g *graph.Graph) graph.Expr {
+			noisy := graph.Custom{
+				Forward: func(in []*mat.Dense) (*mat.Dense, error) {
+					in[0].Scale(rand.Float64(), in[0])
+					return in[0], nil
+				},
+				Backward: func(_ []*mat.Dense, _, upstream *mat.Dense) ([]*mat.Dense, error) { return []*mat.Dense{upstream}, nil },
+			}
+			return noisy.Apply(g.Codes()).Square().Mean()
 		},
 		"cannot be checked": func(g *graph.Graph) graph.Expr { return g.Codes().Square().Mean().AddConst(1e12) },
 		"not a scalar":      (*graph.Graph).Codes,
@@ -222,12 +227,65 @@ func TestParse(t *testing.T) {
 	}
 }
 
-// overwriter is an operation that also zeroes an entry of its input.
-type overwriter struct{ gorgonia.SDOp }
-
-func (o overwriter) Do(inputs ...gorgonia.Value) (gorgonia.Value, error) {
-	inputs[0].Data().([]float64)[0] = 0
-	return o.SDOp.Do(inputs...)
+// askew is x², with a gradient that is a tenth too large.
+func askew(x graph.Expr) graph.Expr {
+	return graph.Custom{
+		Forward: func(in []*mat.Dense) (*mat.Dense, error) {
+			in[0].MulElem(in[0], in[0])
+			return in[0], nil
+		},
+		Backward: func(in []*mat.Dense, _, upstream *mat.Dense) ([]*mat.Dense, error) {
+			upstream.MulElem(upstream, in[0])
+			upstream.Scale(2.2, upstream)
+			return []*mat.Dense{upstream}, nil
+		},
+	}.Apply(x)
 }
 
-func (overwriter) WriteHash(h hash.Hash) { fmt.Fprint(h, "overwriter") }
+func TestNothingHidesAWrongGradient(t *testing.T) {
+	type square = func(graph.Expr) graph.Expr
+	inObjective := func(formula func(g *graph.Graph, square square) graph.Expr) func(square) error {
+		return func(square square) error {
+			return objectives.Check(objectives.New("hidden", func(g *graph.Graph) graph.Expr {
+				return formula(g, square).Mean().Add(g.Codes().Square().Mean())
+			}))
+		}
+	}
+	inEncoder := func(noise func(e *graph.Encoding) graph.Expr) func(square) error {
+		return func(square square) error {
+			return objectives.CheckWith(objectives.Fisher(), objectives.CheckSettings{Encoder: func(e *graph.Encoding) graph.Expr {
+				width := square(e.Learned("width", e.Signals().Square().ColumnMeans().AddConst(1)))
+				return e.Signals().Add(noise(e).MulElem(width)).Mul(e.Atoms().T())
+			}})
+		}
+	}
+	for name, check := range map[string]func(square) error{
+		"Random": inObjective(func(g *graph.Graph, square square) graph.Expr {
+			return square(g.Codes()).MulElem(g.Random(g.Codes().Dims()))
+		}),
+		"a late start": inObjective(func(g *graph.Graph, square square) graph.Expr {
+			return square(g.Codes()).MulElem(g.Progress().AddConst(-0.8).ReLU())
+		}),
+		"a state of zeros": inObjective(func(g *graph.Graph, square square) graph.Expr {
+			return square(g.Codes()).MulElem(g.State("count", g.Scalar(0), func(old graph.Expr) graph.Expr { return old.AddConst(1) }))
+		}),
+		"Noise":               inEncoder((*graph.Encoding).Noise),
+		"an encoder's Random": inEncoder(func(e *graph.Encoding) graph.Expr { return e.Random(e.Signals().Dims()) }),
+	} {
+		if err := check(askew); !errors.Is(err, graph.ErrWrongGradient) {
+			t.Errorf("a wrong gradient behind %s: got %v", name, err)
+		}
+		if err := check(graph.Expr.Square); err != nil {
+			t.Errorf("a right gradient behind %s: %v", name, err)
+		}
+	}
+}
+
+func TestNoObjectivePanicsOnAZeroGraph(t *testing.T) {
+	for _, name := range objectives.Names() {
+		objective, err := objectives.Parse(name)
+		if err != nil || objective.Build(new(graph.Graph)).Err() == nil {
+			t.Errorf("%s gives no error of its own: %v", name, err)
+		}
+	}
+}

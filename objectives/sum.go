@@ -1,6 +1,7 @@
 package objectives
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +16,7 @@ type Term struct {
 	Objective Objective
 }
 
-// Sum is Σ weight·objective. It is named as [Parse] would read it.
+// Sum is Σ weight·objective. It is named as [Parse] would read it, and each term is traced under its own name.
 func Sum(terms ...Term) Objective { return sum(slices.Clone(terms)) }
 
 type sum []Term
@@ -23,7 +24,11 @@ type sum []Term
 func (s sum) Build(g *graph.Graph) graph.Expr {
 	total := g.Scalar(0)
 	for _, term := range s {
-		total = total.Add(term.Objective.Build(g).Scale(term.Weight))
+		value := term.Objective.Build(g)
+		if _, nested := term.Objective.(sum); !nested {
+			value = g.Output(cmp.Or(strings.TrimPrefix(term.Objective.Name(), "encoder."), "term"), value)
+		}
+		total = total.Add(value.Scale(term.Weight))
 	}
 	return total
 }

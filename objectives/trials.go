@@ -46,6 +46,8 @@ type trial struct {
 	name           string
 	objective      Objective
 	signals, phi   *mat.Dense
+	noise          *mat.Dense // an encoder's
+	reads          graph.Reads
 	labels         []int
 	groups, copies []int
 	side           map[string][]float64
@@ -73,6 +75,7 @@ func (s CheckSettings) newTrial(objective Objective, dims int, classSizes ...int
 	for i, class := range t.labels {
 		t.signals.RawRowView(i)[class%features] += 1.5
 	}
+	t.noise = linalg.NoiseLike(t.signals)
 	t.drawPhi(t.startEncoder(features+dims+2, random), dims, random)
 	t.supplyData(random)
 	return t
@@ -167,9 +170,10 @@ func (t *trial) supplyData(random *rand.Rand) {
 			}
 		}
 	}
-	if reads := t.supplySide(random); !reads.Mask {
+	t.reads = t.supplySide(random)
+	if !t.reads.Mask {
 		t.labels = all
-		t.supplySide(random)
+		t.reads = t.supplySide(random)
 	}
 }
 
@@ -213,6 +217,7 @@ func (t trial) shuffled() trial {
 		remaining[original] = remaining[original][1:]
 	}
 	t.signals = linalg.Rows(t.signals, order)
+	t.noise = linalg.Rows(t.noise, order)
 	t.labels = stratify.Pick(t.labels, order)
 	t.groups = stratify.Pick(t.groups, order)
 	t.copies = stratify.Pick(t.copies, order)

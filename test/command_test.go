@@ -219,10 +219,34 @@ func TestGradcheck(t *testing.T) {
 		t.Errorf("objectives: %v", names)
 	}
 	s = withTable(t)
+	mixed := "a,b,c,class\n"
+	for i := range 24 {
+		mixed += fmt.Sprintf("%.3f,%.3f,%.3f,%d\n", math.Sin(float64(i)), math.Cos(float64(i*i)), math.Sqrt(float64(i)), i%2)
+	}
+	s.write("mixed.csv", mixed)
 	for _, name := range names {
-		if !s.ask("gradcheck table.csv --objective " + name).OK {
+		if !s.ask("gradcheck mixed.csv --objective " + name).OK {
 			t.Errorf("%s fails", name)
 		}
+	}
+	// These classes lie so far apart that nca is flat.
+	s.refuses(1, "gradcheck table.csv --objective nca", "could not decide")
+}
+
+func TestTheTraceHasARowForEachStepAndAColumnForEachTerm(t *testing.T) {
+	s := withFewDigits(t)
+	s.run("train train.csv -o m.itdl --sparsity 2 --iterations 3 --objective qmi+0.1*reconstruction --baselines=false")
+	s.run("export m.itdl --part trace -o trace.csv")
+	lines := strings.Split(strings.TrimSpace(s.read("trace.csv")), "\n")
+	var step, value, sigma, qmi, reconstruction float64
+	_, err := fmt.Sscanf(lines[4], "%g,%g,%g,%g,%g", &step, &value, &sigma, &qmi, &reconstruction)
+	if lines[0] != "step,objective,sigma,qmi,reconstruction,label" || len(lines) != 41 || err != nil ||
+		step != 3 || math.Abs(qmi+0.1*reconstruction-value) > 1e-15 {
+		t.Errorf("the trace begins %q: %v", lines[:5], err)
+	}
+	s.run("report m.itdl test.csv -o report.html")
+	if !strings.Contains(s.read("report.html"), ">reconstruction<") {
+		t.Error("the report has no chart of the term")
 	}
 }
 

@@ -130,6 +130,19 @@ func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error)
 	})
 }
 
+// Output returns what the encoder names with [graph.Encoding.Output], for all the rows of x at once.
+func (m *Model) Output(ctx context.Context, x mat.Matrix, name string) (*mat.Dense, error) {
+	signals, err := m.Signals(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	formula := m.state.Settings.Encoder.Formula()
+	if formula == nil {
+		return nil, fmt.Errorf("the linear encoder has no output %q", name)
+	}
+	return formula.Output(m.state.Sets[0].encoderData(signals), name)
+}
+
 // Reconstruct projects each row of x on the atoms, and undoes the scaling. Dedicated atoms are those
 // of the predicted class. A model that extracts features gives those features, not the samples.
 // A Principal encoder, such as columns, gives the least-squares estimate from the code. No other encoder can do this.

@@ -61,16 +61,21 @@ func (s atomSet) encode(ctx context.Context, encoder encoders.Encoder, signals *
 	return codes, nil
 }
 
-func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
+// encoderData is what the encoder needs for new signals.
+func (s atomSet) encoderData(signals *mat.Dense) graph.Data {
 	values := s.Learned.values()
 	values[graph.EncoderAtoms] = s.Atoms.Dense
-	data := graph.Data{Signals: signals, Width: s.Width, Height: s.Height, Learned: values}
+	return graph.Data{Signals: signals, Width: s.Width, Height: s.Height, Learned: values}
+}
+
+func (s atomSet) respond(encoder encoders.Encoder, signals *mat.Dense) (*mat.Dense, error) {
+	data := s.encoderData(signals)
 	responses, used, err := encoder.Formula().Start(data)
 	if err != nil {
 		return nil, fmt.Errorf("encoder %q: %w", encoder.Name(), err)
 	}
 	for _, name := range used.Names() {
-		if values[name] == nil {
+		if data.Learned[name] == nil {
 			return nil, fmt.Errorf("the encoder %q learns %q, which the model lacks", encoder.Name(), name)
 		}
 	}

@@ -42,6 +42,7 @@ func newLayers(j *job, signals *samples, values learned) layers {
 func (l layers) data(images *samples) graph.Data {
 	data := images.data()
 	data.Learned = l.values
+	data.Seed = l.job.Seed
 	return data
 }
 

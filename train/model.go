@@ -3,6 +3,7 @@ package train
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -119,6 +120,10 @@ func (m *Model) Dictionaries() []Dictionary {
 		}
 		for _, values := range []*[]float64{&d.Trace.Values, &d.Trace.Sigmas, &d.Trace.Validation} {
 			*values = slices.Clone(*values)
+		}
+		d.Trace.Outputs = maps.Clone(d.Trace.Outputs)
+		for name, values := range d.Trace.Outputs {
+			d.Trace.Outputs[name] = slices.Clone(values)
 		}
 		for t, term := range d.Selection.Terms {
 			d.Selection.Terms[t].Gains = slices.Clone(term.Gains)

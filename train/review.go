@@ -156,7 +156,7 @@ func firstSetsData(c Config, signals *samples) graph.Data {
 
 // formulaNeeds is what the update must allow for.
 type formulaNeeds struct {
-	oneSetAtATime bool // The objective has N×N matrices, whose memory was checked for one set.
+	note string // that the review has given
 }
 
 func (formulaNeeds) Bytes() int64 { return 0 }
@@ -193,11 +193,15 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 		return formulaNeeds{}, fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w", name, step, err)
 	}
 	defer program.Close()
-	if program.Note() != "" {
-		j.note(fmt.Sprintf("objective %q: %s", name, program.Note()))
-	}
+	j.noteOnObjective(program.Note())
 	if setsWidth && !program.UsesSigma() {
 		j.note(fmt.Sprintf("the objective %q has no σ, so --bandwidth, --sigma and --anneal do not change it", name))
 	}
-	return formulaNeeds{oneSetAtATime: program.Note() != ""}, nil
+	return formulaNeeds{note: program.Note()}, nil
+}
+
+func (j *job) noteOnObjective(note string) {
+	if note != "" {
+		j.note(fmt.Sprintf("objective %q: %s", j.Update.Objective.Name(), note))
+	}
 }

@@ -84,6 +84,10 @@ func (s *state) validateSets(width int) error {
 			fits = fits && selected <= set.Selected.RawMatrix().Rows && max(set.Width, set.Height) <= width
 		}
 		fits = fits && len(trace.Sigmas) == len(trace.Values)
+		for _, values := range trace.Outputs {
+			fits = fits && len(values) <= len(trace.Values)
+		}
+		fits = fits && len(trace.Validation) <= len(trace.Values)
 		if isLinear {
 			fits = fits && selected == size && set.Atoms.Is(size, width) && set.Phi.Is(width, size) && set.Start == nil
 		}

@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/itdl-go/itdl/internal/parallel"
@@ -17,7 +18,7 @@ func updateAtoms(
 	updated := make([]updatedSet, len(selected))
 	var turn sync.Mutex
 	err := parallel.Try(ctx, len(selected), func(i int) (err error) {
-		if needs.oneSetAtATime {
+		if needs.note != "" { // It may be of N×N matrices, whose memory was checked for one set.
 			turn.Lock()
 			defer turn.Unlock()
 		}
@@ -49,14 +50,18 @@ func updateAtoms(
 		j.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once",
 			batch, signals.count()))
 	}
+	if at := slices.IndexFunc(updated, func(u updatedSet) bool { return u.Note != needs.note }); at >= 0 {
+		j.noteOnObjective(updated[at].Note)
+	}
 	noteUnvalidated(j, sets)
 	return sets, noteHarm(ctx, j, signals, started, sets)
 }
 
-// updatedSet is a set of atoms, and the size of the mini-batches that improved it.
+// updatedSet is a set of atoms, the size of the mini-batches that improved it, and any advice on the formula.
 type updatedSet struct {
 	atomSet
-	Batch int `json:"batch"`
+	Batch int    `json:"batch"`
+	Note  string `json:"note,omitempty"`
 }
 
 // updateSet improves the shared set, or that of one class.
@@ -65,7 +70,7 @@ func updateSet(
 ) (updatedSet, error) {
 	problem := set.problem(j, signals)
 	settings := j.Update.settings(j.Encoder)
-	settings.SkipCheck = true // The review has made it.
+	settings.Prechecked = true // by the review
 	settings.Seed = j.Seed
 	settings.Progress = progress
 
@@ -80,7 +85,7 @@ func updateSet(
 		return updatedSet{}, err
 	}
 	set.take(result)
-	return updatedSet{set, result.Batch}, nil
+	return updatedSet{set, result.Batch, result.Note}, nil
 }
 
 func noteUnvalidated(j *job, sets atomSets) {

@@ -29,6 +29,7 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 		return 0, err
 	}
 	t.dedicated = data.Dedicated
+	t.seed = seed
 	compile := func(t task, learned graph.Learned) (*graph.Program, error) {
 		small := t.data()
 		small.Encoder = data.Encoder
@@ -68,6 +69,12 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 			return 0, err
 		}
 		defer program.Close()
+		if _, err := program.Learned(phi, sigma); err != nil {
+			return 0, err
+		}
+		if err := program.SetStep(graph.Step{Number: 1, Progress: 0.5}); err != nil {
+			return 0, err
+		}
 		if check {
 			learned, err := program.Learned(phi, sigma)
 			if err != nil {

@@ -7,10 +7,11 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// earlyStop follows the objective on held-out signals, always at the final σ.
+// earlyStop follows the objective on held-out signals, always at the final σ and Progress, and with one draw of Random.
 type earlyStop struct {
 	surface
 	best      []float64
+	bestState graph.Learned
 	bestValue float64
 	bestStep  int
 }
@@ -60,10 +61,14 @@ func (t task) heldOut(rows []int, everyClass bool) task {
 	return held
 }
 
-func (e *earlyStop) judge(x []float64, step int) (float64, error) {
+func (e *earlyStop) judge(x []float64, state graph.Learned, step int) (float64, error) {
+	e.state = state
 	value, err := e.Value(x)
 	if err == nil && (e.best == nil || value > e.bestValue) {
-		e.best, e.bestValue, e.bestStep = x, value, step
+		e.best = x
+		e.bestState = state
+		e.bestValue = value
+		e.bestStep = step
 	}
 	return value, err
 }

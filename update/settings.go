@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/itdl-go/itdl/encoders"
+	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/internal/parameter"
 	"github.com/itdl-go/itdl/objectives"
 )
@@ -19,7 +20,8 @@ type Settings struct {
 	// for the fields that those name, makes Adam the default, and waits a tenth of the steps in early stopping.
 	// Default: encoders.Linear().
 	Encoder encoders.Encoder
-	// Optimizer [--optimizer] defaults to LineSearch, or to Adam if Batch is set or there are over 10,000 signals.
+	// Optimizer [--optimizer] defaults to LineSearch. It defaults to Adam if Batch is set, if there are over 10,000
+	// signals, or if the objective changes from step to step: see [graph.Reads.Changes].
 	Optimizer Optimizer
 	// Iterations [--iterations] is the most steps to take. Default: 30 in Dedicated, 100 in Shared, and 150 for Adam.
 	Iterations int
@@ -45,8 +47,11 @@ type Settings struct {
 	// Patience [--patience] ends a phase after so many of its steps without a better held-out objective. Default: 10.
 	Patience int
 
-	// SkipCheck leaves out [CheckGradient], for a caller who has run it. Default: a wrong gradient is refused.
+	// SkipCheck leaves out every check of the gradient. Default: a wrong gradient is refused, first by [CheckGradient]
+	// and then in each program that trains.
 	SkipCheck bool
+	// Prechecked leaves out [CheckGradient] alone, for a caller who has run it. Default: false.
+	Prechecked bool
 	// Seed fixes every random draw. Default: 0, a seed like any other.
 	Seed uint64
 	// Progress is called after each step, one call at a time. Default: none.
@@ -87,6 +92,8 @@ func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
 	}
 	if s.Objective == nil {
 		s.Objective = objectives.QMI()
+	} else if s.Optimizer == "" && changes(s.Objective, atoms) {
+		s.Optimizer = Adam
 	}
 	if batch := objectives.NeedsOf(s.Objective).Batch; batch > 0 && signals > batch && cmp.Or(s.Optimizer, Adam) == Adam {
 		s.Batch = cmp.Or(s.Batch, batch)
@@ -106,6 +113,22 @@ func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
 	}
 	s.Constraint, s.Bandwidth = cmp.Or(s.Constraint, Orthonormal), cmp.Or(s.Bandwidth, min(0.4, 0.25+float64(atoms)/40))
 	return s
+}
+
+// changes asks the formula on made-up data. If it fails there, checkOptimizer has the last word.
+func changes(objective objectives.Objective, atoms int) bool {
+	reads, _ := objectives.ReadsOf(objective, atoms)
+	return reads.Changes()
+}
+
+// checkOptimizer refuses one that compares values between steps, or sizes all its steps by the first gradient,
+// for a formula that is another in each step.
+func (s Settings) checkOptimizer(reads graph.Reads) error {
+	if !reads.Changes() || s.Optimizer == Adam || s.Optimizer == FixedStep && s.Step > 0 {
+		return nil
+	}
+	return fmt.Errorf("the formula uses Random, Progress or State, so it changes from step to step, "+
+		"which --optimizer %s cannot follow; use adam, or fixed with a --step", s.Optimizer)
 }
 
 func (s Settings) withEncodersDefaults(signals int) Settings {

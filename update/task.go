@@ -26,6 +26,7 @@ type task struct {
 	side           map[string][]float64
 	labels         []int // one for each row, which may be graph.Unlabeled
 	groups, copies []int // either may be nil, but copies make groups
+	seed           uint64
 	dedicated      bool
 	class          int // the one that a dedicated task labels 1
 }
@@ -179,7 +180,7 @@ func (t task) signals() *mat.Dense { return t.copied().source }
 func (t task) data() graph.Data {
 	return graph.Data{
 		Signals: t.signals(), Width: t.width, Height: t.height, Labels: t.labels, Dedicated: t.dedicated,
-		Groups: t.groups, Copies: t.copies, Side: t.side,
+		Groups: t.groups, Copies: t.copies, Side: t.side, Seed: t.seed,
 	}
 }
 

@@ -56,7 +56,7 @@ type Problem struct {
 type Result struct {
 	// Atoms is T×n, and Phi is its pseudo-inverse, n×T. An encoder has K atoms, and a row of Phi for each response.
 	Atoms, Phi *mat.Dense
-	// Learned holds what else the objective and the encoder learned.
+	// Learned holds what else the objective and the encoder learned, and their states.
 	Learned graph.Learned
 	Trace   Trace
 	// Batch is the number of signals in a mini-batch, or 0 if the optimiser took none. It can exceed Settings.Batch,
@@ -75,6 +75,8 @@ type Trace struct {
 	// Validation is the objective on the held-out signals beside each value. It is
 	// nil without early stopping, or if there were too few signals to hold any out.
 	Validation []float64 `json:"validation,omitempty"`
+	// Outputs holds, beside each value, each term of a sum before its weight, and each scalar of [graph.Graph.Output].
+	Outputs map[string][]float64 `json:"outputs,omitempty"`
 	// Kept is the step whose Φ is the result: the last, unless early stopping chose another.
 	Kept int `json:"kept"`
 	// Stop says why the ascent ended; with annealing, why its last phase did.
@@ -128,6 +130,7 @@ func Start(problem Problem, settings Settings) (*Result, error) {
 		return nil, err
 	}
 	settings = settings.WithDefaults(len(t.labels), p.length(), false)
+	t.seed = settings.Seed
 	start, err := p.origin(t, settings)
 	if err != nil {
 		return nil, err

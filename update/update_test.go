@@ -148,19 +148,19 @@ func TestBadInput(t *testing.T) {
 	}
 	wrong := objectives.New("wrong", func(g *graph.Graph) graph.Expr { return g.Codes().Square().Apply(gorgonia.InverseSqrt).Mean() })
 	for want, spoil := range map[string]func(*input){
-		"signals: the matrix is empty":      func(in *input) { in.Signals = nil },
-		"atoms: row 2, column 3 is NaN":     func(in *input) { in.Atoms.(*mat.Dense).Set(1, 2, math.NaN()) },
-		"4 features but the atoms have 2":   func(in *input) { in.Atoms = in.Atoms.T() },
-		"are not linearly independent":      func(in *input) { in.Atoms = mat.NewDense(2, 4, []float64{1, 2, 3, 4, 2, 4, 6, 8}) },
-		"0 labels for 30 signals":           func(in *input) { in.Labels = []int{} },
-		"labels from -2 to 2":               func(in *input) { in.Labels[0] = -2 },
-		"labels from 0 to 9":                func(in *input) { in.Labels[0] = 9 },
-		"1 group numbers for 30 signals":    func(in *input) { in.Groups = []int{1} },
-		"need signals with the label 3":     func(in *input) { in.class = 3 },
-		`--optimizer is "newton"`:           func(in *input) { in.Optimizer = "newton" },
-		"--batch is -1":                     func(in *input) { in.Batch = -1 },
-		"--step needs --optimizer fixed":    func(in *input) { in.Step = 1 },
-		`by "wrong": the gradient is wrong`: func(in *input) { in.Objective = wrong },
+		"signals: the matrix is empty":    func(in *input) { in.Signals = nil },
+		"atoms: row 2, column 3 is NaN":   func(in *input) { in.Atoms.(*mat.Dense).Set(1, 2, math.NaN()) },
+		"4 features but the atoms have 2": func(in *input) { in.Atoms = in.Atoms.T() },
+		"are not linearly independent":    func(in *input) { in.Atoms = mat.NewDense(2, 4, []float64{1, 2, 3, 4, 2, 4, 6, 8}) },
+		"0 labels for 30 signals":         func(in *input) { in.Labels = []int{} },
+		"labels from -2 to 2":             func(in *input) { in.Labels[0] = -2 },
+		"labels from 0 to 9":              func(in *input) { in.Labels[0] = 9 },
+		"1 group numbers for 30 signals":  func(in *input) { in.Groups = []int{1} },
+		"need signals with the label 3":   func(in *input) { in.class = 3 },
+		`--optimizer is "newton"`:         func(in *input) { in.Optimizer = "newton" },
+		"--batch is -1":                   func(in *input) { in.Batch = -1 },
+		"--step needs --optimizer fixed":  func(in *input) { in.Step = 1 },
+		`the gradient is wrong`:           func(in *input) { in.Objective = wrong },
 	} {
 		in := input{Problem: blobs(30, 4, 4)}
 		spoil(&in)

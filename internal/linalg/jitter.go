@@ -1,7 +1,9 @@
 package linalg
 
 import (
+	"cmp"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -23,4 +25,14 @@ func Jittered(matrices map[string]*mat.Dense) map[string]*mat.Dense {
 		}, matrices[name])
 	}
 	return moved
+}
+
+// NoiseLike is always the same Gaussian noise for a matrix of one shape, with the deviation of its typical column,
+// or 1 if that has none. It serves checks of a gradient.
+func NoiseLike(m *mat.Dense) *mat.Dense {
+	rows, columns := m.Dims()
+	deviation := cmp.Or(Spread(m)/math.Sqrt(float64(columns)), 1)
+	random, noise := rand.New(rand.NewPCG(7, 8)), mat.NewDense(rows, columns, nil)
+	noise.Apply(func(int, int, float64) float64 { return deviation * random.NormFloat64() }, noise)
+	return noise
 }

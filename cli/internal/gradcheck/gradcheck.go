@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -155,7 +156,7 @@ func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
 
 func (p Problem) withFewAtoms() (Problem, error) {
 	p, err := p.reduced()
-	if err != nil {
+	if err != nil || p.Encoder.LearnsFrom() == encoders.FromNothing {
 		return p, err
 	}
 	atoms, err := sparse.NoiseAtoms(max(reducedAtoms, p.Dims), p.Signals.RawMatrix().Cols, p.Seed+2)
@@ -188,13 +189,21 @@ func (p Problem) withSmallLayers() (Problem, error) {
 func (p Problem) data() graph.Data {
 	return graph.Data{
 		Signals: p.Signals, Labels: p.Labels, Groups: p.Groups, Copies: p.copies, Side: p.Side,
-		Width: p.Width, Height: p.Height, Encoder: p.Encoder.Formula(), Learned: p.learned,
+		Width: p.Width, Height: p.Height, Encoder: p.Encoder.Formula(), Learned: p.learned, Seed: p.Seed,
 	}
 }
 
-// Compile builds a complete problem's graph.
+// Compile builds a complete problem's graph, halfway through an update and with one draw of any noise.
 func (p Problem) Compile(engine graph.Engine) (*graph.Program, error) {
-	return graph.Compile(p.Objective.Build, p.data(), p.Dims, engine)
+	program, err := graph.Compile(p.Objective.Build, p.data(), p.Dims, engine)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := program.Learned(p.Phi, p.Sigma); err != nil {
+		return nil, err
+	}
+	noise := func() *mat.Dense { return linalg.NoiseLike(p.Signals) }
+	return program, errors.Join(program.SetNoise(noise), program.SetStep(graph.Step{Number: 1, Progress: 0.5}))
 }
 
 func (p Problem) gradient(engine graph.Engine) (*mat.Dense, error) {
@@ -262,31 +271,21 @@ func Run(p Problem) (*Result, error) {
 }
 
 // tolerance is 1e-10, or more where rounding is worse, as for data very far from the origin.
-// Reversing the samples and the features changes nothing but the rounding, and so measures it.
+// Moving the last digit of each signal changes nothing but the rounding, and so measures it.
 func (p Problem) tolerance(gradient *mat.Dense) (float64, error) {
 	const least = 1e-10
-	if p.Encoder.Formula() != nil { // Its responses need not follow the features' order.
+	if p.Encoder.Formula() != nil { // It may sort or rank the signals, whose ties a nudge would break.
 		return 10 * least, nil
 	}
-	reversed := func(m *mat.Dense) *mat.Dense {
-		m = mat.DenseCopyOf(m)
-		slices.Reverse(linalg.Entries(m))
-		return m
-	}
-	rows := stratify.Complement(nil, len(p.Labels))
-	slices.Reverse(rows)
-	signals := reversed(p.Signals)
-	if p.copies == nil {
-		p = p.pick(rows)
-	} else { // The order of copies says which view is the first, so it stays.
-		signals = linalg.Rows(signals, rows)
-	}
-	p.Signals, p.Phi = signals, reversed(p.Phi)
+	random := rand.New(rand.NewPCG(1, 2))
+	var nudged mat.Dense
+	nudged.Apply(func(_, _ int, v float64) float64 { return v * (1 + 0x1p-52*random.NormFloat64()) }, p.Signals)
+	p.Signals = &nudged
 	again, err := p.gradient(graph.Fused)
 	if err != nil {
 		return 0, err
 	}
-	return max(least, 100*graph.RelativeError(gradient, reversed(again))), nil
+	return max(least, 100*graph.RelativeError(gradient, again)), nil
 }
 
 // reduced keeps a subset of the samples, in a subspace that holds Φ, so that their codes stay the same.
@@ -337,6 +336,15 @@ func (r *Result) compareSlow(p Problem) error {
 	if err != nil {
 		return err
 	}
+	moved, err := p.offStart(program, byLearned.Names())
+	if err != nil {
+		return err
+	}
+	program.SetLearned(moved)
+	_, gradient, byLearned, err = program.Gradients(p.Phi, p.Sigma)
+	if err != nil {
+		return err
+	}
 	tolerance := max(1e-6, exact)
 	differences, otherwise, err := closestDifferences(gradient, tolerance, func(step float64) (*mat.Dense, error) {
 		return program.FiniteDifferences(p.Phi, p.Sigma, step)
@@ -360,6 +368,7 @@ func (r *Result) compareSlow(p Problem) error {
 		return err
 	}
 	defer dense.Close()
+	dense.SetLearned(moved)
 	_, wantByPhi, wantByLearned, err := dense.Gradients(p.Phi, p.Sigma)
 	if err != nil {
 		return err
@@ -373,6 +382,19 @@ func (r *Result) compareSlow(p Problem) error {
 	return nil
 }
 
+// offStart is the trained matrices and the states, a little away from their starts, where a gradient may happen to vanish.
+func (p Problem) offStart(program *graph.Program, trained []string) (graph.Learned, error) {
+	all, err := program.Learned(p.Phi, p.Sigma)
+	if err != nil {
+		return nil, err
+	}
+	moved, _ := program.State()
+	for _, name := range trained {
+		moved[name] = all[name]
+	}
+	return linalg.Jittered(moved), nil
+}
+
 // closestDifferences tries falling steps, since long ones cross the kinks of a hinge, a maximum or a mining rule.
 // It returns the estimate closest to the gradient, and the verdict to give if that is not close enough.
 func closestDifferences(
@@ -380,10 +402,13 @@ func closestDifferences(
 ) (closest *mat.Dense, otherwise Verdict, err error) {
 	var previous *mat.Dense
 	least, otherwise := math.Inf(1), Inconclusive
-	for _, step := range []float64{1e-3, 3e-4, 1e-5, 1e-6, 1e-7} {
+	for _, step := range []float64{1e-3, 3e-4, 1e-5, 1e-6, 1e-7, 3e-2} { // The last suits a matrix of small entries.
 		estimate, err := differences(step)
-		if err != nil {
+		if err != nil && closest == nil {
 			return nil, "", err
+		}
+		if err != nil {
+			continue
 		}
 		off := graph.RelativeError(gradient, estimate)
 		if off <= tolerance {
@@ -410,5 +435,18 @@ func (r *Result) add(reference string, gradient, want *mat.Dense, tolerance floa
 	case c.RelativeError <= tolerance:
 		c.Verdict = Agrees
 	}
-	r.Comparisons, r.OK = append(r.Comparisons, c), r.OK && c.Verdict != Mismatch
+	r.Comparisons = append(r.Comparisons, c)
+	r.OK = r.OK && (c.Verdict == Agrees || otherwise == Misprint)
+}
+
+// Err is nil only if every reference confirms the gradient.
+func (r *Result) Err() error {
+	switch {
+	case r.OK:
+		return nil
+	case slices.ContainsFunc(r.Comparisons, func(c Comparison) bool { return c.Verdict == Mismatch }):
+		return errors.New("the gradient does not match its references")
+	}
+	return errors.New("the check could not decide, as the gradient is zero here or rounding hides it; " +
+		"try another --sigma, --sparsity or --seed, or scale the data")
 }

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gorgonia.org/gorgonia"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
@@ -13,13 +12,28 @@ import (
 	"github.com/itdl-go/itdl/objectives"
 )
 
-func TestOnlyARealMismatchFails(t *testing.T) {
-	faulty := objectives.New("faulty", func(g *graph.Graph) graph.Expr { return g.Codes().Square().AddConst(1).Apply(gorgonia.Log2).Mean() })
+func TestOnlyAgreementPasses(t *testing.T) {
+	// behindNoise squares the codes through an identity, whose gradient it multiplies by the slope.
+	behindNoise := func(slope float64) objectives.Objective {
+		identity := graph.Custom{
+			Forward: func(in []*mat.Dense) (*mat.Dense, error) { return in[0], nil },
+			Backward: func(_ []*mat.Dense, _, upstream *mat.Dense) ([]*mat.Dense, error) {
+				upstream.Scale(slope, upstream)
+				return []*mat.Dense{upstream}, nil
+			},
+		}
+		return objectives.New("noisy", func(g *graph.Graph) graph.Expr {
+			return identity.Apply(g.Codes()).MulElem(g.Random(g.Codes().Dims())).Square().Mean().MulElem(g.Progress())
+		})
+	}
 	for _, c := range []struct {
 		objective     objectives.Objective
 		sigma, offset float64
 		want          Verdict
-	}{{objectives.QMI(), 0, 0, Agrees}, {objectives.QMI(), 0, 1e6, Agrees}, {faulty, 0, 0, Mismatch}, {objectives.QMI(), 1e-4, 0, Inconclusive}} {
+	}{
+		{objectives.QMI(), 0, 0, Agrees}, {objectives.QMI(), 0, 1e6, Agrees}, {objectives.QMI(), 1e-4, 0, Inconclusive},
+		{behindNoise(1), 0, 0, Agrees}, {behindNoise(1.01), 0, 0, Mismatch},
+	} {
 		data := dataset.Digits().Subset([]int{0, 1, 2, 10, 11, 20, 30, 36})
 		floats.AddConst(c.offset, data.X.RawMatrix().Data)
 		_, labels := data.Classes()
@@ -31,7 +45,7 @@ func TestOnlyARealMismatchFails(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if result.Comparisons[0].Verdict != c.want || result.OK != (c.want != Mismatch) {
+		if result.Comparisons[0].Verdict != c.want || (result.Err() == nil) != (c.want == Agrees) {
 			t.Errorf("%s at σ = %v: got %+v, want %s", c.objective.Name(), c.sigma, result.Comparisons, c.want)
 		}
 	}
@@ -51,7 +65,7 @@ func TestKinksAndFlatObjectivesAreNoMismatch(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if !result.OK || want != "" && result.Comparisons[0].Verdict != want {
+			if result.Comparisons[0].Verdict == Mismatch || want != "" && result.Comparisons[0].Verdict != want {
 				t.Errorf("%s at T = %d: got %+v", objective.Name(), dims, result.Comparisons)
 			}
 		}
@@ -74,7 +88,7 @@ func TestCopiesAndUnlabeledSamples(t *testing.T) {
 			t.Fatal(err)
 		}
 		result, err := Run(problem)
-		if err != nil || !result.OK || result.Comparisons[0].Verdict != Agrees {
+		if err != nil || result.Comparisons[0].Verdict == Mismatch || result.Comparisons[0].Verdict != Agrees {
 			t.Errorf("%s: %+v, %v", problem.Objective.Name(), result, err)
 		}
 	}

@@ -50,10 +50,29 @@ func (s *subject) update(_ context.Context, out *section) error {
 		out.note("Annealing narrows the kernel in phases. Values compare only within a phase.")
 	}
 	out.tabulate(s.stops())
+	charts := []figure.Chart{training}
 	if slices.ContainsFunc(validation.Series, func(line figure.Series) bool { return len(line.Y) > 0 }) {
-		return out.draw(training, validation)
+		charts = append(charts, validation)
 	}
-	return out.draw(training)
+	return out.draw(append(charts, s.outputs(out)...)...)
+}
+
+// outputs has a chart for each term of a sum and each scalar output, since each has a scale of its own.
+func (s *subject) outputs(out *section) (charts []figure.Chart) {
+	const most = 12
+	names := slices.Sorted(maps.Keys(s.dictionaries[0].Trace.Outputs))
+	if len(names) > 0 {
+		out.Explanation += " The further charts are its terms, before their weights, and the values that it names."
+		out.noteCap(most, len(names), "terms and outputs")
+	}
+	for _, name := range names[:min(most, len(names))] {
+		chart := figure.Lines{Title: name, XLabel: "step", YLabel: "value"}
+		for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
+			chart.Series = append(chart.Series, figure.Series{Name: d.Class, Y: d.Trace.Outputs[name]})
+		}
+		charts = append(charts, chart)
+	}
+	return charts
 }
 
 func runningMean(values []float64) []float64 {

@@ -1,6 +1,7 @@
 package climb
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -19,9 +20,10 @@ func Adam(rate float64, steps int, meanDecay, squareDecay float64) Optimizer {
 		means, squares, direction := make([]float64, n), make([]float64, n), make([]float64, n)
 		return follow(f, from, func(p Point) (float64, []float64) {
 			t++
+			unit = cmp.Or(unit, norm(p.Gradient)) // A warm-up may begin without a gradient.
 			meanBias, squareBias := 1-math.Pow(meanDecay, t), 1-math.Pow(squareDecay, t)
 			for i, g := range p.Gradient {
-				g /= unit
+				g /= cmp.Or(unit, 1)
 				means[i] += meanRate * (g - means[i])
 				squares[i] += squareRate * (g*g - squares[i])
 				direction[i] = means[i] / meanBias / (math.Sqrt(squares[i]/squareBias) + 1e-8)

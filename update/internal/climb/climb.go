@@ -26,6 +26,7 @@ type Function interface {
 type Point struct {
 	X, Gradient []float64
 	Value       float64
+	Outputs     map[string]float64 // whatever else the function says of the point
 }
 
 // Slope is ‖gradient‖·‖x‖: what the gradient promises for a move as long as the variable.

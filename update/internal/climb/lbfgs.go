@@ -62,7 +62,7 @@ func (m *minimization) evaluate(u []float64) {
 		m.latest, err = m.f.At(x)
 	}
 	if err != nil {
-		m.latest = Point{x, make([]float64, len(x)), math.Inf(-1)}
+		m.latest = Point{X: x, Gradient: make([]float64, len(x)), Value: math.Inf(-1)}
 	}
 	if !errors.Is(err, graph.ErrNotFinite) {
 		m.err = cmp.Or(m.err, err, m.ctx.Err())
