@@ -1,8 +1,9 @@
-// Gallery is the itdl command with eight more objectives from the literature, each a short file to copy from.
+// Gallery is the itdl command with ten more objectives and an encoder from the literature, each a short file to copy from.
 package main
 
 import (
 	"github.com/itdl-go/itdl/cli"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/objectives"
 )
@@ -17,9 +18,12 @@ var methods = []objectives.Objective{
 	objectives.New("barlow-twins", barlowTwins),
 	objectives.New("mmd", mmd),
 	objectives.New("mlkr", mlkr),
+	objectives.New("vib", graph.OnLabeled(vib)),
+	objectives.New("byol", byol),
 }
 
 func main() {
 	objectives.Register(methods...)
+	encoders.Register(encoders.New("task-driven", taskDriven))
 	cli.Main()
 }

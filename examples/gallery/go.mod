@@ -2,7 +2,10 @@ module github.com/itdl-go/itdl/examples/gallery
 
 go 1.26.0
 
-require gonum.org/v1/gonum v0.17.0
+require (
+	gonum.org/v1/gonum v0.17.0
+	gorgonia.org/gorgonia v0.9.18
+)
 
 require (
 	github.com/alecthomas/assert/v2 v2.11.0 // indirect
@@ -23,7 +26,6 @@ require (
 	golang.org/x/term v0.48.0 // indirect
 	golang.org/x/text v0.44.0 // indirect
 	gonum.org/v1/plot v0.17.0 // indirect
-	gorgonia.org/gorgonia v0.9.18 // indirect
 	gorgonia.org/tensor v0.9.24 // indirect
 )
 

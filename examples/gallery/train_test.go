@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 	"github.com/itdl-go/itdl/update"
@@ -64,5 +65,37 @@ func TestTrainingToASavedModel(t *testing.T) {
 				t.Errorf("the accuracy is %v", accuracy)
 			}
 		})
+	}
+}
+
+// Each must beat the atoms that it began with, on digits that it has not seen.
+func TestTheMethodsWithNoiseStateAndAPrimitiveLearn(t *testing.T) {
+	encoders.Register(encoders.New("task-driven", taskDriven))
+	for name, c := range map[string]struct {
+		config train.Config
+		least  float64
+	}{
+		"vib":  {train.Config{Sparsity: 6, Update: train.Update{Objective: method("vib")}}, 0.85},
+		"byol": {train.Config{Sparsity: 12, Augment: true, Update: train.Update{Objective: method("byol"), Batch: 256}}, 0.85},
+		"task-driven": {train.Config{
+			Sparsity: 12, Encoder: must(encoders.Parse("task-driven")), Update: train.Update{Iterations: 60},
+		}, 0.88},
+	} {
+		c.config.Mode, c.config.Init, c.config.Atoms = train.Shared, train.InitSamples, 40
+		c.config.Classifier = train.Classifier{Kind: train.KNN, Neighbors: 1}
+		accuracy := func() float64 {
+			path := filepath.Join(t.TempDir(), "model.itdl")
+			if err := must(train.Fit(t.Context(), digits(0), c.config)).Save(path); err != nil {
+				t.Fatal(err)
+			}
+			return must(must(train.Load(path)).Evaluate(t.Context(), digits(1))).Accuracy
+		}
+		after := accuracy()
+		c.config.Update.Skip = true
+		before := accuracy()
+		t.Log(name, before, after)
+		if after < c.least || after <= before {
+			t.Errorf("%s: the accuracy went from %v to %v", name, before, after)
+		}
 	}
 }
