@@ -28,14 +28,14 @@ func newBare[M bare](name string, fit func(context.Context, classify.Samples, cl
 }
 
 func (p Problem) forSolver(balanced bool) classify.Samples {
-	weights := classify.ClassWeights(p.Labels, p.Classes, balanced)
+	weights := classify.RowWeights(p.Labels, p.Weights, balanced)
 	return classify.Samples{X: p.X, Labels: p.Labels, Groups: p.Groups, Classes: p.Classes, Weights: weights}
 }
 
 func (s Settings) forSolver() classify.Settings {
 	return classify.Settings{
 		C: s.C, Gamma: s.Gamma, RelativeGamma: s.RelativeGamma, Neighbors: s.Neighbors,
-		Balanced: s.Balanced, Unbounded: s.Unbounded, Seed: s.Seed, Progress: s.Progress,
+		Unbounded: s.Unbounded, Seed: s.Seed, Progress: s.Progress,
 	}
 }
 

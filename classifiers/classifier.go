@@ -28,6 +28,9 @@ type Problem struct {
 	Labels []int
 	// Classes is the number of classes. Default: the largest label plus 1.
 	Classes int
+	// Weights says how much each row counts, for a classifier that declares ReadsWeights. All are positive.
+	// With [Settings.Balanced] they already give each class the same total. Default: the rows count alike.
+	Weights []float64
 	// Groups gives the same number to rows that validation must hold out together, such as copies of one image.
 	// Default: each row stands alone.
 	Groups []int
@@ -95,6 +98,8 @@ type Properties struct {
 	ExactRows int
 	// CalibratesOnUnseen says that the Temperature of its [Report] comes from [Problem.Unseen], if there are any.
 	CalibratesOnUnseen bool
+	// ReadsWeights says that it heeds [Problem.Weights]. Otherwise a note tells a user who gives any.
+	ReadsWeights bool
 	// ReadsC, ReadsGamma and ReadsNeighbors admit the flags --c, --gamma or --relative-gamma, and --neighbors.
 	ReadsC, ReadsGamma, ReadsNeighbors bool
 }
@@ -172,6 +177,10 @@ func (p Problem) checked() (Problem, error) {
 	rows, _ := x.Dims()
 	if len(p.Labels) != rows || p.Groups != nil && len(p.Groups) != rows {
 		return p, fmt.Errorf("%d rows have %d labels and %d group numbers", rows, len(p.Labels), len(p.Groups))
+	}
+	isUnfit := func(weight float64) bool { return !inRange(weight) }
+	if p.Weights != nil && (len(p.Weights) != rows || slices.ContainsFunc(p.Weights, isUnfit)) {
+		return p, fmt.Errorf("the weights must be %d positive numbers", rows)
 	}
 	if len(p.Unseen) > 0 && (!slices.IsSorted(p.Unseen) || p.Unseen[0] < 0 || slices.Max(p.Unseen) >= rows) {
 		return p, fmt.Errorf("the unseen rows must ascend from 0 to %d", rows-1)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/gp"
 	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -13,13 +14,13 @@ import (
 // GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x − x′‖
 // and the noise 1/C. A class's score is the regression's mean. Its temperature comes from the leave-one-out scores.
 //
-// It takes γ and C from the evidence, if the update climbed that and the rows have no groups.
+// It takes γ and C from the evidence, if the update climbed that and the rows have no groups or weights.
 // Otherwise it chooses them by leaving out one row, or one group, at a time.
 // Its parameter centers is how many rows it keeps where there are too many to be exact. At 0 that follows their number.
 func GP() Classifier {
 	centers := objectives.Parameter{Name: "centers", Max: gp.ExactRows, Whole: true}
 	return Declare(New("gp", fitProcess, centers), Properties{
-		IgnoresRotations: true, ExactRows: gp.ExactRows, CalibratesOnUnseen: true, ReadsC: true, ReadsGamma: true,
+		IgnoresRotations: true, ExactRows: gp.ExactRows, CalibratesOnUnseen: true, ReadsWeights: true, ReadsC: true, ReadsGamma: true,
 	})
 }
 
@@ -36,10 +37,12 @@ func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
 	if spread := linalg.Spread(p.X); s.Gamma > 0 {
 		settings.RelativeGamma = s.Gamma * spread * spread
 	}
-	if gamma, noise, found := handover.KernelOf(p.Learned[handover.Kernel]); found && p.Groups == nil {
+	samples := p.forSolver(s.Balanced)
+	gamma, noise, found := handover.KernelOf(p.Learned[handover.Kernel])
+	if found && p.Groups == nil && classify.AreEqual(samples.Weights) {
 		settings.RelativeGamma = cmp.Or(settings.RelativeGamma, gamma)
 		settings.C = cmp.Or(settings.C, 1/noise)
 	}
-	machine, err := gp.Fit(ctx, p.forSolver(s.Balanced), settings)
+	machine, err := gp.Fit(ctx, samples, settings)
 	return process{machine}, err
 }

@@ -13,7 +13,9 @@ import (
 // Intersection is [RBF] with the histogram-intersection kernel Σ min(xⱼ, x′ⱼ).
 // That kernel compares codes axis by axis, so it does not ignore rotations.
 func Intersection() Classifier {
-	return Declare(newBare(classify.Intersection, fitIntersection), Properties{ReadsC: true})
+	return Declare(newBare(classify.Intersection, fitIntersection), Properties{
+		ReadsWeights: true, ReadsC: true,
+	})
 }
 
 // The histogram-intersection kernel is Σ min(xⱼ, x′ⱼ) = (Σ xⱼ + Σ x′ⱼ − ‖x − x′‖₁)/2. An SVM's bias

@@ -12,7 +12,9 @@ import (
 
 // KNN lets the nearest training codes vote. A class's score is its share of the vote.
 func KNN() Classifier {
-	return Declare(newBare(classify.KNN, fitKNN), Properties{IgnoresRotations: true, ReadsNeighbors: true})
+	return Declare(newBare(classify.KNN, fitKNN), Properties{
+		IgnoresRotations: true, ReadsWeights: true, ReadsNeighbors: true,
+	})
 }
 
 type knnMachine struct {
@@ -41,8 +43,11 @@ func (m knnMachine) validate() (features int, err error) {
 	if m.Neighbors < 1 || m.Neighbors > len(m.Labels) {
 		return 0, fmt.Errorf("it asks for %d neighbors among %d rows", m.Neighbors, len(m.Labels))
 	}
-	if m.Votes != nil && (len(m.Votes) != m.Classes || !inRange(slices.Min(m.Votes)) || !inRange(slices.Max(m.Votes))) {
-		return 0, fmt.Errorf("its votes must be %d positive numbers", m.Classes)
+	fit := func(weights []float64, count int) bool {
+		return weights == nil || len(weights) == count && inRange(slices.Min(weights)) && inRange(slices.Max(weights))
+	}
+	if !fit(m.Votes, m.Classes) || !fit(m.Weights, len(m.Labels)) {
+		return 0, fmt.Errorf("its votes must be %d positive numbers, and its weights %d", m.Classes, len(m.Labels))
 	}
 	return len(m.Center), m.Check(m.Classes)
 }

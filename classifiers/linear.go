@@ -15,7 +15,9 @@ import (
 // Linear is an SVM with the squared hinge loss for each class against the rest, as in LIBLINEAR.
 // Its scores are the decision values.
 func Linear() Classifier {
-	return Declare(newBare(classify.Linear, fitLinear), Properties{IgnoresRotations: true, AnySize: true, ReadsC: true})
+	return Declare(newBare(classify.Linear, fitLinear), Properties{
+		IgnoresRotations: true, AnySize: true, ReadsWeights: true, ReadsC: true,
+	})
 }
 
 type linearMachine struct {

@@ -13,7 +13,9 @@ import (
 // RBF is an SVM with the kernel exp(−γ‖x − x′‖²) for each pair of classes, as in LIBSVM.
 // A class's score is its worst decision value against any other.
 func RBF() Classifier {
-	return Declare(newBare(classify.RBF, fitRBF), Properties{IgnoresRotations: true, ReadsC: true, ReadsGamma: true})
+	return Declare(newBare(classify.RBF, fitRBF), Properties{
+		IgnoresRotations: true, ReadsWeights: true, ReadsC: true, ReadsGamma: true,
+	})
 }
 
 type rbfMachine struct{ kernelMachine }

@@ -18,16 +18,20 @@ import (
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/metrics"
 	"github.com/itdl-go/itdl/train"
 )
 
 type compareJob struct {
 	compare.Settings
-	config          configFlags
-	reading         readFlags
-	varied, outputs []string
-	variants        []variant
-	triesColor      bool // some variant does
+	config                             configFlags
+	reading                            readFlags
+	testing                            testFlags
+	metrics                            metricsFlag
+	varied, candidates, tests, outputs []string
+	foldScores                         string
+	variants                           []variant
+	triesColor                         bool // some variant does
 }
 
 // comparisonFormats has what compare can write, by extension.
@@ -38,7 +42,7 @@ func compareCommand(c *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "compare DATA...",
 		Short: "Cross-validate several settings on the same folds",
-		Long: "compare scores every combination of the --vary flags on each data set, " +
+		Long: "compare scores each --candidate, and every combination of the --vary flags, on each data set, " +
 			"and gives its difference from the first.\n" +
 			"A setting that fails is reported in its row, and the others go on.",
 		Example: "  itdl compare data.csv --vary preset= --vary preset=auto\n" +
@@ -55,34 +59,62 @@ func compareCommand(c *console) *cobra.Command {
 	flags := command.Flags()
 	flags.StringArrayVar(&job.varied, "vary", nil,
 		"`FLAG=VALUE` to try: values of one flag are alternatives, and different flags multiply; FLAG= is its default")
+	flags.StringArrayVar(&job.candidates, "candidate", nil,
+		"`NAME: FLAGS` to try together, as in 'small: --sparsity 2 --atoms 20'; may repeat")
+	job.metrics.register(flags)
+	flags.StringArrayVar(&job.tests, "test", nil, "`DATA` to score on, in place of folds; give one for each data set")
+	flags.BoolVar(&job.HoldClasses, "hold-classes", false,
+		"hold whole classes out of each fold, and measure their codes (default metrics: recall@1,map@r)")
 	flags.IntVar(&job.Seeds, "seeds", 1, "times to draw the folds and train, from --seed upwards")
 	flags.IntVar(&job.Folds, "folds", 5, "number of folds")
 	flags.StringArrayVarP(&job.outputs, "output", "o", nil, "`FILE` to write: .csv, or .html with a plot; may repeat")
+	flags.StringVar(&job.foldScores, "fold-scores", "", "CSV `FILE` to write, with the scores of each fold")
 	job.reading.registerForTraining(flags)
 	job.config.register(flags, false)
+	group(flags, testingFlags, job.testing.declare)
+	command.MarkFlagsMutuallyExclusive("test", "folds")
+	command.MarkFlagsMutuallyExclusive("test", "hold-classes")
 	return command
 }
 
-func (j *compareJob) check(paths []string) (err error) {
-	if j.variants, err = multiply(j.varied); err != nil {
-		return usageError{err}
+func (j *compareJob) checkFiles(paths []string) error {
+	if len(j.tests) > 0 && len(j.tests) != len(paths) {
+		return usageError{fmt.Errorf("%d data sets need a --test each, and there are %d", len(paths), len(j.tests))}
 	}
-	if err := requirePositive(j.config.flags, "seeds", "folds"); err != nil {
-		return err
-	}
-	for _, path := range paths {
+	inputs := slices.Concat(paths, j.tests)
+	for _, path := range inputs {
 		if _, err := os.Stat(path); err != nil {
 			return err
 		}
 	}
+	inputs = append(inputs, j.reading.LabelsFile, j.reading.unlabeledFile, j.testing.labels)
 	for _, output := range j.outputs {
 		if comparisonFormats[strings.ToLower(filepath.Ext(output))] == nil {
 			return usageError{fmt.Errorf("--output %s must end in .csv or .html", output)}
 		}
-		if err := checkOutput(output, store.CheckWritable, append(paths, j.reading.LabelsFile, j.reading.unlabeledFile)...); err != nil {
+		if err := checkOutput(output, store.CheckWritable, inputs...); err != nil {
 			return err
 		}
 	}
+	if j.foldScores == "" {
+		return nil
+	}
+	return checkOutput(j.foldScores, store.CheckWritable, append(inputs, j.outputs...)...)
+}
+
+func (j *compareJob) check(paths []string) (err error) {
+	j.variants, err = parseVariants(j.candidates, j.varied)
+	if err != nil {
+		return usageError{err}
+	}
+	err = cmp.Or(requirePositive(j.config.flags, "seeds", "folds"), j.testing.check(len(j.tests) > 0), j.checkFiles(paths))
+	if err != nil {
+		return err
+	}
+	if j.HoldClasses && len(j.metrics) == 0 {
+		j.metrics = metricsFlag{metrics.Recall(1), metrics.MAPAtR()}
+	}
+	j.Metrics = j.metrics
 	// A variant may mend what the other flags leave unsound, so they are not checked together here.
 	given, err := j.config.only("seed", "class-weight")
 	j.Seed = given.Seed
@@ -92,10 +124,14 @@ func (j *compareJob) check(paths []string) (err error) {
 
 // run shows and writes the data sets that are finished, also after an interruption.
 func (j *compareJob) run(ctx context.Context, c *console, paths []string) error {
-	table := &report.Comparison{Folds: j.Folds, Seeds: j.Seeds, Balanced: j.Balanced}
+	table := &report.Comparison{Folds: j.Folds, Seeds: j.Seeds, Balanced: j.Balanced, Metrics: j.metrics.names()}
+	table.FirstSeed, table.HoldsClasses = j.Seed, j.HoldClasses
+	if len(j.tests) > 0 {
+		table.Folds = 1
+	}
 	var firstFailure error
-	for _, path := range paths {
-		rows, err := j.score(ctx, c, path)
+	for set, path := range paths {
+		rows, err := j.score(ctx, c, path, set)
 		if ctx.Err() != nil {
 			break
 		}
@@ -113,17 +149,23 @@ func (j *compareJob) run(ctx context.Context, c *console, paths []string) error 
 		return cmp.Or(ctx.Err(), firstFailure)
 	}
 	errs := []error{ctx.Err(), c.show(comparison{table})}
-	for _, output := range j.outputs {
-		content, err := comparisonFormats[strings.ToLower(filepath.Ext(output))](table)
+	write := func(path string, format func(*report.Comparison) ([]byte, error)) {
+		content, err := format(table)
 		if err == nil {
-			err = store.WriteBytes(output, content)
+			err = store.WriteBytes(path, content)
 		}
 		errs = append(errs, err)
+	}
+	for _, output := range j.outputs {
+		write(output, comparisonFormats[strings.ToLower(filepath.Ext(output))])
+	}
+	if j.foldScores != "" {
+		write(j.foldScores, (*report.Comparison).FoldsCSV)
 	}
 	return errors.Join(errs...)
 }
 
-func (j *compareJob) score(ctx context.Context, c *console, path string) ([]compare.Row, error) {
+func (j *compareJob) score(ctx context.Context, c *console, path string, set int) ([]compare.Row, error) {
 	for _, v := range j.variants {
 		if config, err := j.settings(v); err == nil {
 			j.triesColor = j.triesColor || config.triesColor()
@@ -134,13 +176,25 @@ func (j *compareJob) score(ctx context.Context, c *console, path string) ([]comp
 	if err != nil {
 		return nil, err
 	}
+	scored := data
+	if len(j.tests) > 0 {
+		j.Test, err = j.testing.read(ctx, c, j.reading, j.tests[set], data)
+		if err != nil {
+			return nil, err
+		}
+		scored = j.Test
+	}
 	candidates := make([]compare.Candidate, len(j.variants))
 	for i, v := range j.variants {
 		candidates[i] = compare.Candidate{Name: v.String(), Method: j.method(ctx, c, v, data)}
 	}
 	c.beginStage("compare")
 	j.Progress = c.advance
-	return compare.Run(ctx, data, candidates, j.Settings)
+	rows, err := compare.Run(ctx, data, candidates, j.Settings)
+	if at := slices.IndexFunc(rows, func(row compare.Row) bool { return row.Err == nil }); at >= 0 {
+		noteSeen(c, rows[at].Seen, true, len(scored.Labels), removeDuplicates)
+	}
+	return rows, err
 }
 
 func (j *compareJob) settings(v variant) (*configFlags, error) {
@@ -169,7 +223,7 @@ func (j *compareJob) method(ctx context.Context, c *console, v variant, data *da
 	// The colours were read for another variant, so this one gets the grey that it would get by itself.
 	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 		held := &dataset.Set{X: mat.DenseCopyOf(trial.Held), Channels: data.Channels}
-		return method(ctx, &train.Trial{Training: trial.Training.Gray(), Held: held.Gray().X}, seed)
+		return method(ctx, &train.Trial{Training: trial.Training.Gray(), Held: held.Gray().X, Needs: trial.Needs}, seed)
 	}
 }
 

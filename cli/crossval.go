@@ -17,6 +17,7 @@ func crossvalCommand(c *console) *cobra.Command {
 		config  configFlags
 		reading readFlags
 		folds   int
+		wanted  metricsFlag
 	)
 	command := &cobra.Command{
 		Use:   "crossval DATA",
@@ -30,7 +31,7 @@ func crossvalCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			r, err := crossValidate(command.Context(), c, data, &config, folds)
+			r, err := crossValidate(command.Context(), c, data, &config, folds, wanted)
 			if err != nil {
 				return inFile(args[0], err)
 			}
@@ -38,6 +39,7 @@ func crossvalCommand(c *console) *cobra.Command {
 		},
 	}
 	command.Flags().IntVar(&folds, "folds", 5, "number of folds")
+	wanted.register(command.Flags())
 	reading.registerForTraining(command.Flags())
 	config.register(command.Flags(), true)
 	return command
@@ -49,16 +51,24 @@ type crossvalResult struct {
 	Folds []float64 `json:"folds"`
 }
 
-func crossValidate(ctx context.Context, c *console, data *dataset.Set, config *configFlags, folds int) (*crossvalResult, error) {
+func crossValidate(
+	ctx context.Context, c *console, data *dataset.Set, config *configFlags, folds int, wanted metricsFlag,
+) (*crossvalResult, error) {
 	c.beginStage("folds")
-	settings := compare.Settings{Folds: folds, Seed: config.Seed, Progress: c.advance}
+	settings := compare.Settings{Folds: folds, Seed: config.Seed, Metrics: wanted, Progress: c.advance}
 	rows, err := compare.Run(ctx, data, []compare.Candidate{{Method: config.method(c)}}, settings)
 	if err != nil {
 		return nil, err
 	}
 	row := rows[0]
-	overall := score{Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Samples: len(data.Labels), Baselines: row.Baselines}
-	r := &crossvalResult{overall, row.Std, row.Folds}
+	r := &crossvalResult{Std: row.Std, Folds: row.Folds}
+	r.score = score{Samples: len(data.Labels), Metrics: row.Metrics, Seen: row.Seen, order: wanted.names()}
+	if row.Folds != nil {
+		r.accuracies = &accuracies{
+			Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Majority: row.MajorityAccuracy, Baselines: row.Baselines,
+		}
+	}
+	noteSeen(c, row.Seen, true, r.Samples, removeDuplicates)
 	noteOnlyClass(c, "the model", row.OnlyClass)
 	config.suggestAuto(c, &r.score)
 	return r, row.Err
@@ -66,5 +76,7 @@ func crossValidate(ctx context.Context, c *console, data *dataset.Set, config *c
 
 func (r *crossvalResult) print(w io.Writer) {
 	r.score.print(w)
-	fmt.Fprintf(w, "deviation\t%.2f points over %d folds\n", 100*r.Std, len(r.Folds))
+	if r.accuracies != nil {
+		fmt.Fprintf(w, "deviation\t%.2f points over %d folds\n", 100*r.Std, len(r.Folds))
+	}
 }

@@ -13,6 +13,7 @@ import (
 
 func evalCommand(c *console) *cobra.Command {
 	var reading readFlags
+	var wanted metricsFlag
 	command := &cobra.Command{
 		Use:   "eval MODEL DATA",
 		Short: "Score a model: accuracy, by class, and confusion",
@@ -22,64 +23,21 @@ func evalCommand(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			evaluation, err := model.Evaluate(command.Context(), data)
+			s, evaluation, err := scoreModel(command.Context(), c, model, data, wanted)
 			if err != nil {
 				return inFile(args[1], err)
 			}
-			if evaluation.Baselines != nil {
-				noteMember(c, model, "the baselines")
+			s.noteSeenBy(c, model, data)
+			if evaluation == nil {
+				return c.show(s)
 			}
-			return c.show(newEvalResult(c, evaluation))
+			return c.show(newEvalResult(s, evaluation))
 		},
 	}
+	wanted.register(command.Flags())
 	reading.register(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
-}
-
-// score is the headline of an evaluation.
-type score struct {
-	Accuracy  float64          `json:"accuracy"`
-	Balanced  float64          `json:"balanced_accuracy"`
-	Samples   int              `json:"samples"`
-	Unseen    []string         `json:"unseen,omitempty"`
-	Untested  []string         `json:"untested,omitempty"`
-	Baselines *train.Baselines `json:"baselines,omitempty"`
-}
-
-func newScore(c *console, e *train.Evaluation) *score {
-	if len(e.Unseen) > 0 {
-		c.note(fmt.Sprintf("note: %d of the labels were not seen in training, so their samples count as errors: %s",
-			len(e.Unseen), firstFew(e.Unseen)))
-	}
-	if len(e.Untested) > 0 {
-		c.note(fmt.Sprintf("note: %d of the model's classes have no sample here, so no score says anything of them: %s",
-			len(e.Untested), firstFew(e.Untested)))
-	}
-	noteOnlyClass(c, "the model", onlyClass(e.Classes, e.Confusion))
-	return &score{e.Accuracy, e.BalancedAccuracy, e.Samples, e.Unseen, e.Untested, e.Baselines}
-}
-
-func firstFew(names []string) string {
-	const few = 10
-	if len(names) > few {
-		return fmt.Sprintf("%q and more", names[:few])
-	}
-	return fmt.Sprintf("%q", names)
-}
-
-func (s *score) print(w io.Writer) {
-	fmt.Fprintf(w, "accuracy\t%s of %d samples\n", page.Percent(s.Accuracy), s.Samples)
-	if s.Baselines != nil {
-		fmt.Fprintf(w, "  before the update\t%s\n  plain linear SVM\t%s\n", page.Percent(s.Baselines.BeforeUpdate), page.Percent(s.Baselines.LinearSVM))
-		if s.Baselines.GaussianSVM > 0 {
-			fmt.Fprintf(w, "  plain Gaussian SVM\t%s\n", page.Percent(s.Baselines.GaussianSVM))
-		}
-	}
-	fmt.Fprintf(w, "balanced accuracy\t%s\n", page.Percent(s.Balanced))
-	if len(s.Untested) > 0 {
-		fmt.Fprintf(w, "untested classes\t%s\n", firstFew(s.Untested))
-	}
 }
 
 type evalResult struct {
@@ -90,8 +48,8 @@ type evalResult struct {
 	counts    []int
 }
 
-func newEvalResult(c *console, e *train.Evaluation) evalResult {
-	r := evalResult{newScore(c, e), e.Classes, map[string]float64{}, e.Confusion, make([]int, len(e.Classes))}
+func newEvalResult(s *score, e *train.Evaluation) evalResult {
+	r := evalResult{s, e.Classes, map[string]float64{}, e.Confusion, make([]int, len(e.Classes))}
 	for i, row := range e.Confusion {
 		for _, count := range row {
 			r.counts[i] += count

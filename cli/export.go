@@ -73,7 +73,7 @@ func exported(model *train.Model, part string) (out output.Data, err error) {
 	for _, dictionary := range dictionaries {
 		m := matrix(dictionary)
 		if m == nil || width > 0 && m.RawMatrix().Cols != width {
-			parts := []string{"atoms", "selected", "phi", "trace"}
+			parts := []string{"trace", "atoms", "selected", "phi"}
 			if dictionary.Origins != nil {
 				parts = append(parts, "origins")
 			}

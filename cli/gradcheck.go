@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -84,6 +85,10 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 		return fmt.Errorf("%s: every sample has the label %q, and a gradient needs two classes", args[0], classes[0])
 	}
 	j.Signals, j.Side = data.X, data.Side
+	if data.Weights != nil {
+		j.Side = map[string][]float64{graph.SampleWeights: data.Weights}
+		maps.Copy(j.Side, data.Side)
+	}
 	j.Width, j.Height = data.Width, data.Height
 	if j.phi != "" {
 		phi, err := dataset.Read(ctx, j.phi, dataset.Options{Label: "none"})

@@ -96,12 +96,15 @@ func (r *readFlags) registerSide(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&r.Side, "side", nil,
 		"`COLUMN`, or NAME=COLUMN, that an objective reads as side data; it is no feature; may repeat")
 	putInGroup(flags.Lookup("side"), columnFlags)
+	flags.StringVar(&r.SampleWeight, "sample-weight", "", "`COLUMN` that says how much each sample counts in training")
+	putInGroup(flags.Lookup("sample-weight"), columnFlags)
 }
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
 	r.Features, r.Columns, r.LabelColumn, r.Layout = training.Features, training.Columns, training.LabelColumn, training.Layout
-	r.Group, r.Side, r.AllowMissing = "", nil, r.AllowMissing || training.AllowMissing
+	r.Group, r.Side, r.SampleWeight = "", nil, ""
+	r.AllowMissing = r.AllowMissing || training.AllowMissing
 	if !r.flags.Changed("zero-based") {
 		r.ZeroBased = training.ZeroBased
 	}

@@ -60,7 +60,9 @@ func buildReport(ctx context.Context, c *console, model *train.Model, data *data
 	if err != nil {
 		return nil, nil, err
 	}
-	return page, newScore(c, evaluation), nil
+	s := newScore(c, evaluation)
+	s.noteSeenBy(c, model, data)
+	return page, s, nil
 }
 
 // trainingCommand is the command line that repeats a model's training, broken into lines for a shell.

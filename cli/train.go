@@ -10,22 +10,22 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/overlap"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/metrics"
 	"github.com/itdl-go/itdl/train"
 )
 
 type trainJob struct {
-	config                   configFlags
-	reading                  readFlags
-	output, test, testLabels string
-	testX, testY, testSheet  string
-	holdout                  float64
-	resume                   bool
+	config       configFlags
+	reading      readFlags
+	testing      testFlags
+	metrics      metricsFlag
+	output, test string
+	holdout      float64
+	resume       bool
 }
 
 func trainCommand(c *console) *cobra.Command {
@@ -45,19 +45,13 @@ func trainCommand(c *console) *cobra.Command {
 	flags.StringVar(&job.test, "test", "", "`DATA` to score the finished model on; it chooses nothing")
 	flags.Float64Var(&job.holdout, "holdout", 0, "set this `SHARE` of each class aside, and score on it")
 	flags.BoolVar(&job.resume, "resume", false, "continue an interrupted run from MODEL.checkpoint")
+	job.metrics.register(flags)
 	job.reading.registerForTraining(flags)
 	job.config.register(flags, true)
-	group(flags, testingFlags, job.declareTestFlags)
+	group(flags, testingFlags, job.testing.declare)
 	_ = command.MarkFlagRequired("output")
 	command.MarkFlagsMutuallyExclusive("test", "holdout")
 	return command
-}
-
-func (j *trainJob) declareTestFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&j.testLabels, "test-labels", "", "`FILE` with one label for each sample of --test")
-	flags.StringVar(&j.testX, "test-x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 --test (default: --x-var)")
-	flags.StringVar(&j.testY, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
-	flags.StringVar(&j.testSheet, "test-sheet", "", "`NAME` or number of the sheet in a workbook --test (default: --sheet)")
 }
 
 func (j *trainJob) run(ctx context.Context, c *console, path string) error {
@@ -67,6 +61,11 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 	data, test, err := j.read(ctx, c, path)
 	if err != nil {
 		return err
+	}
+	seen := 0
+	if test != nil { // Training overwrites its samples.
+		seen = overlap.Between(data.X, test.X)
+		j.noteSeen(c, seen, len(test.Labels))
 	}
 	model, err := j.fitAndSave(ctx, c, path, data)
 	if err != nil {
@@ -82,19 +81,25 @@ func (j *trainJob) run(ctx context.Context, c *console, path string) error {
 	}
 	if test != nil {
 		c.beginStage("test")
-		evaluation, err := model.Evaluate(ctx, test)
+		r.score, _, err = scoreModel(ctx, c, model, test, j.metrics)
 		if err != nil {
 			return inFile(cmp.Or(j.test, path), err)
 		}
-		r.score = newScore(c, evaluation)
-		if evaluation.Baselines != nil {
-			noteMember(c, model, "the baselines")
-		}
+		r.Seen = seen
 		j.config.suggestAuto(c, r.score)
 	}
 	c.endStage()
 	r.Seconds = c.seconds
 	return c.show(r)
+}
+
+func (j *trainJob) noteSeen(c *console, seen, samples int) {
+	if j.test != "" && seen == samples {
+		c.note(fmt.Sprintf("note: --test holds the training samples, all %d of its own, so its accuracy says nothing "+
+			"of new ones; --test-x-var or --test-sheet names other samples in the same file", seen))
+		return
+	}
+	noteSeen(c, seen, true, samples, removeDuplicates)
 }
 
 func (j *trainJob) fitAndSave(ctx context.Context, c *console, path string, data *dataset.Set) (*train.Model, error) {
@@ -136,8 +141,12 @@ func (j *trainJob) checkpoint() string {
 
 // check refuses what it can before the data is read.
 func (j *trainJob) check(path string) error {
-	if j.testLabels+j.testX+j.testY+j.testSheet != "" && j.test == "" {
-		return usageError{errors.New("--test-labels, --test-sheet, --test-x-var and --test-y-var need --test")}
+	if err := j.testing.check(j.test != ""); err != nil {
+		return err
+	}
+	isScored := j.test != "" || j.holdout > 0
+	if len(j.metrics) > 0 && !isScored {
+		return usageError{errors.New("--metric needs samples to score; give --test or --holdout")}
 	}
 	if j.holdout >= 1 {
 		return usageError{errors.New("--holdout is a share of the samples, and must be below 1")}
@@ -145,11 +154,12 @@ func (j *trainJob) check(path string) error {
 	if err := cmp.Or(requirePositive(j.config.flags, "holdout"), j.config.parse()); err != nil {
 		return err
 	}
-	if j.config.Classifier.Kind == train.NoClassifier && (j.test != "" || j.holdout > 0) {
-		return usageError{errors.New("--classifier none gives no classes for --test or --holdout to score")}
+	if j.config.Classifier.Kind == train.NoClassifier && isScored && !metrics.OnCodes(j.metrics) {
+		return usageError{errors.New("--classifier none gives no classes for --test or --holdout to score; " +
+			"--metric recall@1 scores its codes")}
 	}
 	return checkOutput(j.output, store.CheckWritable,
-		path, j.test, j.testLabels, j.reading.LabelsFile, j.reading.unlabeledFile, j.config.initFile)
+		path, j.test, j.testing.labels, j.reading.LabelsFile, j.reading.unlabeledFile, j.config.initFile)
 }
 
 // read loads every file before training, so that a bad one costs no time.
@@ -166,23 +176,8 @@ func (j *trainJob) read(ctx context.Context, c *console, path string) (data, tes
 	if j.test == "" {
 		return data, nil, nil
 	}
-	reading := j.reading.like(data.ReadOptions())
-	reading.LabelsFile, reading.YVar = j.testLabels, cmp.Or(j.testY, reading.YVar)
-	if reading.Sheet = cmp.Or(j.testSheet, reading.Sheet); j.testX != "" {
-		reading.XVar, reading.YVar = j.testX, j.testY
-	}
-	if test, err = reading.read(ctx, c, j.test); err != nil {
-		return nil, nil, err
-	}
-	if test.Labels == nil {
-		return nil, nil, fmt.Errorf("%s has no labels; name their file with --test-labels", j.test)
-	}
-	if mat.Equal(test.X, data.X) {
-		c.note("note: --test holds the training samples, so its accuracy says nothing of new ones; " +
-			"--test-x-var or --test-sheet names other samples in the same file")
-	}
-	noteScale(c, j.test, test, linalg.Magnitude(data.X))
-	return data, test, nil
+	test, err = j.testing.read(ctx, c, j.reading, j.test, data)
+	return data, test, err
 }
 
 type trainResult struct {

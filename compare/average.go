@@ -26,7 +26,7 @@ func (a Auto) fitFirst(ctx context.Context, whole *train.Trial, s situation) (*t
 	return model, nil
 }
 
-// predictByAverage trains whole models, since a trial calibrates no probabilities. It has no baselines.
+// predictByAverage trains whole models, as an average needs. It has no baselines.
 func (a Auto) predictByAverage(ctx context.Context, trial *train.Trial) (*train.Answer, error) {
 	began := time.Now()
 	a.Config.InPlace = false
@@ -41,6 +41,16 @@ func (a Auto) predictByAverage(ctx context.Context, trial *train.Trial) (*train.
 	}
 	answer := &train.Answer{
 		Predicted: stratify.Pick(model.Classes(), classify.Winners(scores)), Scores: scores, Classifier: model.Classifier(),
+	}
+	answer.Classes = model.Classes()
+	if trial.Needs.Probabilities {
+		answer.Probabilities, err = model.Probabilities(ctx, trial.Held)
+	}
+	if err == nil && trial.Needs.Codes {
+		answer.Codes, err = model.Encode(ctx, trial.Held)
+	}
+	if err != nil {
+		return nil, err
 	}
 	for _, member := range model.Members() {
 		for _, dictionary := range member.Dictionaries() {

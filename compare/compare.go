@@ -5,11 +5,11 @@
 package compare
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/metrics"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -49,6 +49,13 @@ type Settings struct {
 	Seed uint64
 	// Balanced ranks and compares by balanced accuracy. Default: by accuracy.
 	Balanced bool
+	// Metrics are measured in each fold of Run, and differences are then those of the first. Default: none.
+	Metrics []metrics.Metric
+	// Test takes the place of Run's folds: each candidate learns from all the data, once for each seed, and is scored
+	// on this. Default: none.
+	Test *dataset.Set
+	// HoldClasses makes each fold of Run hold out whole classes, so its Metrics must be those of codes. Default: false.
+	HoldClasses bool
 	// Progress, if not nil, is told of each finished fit, one call at a time.
 	Progress func(done, total int)
 }
@@ -63,21 +70,15 @@ func Run(ctx context.Context, data *dataset.Set, candidates []Candidate, setting
 	if err != nil {
 		return nil, err
 	}
-	var splits []*split
-	for i := range cmp.Or(settings.Seeds, 1) {
-		seed := settings.Seed + uint64(i)
-		folds, err := data.Folds(cmp.Or(settings.Folds, 5), seed)
-		if err != nil {
-			return nil, fmt.Errorf("%w: %w", train.ErrConfig, err)
-		}
-		for number, fold := range folds {
-			splits = append(splits, newSplit(fold, number, seed))
-		}
+	splits, err := e.splitsOfRun()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", train.ErrConfig, err)
 	}
 	entries, err := newEntries(candidates)
 	if err != nil {
 		return nil, err
 	}
+	e.countsSeen = true
 	e.expect(len(splits) * len(entries))
 	for i := range splits { // One at a time, so that the times are true.
 		if err := e.evaluate(ctx, splits[i:i+1], entries); err != nil {

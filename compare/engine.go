@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,9 +12,11 @@ import (
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
+	"github.com/itdl-go/itdl/internal/overlap"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/metrics"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -24,6 +27,8 @@ type outcome struct {
 	Dimensions int              `json:"dimensions"`
 	Seconds    float64          `json:"seconds"`
 	Baselines  *train.Baselines `json:"baselines,omitempty"`
+	measures   measures
+	seen       int // held samples that equal a training sample
 	split      *split
 }
 
@@ -48,7 +53,7 @@ type engine struct {
 
 	store       stage.Store // keeps nothing outside a search
 	keepsScores bool        // so as to rank by the Brier score
-
+	countsSeen  bool
 	mutex       sync.Mutex
 	done, total int
 }
@@ -60,10 +65,18 @@ func newEngine(data *dataset.Set, settings Settings) (*engine, error) {
 	if rows, _ := data.X.Dims(); len(data.Labels) != rows || data.Groups != nil && len(data.Groups) != rows {
 		return nil, fmt.Errorf("%d samples have %d labels and %d group names", rows, len(data.Labels), len(data.Groups))
 	}
-	if err := linalg.CheckSide(data.Side, len(data.Labels)); err != nil {
+	rows := len(data.Labels)
+	if err := cmp.Or(linalg.CheckSide(data.Side, rows), linalg.CheckWeights(data.Weights, rows)); err != nil {
 		return nil, err
 	}
-	classes, truth := data.Classes()
+	labeled := *data
+	if test := settings.Test; test != nil {
+		if linalg.IsEmpty(test.X) || len(test.Labels) != test.X.RawMatrix().Rows {
+			return nil, errors.New("the test set needs samples, and a label for each")
+		}
+		labeled.Labels = slices.Concat(data.Labels, test.Labels)
+	}
+	classes, truth := labeled.Classes()
 	e := &engine{Settings: settings, data: data, numbers: map[string]int{}, truth: truth}
 	for number, name := range classes {
 		e.numbers[name] = number
@@ -138,9 +151,16 @@ func (e *engine) evaluate(ctx context.Context, splits []*split, entries []*entry
 // attemptAll runs the entries on one split, whose rows are copied only if the store lacks an outcome.
 func (e *engine) attemptAll(ctx context.Context, s *split, entries []*entry) []attempt {
 	trial := sync.OnceValue(func() *train.Trial {
-		training, held := s.Sets(e.data)
-		return &train.Trial{Training: training, Held: held.X}
+		training, held := e.data, e.Test
+		if held == nil {
+			training, held = s.Sets(e.data)
+		}
+		return &train.Trial{Training: training, Held: held.X, Needs: metrics.NeedsOf(e.Metrics)}
 	})
+	seen := 0
+	if e.countsSeen {
+		seen = overlap.Between(trial().Training.X, trial().Held)
+	}
 	splitKey := s.key()
 	attempts := make([]attempt, len(entries))
 	for i, entry := range entries {
@@ -149,6 +169,7 @@ func (e *engine) attemptAll(ctx context.Context, s *split, entries []*entry) []a
 				return e.try(ctx, entry.Method, trial(), s)
 			})
 			o.split = s
+			o.seen = seen
 			attempts[i] = attempt{o, err}
 		}
 		if ctx.Err() != nil {
@@ -164,7 +185,9 @@ func (e *engine) try(ctx context.Context, method Method, trial *train.Trial, s *
 	if err != nil {
 		return outcome{}, err
 	}
-	if answer == nil || len(answer.Predicted) != len(s.Test) {
+	if answer != nil && (e.HoldClasses || answer.Predicted == nil && metrics.OnCodes(e.Metrics)) {
+		answer = &train.Answer{Codes: answer.Codes, Dimensions: answer.Dimensions, Seconds: answer.Seconds}
+	} else if answer == nil || len(answer.Predicted) != len(s.Test) {
 		return outcome{}, fmt.Errorf("the method did not give a class for each of the %d held samples", len(s.Test))
 	}
 	o := outcome{Predicted: e.number(answer.Predicted), Dimensions: answer.Dimensions, Seconds: answer.Seconds}
@@ -186,7 +209,8 @@ func (e *engine) try(ctx context.Context, method Method, trial *train.Trial, s *
 			GaussianSVM:  accuracy(answer.GaussianSVM),
 		}
 	}
-	return o, nil
+	o.measures, err = e.measure(answer, trial, s)
+	return o, err
 }
 
 func (e *engine) number(names []string) []int {

@@ -26,6 +26,7 @@ const (
 // a standard error of the leader, or one on subsets, so list the likeliest first.
 // It is an error only if every candidate fails.
 func Best(ctx context.Context, data *dataset.Set, candidates []Candidate, settings Settings) (int, []Row, error) {
+	settings.Test, settings.Metrics, settings.HoldClasses = nil, nil, false
 	e, err := newEngine(data, settings)
 	if err != nil {
 		return 0, nil, err

@@ -34,7 +34,7 @@ func (e *engine) score(entries []*entry) {
 		}
 		truth := stratify.Pick(e.truth, entry.rows)
 		if byBrier {
-			entry.scores = brierScores(mat.NewDense(len(truth), len(e.numbers), classScores), truth, e.Balanced)
+			entry.scores = brierScores(mat.NewDense(len(truth), len(e.numbers), classScores), truth, e.weigh(entry.rows))
 		} else {
 			entry.scores = hits(predicted, truth)
 		}
@@ -52,8 +52,8 @@ func hits(predicted, truth []int) []float64 {
 }
 
 // brierScores overwrites the class scores.
-func brierScores(classScores *mat.Dense, truth []int, balanced bool) []float64 {
-	classify.Softmax(classScores, classify.Temperature(classScores, truth, balanced))
+func brierScores(classScores *mat.Dense, truth []int, weights []float64) []float64 {
+	classify.Softmax(classScores, classify.Temperature(classScores, truth, weights))
 	scores := make([]float64, len(truth))
 	for i, class := range truth {
 		miss := classScores.RawRowView(i)
@@ -80,36 +80,30 @@ func (e *engine) within(margin float64, entries []*entry) []*entry {
 // lead returns how far a's scores are ahead of b's, or 0 if that is negligible, and its standard error.
 // A sample that was held out several times counts once, with its mean, since repeats bring no new samples.
 func (e *engine) lead(a, b *entry) (gap, standardError float64) {
-	type sample struct {
-		class      int
-		sum, times float64
-	}
 	places := stratify.Number(a.rows)
-	samples := make([]sample, slices.Max(places)+1)
+	rows := make([]int, slices.Max(places)+1)
+	sums, times := make([]float64, len(rows)), make([]float64, len(rows))
 	for i, place := range places {
-		samples[place].class = e.truth[a.rows[i]]
-		samples[place].sum += a.scores[i] - b.scores[i]
-		samples[place].times++
-	}
-	classSizes := make([]float64, len(e.numbers))
-	for _, s := range samples {
-		classSizes[s.class]++
+		rows[place] = a.rows[i]
+		sums[place] += a.scores[i] - b.scores[i]
+		times[place]++
 	}
 
 	var squares, totalWeight float64
-	for _, s := range samples {
-		weight := 1.0
-		if e.Balanced {
-			weight /= classSizes[s.class]
-		}
-		difference := weight * s.sum / s.times
+	for place, weight := range e.weigh(rows) {
+		difference := weight * sums[place] / times[place]
 		gap += difference
 		squares += difference * difference
 		totalWeight += weight
 	}
 	gap /= totalWeight
-	if math.Abs(gap)*float64(len(samples)) < negligible {
+	if math.Abs(gap)*float64(len(rows)) < negligible {
 		gap = 0
 	}
 	return gap, math.Sqrt(squares) / totalWeight
+}
+
+// weigh says how much each of the held rows counts in a race.
+func (e *engine) weigh(rows []int) []float64 {
+	return classify.RowWeights(stratify.Pick(e.truth, rows), stratify.Pick(e.data.Weights, rows), e.Balanced)
 }

@@ -22,7 +22,7 @@ func margins(e *engine, margin func(row int) float32) *entry {
 }
 
 func TestScoresRankWhereErrorsCannot(t *testing.T) {
-	e := &engine{numbers: map[string]int{"a": 0, "b": 1}, truth: make([]int, 200)}
+	e := &engine{data: new(dataset.Set), numbers: map[string]int{"a": 0, "b": 1}, truth: make([]int, 200)}
 	for row := range e.truth {
 		e.truth[row] = row % 2
 	}
@@ -50,7 +50,7 @@ func TestScoresRankWhereErrorsCannot(t *testing.T) {
 }
 
 func TestARepeatedSampleCountsOnce(t *testing.T) {
-	e := &engine{numbers: map[string]int{"a": 0, "b": 1}, truth: []int{0, 0, 0, 1}}
+	e := &engine{data: new(dataset.Set), numbers: map[string]int{"a": 0, "b": 1}, truth: []int{0, 0, 0, 1}}
 	a := &entry{rows: []int{0, 1, 2, 3, 3}, scores: []float64{1, 1, 1, 1, 0}}
 	b := &entry{rows: a.rows, scores: []float64{1, 1, 1, 0, 0}}
 	for balanced, want := range map[bool]float64{false: 0.5 / 4, true: 0.5 / 2} {

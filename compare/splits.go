@@ -1,11 +1,15 @@
 package compare
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/metrics"
 )
 
 const (
@@ -29,6 +33,61 @@ func newSplit(fold dataset.Fold, number int, seed uint64) *split {
 
 func (s *split) key() stage.Key {
 	return stage.Derive(fmt.Sprint("split with seed ", s.seed), stage.OfInts(s.Train), stage.OfInts(s.Test))
+}
+
+// splitsOfRun has the folds of each seed in turn.
+func (e *engine) splitsOfRun() (splits []*split, err error) {
+	if e.HoldClasses && (e.Test != nil || !metrics.OnCodes(e.Metrics)) {
+		return nil, errors.New("holding out classes needs folds, and metrics of the codes alone, such as recall@1 and map@r")
+	}
+	for i := range cmp.Or(e.Seeds, 1) {
+		seed := e.Seed + uint64(i)
+		folds, err := e.foldsOfRun(cmp.Or(e.Folds, 5), seed)
+		if err != nil {
+			return nil, err
+		}
+		for number, fold := range folds {
+			splits = append(splits, newSplit(fold, number, seed))
+		}
+	}
+	return splits, nil
+}
+
+func (e *engine) foldsOfRun(count int, seed uint64) ([]dataset.Fold, error) {
+	samples := len(e.data.Labels)
+	if e.Test != nil { // Its rows are numbered after the data's.
+		all := stratify.Complement(nil, len(e.truth))
+		return []dataset.Fold{{Train: all[:samples], Test: all[samples:]}}, nil
+	}
+	if !e.HoldClasses {
+		return e.data.Folds(count, seed)
+	}
+	classes := len(e.numbers)
+	if count < 2 || classes < 2*count {
+		return nil, fmt.Errorf("each of two or more folds must hold out two classes, and there are %d for %d; set --folds",
+			classes, count)
+	}
+	var folds []dataset.Fold
+	members := stratify.Members(e.truth)
+	for _, held := range stratify.Folds(make([]int, classes), count, seed) {
+		var test []int
+		for _, class := range held {
+			test = append(test, members[class]...)
+		}
+		slices.Sort(test)
+		folds = append(folds, dataset.Fold{Train: e.outsideGroupsOf(test), Test: test})
+	}
+	return folds, nil
+}
+
+// outsideGroupsOf lists the other rows that share no group with these.
+func (e *engine) outsideGroupsOf(rows []int) []int {
+	taken := map[string]bool{}
+	for _, group := range stratify.Pick(e.data.Groups, rows) {
+		taken[group] = true
+	}
+	others := stratify.Complement(rows, len(e.truth))
+	return slices.DeleteFunc(others, func(row int) bool { return e.data.Groups != nil && taken[e.data.Groups[row]] })
 }
 
 // round is the splits that every candidate still in a race is scored on, before any is dropped.

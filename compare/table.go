@@ -1,12 +1,11 @@
 package compare
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -17,6 +16,14 @@ type Row struct {
 	Err error
 	// Accuracy and BalancedAccuracy pool the held samples of every fold.
 	Accuracy, BalancedAccuracy float64
+	// MajorityAccuracy is that of always naming the class with the most training samples.
+	MajorityAccuracy float64
+	// Metrics has the mean of each of [Settings.Metrics] over the folds, and FoldMetrics each fold's values.
+	// A fold lacks a metric that is undefined there. With no predicted classes, the row has no accuracies.
+	Metrics     map[string]float64
+	FoldMetrics []map[string]float64
+	// Seen counts the held samples, under one seed, that equal a sample which their fold was trained on.
+	Seen int
 	// Folds holds each fold's accuracy, and Std is their sample deviation.
 	Folds []float64
 	Std   float64
@@ -30,8 +37,9 @@ type Row struct {
 	Dimensions, Seconds float64
 }
 
-// Difference is that of two candidates' accuracies on the same folds, with its 95% interval.
+// Difference is that of two candidates' accuracies, or first metrics, on the same folds, with its 95% interval.
 // The interval allows for folds sharing their training samples, by Nadeau and Bengio's corrected t-test.
+// On a test set it comes from the jackknife.
 type Difference struct {
 	Mean float64 `json:"mean"`
 	Low  float64 `json:"low"`
@@ -40,33 +48,59 @@ type Difference struct {
 
 func (e *engine) table(entries []*entry) []Row {
 	rows := make([]Row, len(entries))
-	first := slices.IndexFunc(entries, func(entry *entry) bool { return entry.err == nil })
+	var first *entry
 	for i, entry := range entries {
-		rows[i] = Row{Name: entry.Name, Err: entry.err}
-		if entry.err != nil || len(entry.outcomes) == 0 {
-			continue
-		}
-		e.summarize(&rows[i], entry.outcomes)
-		if n := len(entry.outcomes); i != first && n > 1 && n == len(entries[first].outcomes) {
-			rows[i].Difference = e.difference(entry.outcomes, entries[first].outcomes)
+		rows[i] = e.summarize(entry)
+		switch {
+		case rows[i].Err != nil:
+		case first == nil:
+			first = entry
+		case len(entry.outcomes) > 0 && len(entry.outcomes) == len(first.outcomes):
+			rows[i].Difference = e.difference(entry.outcomes, first.outcomes)
 		}
 	}
 	return rows
 }
 
-func (e *engine) summarize(row *Row, outcomes []outcome) {
+func (e *engine) summarize(entry *entry) Row {
+	row, outcomes := Row{Name: entry.Name, Err: entry.err}, entry.outcomes
+	if entry.err != nil || len(outcomes) == 0 {
+		return row
+	}
+	row.Metrics, row.Err = e.meanMetrics(outcomes)
+	for _, o := range outcomes {
+		row.Dimensions += float64(o.Dimensions)
+		row.Seconds += o.Seconds
+		if row.Metrics != nil {
+			row.FoldMetrics = append(row.FoldMetrics, o.measures.values)
+		}
+		if o.split.seed == e.Seed {
+			row.Seen += o.seen
+		}
+	}
+	row.Dimensions /= float64(len(outcomes))
+	row.Seconds /= float64(len(outcomes))
+	if len(outcomes[0].Predicted) > 0 {
+		e.addAccuracies(&row, outcomes)
+	}
+	return row
+}
+
+func (e *engine) addAccuracies(row *Row, outcomes []outcome) {
 	row.Accuracy = e.accuracy(outcomes, false)
 	row.BalancedAccuracy = e.accuracy(outcomes, true)
 	row.Baselines = poolBaselines(outcomes)
 	var predicted []int
+	var majorities []outcome
 	for i, o := range outcomes {
 		predicted = append(predicted, o.Predicted...)
 		row.Folds = append(row.Folds, e.accuracy(outcomes[i:i+1], false))
-		row.Dimensions += float64(o.Dimensions)
-		row.Seconds += o.Seconds
+		members := stratify.Members(stratify.Pick(e.truth, o.split.Train))
+		largest := slices.MaxFunc(members, func(a, b []int) int { return len(a) - len(b) })
+		o.Predicted = slices.Repeat([]int{e.truth[o.split.Train[largest[0]]]}, len(o.Predicted))
+		majorities = append(majorities, o)
 	}
-	row.Dimensions /= float64(len(outcomes))
-	row.Seconds /= float64(len(outcomes))
+	row.MajorityAccuracy = e.accuracy(majorities, false)
 	if len(outcomes) > 1 {
 		row.Std = stat.StdDev(row.Folds, nil)
 	}
@@ -98,20 +132,4 @@ func poolBaselines(outcomes []outcome) *train.Baselines {
 		LinearSVM:    sum.LinearSVM / total,
 		GaussianSVM:  sum.GaussianSVM / total,
 	}
-}
-
-// difference takes the variance of the mean of J folds' differences as s²·(1/J + held/training).
-func (e *engine) difference(a, b []outcome) *Difference {
-	gaps := make([]float64, len(a))
-	var held, training float64
-	for i := range a {
-		gaps[i] = e.accuracy(a[i:i+1], e.Balanced) - e.accuracy(b[i:i+1], e.Balanced)
-		held += float64(len(a[i].split.Test))
-		training += float64(len(a[i].split.Train))
-	}
-	folds := float64(len(gaps))
-	mean := e.accuracy(a, e.Balanced) - e.accuracy(b, e.Balanced)
-	standardError := math.Sqrt(stat.Variance(gaps, nil) * (1/folds + held/training))
-	reach := distuv.StudentsT{Sigma: 1, Nu: folds - 1}.Quantile(0.975) * standardError
-	return &Difference{mean, mean - reach, mean + reach}
 }

@@ -29,7 +29,11 @@ func (l Layout) Flags() (flags [][2]string) {
 			flags = append(flags, [2]string{string(column.Role), column.Given})
 		}
 	}
-	return append(flags, l.record.Variables...)
+	flags = append(flags, l.record.Variables...)
+	for i, flag := range flags {
+		flags[i] = asGiven(flag)
+	}
+	return flags
 }
 
 // currentRules is the version of the model format that last changed which features a file gives. Before it,

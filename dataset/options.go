@@ -22,6 +22,9 @@ type Options struct {
 	// Side [--side] picks the columns of [Set.Side], each as Group picks its own. NAME=COLUMN gives one another name.
 	// What [Write] stored is read without it.
 	Side []string
+	// SampleWeight [--sample-weight] picks the column of [Set.Weights] as Group picks its own.
+	// What [Write] stored is read without it.
+	SampleWeight string
 	// Ignore [--ignore] are columns to leave out, each picked as Label picks its own.
 	Ignore []string
 	// Sheet [--sheet] is the name or number of a workbook's sheet, or the name of a table that it declares.

@@ -30,7 +30,7 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	r := newReader(options.withoutRepeats())
+	r := newReader(options.withWeightsAsSide().withoutRepeats())
 	r.name = filepath.Base(path)
 	if options.LabelsFile != "" {
 		if err := r.readLabels(ctx); err != nil {
@@ -57,7 +57,7 @@ func Write(path string, set *Set) error {
 		Names:     set.Names,
 		Groups:    set.Groups,
 		GroupName: set.Layout.record.GroupName,
-		Side:      set.Side,
+		Side:      set.sideWithWeights(),
 		Columns:   set.Columns,
 		Width:     set.Width,
 		Height:    set.Height,
@@ -206,6 +206,9 @@ func (r *reader) finish(ctx context.Context, set *Set) (err error) {
 	}
 	r.recordLayout(set)
 	if err := r.takeUnlabeled(set); err != nil {
+		return err
+	}
+	if err := set.takeWeights(); err != nil {
 		return err
 	}
 	set.nameClasses()

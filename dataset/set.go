@@ -29,8 +29,11 @@ type Set struct {
 	// Groups says which samples belong together, such as those of one subject, or is nil.
 	// No split or fold, in training either, has a group on both sides.
 	Groups []string
+	// Weights says how much each sample counts in training, or is nil. None may be negative, and only their
+	// proportions matter. A sample whose weight is 0 is left out.
+	Weights []float64
 	// Side holds named columns that are no features, each with a value for every sample, or is nil.
-	// An objective reads them in training: a weight, a domain, a continuous target.
+	// An objective reads them in training: a domain, a continuous target.
 	Side map[string][]float64
 	// Width and Height are the shape of a sample as an image, with pixels by
 	// rows. They are 0 if the samples are not known to be images.
@@ -97,6 +100,7 @@ func (s *Set) Subset(rows []int) *Set {
 		subset.gray = grayCopy{of: subset.X, levels: linalg.Rows(s.gray.levels, rows)}
 	}
 	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
+	subset.Weights = stratify.Pick(s.Weights, rows)
 	subset.Side = stratify.PickEach(s.Side, rows)
 	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)
 	return &subset

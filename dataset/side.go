@@ -8,6 +8,7 @@ import (
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -56,6 +57,7 @@ func (r *reader) takeSideColumns(set *Set, t *table) error {
 }
 
 func (s *Set) addSideColumn(name string, c *column) error {
+	name = strings.TrimPrefix(name, output.SideColumn)
 	values := make([]float64, c.rows)
 	for row := range values {
 		values[row] = c.at(row)
@@ -66,10 +68,10 @@ func (s *Set) addSideColumn(name string, c *column) error {
 		values = numberLevels(c.cells())
 	}
 	if fault >= 0 {
-		return fmt.Errorf("%s: side data needs a value in every row, and %s is none",
-			c.source.Place(fault, c.index), text.Quote(c.cells()[fault]))
+		return fmt.Errorf("%s: the column of %s needs a value in every row, and %s is none",
+			c.source.Place(fault, c.index), sideWords(name), text.Quote(c.cells()[fault]))
 	}
-	return s.addSide(strings.TrimPrefix(name, output.SideColumn), values, c.String(), c.hasText)
+	return s.addSide(name, values, c.String(), c.hasText)
 }
 
 // takeSideVariables uses up each --side that names a variable, and takes the side data that Write stored.
@@ -133,12 +135,16 @@ func (s *Set) addSide(name string, values []float64, origin string, isText bool)
 	if s.Side[name] != nil {
 		return fmt.Errorf("--side gives the name %s twice", text.Quote(name))
 	}
+	if isText && name == handover.SampleWeights {
+		return fmt.Errorf("the sample weights must be numbers, and %s holds text", origin)
+	}
 	if s.Side == nil {
 		s.Side = map[string][]float64{}
 	}
-	if s.Side[name] = values; isText {
+	s.Side[name] = values
+	if isText {
 		origin += ", whose sorted values are numbered from 0"
 	}
-	s.note("side data %s from %s", text.Quote(name), origin)
+	s.note("%s from %s", sideWords(name), origin)
 	return nil
 }

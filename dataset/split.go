@@ -105,7 +105,7 @@ func (s *Set) strata() ([]int, error) {
 	if s.Groups != nil && len(s.Groups) != rows {
 		return nil, fmt.Errorf("the set has %d samples but %d group names", rows, len(s.Groups))
 	}
-	if err := linalg.CheckSide(s.Side, rows); err != nil {
+	if err := linalg.CheckSide(s.sideWithWeights(), rows); err != nil {
 		return nil, err
 	}
 	if short, ok := errors.AsType[*memory.Shortage](memory.Check("splitting the samples", memory.Floats(s.X.Dims()))); ok {

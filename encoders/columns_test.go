@@ -94,15 +94,13 @@ func plainResponses(training *mat.Dense, labels []int, signal []float64, logRamp
 		z := (signal[j] - c.mean) / deviation
 		responses = append(responses, c.weight*3*math.Asinh(z/3))
 	}
-	if len(labels) < 2*len(columns) {
-		floats.Scale(1/floats.Norm(responses, 2), responses)
-		return responses
-	}
-	for k := range plainRamps {
+	share := max(0, min(float64(len(labels))/float64(len(columns))-1, 1))
+	for k := 0; k < plainRamps && share > 0; k++ {
 		for j, c := range columns {
-			responses = append(responses, c.weight*c.rampScale*math.Exp(2.5*logRamps)*c.ramp(k, signal[j]))
+			responses = append(responses, share*c.weight*c.rampScale*math.Exp(2.5*logRamps)*c.ramp(k, signal[j]))
 		}
 	}
+	floats.Scale(math.Pow(floats.Norm(responses, 2), share-1), responses)
 	return responses
 }
 
@@ -123,7 +121,7 @@ func awkwardTable(rows, columns int) (*mat.Dense, []int) {
 func TestColumnsMatchPlainLoopsInsideAndOutsideTheTrainingRange(t *testing.T) {
 	const rows, logRamps = 30, 0.2
 	formula := encoders.Columns().Formula()
-	for name, columns := range map[string]int{"narrow": 5, "just narrow": rows / 2, "just wide": rows/2 + 1, "wide": 40} {
+	for name, columns := range map[string]int{"narrow": 5, "just narrow": rows / 2, "fading": rows/2 + 1, "faint": rows - 1, "wide": 40} {
 		training, labels := awkwardTable(rows, columns)
 		start := graph.Learned{graph.EncoderAtoms: normal(1, columns)}
 		_, learned, err := formula.Start(graph.Data{Signals: training, Labels: labels, Learned: start})

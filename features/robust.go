@@ -45,6 +45,20 @@ func (s *Scaler) centerRobustly(x *mat.Dense) {
 	})
 }
 
+// bound takes the standard offset and spread, as far as they lie within two robust spreads.
+func (s *Scaler) bound(x *mat.Dense) {
+	const leeway, limit = 2, 30
+	robust := Scaler{Offset: slices.Clone(s.Offset), Spread: slices.Clone(s.Spread)}
+	robust.centerRobustly(x)
+	s.standardize(x)
+	s.Limit = limit
+	for j, median := range robust.Offset {
+		most := leeway * robust.Spread[j]
+		s.Offset[j] = max(median-most, min(s.Offset[j], median+most))
+		s.Spread[j] = min(s.Spread[j], most)
+	}
+}
+
 // soften is nearly z up to 2, and logarithmic beyond.
 func soften(z float64) float64 {
 	if half := math.Abs(z) / 2; half > 0x1p-10 && half < 1e100 { // Here the plain formula is accurate, and three times as fast.

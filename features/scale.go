@@ -18,7 +18,8 @@ type Scaling string
 // The scalings. Range maps each column's training values onto [0, 1], and Standard to
 // mean 0 and deviation 1. Robust is Standard from the median and the outer deciles, with values beyond two
 // deviations compressed, so that outliers have little say. Relevance is Standard times each column's correlation ratio with
-// the class, so that among many columns the uninformative ones fade. All ignore a column that is constant in training.
+// the class, so that among many columns the uninformative ones fade. Bounded is Standard for an ordinary column, but
+// outliers cannot raise a column's deviation past twice that of Robust, and values end at 30 deviations. All ignore a column that is constant in training.
 const (
 	Unscaled      Scaling = "none"
 	Unit          Scaling = "unit"
@@ -28,6 +29,8 @@ const (
 	StandardUnit  Scaling = "standard+unit"
 	Robust        Scaling = "robust"
 	RobustUnit    Scaling = "robust+unit"
+	Bounded       Scaling = "bounded"
+	BoundedUnit   Scaling = "bounded+unit"
 	Relevance     Scaling = "relevance"
 	RelevanceUnit Scaling = "relevance+unit"
 )
@@ -35,7 +38,8 @@ const (
 // Validate refuses a scaling that is not one of the constants.
 func (s Scaling) Validate() error {
 	known := []Scaling{
-		Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit, Robust, RobustUnit, Relevance, RelevanceUnit,
+		Unscaled, Unit, Range, RangeUnit, Standard, StandardUnit, Robust, RobustUnit, Bounded, BoundedUnit,
+		Relevance, RelevanceUnit,
 	}
 	if !slices.Contains(known, s) {
 		return fmt.Errorf("unknown scaling %q; choose from %v", s, known)
@@ -43,13 +47,15 @@ func (s Scaling) Validate() error {
 	return nil
 }
 
-// Scaler maps x to z = (x − Offset)/Spread, then to 2·asinh(z/2) if Soft is set, and then to unit length if Unit is set.
+// Scaler maps x to z = (x − Offset)/Spread, then to within ±Limit if that is positive, then to 2·asinh(z/2) if Soft
+// is set, and then to unit length if Unit is set.
 // A Spread of zero maps the column to zero.
 type Scaler struct {
 	Offset []float64 `json:"offset"`
 	Spread []float64 `json:"spread"`
 	Unit   bool      `json:"unit"`
 	Soft   bool      `json:"soft,omitzero"`
+	Limit  float64   `json:"limit,omitzero"`
 }
 
 // FitScaler measures the columns of x. [Relevance] needs [FitLabelledScaler].
@@ -90,6 +96,8 @@ func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
 	case Robust, RobustUnit:
 		s.Soft = true
 		s.centerRobustly(rows)
+	case Bounded, BoundedUnit:
+		s.bound(rows)
 	}
 	return s, nil
 }
@@ -126,6 +134,11 @@ func (s Scaler) scaleColumns(dst, row []float64) {
 // missing value; the length is then estimated from the rest. Both slices have the scaler's width.
 func (s Scaler) Scale(dst, row []float64) (length float64) {
 	s.scaleColumns(dst, row)
+	if s.Limit > 0 {
+		for j, z := range dst {
+			dst[j] = max(-s.Limit, min(z, s.Limit))
+		}
+	}
 	if s.Soft {
 		for j, z := range dst {
 			dst[j] = soften(z)
@@ -145,7 +158,7 @@ func (s Scaler) Scale(dst, row []float64) (length float64) {
 	return length
 }
 
-// Unscale undoes Scale in place, given the length that it returned.
+// Unscale undoes Scale in place, given the length that it returned. A value that was past the Limit stays at it.
 func (s Scaler) Unscale(row []float64, length float64) {
 	for j, v := range row {
 		if v *= length; s.Soft {

@@ -44,6 +44,8 @@ type Reads struct {
 	Mask bool
 	// Groups and Copies say that it asks which rows belong together.
 	Groups, Copies bool
+	// Weights says that it heeds the samples' weights.
+	Weights bool
 	// Random, Progress and State say that it uses those, and so changes from one step to the next.
 	// A draw in the start of a learned matrix does not count.
 	Random, Progress, State bool

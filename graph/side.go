@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
+	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -59,4 +60,25 @@ func (p *Program) SetSide(side map[string][]float64) error {
 		}
 	}
 	return nil
+}
+
+// SampleWeights is the name of the side data that [Graph.Weights] reads. Its values must be positive.
+const SampleWeights = handover.SampleWeights
+
+// Weighted says that the samples have weights, from --sample-weight or --class-weight. A formula that calls
+// neither this nor [Graph.Weights] gets a note on such data.
+func (g *Graph) Weighted() bool {
+	g.reads.Weights = true
+	return g.data.Side[SampleWeights] != nil
+}
+
+// Weights is N×1, and says how much each sample counts. Its mean is 1, and without weights so is every entry.
+//
+//	likelihoods.MulElem(g.Weights()).Mean()
+func (g *Graph) Weights() Expr {
+	if !g.Weighted() {
+		return g.ones(g.Samples(), 1)
+	}
+	weights := g.Side(SampleWeights)
+	return weights.DivElem(weights.Mean())
 }

@@ -23,11 +23,28 @@ func Evidence() Objective {
 		x := g.Codes()
 		squared := x.SquaredDistances(x)
 		variance := squared.Mean().Scale(0.5).AddConst(tiny)
-		k := squared.MulElem(scale.Square().DivElem(variance)).Matern().AddDiagonal(noise)
+		k := squared.MulElem(scale.Square().DivElem(variance)).Matern()
+		if g.Weighted() {
+			return weightedEvidence(g, k, noise)
+		}
+		k = k.AddDiagonal(noise)
 
 		z := g.OneHot().Centered()
 		misfit := z.MulElem(k.Solve(z)).Sum().AddConst(tiny)
 		return misfit.Log().Add(k.LogDet().Scale(1 / float64(g.Samples()))).Scale(-0.5)
 	})
 	return Declare(evidence, Needs{Batch: 1000})
+}
+
+// weightedEvidence counts a light sample as that part of an observation, whose noise is λ over its weight. A heavy one
+// counts once: as several equal observations, it would be evidence of no noise at all.
+func weightedEvidence(g *graph.Graph, k, noise graph.Expr) graph.Expr {
+	parts := g.Weights().Sub(g.Weights().AddConst(-1).ReLU())
+	roots, count := parts.Sqrt(), parts.Sum()
+	k = k.MulElem(roots).MulElem(roots.T()).AddDiagonal(noise)
+	h := g.OneHot()
+	z := h.Sub(h.MulElem(parts).ColumnSums().DivElem(count)).MulElem(roots)
+	misfit := z.MulElem(k.Solve(z)).Sum().AddConst(tiny)
+	volume := k.LogDet().Add(count.AddConst(-float64(g.Samples())).MulElem(noise.Log()))
+	return misfit.Log().Add(volume.DivElem(count)).Scale(-0.5)
 }

@@ -15,6 +15,6 @@ const ncaWidth = math.Sqrt2 / 4
 func NCA() Objective {
 	return supervised("nca", []Parameter{kernelParameter}, func(g *graph.Graph, value Values) graph.Expr {
 		posterior, _ := ownClassPosterior(g, kernelOf(g, value, g.Sigma().Scale(ncaWidth)))
-		return posterior.Mean()
+		return weighed(g, posterior).Mean()
 	})
 }

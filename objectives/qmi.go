@@ -6,11 +6,11 @@ import "github.com/itdl-go/itdl/graph"
 //
 //	I_Q = sum(Z ∘ KZ) / N²,  where Z is the one-hot label matrix less its column means.
 //
-// Its parameter, kernel, is gaussian as in the paper, laplacian or student.
+// A sample's weight multiplies its row of Z. Its parameter, kernel, is gaussian as in the paper, laplacian or student.
 func QMI() Objective {
 	return supervised("qmi", []Parameter{kernelParameter}, func(g *graph.Graph, value Values) graph.Expr {
 		n := float64(g.Samples())
-		z := g.OneHot().Centered()
+		z := weighed(g, centeredLabels(g))
 		k := kernelOf(g, value, g.Sigma())
 		return z.MulElem(k.Mul(z)).Sum().Scale(1 / (n * n))
 	})

@@ -13,7 +13,7 @@ import (
 func ShannonMI() Objective {
 	return New("shannon", graph.OnLabeled(func(g *graph.Graph) graph.Expr {
 		posterior, prior := ownClassPosterior(g, graph.Gaussian(g.Codes(), g.Sigma().Scale(1/math.Sqrt2)))
-		return posterior.DivElem(prior).Log().Mean()
+		return weighed(g, posterior.DivElem(prior).Log()).Mean()
 	}))
 }
 
@@ -21,8 +21,9 @@ func ShannonMI() Objective {
 // A faint pseudo-neighbour gives an isolated sample its prior in place of 0/0.
 func ownClassPosterior(g *graph.Graph, k graph.Kernel) (posterior, prior graph.Expr) {
 	h := g.OneHot()
-	prior = h.MulElem(h.ColumnMeans()).RowSums()
-	kh := k.OffDiagonal().Mul(h)
+	votes := weighed(g, h)
+	prior = h.MulElem(votes.ColumnMeans()).RowSums()
+	kh := k.OffDiagonal().Mul(votes)
 	own := h.MulElem(kh).RowSums().Add(prior.Scale(faint))
 	return own.DivElem(kh.RowSums().AddConst(faint)), prior
 }

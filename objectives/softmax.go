@@ -34,11 +34,11 @@ func Softmax() Objective {
 
 // classMeans has a row for each class.
 func classMeans(g *graph.Graph, x graph.Expr) graph.Expr {
-	h := g.OneHot()
+	h := weighed(g, g.OneHot())
 	return h.DivElem(h.ColumnSums()).T().Mul(x)
 }
 
 // logLikelihood is the mean log-probability of the right class, under the softmax of N×p scores.
 func logLikelihood(g *graph.Graph, scores graph.Expr) graph.Expr {
-	return g.OneHot().MulElem(scores).RowSums().Sub(scores.RowLogSumExp()).Mean()
+	return weighed(g, g.OneHot().MulElem(scores).RowSums().Sub(scores.RowLogSumExp())).Mean()
 }

@@ -16,11 +16,12 @@ func SupCon() Objective {
 	return supervised("supcon", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		z, h := g.Codes().Centered().UnitRows(), g.OneHot()
 		classmates := h.MulElem(h.ColumnSums()).RowSums().AddConst(-1)
-		return graph.Strips(z.Scale(1/value("temperature")), z, func(s *graph.Strip) graph.Expr {
+		terms := graph.Strips(z.Scale(1/value("temperature")), z, func(s *graph.Strip) graph.Expr {
 			similarity, count := s.InnerProducts(), s.Rows(classmates)
 			own := similarity.MulElem(s.SameClass().MulElem(s.NotItself())).RowSums().DivElem(count.AddConst(tiny))
 			all := similarity.Where(s.NotItself(), math.Inf(-1)).RowLogSumExp()
 			return own.Sub(all).Where(count, 0)
-		}).Mean()
+		})
+		return weighed(g, terms).Mean()
 	})
 }

@@ -114,7 +114,7 @@ func (s shell) replace(folder, source string) {
 type answer struct {
 	Accuracy, Std, Value float64
 	Samples, Features    int
-	Seconds              map[string]float64
+	Seconds, Metrics     map[string]float64
 	Classes              json.RawMessage
 	OK                   bool
 	Gradient             [][]float64

@@ -13,7 +13,7 @@ import (
 // layers is the table of docs/architecture.md. A folder imports from its own row and those below.
 var layers = [][]string{
 	{"cmd"}, {"examples", "bench"}, {"test"}, {"cli"}, {"notebook"}, {"compare"}, {"train"}, {"update"}, {"selection"},
-	{"objectives", "encoders", "classifiers"}, {"graph"}, {"sparse", "features", "dataset"}, {"internal"},
+	{"objectives", "encoders", "classifiers"}, {"graph"}, {"sparse", "features", "dataset", "metrics"}, {"internal"},
 }
 
 func topFolder(path string) string { return strings.Split(path, "/")[0] }

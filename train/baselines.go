@@ -2,6 +2,7 @@ package train
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/itdl-go/itdl/classifiers"
 )
@@ -31,7 +32,11 @@ func (b *baselines) setsBefore(sets atomSets) (atomSets, error) {
 func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, own head) (*baselines, error) {
 	signals = bounded(j, signals.labeled(), "baselines learn")
 	parts := 2
-	if j.GaussianBaseline {
+	hasGaussian := j.GaussianBaseline && (signals.classes <= mostPairedClasses || j.Classifier.Unbounded)
+	if j.GaussianBaseline && !hasGaussian {
+		j.note(fmt.Sprintf("there is no Gaussian baseline for over %d classes; --unbounded fits it", mostPairedClasses))
+	}
+	if hasGaussian {
 		parts++
 	}
 	progress := func(part int) func(done, total int) {
@@ -52,7 +57,7 @@ func fitBaselines(ctx context.Context, j *job, signals *samples, sets atomSets, 
 	}
 	var err error
 	b.LinearSVM, err = fitPlain(ctx, j.Config, Linear, signals, progress(1))
-	if err != nil || !j.GaussianBaseline {
+	if err != nil || !hasGaussian {
 		return b, err
 	}
 	b.GaussianSVM, err = fitPlain(ctx, j.Config, RBF, signals, progress(2))

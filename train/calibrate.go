@@ -10,20 +10,30 @@ import (
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// atomsCannotMemorize says that the samples far outnumber the features. A linear map fits about two random labels for each
+// atomsCannotMemorize says that the samples, or their groups, far outnumber the features. A linear map fits about two random labels for each
 // feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the
 // classifier alone.
 func (d *driver) atomsCannotMemorize() bool {
 	const forLinear, forColumns = 20, 5 // samples a feature
 	const mostEntries = 40              // learned or measured, a feature
 	signals := d.samples
-	samples, features := len(signals.labeledOriginals()), signals.features()
+	samples, features := signals.independent(), signals.features()
 	if d.config.Encoder.LearnsFrom() == encoders.FromNothing {
 		return samples >= forColumns*features && d.model.Sets[0].Learned.entries() <= mostEntries*features
 	}
 	return d.config.Encoder.Formula() == nil && samples >= forLinear*features
+}
+
+// independent counts the labelled originals, and those of one group as one.
+func (s *samples) independent() int {
+	rows := s.labeledOriginals()
+	if s.groups == nil || len(rows) == 0 {
+		return len(rows)
+	}
+	return slices.Max(stratify.Number(stratify.Pick(s.groups, rows))) + 1
 }
 
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
@@ -50,8 +60,8 @@ func (temperature) Bytes() int64 { return 0 }
 func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error) {
 	config := j.Config
 	config.Classifier = config.Classifier.repeating(d.model.Head)
-	var scores []float64
-	var labels []int
+	var scores, weights []float64
+	var labels, groups []int
 	for i, s := range d.folds.splits {
 		held := d.folds.features.pick(s.held)
 		heldScores, err := d.scoreFold(ctx, config, s.kept, held.x)
@@ -61,6 +71,8 @@ func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error
 		if err == nil { // A fold's few samples may all be equal, say. The others serve then.
 			scores = append(scores, linalg.Entries(heldScores)...)
 			labels = append(labels, held.labels...)
+			weights = append(weights, held.weights...)
+			groups = append(groups, held.groups...)
 		}
 		j.progress.set(i+1, len(d.folds.splits))
 	}
@@ -72,12 +84,18 @@ func findTemperature(ctx context.Context, j *job, d *driver) (temperature, error
 		}
 		scores = linalg.Entries(seenScores)
 		labels = seen.labels
+		weights = seen.weights
 		j.note("too few samples could be held out, so the probabilities are calibrated on the training samples, " +
 			"and may be too sure")
 	}
 	table := mat.NewDense(len(labels), len(d.model.Classes), scores)
 	noteOnlyClass(j, classify.Winners(table), labels, d.model.Classes)
-	return temperature(classify.Temperature(table, labels, j.Classifier.ClassWeight == Balanced)), nil
+	weights = classify.RowWeights(labels, weights, j.Classifier.ClassWeight == Balanced)
+	found := classify.Temperature(table, labels, weights)
+	if count := len(slices.Compact(slices.Sorted(slices.Values(groups)))); count > 0 && count < len(labels) {
+		found = classify.Tempered(found, table, labels, weights, count)
+	}
+	return temperature(found), nil
 }
 
 // repeating fixes the values that the head chose, so that a fold does not search for them again.
@@ -94,6 +112,7 @@ func (k Classifier) repeating(h head) Classifier {
 func (d *driver) scoreFold(ctx context.Context, config Config, kept []int, held *mat.Dense) (*mat.Dense, error) {
 	features := d.folds.features.pick(kept)
 	fold := &driver{config: config.within(features), progress: new(reporter), review: d.review, samples: features}
+	fold.isPlain = d.isPlain
 	first := stageScaling
 	if d.samples.unseen != nil || d.atomsCannotMemorize() {
 		fold.scaling = d.scaling

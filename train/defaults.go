@@ -18,7 +18,9 @@ func defaultScaling(c Config, data size) features.Scaling {
 		return features.Unscaled
 	case c.Features.String() != "":
 		return features.Unit
-	case data.features >= wide && c.Encoder.LearnsFrom() == encoders.FromSignals:
+	case c.Encoder.LearnsFrom() == encoders.FromNothing: // Nothing else would make up for a column that an outlier has crushed.
+		return features.Bounded
+	case data.features >= wide:
 		return features.RangeUnit
 	default: // With few features, a row's length says too much to discard.
 		return features.Standard

@@ -17,6 +17,7 @@ type driver struct {
 	// inSearch says that the store is a search's, which has one formula for each name.
 	inSearch      bool
 	calibrates    bool
+	isPlain       bool              // the classifier works on the signals themselves
 	ownCheckpoint *stage.Checkpoint // the store's, unless that is a search's
 	callers       *mat.Dense        // the caller's matrix, for as long as it is the features
 
@@ -37,6 +38,14 @@ func (d *driver) scores(ctx context.Context, signals *mat.Dense) (*mat.Dense, er
 		return d.model.Head.Classifier.Scores(ctx, signals)
 	}
 	return newPredictor(d.config.Encoder, d.model.Sets, d.model.Head).scores(ctx, whole(signals))
+}
+
+// codes encodes signals with the model so far.
+func (d *driver) codes(ctx context.Context, signals *mat.Dense) (*mat.Dense, error) {
+	if d.model.Sets == nil {
+		return signals, nil
+	}
+	return newCoder(d.config.Encoder, d.model.Sets).inputs(ctx, signals, false)
 }
 
 // work declares one function of a stage.

@@ -6,9 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/classify"
+	"github.com/itdl-go/itdl/metrics"
 )
 
 // Evaluation is a model's score on labelled data. Accuracies are fractions.
@@ -17,6 +20,8 @@ type Evaluation struct {
 	Accuracy float64 `json:"accuracy"`
 	// BalancedAccuracy is the mean accuracy of the classes that have samples.
 	BalancedAccuracy float64 `json:"balanced_accuracy"`
+	// MajorityAccuracy is that of always naming the class with the most training samples.
+	MajorityAccuracy float64 `json:"majority_accuracy"`
 	// Classes lists the model's classes, and then the Unseen ones.
 	Classes []string `json:"classes"`
 	// Unseen lists labels that training never saw. Their samples count as errors.
@@ -67,6 +72,8 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 	e := &Evaluation{Samples: samples, Classes: classes, Truth: truth, Unseen: classes[len(m.state.Classes):]}
 	e.Accuracy = classify.Accuracy(predicted[0], truth, false)
 	e.BalancedAccuracy = classify.Accuracy(predicted[0], truth, true)
+	majority := slices.Index(m.state.Counts, slices.Max(m.state.Counts))
+	e.MajorityAccuracy = classify.Accuracy(slices.Repeat([]int{majority}, samples), truth, false)
 	for range classes {
 		e.Confusion = append(e.Confusion, make([]int, len(classes)))
 	}
@@ -86,6 +93,58 @@ func (m *Model) Evaluate(ctx context.Context, data *dataset.Set) (*Evaluation, e
 		}
 	}
 	return e, nil
+}
+
+// Measure gives each metric's value on labelled data, by its name. Metrics of the codes need no classifier.
+func (m *Model) Measure(ctx context.Context, data *dataset.Set, wanted ...metrics.Metric) (map[string]float64, error) {
+	if err := checkLabels(data); err != nil || len(wanted) == 0 {
+		return nil, err
+	}
+	o, err := m.outcome(ctx, data, wanted)
+	if err != nil {
+		return nil, err
+	}
+	values := map[string]float64{}
+	for _, metric := range wanted {
+		values[metric.Name()], err = metric.Measure(o)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+func (m *Model) outcome(ctx context.Context, data *dataset.Set, wanted []metrics.Metric) (o metrics.Outcome, err error) {
+	if _, err := m.checkSamples(data.X); err != nil {
+		return o, err
+	}
+	_, o.Truth = m.number(data)
+	o.Classes = len(m.state.Classes)
+	needs := metrics.NeedsOf(wanted)
+	if needs.Codes {
+		o.Codes, err = m.Encode(ctx, data.X)
+	}
+	if err == nil && needs.Probabilities {
+		o.Probabilities, err = m.Probabilities(ctx, data.X)
+	}
+	if err != nil || metrics.OnCodes(wanted) {
+		return o, err
+	}
+	predicted, err := m.predictWith(ctx, data.X)
+	if err != nil {
+		return o, err
+	}
+	o.Predicted = predicted[0]
+	return o, nil
+}
+
+// Seen counts the rows of x that equal a training sample, and whose scores therefore flatter the model. It holds hashes
+// of 2048 samples, and for more the count is an estimate. A model from before format 4 gives 0.
+func (m *Model) Seen(x mat.Matrix) (count int, isExact bool) {
+	if _, err := m.checkSamples(x); err != nil {
+		return 0, false
+	}
+	return m.state.Seen.Count(x)
 }
 
 // baselineClassifiers lists the baselines in the order of their fields.

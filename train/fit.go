@@ -15,6 +15,7 @@ import (
 	"fmt"
 
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/overlap"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/sparse"
@@ -27,6 +28,9 @@ func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) 
 	return fit(ctx, data, config, nil)
 }
 
+// keptHashes bounds what a model holds of its training samples.
+const keptHashes = 2048
+
 // fit keeps finished stages in the checkpoint of a search, if there is one, and otherwise in the Config's.
 func fit(ctx context.Context, data *dataset.Set, config Config, searches *stage.Checkpoint) (*Model, error) {
 	p, err := newPlan(data, config)
@@ -35,6 +39,7 @@ func fit(ctx context.Context, data *dataset.Set, config Config, searches *stage.
 	}
 	d := p.newDriver(p.samples.key(), stage.Store{Checkpoint: searches})
 	d.calibrates = true
+	d.model.Seen = overlap.Of(data.X, keptHashes)
 	if searches == nil {
 		var note string
 		d.ownCheckpoint, note, err = stage.Open(config.Checkpoint, p.fingerprint(d.key), config.Resume)

@@ -97,6 +97,7 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 	}
 	problem := classifiers.Problem{
 		X: signals.x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups, Unseen: signals.unseenRows(),
+		Weights: signals.unequalWeights(k),
 	}
 	if len(sets) == 1 {
 		problem.Learned = sets[0].Learned.values()

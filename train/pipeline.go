@@ -18,19 +18,20 @@ type step struct {
 // steps names the stages in order. Each may read its own settings, and those of the stages before it.
 func (d *driver) steps() []step {
 	c := d.config
-	hasDictionary := c.Encoder.LearnsFrom() != encoders.FromNothing
+	hasAtoms := !d.isPlain
+	hasDictionary := hasAtoms && c.Encoder.LearnsFrom() != encoders.FromNothing
 	classifies := c.Classifier.Kind != NoClassifier
 	return []step{
 		{StageFeatures, (*driver).extract, true},
 		{StageFeatures, (*driver).setAside, classifies && c.learnsFromPatches()},
 		{StageFeatures, (*driver).drawFolds, classifies && d.calibrates},
 		{stageScaling, (*driver).scale, true},
-		{StageDictionary, (*driver).reviewCode, d.review == nil},
+		{StageDictionary, (*driver).reviewCode, hasAtoms && d.review == nil},
 		{StageDictionary, (*driver).learnDictionary, hasDictionary},
 		{StageSelection, (*driver).selectAtoms, hasDictionary},
 		// Principal directions cost as much as a few steps, so they are found before the update only on request.
-		{StageUpdate, (*driver).startAtoms, c.Encoder.TrainsPhi() || c.Update.Skip || c.Baselines},
-		{StageUpdate, (*driver).updateAtoms, !c.Update.Skip},
+		{StageUpdate, (*driver).startAtoms, hasAtoms && (c.Encoder.TrainsPhi() || c.Update.Skip || c.Baselines)},
+		{StageUpdate, (*driver).updateAtoms, hasAtoms && !c.Update.Skip},
 		{StageClassifier, (*driver).fitClassifier, classifies},
 		{StageCalibration, (*driver).calibrate, classifies && d.calibrates},
 		{StageBaselines, (*driver).fitBaselines, classifies && c.Baselines},

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -31,11 +32,14 @@ func newPlan(data *dataset.Set, config Config) (*plan, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
+	data, notes, err := withoutWeightless(data)
+	if err != nil {
+		return nil, err
+	}
 	p := new(plan)
 	if err := p.takeData(data, config); err != nil {
 		return nil, err
 	}
-	var err error
 	p.size, err = sizeOfSignals(config, p.state.sizeOfSamples(), p.samples.image)
 	if err != nil {
 		return nil, err
@@ -45,6 +49,7 @@ func newPlan(data *dataset.Set, config Config) (*plan, error) {
 		return nil, err
 	}
 	p.state.Settings = newSavedConfig(p.config)
+	p.state.Notes = slices.Concat(p.state.Notes, notes, p.notesOnWeights())
 	p.advice = slices.Clone(p.state.Notes)
 	if config.Scaling == "" && p.config.Scaling == features.RangeUnit {
 		p.advice = append(p.advice, "the default scaling is range+unit, which discards each row's length; "+
@@ -78,7 +83,7 @@ func (p *plan) takeData(data *dataset.Set, config Config) error {
 	p.samples = &samples{
 		x: x, image: imageShape{data.Width, data.Height, data.Channels},
 		labels: allLabels, classes: len(classes), groups: stratify.Number(all.Groups), side: all.Side,
-		originals: len(allLabels),
+		weights: all.Weights, originals: len(allLabels),
 	}
 	p.state = state{
 		Classes: classes, Unlabeled: len(allLabels) - len(labels),
@@ -102,13 +107,13 @@ func classesOf(data *dataset.Set, optional bool) (classes []string, labels []int
 	return classes, labels, checkClasses(data, classes)
 }
 
-// checkColumns requires a group and side data for each sample, if there are any.
+// checkColumns requires a group, a weight and side data for each sample, if there are any.
 func checkColumns(data *dataset.Set) error {
 	rows, _ := data.X.Dims()
 	if data.Groups != nil && len(data.Groups) != rows {
 		return fmt.Errorf("there are %d group names for %d samples", len(data.Groups), rows)
 	}
-	return linalg.CheckSide(data.Side, rows)
+	return cmp.Or(linalg.CheckSide(data.Side, rows), linalg.CheckWeights(data.Weights, rows))
 }
 
 // checkLabels requires a label for each sample.

@@ -163,6 +163,13 @@ func (c Config) checkSizes(data size) error {
 	case c.Sparsity > data.features && c.Encoder.Formula() == nil:
 		return fmt.Errorf("--sparsity %d is more than the %d features; "+
 			"only an --encoder gives a wider code", c.Sparsity, data.features)
+	case data.classes > mostClasses && !c.Classifier.Unbounded:
+		return fmt.Errorf("the data has %d classes, and the limit is %d; --unbounded lifts it, "+
+			"if --label is the right column", data.classes, mostClasses)
+	case data.classes > mostPairedClasses && !c.Classifier.Unbounded && c.pairsClasses():
+		return fmt.Errorf("the data has %d classes, and the limit is %d for dedicated atoms and kernel SVMs, whose time "+
+			"follows the pairs of classes; --preset quick takes %d, and --unbounded lifts the limit",
+			data.classes, mostPairedClasses, mostClasses)
 	case c.Classifier.Neighbors > data.labeled:
 		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.labeled)
 	case c.learnsFromPatches():
@@ -175,6 +182,15 @@ func (c Config) checkSizes(data size) error {
 		return fmt.Errorf("--init %s needs an atom for each of the %d classes; raise --atoms", c.Init, data.classes)
 	}
 	return nil
+}
+
+const (
+	mostClasses       = 2000 // Every draw takes two rows of each, and every score is a row of them all.
+	mostPairedClasses = 500
+)
+
+func (c Config) pairsClasses() bool {
+	return c.Mode == Dedicated || c.Classifier.Kind == RBF || c.Classifier.Kind == Intersection
 }
 
 // checkLayers builds the formula of an encoder of images, and holds the dictionary's settings to what it asks for.

@@ -68,19 +68,22 @@ func objectiveError(name string, err error) error {
 // probeFormula first tries a small part of the signals, where the encoder's matrices follow their size.
 // Its whole update might cost less than a check on many columns.
 func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key, error) {
-	const fewRows, fewColumns = 48, 6
+	const fewRows, fewColumns, fewClasses = 48, 6, 32
 	var few *samples
 	switch c.Encoder.LearnsFrom() {
 	case encoders.FromNothing:
-		few = signals.atMost(fewRows, c.Seed)
+		few = signals.ofFirstClasses(fewClasses, fewRows, c.Seed)
 		few = few.with(mat.DenseCopyOf(few.x.Slice(0, few.count(), 0, min(fewColumns, few.features()))))
 	case encoders.FromPatches:
 		few = signals.fewSmallImages(c.Seed)
 	default:
-		return checkFormula(c, signals, formula)
+		few = signals
+		if signals.classes > probedSignals && signals.sources == nil {
+			few = signals.ofFirstClasses(fewClasses, probedSignals, c.Seed)
+		}
 	}
-	if key, err := checkFormula(c, few, formula); err == nil {
-		return key, nil
+	if key, err := checkFormula(c, few, formula); err == nil || few == signals {
+		return key, err
 	}
 	return checkFormula(c, signals, formula)
 }
@@ -88,10 +91,16 @@ func probeFormula(c Config, signals *samples, formula graph.Formula) (stage.Key,
 // fewSmallImages is the middles of some images of the first classes.
 func (s *samples) fewSmallImages(seed uint64) *samples {
 	const images, classes, side = 12, 3, 8
-	rows := slices.DeleteFunc(stratify.Complement(nil, s.count()), func(row int) bool { return s.labels[row] >= classes })
-	few := s.pick(stratify.Among(rows, s.strata(), images, seed))
-	few.classes = min(s.classes, classes)
+	few := s.ofFirstClasses(classes, images, seed)
 	few.x, few.image.width, few.image.height = linalg.MiddleOfImages(few.x, s.image.width, s.image.height, side)
+	return few
+}
+
+// ofFirstClasses draws about count samples of so many classes. A draw of all would have two of each, however many they are.
+func (s *samples) ofFirstClasses(classes, count int, seed uint64) *samples {
+	rows := slices.DeleteFunc(stratify.Complement(nil, s.count()), func(row int) bool { return s.labels[row] >= classes })
+	few := s.pick(stratify.Among(rows, s.strata(), count, seed))
+	few.classes = min(s.classes, classes)
 	return few
 }
 
@@ -144,6 +153,7 @@ func (p probes) match(checkpoint *stage.Checkpoint, c Config) error {
 // firstSetsData is what the objective sees for the first set of atoms.
 func firstSetsData(c Config, signals *samples) graph.Data {
 	data := c.Encoder.Attach(signals.data())
+	data.Side = signals.sideFor(c.Classifier)
 	data.Dedicated = c.Mode == Dedicated
 	if !c.learnsFromPatches() { // Only such a model keeps the size.
 		data.Width, data.Height = 0, 0

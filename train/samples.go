@@ -19,11 +19,11 @@ type samples struct {
 	x     *mat.Dense
 	image imageShape
 
-	labels  []int // each a class, or graph.Unlabeled
-	classes int
-	groups  []int // rows that share one stay on one side of a split; nil if each stands alone
-	side    map[string][]float64
-
+	labels    []int // each a class, or graph.Unlabeled
+	classes   int
+	groups    []int     // rows that share one stay on one side of a split; nil if each stands alone
+	weights   []float64 // the user's; nil if they are all equal
+	side      map[string][]float64
 	originals int    // the leading rows, which are no copies
 	sources   []int  // a number that an image shares with its copies; nil if there are none
 	unseen    []bool // marks the rows whose labels only the classifier reads; nil if there are none
@@ -60,7 +60,7 @@ func (s *samples) data() graph.Data {
 
 // key is derived from the rows themselves, so two subsets cannot share one.
 func (s *samples) key() stage.Key {
-	parts := []stage.Key{stage.OfMatrix(s.x), stage.OfInts(s.labels), stage.OfInts(s.groups)}
+	parts := []stage.Key{stage.OfMatrix(s.x), stage.OfInts(s.labels), stage.OfInts(s.groups), stage.OfFloats(s.weights)}
 	for _, name := range slices.Sorted(maps.Keys(s.side)) {
 		parts = append(parts, stage.Key(name), stage.OfFloats(s.side[name]))
 	}
@@ -87,6 +87,7 @@ func (s *samples) describing(rows []int) *samples {
 	picked := *s
 	picked.labels = stratify.Pick(s.labels, rows)
 	picked.groups = stratify.Pick(s.groups, rows)
+	picked.weights = stratify.Pick(s.weights, rows)
 	picked.side = stratify.PickEach(s.side, rows)
 	picked.unseen = stratify.Pick(s.unseen, rows)
 	picked.sources = stratify.Pick(s.sources, rows)

@@ -50,7 +50,7 @@ var signalSettings = []declaration{
 	},
 	{
 		flag: "scale", placeholder: "RULE", stage: stageScaling,
-		help:      "how to scale the columns: none, unit, range, standard, robust or relevance; the last four also with +unit",
+		help:      "how to scale the columns: none, unit, range, standard, bounded, robust or relevance; the last five also with +unit",
 		field:     judged(func(c *Config) *features.Scaling { return &c.Scaling }, features.Scaling.Validate),
 		byDefault: adaptive("by the data's width", defaultScaling),
 	},
@@ -168,14 +168,14 @@ var classifierSettings = []declaration{
 		field: optional(func(c *Config) *float64 { return &c.Classifier.Whiten }),
 	},
 	{
-		flag: "class-weight", placeholder: "RULE", stage: StageClassifier,
+		flag: "class-weight", placeholder: "RULE", stage: StageFeatures, // Every later stage may weigh the samples.
 		help:      "none, or balanced: each class counts the same, however small",
 		field:     word(func(c *Config) *ClassWeight { return &c.Classifier.ClassWeight }, Unweighted, Balanced),
 		byDefault: described("none"),
 	},
 	{
 		flag: "unbounded", stage: StageClassifier,
-		help:  "on large data, fit the classifier and the baselines exactly and on every sample, however long that takes",
+		help:  "fit the classifier and the baselines exactly, on every sample and any number of classes, however long that takes",
 		field: toggle(func(c *Config) *bool { return &c.Classifier.Unbounded }),
 	},
 }

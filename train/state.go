@@ -7,6 +7,7 @@ import (
 
 	"github.com/itdl-go/itdl/classifiers"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/overlap"
 	"github.com/itdl-go/itdl/selection"
 )
 
@@ -24,6 +25,8 @@ type state struct {
 	Head        head               `json:"head"`
 	Baselines   *baselines         `json:"baselines,omitempty"`
 	KnownAnswer *knownAnswer       `json:"witness,omitempty"`
+	// Seen stands for the training samples, so that scoring any of them gets a note.
+	Seen overlap.Rows `json:"seen,omitzero"`
 	// Others are the models that this one is averaged with.
 	Others []state `json:"others,omitempty"`
 }

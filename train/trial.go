@@ -16,6 +16,7 @@ import (
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/stage"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/metrics"
 )
 
 // Trial tries many Configs on one split of the data, and does the stages that they have in common once.
@@ -28,6 +29,8 @@ type Trial struct {
 	// which is faster. It suits objectives, criteria and optimisers that do not tell one axis from another.
 	// It is ignored with any encoder but the linear one.
 	InSpan bool
+	// Needs asks for probabilities, or codes, in each [Answer]. With codes alone, a Config may have no classifier.
+	Needs metrics.Needs
 	// Store is how a search of package compare shares the results of stages among its trials. Default: the trial's own.
 	Store stage.Store
 
@@ -40,6 +43,10 @@ type Answer struct {
 	Predicted []string
 	// Scores, if not nil, has a row for each held sample and a column for each of Training's classes, as [Model.Scores] has.
 	Scores *mat.Dense
+	// Probabilities is laid out as Scores, and Codes has a row for each held sample. Both follow the trial's Needs.
+	Probabilities, Codes *mat.Dense
+	// Classes names the columns of Scores and Probabilities. Default: Training's classes.
+	Classes []string
 	// BeforeUpdate, LinearSVM and GaussianSVM are the predictions of the [Baselines] that were asked for.
 	BeforeUpdate, LinearSVM, GaussianSVM []string
 	// Dimensions is the width of the classifier's input.
@@ -58,7 +65,7 @@ func (t *Trial) Predict(ctx context.Context, config Config) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.answer(ctx, d, StageDictionary)
+	return t.answer(ctx, d)
 }
 
 // PredictPlain is Predict with no dictionary: the classifier works on the signals themselves.
@@ -68,7 +75,8 @@ func (t *Trial) PredictPlain(ctx context.Context, config Config) (*Answer, error
 		return nil, err
 	}
 	d.config = d.config.only(StageFeatures, stageScaling, StageClassifier)
-	return t.answer(ctx, d, StageClassifier)
+	d.isPlain = true
+	return t.answer(ctx, d)
 }
 
 // Fit is [Fit] on the training samples. It keeps finished stages in the checkpoint of the Store, if that has one.
@@ -78,7 +86,7 @@ func (t *Trial) Fit(ctx context.Context, config Config) (*Model, error) {
 
 // newDriver keeps its results in memory, since only a search's outcomes are worth a checkpoint.
 func (t *Trial) newDriver(config Config) (*driver, error) {
-	if config.Classifier.Kind == NoClassifier {
+	if config.Classifier.Kind == NoClassifier && t.Needs != (metrics.Needs{Codes: true}) {
 		return nil, configError(errors.New("--classifier none gives no classes to score"))
 	}
 	p, err := newPlan(t.Training, config)
@@ -92,11 +100,12 @@ func (t *Trial) newDriver(config Config) (*driver, error) {
 	}
 	d := p.newDriver(t.trainingKey, stage.Store{Cache: cmp.Or(t.Store.Cache, t.cache)})
 	d.inSearch = t.Store.Cache != nil
+	d.calibrates = t.Needs.Probabilities
 	return d, nil
 }
 
-// answer makes the signals, trains on them from the given stage on, and classifies the held ones.
-func (t *Trial) answer(ctx context.Context, d *driver, from Stage) (*Answer, error) {
+// answer makes the signals, trains on them, and classifies the held ones.
+func (t *Trial) answer(ctx context.Context, d *driver) (*Answer, error) {
 	if err := d.runStages(ctx, StageFeatures, stageScaling); err != nil {
 		return nil, err
 	}
@@ -104,13 +113,20 @@ func (t *Trial) answer(ctx context.Context, d *driver, from Stage) (*Answer, err
 	if err != nil {
 		return nil, err
 	}
-	if err := d.runStages(ctx, from, StageBaselines); err != nil {
+	if err := d.runStages(ctx, StageDictionary, StageBaselines); err != nil {
 		return nil, err
 	}
 	began := time.Now()
 	a, err := d.answer(ctx, held)
+	if err == nil && t.Needs.Codes {
+		a.Codes, err = d.codes(ctx, held)
+	}
 	if err != nil {
 		return nil, err
+	}
+	if t.Needs.Probabilities {
+		a.Probabilities = mat.DenseCopyOf(a.Scores)
+		classify.Softmax(a.Probabilities, float64(d.model.Head.Temperature))
 	}
 	a.Seconds = d.seconds + time.Since(began).Seconds()
 	return a, nil
@@ -127,7 +143,7 @@ func (h heldSignals) Bytes() int64 { return h.training.Bytes() + memory.Floats(h
 // heldSignals returns those of the held samples. With InSpan, it also changes the coordinates of the driver's.
 func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) {
 	training := d.samples
-	inSpan := t.InSpan && d.model.Settings.Encoder.IsLinear() && training.features() > 2*training.count()
+	inSpan := t.InSpan && !d.calibrates && d.model.Settings.Encoder.IsLinear() && training.features() > 2*training.count()
 	w := work{name: fmt.Sprint("held signals, in the span: ", inSpan), stage: stageScaling, unannounced: true}
 	w.inputs = []stage.Key{t.heldKey}
 	key := stage.Derive(w.name, d.key) // The training signals owe nothing to the held ones.
@@ -147,12 +163,16 @@ func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) 
 
 // answer classifies held signals with the model and its baselines.
 func (d *driver) answer(ctx context.Context, held *mat.Dense) (*Answer, error) {
+	s := d.model
+	if s.Head.Classifier == nil {
+		return &Answer{Dimensions: newCoder(d.config.Encoder, s.Sets).width(false)}, nil
+	}
 	scores, err := d.scores(ctx, held)
 	if err != nil {
 		return nil, err
 	}
-	s := d.model
 	a := &Answer{
+		Classes:    s.Classes,
 		Predicted:  stratify.Pick(s.Classes, classify.Winners(scores)),
 		Scores:     scores,
 		Classifier: s.Settings.Classifier.chosenBy(s.Head.Classifier),

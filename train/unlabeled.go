@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/graph"
@@ -14,7 +15,7 @@ import (
 )
 
 // withUnlabeled returns the data followed by its unlabelled samples, and a class for each row or graph.Unlabeled.
-// Only its X, Groups and Side are set.
+// Only its X, Groups, Weights and Side are set.
 func withUnlabeled(data *dataset.Set, labels []int) (*dataset.Set, []int, error) {
 	rows, columns := data.X.Dims()
 	if labels == nil {
@@ -36,6 +37,9 @@ func withUnlabeled(data *dataset.Set, labels []int) (*dataset.Set, []int, error)
 	joined.X.Stack(data.X, extra.X)
 	if data.Groups != nil || extra.Groups != nil {
 		joined.Groups = slices.Concat(groupsOrOwn(data, "labelled"), groupsOrOwn(extra, "unlabelled"))
+	}
+	if data.Weights != nil { // An unlabelled sample counts as the mean labelled one does.
+		joined.Weights = slices.Concat(data.Weights, slices.Repeat([]float64{stat.Mean(data.Weights, nil)}, extraRows))
 	}
 	joined.Side = maps.Clone(data.Side)
 	for _, name := range slices.Sorted(maps.Keys(data.Side)) {

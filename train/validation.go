@@ -62,8 +62,8 @@ func (l layers) respond(ctx context.Context, images *samples) (*mat.Dense, error
 	return responses, err
 }
 
-func forProcess(responses *mat.Dense, images *samples) classify.Samples {
-	weights := classify.ClassWeights(images.labels, images.classes, false)
+func (l layers) forProcess(responses *mat.Dense, images *samples) classify.Samples {
+	weights := images.weightsFor(l.job.Classifier)
 	return classify.Samples{
 		X: responses, Labels: images.labels, Groups: images.groups, Classes: images.classes, Weights: weights,
 	}
@@ -75,7 +75,7 @@ func (l layers) leaveOutError(ctx context.Context, images *samples) (float64, er
 	if err != nil {
 		return 0, err
 	}
-	return gp.LeaveOutError(forProcess(responses, images), imagesGamma, imagesC)
+	return gp.LeaveOutError(l.forProcess(responses, images), imagesGamma, imagesC)
 }
 
 func (l layers) beats(ctx context.Context, rival layers, images *samples) (bool, error) {
@@ -139,7 +139,7 @@ func (l layers) mirrors(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	settings := classify.Settings{RelativeGamma: imagesGamma, C: imagesC, Seed: j.Seed}
-	machine, err := gp.Fit(ctx, forProcess(responses, kept), settings)
+	machine, err := gp.Fit(ctx, l.forProcess(responses, kept), settings)
 	if err != nil {
 		return false, err
 	}

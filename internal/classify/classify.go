@@ -3,9 +3,11 @@
 package classify
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -26,7 +28,7 @@ const (
 type Settings struct {
 	C, Gamma, RelativeGamma float64
 	Neighbors               int
-	Balanced, Unbounded     bool
+	Unbounded               bool
 	// Centers, if positive, is how many a Gaussian process has where it is not exact.
 	Centers int
 	// Unseen, if there are any, are the rows in whole groups that a Gaussian process takes its temperature from.
@@ -41,18 +43,38 @@ type Samples struct {
 	Labels  []int
 	Groups  []int // nil if each row stands alone
 	Classes int
-	Weights []float64 // of an error in each class
+	Weights []float64 // of an error in each row; all are positive
 }
 
-// ClassWeights are all 1, or if balanced N/(p·N_c), which gives each class the same total.
-func ClassWeights(labels []int, classes int, balanced bool) []float64 {
-	weights := slices.Repeat([]float64{1}, classes)
-	for class, rows := range stratify.Members(labels) {
-		if balanced && len(rows) > 0 {
-			weights[class] = float64(len(labels)) / float64(classes*len(rows))
+// RowWeights gives each row its weight, from any that the user gave. They have a mean of 1, and if balanced each
+// class has the same total. A row without a class, whose label is negative, has 1.
+func RowWeights(labels []int, given []float64, balanced bool) []float64 {
+	weights := slices.Repeat([]float64{1}, len(labels))
+	labeled, _ := stratify.ByLabel(labels)
+	parts := [][]int{labeled}
+	if balanced {
+		parts = nil
+		for _, places := range stratify.Members(stratify.Pick(labels, labeled)) {
+			if places != nil {
+				parts = append(parts, stratify.Pick(labeled, places))
+			}
+		}
+	}
+	if given == nil {
+		given = slices.Clone(weights)
+	}
+	for _, rows := range parts {
+		total := float64(len(parts)) * floats.Sum(stratify.Pick(given, rows))
+		for _, row := range rows {
+			weights[row] = given[row] * float64(len(labeled)) / cmp.Or(total, 1)
 		}
 	}
 	return weights
+}
+
+// AreEqual says that the weights make no difference.
+func AreEqual(weights []float64) bool {
+	return len(weights) == 0 || slices.Max(weights) <= (1+1e-12)*slices.Min(weights)
 }
 
 // Pick copies the given rows.
@@ -60,6 +82,7 @@ func (s Samples) Pick(rows []int) Samples {
 	s.X = linalg.Rows(s.X, rows)
 	s.Labels = stratify.Pick(s.Labels, rows)
 	s.Groups = stratify.Pick(s.Groups, rows)
+	s.Weights = stratify.Pick(s.Weights, rows)
 	return s
 }
 

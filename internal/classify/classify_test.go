@@ -19,7 +19,7 @@ func check(t testing.TB, err error) {
 
 func newSamples(x *mat.Dense, labels, groups []int) Samples {
 	classes := slices.Max(labels) + 1
-	return Samples{X: x, Labels: labels, Groups: groups, Classes: classes, Weights: ClassWeights(labels, classes, false)}
+	return Samples{X: x, Labels: labels, Groups: groups, Classes: classes, Weights: RowWeights(labels, nil, false)}
 }
 
 func TestASubsampleKeepsGroupsWhole(t *testing.T) {

@@ -136,7 +136,7 @@ func (t *kernelTrainer) train(
 		rows := slices.Concat(members[a], members[b])
 		t.kernel.load(cache, data.X, rows, t.center, gamma, cacheEntries)
 		y := slices.Concat(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b])))
-		problem := newDual(y, data.Weights[a], data.Weights[b])
+		problem := newDual(y, stratify.Pick(data.Weights, rows))
 		for _, solution := range path {
 			if solution.converged[pair], err = problem.solve(ctx, cache, solution.c, t.tolerance, t.maxSteps); err != nil {
 				return err

@@ -21,8 +21,9 @@ type Voters struct {
 	Neighbors int `json:"neighbors"`
 	Findings
 	Kept
-	// Votes, if present, is what a neighbour of each class counts for.
-	Votes []float64 `json:"votes,omitempty"`
+	// Weights, if present, is what each row counts for. Before format 4, Votes gave that for each class.
+	Weights []float64 `json:"weights,omitempty"`
+	Votes   []float64 `json:"votes,omitempty"`
 }
 
 // FitVoters keeps the rows, and chooses the number of neighbours unless it is given.
@@ -31,8 +32,8 @@ func FitVoters(ctx context.Context, data Samples, settings Settings) (*Voters, e
 	model.Center = centralValues(data.X)
 	model.Vectors.Dense = subtract(mat.DenseCopyOf(data.X), model.Center)
 	model.Labels = slices.Clone(data.Labels)
-	if settings.Balanced {
-		model.Votes = data.Weights
+	if !AreEqual(data.Weights) {
+		model.Weights = slices.Clone(data.Weights)
 	}
 	if model.Neighbors == 0 {
 		return model, model.chooseNeighbors(ctx, data, settings)
@@ -135,9 +136,12 @@ func (m *Voters) nearest(ctx context.Context, x *mat.Dense, k int, eligible func
 // Of tied classes, the one with the nearest member wins.
 func (m *Voters) vote(votes []float64, neighbors []int) int {
 	for _, row := range neighbors {
-		if class := m.Labels[row]; m.Votes != nil {
+		switch class := m.Labels[row]; {
+		case m.Weights != nil:
+			votes[class] += m.Weights[row]
+		case m.Votes != nil:
 			votes[class] += m.Votes[class]
-		} else {
+		default:
 			votes[class]++
 		}
 	}

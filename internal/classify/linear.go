@@ -134,7 +134,7 @@ func scoreMachines(machines []*machine, data Samples, folds [][]int) score {
 				if class == data.Labels[row] {
 					slack = max(0, 1-outputs[class])
 				}
-				result.loss += data.Weights[data.Labels[row]] * slack * slack
+				result.loss += data.Weights[row] * slack * slack
 			}
 			result.count(data, row, floats.MaxIdx(outputs))
 		}

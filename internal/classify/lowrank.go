@@ -62,7 +62,7 @@ func (model *KernelSVM) fitLowRank(
 	if err != nil {
 		return err
 	}
-	temperature := Temperature(scores, stratify.Pick(data.Labels, scored), settings.Balanced)
+	temperature := Temperature(scores, stratify.Pick(data.Labels, scored), stratify.Pick(data.Weights, scored))
 	if !data.canSpare(held) {
 		*model = untrained
 		err = model.solveLowRank(ctx, kernel, data, data.membersWithout(nil), settings.Seed, centres, new(meter))

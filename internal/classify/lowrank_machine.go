@@ -92,7 +92,7 @@ func (m *lowRankMachine) pass(ctx context.Context, rows []int, beta []float64) (
 		}
 		kernel := m.kernel(subtract(linalg.Rows(m.data.X, chunk), m.model.Center))
 		for i, row := range chunk {
-			y, weight := -1.0, m.data.Weights[m.data.Labels[row]]
+			y, weight := -1.0, m.data.Weights[row]
 			if m.data.Labels[row] == m.positive {
 				y = 1
 			}

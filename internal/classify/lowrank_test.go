@@ -45,7 +45,7 @@ func accuracyOf(t *testing.T, model *KernelSVM, kernel Kernel, x *mat.Dense, tru
 func TestLowRankGradientVanishes(t *testing.T) {
 	x, labels := clumps(900, 2, 1)
 	data := newSamples(x, labels, nil)
-	data.Weights = []float64{2, 0.5, 1}
+	data.Weights = stratify.Pick([]float64{2, 0.5, 1}, data.Labels)
 	const c, gamma, n = 3, 0.2, 20
 	model := &KernelSVM{C: c, Gamma: gamma, Kept: Kept{Center: make([]float64, 4)}}
 	m := newLowRankMachine(GaussianKernel, data, model, linalg.Slice(x, 0, n), 1)
@@ -64,7 +64,7 @@ func TestLowRankGradientVanishes(t *testing.T) {
 		if kernel[n] = 1; label == 1 {
 			y = 1
 		}
-		floats.AddScaled(gradient, -2*c*data.Weights[label]*y*max(0, 1-y*floats.Dot(kernel, m.beta)), kernel)
+		floats.AddScaled(gradient, -2*c*[]float64{2, 0.5, 1}[label]*y*max(0, 1-y*floats.Dot(kernel, m.beta)), kernel)
 	}
 	if gradient[n] += m.beta[n]; floats.Norm(gradient, 2) > 1e-5 {
 		t.Errorf("the gradient is %.1e", gradient)

@@ -30,7 +30,7 @@ type space struct {
 }
 
 func newSpace(ctx context.Context, data Samples) (s *space, err error) {
-	s = &space{x: data.X, weight: stratify.Pick(data.Weights, data.Labels)}
+	s = &space{x: data.X, weight: data.Weights}
 	rows, features := s.x.Dims()
 	if rows <= features || rows <= min(2*features, maxGramRows) {
 		s.gram, err = gramWithBias(ctx, s.x)

@@ -96,16 +96,17 @@ func Softmax(scores *mat.Dense, temperature float64) {
 	}
 }
 
-// Temperature returns that which makes Softmax of held-out scores fit their labels best, by cross-entropy.
+// Temperature returns that which makes Softmax of held-out scores fit their labels best, by weighted cross-entropy.
 // As in Platt's scaling, the labels are doubted by about 1/N, so that a run without errors does not claim certainty.
-func Temperature(scores *mat.Dense, labels []int, balanced bool) float64 {
+func Temperature(scores *mat.Dense, labels []int, weights []float64) float64 {
 	rows, classes := scores.Dims()
-	weights, doubt := ClassWeights(labels, classes, balanced), 1/float64(rows+2)
+	doubt := 1 / float64(rows+2)
 	scaled := make([]float64, classes)
 	loss := func(logTemperature float64) (sum float64) {
 		for i, class := range labels {
 			floats.ScaleTo(scaled, math.Exp(-logTemperature), scores.RawRowView(i))
-			sum += weights[class] * (floats.LogSumExp(scaled) - (1-doubt)*scaled[class] - doubt*floats.Sum(scaled)/float64(classes))
+			miss := floats.LogSumExp(scaled) - (1-doubt)*scaled[class] - doubt*floats.Sum(scaled)/float64(classes)
+			sum += weights[i] * miss
 		}
 		return sum
 	}
@@ -137,4 +138,19 @@ func Accuracy(predicted, truth []int, balanced bool) float64 {
 		sum += float64(right) / float64(len(rows))
 	}
 	return sum / float64(len(parts))
+}
+
+// Tempered raises a temperature that rests on few independent groups, whose scores may agree with their labels by chance.
+// With G their likelihood-ratio statistic against guessing, it keeps the share 1 − 2/G of 1/temperature.
+func Tempered(temperature float64, scores *mat.Dense, labels []int, weights []float64, groups int) float64 {
+	const leastShare = 1e-3
+	probabilities := mat.DenseCopyOf(scores)
+	Softmax(probabilities, temperature)
+	_, classes := scores.Dims()
+	gain := 0.0
+	for i, class := range labels {
+		gain += weights[i] * math.Log(max(probabilities.At(i, class), 1e-300)*float64(classes))
+	}
+	statistic := 2 * float64(groups) * gain / floats.Sum(weights)
+	return temperature / max(leastShare, 1-2/max(statistic, 2))
 }

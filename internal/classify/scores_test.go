@@ -27,11 +27,11 @@ func TestTemperatureIsRecovered(t *testing.T) {
 			labels[i]++
 		}
 	}
-	if got := Temperature(scores, labels, false); math.Abs(got-0.4) > 0.03 {
+	if got := Temperature(scores, labels, RowWeights(labels, nil, false)); math.Abs(got-0.4) > 0.03 {
 		t.Errorf("got %v", got)
 	}
 	sure := mat.NewDense(4, 2, []float64{1, -1, 1, -1, -1, 1, -1, 1})
-	if Softmax(sure, Temperature(sure, []int{0, 0, 1, 1}, false)); sure.At(0, 0) > 0.95 || sure.At(0, 0) < 0.8 {
+	if Softmax(sure, Temperature(sure, []int{0, 0, 1, 1}, []float64{1, 1, 1, 1})); sure.At(0, 0) > 0.95 || sure.At(0, 0) < 0.8 {
 		t.Errorf("four right answers give the probability %v", sure.At(0, 0))
 	}
 }

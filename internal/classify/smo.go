@@ -15,7 +15,7 @@ const (
 
 // dual is the dual problem of a binary C-SVM in the variables βᵢ = yᵢαᵢ:
 //
-//	minimise ½ βᵀKβ − yᵀβ  with  Σ βᵢ = 0  and  0 ≤ yᵢβᵢ ≤ C·vᵢ, where vᵢ is the weight of row i's class.
+//	minimise ½ βᵀKβ − yᵀβ  with  Σ βᵢ = 0  and  0 ≤ yᵢβᵢ ≤ C·vᵢ, where vᵢ is the weight of row i.
 //
 // It is solved when no β that can rise has a larger residual than one that can fall.
 type dual struct {
@@ -23,19 +23,19 @@ type dual struct {
 	residual []float64 // y − Kβ
 	c        float64
 
-	positiveWeight, negativeWeight float64
+	weights []float64
 }
 
 // newDual starts at β = 0, which is feasible for any C.
-func newDual(y []float64, positiveWeight, negativeWeight float64) *dual {
-	return &dual{y: y, beta: make([]float64, len(y)), residual: slices.Clone(y), positiveWeight: positiveWeight, negativeWeight: negativeWeight}
+func newDual(y, weights []float64) *dual {
+	return &dual{y: y, beta: make([]float64, len(y)), residual: slices.Clone(y), weights: weights}
 }
 
 func (d *dual) bounds(i int) (low, high float64) {
 	if d.y[i] > 0 {
-		return 0, d.c * d.positiveWeight
+		return 0, d.c * d.weights[i]
 	}
-	return -d.c * d.negativeWeight, 0
+	return -d.c * d.weights[i], 0
 }
 
 // solve goes on from the present β, with a C no lower than the last, and reports whether the

@@ -73,7 +73,7 @@ func TestSMOMeetsOptimalityWithAnyCache(t *testing.T) {
 	for _, entries := range []int{0, n * n} {
 		var kernel kernelCache
 		kernel.loadGaussian(x, rows, linalg.ColumnMeans(x), gamma, entries)
-		problem := newDual(y, 1, 1)
+		problem := newDual(y, slices.Repeat([]float64{1}, len(y)))
 		if converged, err := problem.solve(t.Context(), &kernel, c, 1e-8, smoSteps); err != nil || !converged {
 			t.Fatalf("converged %v, %v", converged, err)
 		}

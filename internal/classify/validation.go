@@ -44,7 +44,7 @@ type score struct {
 }
 
 func (s *score) count(data Samples, row, predicted int) {
-	weight := data.Weights[data.Labels[row]]
+	weight := data.Weights[row]
 	s.rows, s.weight = s.rows+1, s.weight+weight
 	if predicted != data.Labels[row] {
 		s.errors += weight

@@ -36,9 +36,8 @@ func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, set
 	floats.Scale(max(leastNoise, 1/k.c), linalg.Entries(equations.left))
 
 	held := settings.Unseen
-	rounds := stratify.Group(r.Labels, r.Groups).Rounds(max(2, rows/validatedRows), 1, settings.Seed)
-	if held == nil && len(rounds) > 0 {
-		held = rounds[0]
+	if held == nil {
+		held = r.oneFold(settings.Seed)
 	}
 	done := 0
 	progress := func(added int) {
@@ -63,8 +62,17 @@ func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, set
 	}
 	s, err = equations.solve()
 	s.heldScores = heldScores
-	s.heldLabels = scored.Labels
+	s.held = scored.Samples
 	return s, err
+}
+
+// oneFold lists about validatedRows rows that leave every class some others. Tiny data has none.
+func (r regression) oneFold(seed uint64) []int {
+	rounds := stratify.Group(r.Labels, r.Groups).Rounds(max(2, len(r.Labels)/validatedRows), 1, seed)
+	if len(rounds) == 0 {
+		return nil
+	}
+	return rounds[0]
 }
 
 func (e normalEquations) add(ctx context.Context, r regression, rows []int, progress func(added int)) error {
@@ -72,9 +80,9 @@ func (e normalEquations) add(ctx context.Context, r regression, rows []int, prog
 	for start := 0; start < len(rows) && ctx.Err() == nil; start += step {
 		part := r.pick(rows[start:min(len(rows), start+step)])
 		values, targets := matern(part.X, e.centers), part.targets()
-		for i, class := range part.Labels {
-			floats.Scale(math.Sqrt(r.Weights[class]), values.RawRowView(i))
-			floats.Scale(math.Sqrt(r.Weights[class]), targets.RawRowView(i))
+		for i, weight := range part.Weights {
+			floats.Scale(math.Sqrt(weight), values.RawRowView(i))
+			floats.Scale(math.Sqrt(weight), targets.RawRowView(i))
 		}
 		linalg.AddUpperProduct(e.left, values.T(), values)
 		e.right.Add(e.right, linalg.Mul(values.T(), targets))

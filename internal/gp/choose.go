@@ -3,6 +3,9 @@ package gp
 import (
 	"cmp"
 	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -18,6 +21,9 @@ var usualKernel = kernel{gamma: 0.5, c: 12}
 func (r regression) choose(ctx context.Context, given kernel, seed uint64) (kernel, error) {
 	const factor, mostMoves = 4, 3
 	best := kernel{cmp.Or(given.gamma, usualKernel.gamma), cmp.Or(given.c, usualKernel.c)}
+	if given.c == 0 {
+		best.c /= math.Sqrt(floats.Max(r.Weights)) // That is 1 without weights.
+	}
 	var directions [][]kernel // each a pair of opposite moves
 	if given.gamma == 0 {
 		directions = append(directions, []kernel{{1.0 / factor, 1}, {factor, 1}})
@@ -59,7 +65,7 @@ func (r regression) fewRows(seed uint64) regression {
 	if len(rows) > 2*validatedRows {
 		rows = stratify.Sample(r.Labels, validatedRows, seed)
 	}
-	return r.pick(rows)
+	return r.standingFor(rows)
 }
 
 func (r regression) leaveOutError(k kernel) (float64, error) {
@@ -71,7 +77,7 @@ func (r regression) leaveOutError(k kernel) (float64, error) {
 	for i, class := range r.Labels {
 		miss := s.heldScores.RawRowView(i)
 		miss[class]--
-		sum += r.Weights[class] * simd.Dot(miss, miss)
+		sum += r.Weights[i] * simd.Dot(miss, miss)
 	}
 	return sum, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/classify"
@@ -17,13 +18,38 @@ import (
 // validatedRows is about how many rows are left out in turn, to choose the kernel and the temperature.
 const validatedRows = 1000
 
-// wholeGroups lists about validatedRows rows in whole groups, or none if all the rows are one group.
+// wholeGroups lists about validatedRows rows in whole groups, or none if all the rows are one group. Heavy rows,
+// such as a rare class's, get places beyond their share, since they make up much of the error.
 func (r regression) wholeGroups(seed uint64) []int {
+	const heavy, mostHeavy = 2, validatedRows / 4
 	groups := stratify.Group(r.Labels, r.Groups)
 	if len(groups.Strata) < 2 {
 		return nil
 	}
-	return groups.Sample(validatedRows, seed)
+	rows := groups.Sample(validatedRows, seed)
+	isLight := func(row int) bool { return r.Weights[row] < heavy }
+	others := slices.DeleteFunc(stratify.Complement(rows, len(r.Labels)), isLight)
+	if r.Groups != nil || len(others) == 0 {
+		return rows
+	}
+	return slices.Sorted(slices.Values(slices.Concat(rows, stratify.Among(others, r.Labels, mostHeavy, seed))))
+}
+
+// standingFor returns some of the rows, with weights under which each class has the total that it has in all of them.
+// Equal weights stay so.
+func (r regression) standingFor(rows []int) regression {
+	few := r.pick(rows)
+	if classify.AreEqual(r.Weights) {
+		return few
+	}
+	total := floats.Sum(r.Weights)
+	for class, members := range stratify.Members(few.Labels) {
+		scale := total * r.priors[class] / floats.Sum(stratify.Pick(few.Weights, members))
+		for _, row := range members {
+			few.Weights[row] *= scale
+		}
+	}
+	return few
 }
 
 func (r regression) solveExactly(ctx context.Context, k kernel, settings classify.Settings) (solution, error) {
@@ -56,8 +82,8 @@ func (r regression) solve(k kernel, firstHeld int) (solution, error) {
 	matrix := mat.NewDense(rows, rows, nil)
 	linalg.SelfDistancesTo(matrix, s.vectors)
 	linalg.Matern(linalg.Entries(matrix), linalg.Entries(matrix))
-	for i, class := range r.Labels {
-		matrix.RawRowView(i)[i] += max(leastNoise, 1/(k.c*r.Weights[class]))
+	for i, weight := range r.Weights {
+		matrix.RawRowView(i)[i] += max(leastNoise, 1/(k.c*weight))
 	}
 	factor, ok := linalg.NewCholesky(matrix)
 	if !ok {
@@ -68,8 +94,8 @@ func (r regression) solve(k kernel, firstHeld int) (solution, error) {
 		return s, nil
 	}
 
-	held := r.pick(stratify.Complement(nil, rows)[firstHeld:])
-	s.heldLabels = held.Labels
+	held := r.standingFor(stratify.Complement(nil, rows)[firstHeld:])
+	s.held = held.Samples
 	var err error
 	s.heldScores, err = held.leaveOut(factor.Trailing(firstHeld), linalg.Slice(s.coefficients, firstHeld, rows))
 	return s, err

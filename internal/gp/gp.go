@@ -73,7 +73,7 @@ func fitWithin(ctx context.Context, samples classify.Samples, settings classify.
 	m.Vectors.Dense = s.vectors
 	m.Coefficients.Dense = s.coefficients
 	if s.heldScores != nil {
-		m.Temperature = classify.Temperature(s.heldScores, s.heldLabels, settings.Balanced)
+		m.Temperature = classify.Temperature(s.heldScores, s.held.Labels, s.held.Weights)
 	}
 	return m, nil
 }
@@ -83,7 +83,7 @@ func newRegression(samples classify.Samples, spread float64) regression {
 	r.X = linalg.Centered(samples.X)
 	floats.Scale(1/spread, linalg.Entries(r.X))
 	for class, rows := range stratify.Members(samples.Labels) {
-		r.priors[class] = r.Weights[class] * float64(len(rows))
+		r.priors[class] = floats.Sum(stratify.Pick(r.Weights, rows))
 	}
 	floats.Scale(1/floats.Sum(r.priors), r.priors)
 	return r
@@ -124,7 +124,7 @@ func matern(x, vectors *mat.Dense) *mat.Dense {
 type solution struct {
 	vectors, coefficients *mat.Dense
 	heldScores            *mat.Dense // nil if there are none
-	heldLabels            []int
+	held                  classify.Samples
 }
 
 var errSingular = errors.New("the kernel matrix is singular; lower --c")

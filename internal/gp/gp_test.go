@@ -17,7 +17,7 @@ import (
 // rings has three unequal classes at three distances from the origin.
 func rings(rows int, seed uint64) classify.Samples {
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := classify.Samples{X: mat.NewDense(rows, 2, nil), Classes: 3, Weights: []float64{1, 1, 1}}
+	s := classify.Samples{X: mat.NewDense(rows, 2, nil), Classes: 3, Weights: slices.Repeat([]float64{1}, rows)}
 	for i := range rows {
 		class := min(i%6, 2)
 		y, x := math.Sincos(2 * math.Pi * random.Float64())
@@ -50,8 +50,8 @@ func plainScores(t *testing.T, r regression, k kernel, x *mat.Dense) *mat.Dense 
 		return values
 	}
 	matrix := between(r.X, r.X)
-	for i, class := range r.Labels {
-		matrix.Set(i, i, matrix.At(i, i)+1/(k.c*r.Weights[class]))
+	for i := range r.Labels {
+		matrix.Set(i, i, matrix.At(i, i)+1/(k.c*r.Weights[i]))
 	}
 	var coefficients, scores mat.Dense
 	if err := coefficients.Solve(matrix, r.targets()); err != nil {
@@ -65,9 +65,9 @@ func plainScores(t *testing.T, r regression, k kernel, x *mat.Dense) *mat.Dense 
 func TestScoresMatchTheFormula(t *testing.T) {
 	s := rings(90, 1)
 	for _, balanced := range []bool{false, true} {
-		s.Weights = classify.ClassWeights(s.Labels, s.Classes, balanced)
+		s.Weights = classify.RowWeights(s.Labels, nil, balanced)
 		r := newRegression(s, linalg.Spread(s.X))
-		got, err := mustFit(t, s, classify.Settings{C: 3, RelativeGamma: 2, Balanced: balanced}, ExactRows).Scores(t.Context(), s.X)
+		got, err := mustFit(t, s, classify.Settings{C: 3, RelativeGamma: 2}, ExactRows).Scores(t.Context(), s.X)
 		if err != nil || !mat.EqualApprox(got, plainScores(t, r, kernel{2, 3}, r.X), 1e-9) {
 			t.Errorf("balanced %v: the scores differ: %v", balanced, err)
 		}
@@ -80,7 +80,7 @@ func TestScoresMatchTheFormula(t *testing.T) {
 func TestLeavingAGroupOutMatchesARefit(t *testing.T) {
 	const rows, firstHeld = 60, 48
 	s := rings(rows, 1)
-	s.Weights = classify.ClassWeights(s.Labels, s.Classes, true)
+	s.Weights = classify.RowWeights(s.Labels, nil, true)
 	for _, size := range []int{1, 4} {
 		s.Groups = nil
 		for i := range rows {

@@ -42,3 +42,6 @@ func KernelOf(row *mat.Dense) (squaredScale, noise float64, found bool) {
 	scale := bounded(FirstLogScale + KernelPace*moves[0])
 	return scale * scale, bounded(FirstLogNoise+KernelPace*moves[1]) + LeastNoise, true
 }
+
+// SampleWeights names the side data that holds the samples' weights, in a file and on the way to an objective.
+const SampleWeights = "itdl-weight"

@@ -3,6 +3,7 @@
 package linalg
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -183,6 +184,22 @@ func CheckSide(side map[string][]float64, rows int) error {
 		if at := FirstNonFinite(side[name]); at >= 0 {
 			return fmt.Errorf("the side data %q is %v in row %d", name, side[name][at], at+1)
 		}
+	}
+	return nil
+}
+
+// CheckWeights requires a weight for each sample, unless there are none. One at least must be positive.
+func CheckWeights(weights []float64, samples int) error {
+	if weights == nil {
+		return nil
+	}
+	switch at := slices.IndexFunc(weights, func(w float64) bool { return w < 0 || !IsFinite(w) }); {
+	case len(weights) != samples:
+		return fmt.Errorf("there are %d weights for %d samples", len(weights), samples)
+	case at >= 0:
+		return fmt.Errorf("the weight of sample %d is %v, and must be a number that is not negative", at+1, weights[at])
+	case !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }):
+		return errors.New("every sample's weight is zero")
 	}
 	return nil
 }

@@ -75,3 +75,6 @@ func Interval(accuracy float64, samples int) (low, high float64) {
 	half := z * math.Sqrt(accuracy*(1-accuracy)/n+z*z/(4*n*n))
 	return max(0, (centre-half)/(1+z*z/n)), min(1, (centre+half)/(1+z*z/n))
 }
+
+// NearMajority says that an accuracy is too close to that of always naming the largest class to be shown without it.
+func NearMajority(accuracy, majority float64) bool { return accuracy < majority+0.05 }

@@ -23,6 +23,9 @@ from itdl._table import Table
 
 Matrix = NDArray[np.float64]
 
+# The program takes side data of this name for the samples' weights.
+_WEIGHTS = "itdl-weight"
+
 
 @dataclass(repr=False, eq=False)
 class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, BaseEstimator):
@@ -118,12 +121,14 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         X: ArrayLike,
         y: ArrayLike | None = None,
         *,
+        sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
         unlabeled: ArrayLike | None = None,
         side: Mapping[str, ArrayLike] | None = None,
     ) -> "ITDLClassifier":
         """Train on the rows of X. Only `classifier="none"` can do without y.
 
+        `sample_weight` says how much each sample counts; only the proportions matter, and 0 leaves one out.
         Samples with equal `groups` are never split by the program's own validation. `unlabeled` holds more rows
         like those of X. `side` gives each sample a number under each name, for an objective to read.
         """
@@ -135,6 +140,8 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         label_names, classes, mark = (None, {}, None) if y is None else self._name_labels(y)
         group_names = None if groups is None else _name_groups(groups)
         side_data = {name: _labels.as_vector(values).astype(float) for name, values in (side or {}).items()}
+        if sample_weight is not None:
+            side_data[_WEIGHTS] = _check_weights(sample_weight, len(table.numbers))
         validation.check_consistent_length(table.numbers, label_names, group_names, *side_data.values())
 
         flags = {name: getattr(self, name) for name in ITDLClassifier._get_param_names()}
@@ -298,6 +305,21 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
 
     def _more_tags(self) -> dict[str, bool]:  # scikit-learn before 1.6
         return {"allow_nan": bool(self.missing), "requires_y": self.classifier != "none"}
+
+
+def _check_weights(given: ArrayLike, samples: int) -> Matrix:
+    weights = np.asarray(given, dtype=float)
+    if weights.ndim == 0:
+        weights = np.full(samples, weights)
+    if weights.shape != (samples,):
+        raise ValueError(f"sample_weight has the shape {weights.shape}, and must have ({samples},)")
+    is_bad = ~np.isfinite(weights) | (weights < 0)
+    if is_bad.any():
+        at = is_bad.argmax()
+        raise ValueError(f"sample_weight is {weights[at]} at position {at}; none may be negative or NaN")
+    if not weights.any():
+        raise ValueError("sample_weight must have a weight that is not zero, and all are zero")
+    return weights
 
 
 def _name_groups(groups: ArrayLike) -> NDArray[np.str_]:

@@ -13,8 +13,8 @@ from itdl import ITDLClassifier
 
 # The flags of "itdl train" that are about files and their formats. Arrays, and the arguments of fit, take their place.
 FILE_FLAGS = {
-    *("output", "test", "holdout", "resume", "help", "json", "quiet"),
-    *("label", "labels", "ignore", "group", "side", "unlabeled", "include", "exclude"),
+    *("output", "test", "holdout", "resume", "help", "json", "quiet", "metric"),
+    *("label", "labels", "ignore", "group", "side", "sample_weight", "unlabeled", "include", "exclude"),
     *("sheet", "x_var", "y_var", "transpose", "zero_based", "max_features"),
     *("encoding", "delimiter", "decimal", "header", "test_labels", "test_x_var", "test_y_var", "test_sheet"),
 }

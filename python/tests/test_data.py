@@ -158,3 +158,13 @@ def test_the_preset_images_takes_flat_images() -> None:
     assert model.score(X[50:], y[50:]) > 0.9
     assert model.atoms_.shape == (16, 25)
     assert "--mirror no" in model.flags_
+
+
+def test_sample_weight_decides_between_conflicting_labels():
+    x = np.random.default_rng(0).normal(size=(150, 3))
+    truth, is_trusted = x[:, 0] > 0, np.arange(150) % 3 == 0
+    model = ITDLClassifier(preset="quick")
+    assert model.fit(x, truth == is_trusted, sample_weight=np.where(is_trusted, 99, 1)).score(x, truth) > 0.85
+    for bad, message in [(-1, "negative"), (np.nan, "NaN"), (0, "zero")]:
+        with pytest.raises(ValueError, match=message):
+            model.fit(x, truth, sample_weight=np.full(150, bad))

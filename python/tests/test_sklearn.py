@@ -16,7 +16,10 @@ from sklearn.utils import estimator_checks
 
 from itdl import ITDLClassifier
 
+PROPORTIONS = "weights are proportions, not repeats: scaling, the dictionary and the splits see each sample once"
 EXPECTED_FAILURES = {
+    "check_sample_weight_equivalence_on_dense_data": PROPORTIONS,
+    "check_sample_weight_equivalence_on_sparse_data": PROPORTIONS,
     "check_class_weight_classifiers": "class_weight is the program's rule, none or balanced, and not a dictionary",
 }
 
@@ -24,6 +27,8 @@ EXPECTED_FAILURES = {
 @estimator_checks.parametrize_with_checks([ITDLClassifier()])
 def test_check_estimator(estimator, check, request):
     reason = EXPECTED_FAILURES.get(check.func.__name__)
+    if check.keywords.get("kind") == "zeros":  # the older check_sample_weights_invariance
+        reason = "the check shuffles the rows, and their order decides the signs of the atoms"
     if reason:
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     check(estimator)

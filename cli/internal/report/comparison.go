@@ -1,8 +1,6 @@
 package report
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
 	"html"
 	"slices"
@@ -11,7 +9,6 @@ import (
 
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/internal/figure"
-	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/page"
 	"github.com/itdl-go/itdl/train"
 )
@@ -19,10 +16,14 @@ import (
 // Comparison is the scores of several settings on several data sets.
 type Comparison struct {
 	Rows  []ComparisonRow `json:"rows"`
-	Folds int             `json:"folds"`
+	Folds int             `json:"folds"` // 1 for a test set
 	Seeds int             `json:"seeds"`
 	// Balanced says that the differences are those of balanced accuracy.
 	Balanced bool `json:"balanced"`
+	// Metrics names those that were measured. If there are any, the differences are those of the first.
+	Metrics      []string `json:"metric_names,omitempty"`
+	HoldsClasses bool     `json:"holds_classes,omitzero"`
+	FirstSeed    uint64   `json:"-"`
 }
 
 // ComparisonRow has a score or an error.
@@ -34,14 +35,21 @@ type ComparisonRow struct {
 }
 
 type comparisonScore struct {
-	Accuracy         float64             `json:"accuracy"`
-	BalancedAccuracy float64             `json:"balanced_accuracy"`
-	Std              float64             `json:"std"`
-	Difference       *compare.Difference `json:"difference,omitempty"`
-	Dimensions       float64             `json:"dimensions"`
-	Seconds          float64             `json:"seconds"`
-	Folds            []float64           `json:"folds"`
-	Baselines        *train.Baselines    `json:"baselines,omitempty"`
+	*comparedAccuracy                      // nil where only the codes were measured
+	Metrics           map[string]float64   `json:"metrics,omitempty"`
+	FoldMetrics       []map[string]float64 `json:"fold_metrics,omitempty"`
+	Difference        *compare.Difference  `json:"difference,omitempty"`
+	Dimensions        float64              `json:"dimensions"`
+	Seconds           float64              `json:"seconds"`
+}
+
+type comparedAccuracy struct {
+	Accuracy         float64          `json:"accuracy"`
+	BalancedAccuracy float64          `json:"balanced_accuracy"`
+	MajorityAccuracy float64          `json:"majority_accuracy"`
+	Std              float64          `json:"std"`
+	Folds            []float64        `json:"folds"`
+	Baselines        *train.Baselines `json:"baselines,omitempty"`
 }
 
 // Add appends a row. Those of one data set follow each other.
@@ -49,10 +57,19 @@ func (c *Comparison) Add(data string, r compare.Row) {
 	row := ComparisonRow{Data: data, Settings: r.Name}
 	if r.Err != nil {
 		row.Error = r.Err.Error()
-	} else {
-		row.comparisonScore = &comparisonScore{r.Accuracy, r.BalancedAccuracy, r.Std, r.Difference, r.Dimensions, r.Seconds, r.Folds, r.Baselines}
+		c.Rows = append(c.Rows, row)
+		return
+	}
+	row.comparisonScore = &comparisonScore{nil, r.Metrics, r.FoldMetrics, r.Difference, r.Dimensions, r.Seconds}
+	if r.Folds != nil {
+		row.comparedAccuracy = &comparedAccuracy{r.Accuracy, r.BalancedAccuracy, r.MajorityAccuracy, r.Std, r.Folds, r.Baselines}
 	}
 	c.Rows = append(c.Rows, row)
+}
+
+// otherMetrics leaves out accuracy, which has a column in any case.
+func (c *Comparison) otherMetrics() []string {
+	return slices.DeleteFunc(slices.Clone(c.Metrics), func(name string) bool { return name == "accuracy" })
 }
 
 func (c *Comparison) byData() (groups [][]ComparisonRow) {
@@ -66,45 +83,82 @@ func (c *Comparison) byData() (groups [][]ComparisonRow) {
 }
 
 func (c *Comparison) explanation() string {
-	measure := "accuracy"
-	if c.Balanced {
+	measure, unit, splits := "accuracy", " in points,", fmt.Sprint(c.Folds, " folds")
+	switch {
+	case len(c.Metrics) > 0:
+		measure, unit = c.Metrics[0], ""
+	case c.Balanced:
 		measure = "balanced accuracy"
 	}
-	return fmt.Sprintf("%d folds, %s. The difference in %s is from the first row, in points, with its 95%% interval. "+
-		"Seconds is for one fit.",
-		c.Folds, counted(c.Seeds, "seed"), measure)
+	switch {
+	case c.HoldsClasses:
+		splits += " of whole classes"
+	case c.Folds == 1:
+		splits = "The test set"
+	}
+	return fmt.Sprintf("%s, %s. The difference in %s is from the first row,%s with its 95%% interval. Seconds is for one fit.",
+		splits, counted(c.Seeds, "seed"), measure, unit)
 }
 
-// tabulate also lists the failures, whose messages would stretch a column.
-func tabulate(rows []ComparisonRow) (table page.Table, failures []string) {
-	table = page.Table{{"settings", "accuracy", "deviation", "balanced", "difference", "dimensions", "seconds"}}
-	if slices.ContainsFunc(rows, func(r ComparisonRow) bool { return r.Error == "" && r.Baselines != nil }) {
-		table[0] = append(table[0], "before the update", "plain SVM")
-	}
+// tabulate also lists remarks, such as the failures, whose messages would stretch a column.
+func (c *Comparison) tabulate(rows []ComparisonRow) (table page.Table, remarks []string) {
+	var cells []map[string]string
+	majority := ""
 	for _, r := range rows {
-		cells := make([]string, len(table[0]))
 		if r.Error != "" {
-			copy(cells, []string{r.Settings, "failed"})
-			failures = append(failures, page.Printable(r.Settings+" failed: "+r.Error))
-		} else {
-			copy(cells, r.cells())
+			remarks = append(remarks, page.Printable(r.Settings+" failed: "+r.Error))
+			cells = append(cells, map[string]string{"settings": r.Settings, "accuracy": "failed"})
+			continue
 		}
-		table.Add(cells...)
+		cells = append(cells, c.cells(r))
+		if r.comparedAccuracy != nil && page.NearMajority(r.Accuracy, r.MajorityAccuracy) {
+			majority = page.Percent(r.MajorityAccuracy)
+		}
 	}
-	return table, failures
+	if majority != "" {
+		remarks = append(remarks, "Always naming the majority class scores "+majority+".")
+	}
+	header := slices.Concat([]string{"settings", "accuracy", "deviation", "balanced"}, c.otherMetrics(),
+		[]string{"difference", "dimensions", "seconds", "before the update", "plain SVM"})
+	header = slices.DeleteFunc(header, func(name string) bool {
+		return name != "difference" && !slices.ContainsFunc(cells, func(row map[string]string) bool { return row[name] != "" })
+	})
+	table = page.Table{header}
+	for _, row := range cells {
+		line := make([]string, len(header))
+		for j, name := range header {
+			line[j] = row[name]
+		}
+		table.Add(line...)
+	}
+	return table, remarks
 }
 
-func (r ComparisonRow) cells() []string {
-	difference := ""
-	if d := r.Difference; d != nil {
-		difference = fmt.Sprintf("%+.2f (%+.2f to %+.2f)", 100*d.Mean, 100*d.Low, 100*d.High)
+// cells has a row's text under each heading.
+func (c *Comparison) cells(r ComparisonRow) map[string]string {
+	cells := map[string]string{}
+	for name, value := range r.Metrics {
+		cells[name] = fmt.Sprintf("%.4f", value)
 	}
-	cells := []string{
-		r.Settings, page.Percent(r.Accuracy), fmt.Sprintf("%.2f", 100*r.Std), page.Percent(r.BalancedAccuracy),
-		difference, fmt.Sprintf("%.0f", r.Dimensions), fmt.Sprintf("%.2f", r.Seconds),
+	cells["settings"] = r.Settings
+	cells["dimensions"] = fmt.Sprintf("%.0f", r.Dimensions)
+	cells["seconds"] = fmt.Sprintf("%.2f", r.Seconds)
+	if d := r.Difference; d != nil && len(c.Metrics) > 0 {
+		cells["difference"] = fmt.Sprintf("%+.4f (%+.4f to %+.4f)", d.Mean, d.Low, d.High)
+	} else if d != nil {
+		cells["difference"] = fmt.Sprintf("%+.2f (%+.2f to %+.2f)", 100*d.Mean, 100*d.Low, 100*d.High)
+	}
+	if r.comparedAccuracy == nil {
+		return cells
+	}
+	cells["accuracy"] = page.Percent(r.Accuracy)
+	cells["balanced"] = page.Percent(r.BalancedAccuracy)
+	if len(r.Folds) > 1 {
+		cells["deviation"] = fmt.Sprintf("%.2f", 100*r.Std)
 	}
 	if b := r.Baselines; b != nil {
-		cells = append(cells, page.Percent(b.BeforeUpdate), page.Percent(max(b.LinearSVM, b.GaussianSVM)))
+		cells["before the update"] = page.Percent(b.BeforeUpdate)
+		cells["plain SVM"] = page.Percent(max(b.LinearSVM, b.GaussianSVM))
 	}
 	return cells
 }
@@ -113,32 +167,10 @@ func (r ComparisonRow) cells() []string {
 func (c *Comparison) Text() string {
 	var text strings.Builder
 	for _, rows := range c.byData() {
-		table, failures := tabulate(rows)
-		fmt.Fprintf(&text, "%s\n%s%s\n", page.Printable(rows[0].Data), table.Text(), strings.Join(append(failures, ""), "\n"))
+		table, remarks := c.tabulate(rows)
+		fmt.Fprintf(&text, "%s\n%s%s\n", page.Printable(rows[0].Data), table.Text(), strings.Join(append(remarks, ""), "\n"))
 	}
 	return text.String() + c.explanation() + "\n"
-}
-
-// CSV has a line for each row, with accuracies as fractions.
-func (c *Comparison) CSV() ([]byte, error) {
-	records := [][]string{{"data", "settings", "accuracy", "std", "balanced_accuracy", "dimensions", "seconds", "difference", "low", "high", "error"}}
-	for _, r := range c.Rows {
-		record := make([]string, len(records[0]))
-		record[0], record[1], record[len(record)-1] = cell.Escape(r.Data), cell.Escape(r.Settings), cell.Escape(r.Error)
-		if r.Error == "" {
-			numbers := []float64{r.Accuracy, r.Std, r.BalancedAccuracy, r.Dimensions, r.Seconds}
-			if d := r.Difference; d != nil {
-				numbers = append(numbers, d.Mean, d.Low, d.High)
-			}
-			for i, number := range numbers {
-				record[2+i] = strconv.FormatFloat(number, 'g', 6, 64)
-			}
-		}
-		records = append(records, record)
-	}
-	var text bytes.Buffer
-	err := csv.NewWriter(&text).WriteAll(records)
-	return text.Bytes(), err
 }
 
 // HTML is one offline page, with a plot and a table for each data set.
@@ -148,30 +180,36 @@ func (c *Comparison) HTML() ([]byte, error) {
 	for _, rows := range c.byData() {
 		fmt.Fprintf(&body, "<h2>%s</h2>\n", html.EscapeString(page.Printable(rows[0].Data)))
 		if scored := slices.DeleteFunc(slices.Clone(rows), func(r ComparisonRow) bool { return r.Error != "" }); len(scored) > 0 {
-			drawn, err := figure.New(plot(scored))
+			drawn, err := figure.New(c.plot(scored))
 			if err != nil {
 				return nil, err
 			}
 			fmt.Fprintf(&body, "<figure>%s</figure>\n", drawn.SVG())
 		}
-		table, failures := tabulate(rows)
+		table, remarks := c.tabulate(rows)
 		body.WriteString(table.HTML())
-		for _, failure := range failures {
-			fmt.Fprintf(&body, "<p class=\"aside\">%s</p>\n", html.EscapeString(failure))
+		for _, remark := range remarks {
+			fmt.Fprintf(&body, "<p class=\"aside\">%s</p>\n", html.EscapeString(remark))
 		}
 	}
 	return page.Document("Settings compared", body.String()), nil
 }
 
-// plot draws accuracy against the last varied flag if its values are numbers, and otherwise as bars.
-func plot(rows []ComparisonRow) figure.Chart {
+// plot draws the first metric, or else accuracy, against the last varied flag if its values are numbers, and otherwise as bars.
+func (c *Comparison) plot(rows []ComparisonRow) figure.Chart {
 	bars, lines := figure.Bars{Title: "Accuracy", Format: page.Percent}, figure.Lines{Title: "Accuracy", YLabel: "accuracy, %"}
+	value, scale := func(r ComparisonRow) float64 { return r.Accuracy }, 100.0
+	if len(c.Metrics) > 0 {
+		name := c.Metrics[0]
+		bars, lines = figure.Bars{Title: name}, figure.Lines{Title: name, YLabel: name}
+		value, scale = func(r ComparisonRow) float64 { return r.Metrics[name] }, 1
+	}
 	numbers := 0
 	for _, r := range rows {
-		bars.Bars = append(bars.Bars, figure.Bar{Label: r.Settings, Value: r.Accuracy})
+		bars.Bars = append(bars.Bars, figure.Bar{Label: r.Settings, Value: value(r)})
 		last := strings.LastIndex(r.Settings, " ") + 1
-		flag, value, _ := strings.Cut(r.Settings[last:], "=")
-		x, err := strconv.ParseFloat(value, 64)
+		flag, setting, _ := strings.Cut(r.Settings[last:], "=")
+		x, err := strconv.ParseFloat(setting, 64)
 		if err != nil {
 			continue
 		}
@@ -180,7 +218,7 @@ func plot(rows []ComparisonRow) figure.Chart {
 		}
 		series := &lines.Series[len(lines.Series)-1]
 		at, _ := slices.BinarySearch(series.X, x)
-		series.X, series.Y = slices.Insert(series.X, at, x), slices.Insert(series.Y, at, 100*r.Accuracy)
+		series.X, series.Y = slices.Insert(series.X, at, x), slices.Insert(series.Y, at, scale*value(r))
 		lines.XLabel, numbers = flag, numbers+1
 	}
 	if numbers < len(rows) || len(lines.Series) == len(rows) {
