@@ -1,6 +1,11 @@
 package objectives
 
-import "github.com/itdl-go/itdl/graph"
+import (
+	"fmt"
+	"sync"
+
+	"github.com/itdl-go/itdl/graph"
+)
 
 // Needs is what an objective asks of training, where the user's settings leave it open.
 type Needs struct {
@@ -42,6 +47,32 @@ func ReadsOf(objective Objective, dims int) (graph.Reads, error) {
 	if objective == nil {
 		return graph.Reads{}, errNil
 	}
+	if d, isDeclared := objective.(declared); isDeclared {
+		return ReadsOf(d.Objective, dims)
+	}
+	probe := func() (graph.Reads, error) { return probeReads(objective, dims) }
+	if t, isTunable := objective.(tunable); isTunable && t.isBuiltIn {
+		probe = rememberedProbe(fmt.Sprintf("%s in %d", t.Name(), dims), probe)
+	}
+	return probe()
+}
+
+// probes spares a search, which asks about the same few objectives hundreds of times.
+var probes = struct {
+	sync.Mutex
+	byKey map[string]func() (graph.Reads, error)
+}{byKey: map[string]func() (graph.Reads, error){}}
+
+func rememberedProbe(key string, probe func() (graph.Reads, error)) func() (graph.Reads, error) {
+	probes.Lock()
+	defer probes.Unlock()
+	if probes.byKey[key] == nil {
+		probes.byKey[key] = sync.OnceValues(probe)
+	}
+	return probes.byKey[key]
+}
+
+func probeReads(objective Objective, dims int) (graph.Reads, error) {
 	settings := CheckSettings{Dims: dims}
 	if err := settings.validate(); err != nil {
 		return graph.Reads{}, err

@@ -18,19 +18,21 @@ type Values func(name string) float64
 
 // Tunable names a formula that has parameters. They start at their defaults; [With] and [Parse] change them.
 func Tunable(name string, parameters []Parameter, formula func(g *graph.Graph, value Values) graph.Expr) Objective {
-	return tunable{parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, formula}
+	return tunable{Tuning: parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, formula: formula}
 }
 
-// supervised is Tunable for a formula of the labelled samples alone.
+// supervised is Tunable for a built-in formula of the labelled samples alone.
 func supervised(name string, parameters []Parameter, formula func(g *graph.Graph, value Values) graph.Expr) Objective {
-	return Tunable(name, parameters, func(g *graph.Graph, value Values) graph.Expr {
+	onLabeled := func(g *graph.Graph, value Values) graph.Expr {
 		return graph.OnLabeled(func(g *graph.Graph) graph.Expr { return formula(g, value) })(g)
-	})
+	}
+	return tunable{Tuning: parameter.Tuning{Base: name, Declared: parameters}, formula: onLabeled, isBuiltIn: true}
 }
 
 type tunable struct {
 	parameter.Tuning
-	formula func(g *graph.Graph, value Values) graph.Expr
+	formula   func(g *graph.Graph, value Values) graph.Expr
+	isBuiltIn bool // Its name then settles its formula.
 }
 
 func (t tunable) Build(g *graph.Graph) graph.Expr {
