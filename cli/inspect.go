@@ -1,13 +1,16 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/linalg"
@@ -30,7 +33,7 @@ func inspectCommand(c *console) *cobra.Command {
 					return err
 				}
 			}
-			data, err := reading.readSilently(command.Context(), c, args[0])
+			data, err := reading.readWithGaps(command.Context(), c, args[0])
 			if err != nil {
 				return err
 			}
@@ -41,6 +44,27 @@ func inspectCommand(c *console) *cobra.Command {
 	reading.registerGroup(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
+}
+
+// readWithGaps reads a file whose values or labels may be missing, and notes the flags that training would need.
+func (r readFlags) readWithGaps(ctx context.Context, c *console, path string) (*dataset.Set, error) {
+	isAsked := r.AllowMissing
+	r.AllowMissing = true
+	data, err := r.readSilently(ctx, c, path)
+	for _, mark := range []string{"", "?", "NA"} {
+		if err == nil || !strings.Contains(err.Error(), "the label is missing") {
+			break
+		}
+		r.UnlabeledAs = &mark
+		if marked, markedErr := r.readSilently(ctx, c, path); markedErr == nil {
+			data, err = marked, nil
+			data.Notes = append(data.Notes, fmt.Sprintf("some labels are missing, so training needs --unlabeled-as '%s'", mark))
+		}
+	}
+	if err == nil && !isAsked && floats.HasNaN(linalg.Entries(data.X)) {
+		data.Notes = append(data.Notes, "some values are missing, so training needs --missing")
+	}
+	return data, err
 }
 
 // inspection is what data and models have in common.

@@ -38,7 +38,7 @@ func (r *readFlags) register(flags *pflag.FlagSet) {
 func (r *readFlags) declareColumns(flags *pflag.FlagSet) {
 	flags.StringVar(&r.Label, "label", "",
 		"label column: its `NAME` or number, first, last or none (default: found, if there is no doubt)")
-	flags.StringVar(&r.LabelsFile, "labels", "", "`FILE` with one label a sample")
+	flags.StringVar(&r.LabelsFile, "labels", "", "`FILE` with one label a sample, or a table that names the samples")
 	flags.StringArrayVar(&r.Ignore, "ignore", nil, "leave out this `COLUMN`: its name or number; may repeat")
 }
 
@@ -173,18 +173,34 @@ func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath 
 	r.EveryRow = !slices.Contains([]string{"eval", "report"}, r.flags.Name())
 	data, err := r.like(model.ReadOptions()).read(ctx, c, dataPath)
 	if err == nil {
-		noteScale(c, dataPath, data, model.Magnitude())
+		noteScale(c, dataPath, data, model.LeastMagnitude(), model.Magnitude())
 	}
 	return model, data, err
 }
 
-// noteScale warns of data that seems to be in other units than the training data.
-func noteScale(c *console, path string, data *dataset.Set, training float64) {
-	const suspicious = 10
-	if magnitude := linalg.Magnitude(data.X); magnitude > suspicious*training || magnitude < training/suspicious {
-		c.note(fmt.Sprintf("note: the values of %s reach %g, and those of the training data %g; "+
-			"are the units the same?", path, magnitude, training))
+// noteScale warns of data that seems to be in other units than the training data, whose samples' magnitudes ran from
+// least to largest. An early model knows no least one, and then only many samples can show that theirs are small.
+func noteScale(c *console, path string, data *dataset.Set, least, largest float64) {
+	const suspicious, many = 10, 20
+	magnitudes := linalg.RowMagnitudes(data.X)
+	if len(magnitudes) == 0 {
+		return
 	}
+	typical := magnitudes[len(magnitudes)/2]
+	isSmall := typical < least/suspicious
+	if least == 0 {
+		isSmall = len(magnitudes) >= many && slices.Max(magnitudes) < largest/suspicious
+	}
+	if isSmall || typical > suspicious*largest {
+		c.note(fmt.Sprintf("note: the values of a typical sample in %s reach %g, and those of the training data %g; "+
+			"are the units the same?", path, typical, largest))
+	}
+}
+
+// noteScaleBeside is noteScale for training data that is at hand.
+func noteScaleBeside(c *console, path string, data, training *dataset.Set) {
+	least, largest := linalg.MagnitudeRange(training.X)
+	noteScale(c, path, data, least, largest)
 }
 
 // inFile names the data file in an error about its samples.

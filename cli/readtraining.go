@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/linalg"
 )
 
 func (r *readFlags) declareUnlabeled(flags *pflag.FlagSet) {
@@ -105,7 +104,7 @@ func (r readFlags) addUnlabeled(ctx context.Context, c *console, data *dataset.S
 	if extra.Labels != nil {
 		c.note(fmt.Sprintf("note: the labels in %s are not used", r.unlabeledFile))
 	}
-	noteScale(c, r.unlabeledFile, extra, linalg.Magnitude(data.X))
+	noteScaleBeside(c, r.unlabeledFile, extra, data)
 	extra.Labels = nil
 	data.Unlabeled = extra
 	return nil

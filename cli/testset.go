@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/itdl-go/itdl/dataset"
-	"github.com/itdl-go/itdl/internal/linalg"
 )
 
 // testFlags say how --test differs from the training data.
@@ -45,6 +44,6 @@ func (t testFlags) read(ctx context.Context, c *console, r readFlags, path strin
 	if test.Labels == nil {
 		return nil, fmt.Errorf("%s has no labels; name their file with --test-labels", path)
 	}
-	noteScale(c, path, test, linalg.Magnitude(training.X))
+	noteScaleBeside(c, path, test, training)
 	return test, nil
 }

@@ -25,6 +25,8 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.shareFlags(file.hasColumn)
+	r.allowsNoClass = file.isAnnData()
 	labels := r.outside
 	labelsName := ""
 	if labels == nil && r.Label == "" {
@@ -35,6 +37,9 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		if y.Array != nil {
 			labels = &labelSource{origin: "variable " + y.name, array: y.Array, check: r.checkLabels}
 			labelsName = y.name
+			if y.IsText() && (file.isAnnData() || file.has(output.SpelledKey)) {
+				r.keepSpellings(y.Text())
+			}
 		}
 	}
 	set := &Set{Notes: []string{fmt.Sprintf("%s, %s", file.format, x)}}
@@ -60,7 +65,7 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		return nil, err
 	}
 	if labels != r.outside {
-		if set.Labels, err = labels.labels(rows, nil); err != nil {
+		if set.Labels, err = labels.labels(rows); err != nil {
 			return nil, err
 		}
 		set.note("labels from %s", labels.origin)
@@ -88,6 +93,12 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	case len(x.Shape) < 2:
 		x.Array = array.FromFloats(1, x.Len(), x.Floats())
 	}
+	isOne := r.isOneImage(x, file.format == formatMATLAB, labels)
+	if isOne {
+		x.Array = x.AsOnly()
+	} else if len(x.Shape) == 3 && x.Shape[0] == images.Channels && r.Features > 0 && r.wantsColor() {
+		set.note("it is taken for three grey images; for one in colour, put the channels last")
+	}
 	if len(x.Shape) > 2 && (r.namesColumn() || r.picksColumns()) {
 		return fmt.Errorf("its shape %s has no columns for --label, --group, --side or --ignore; "+
 			"labels can come from --labels", x)
@@ -95,7 +106,11 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	if bands := r.cubeAxis(x.Array, labels); bands >= 0 {
 		return r.fillFromCube(set, x.Array, bands, labels)
 	}
-	axis, err := r.sampleAxis(set, x, file.format == formatMATLAB, labels)
+	axis := 0
+	var err error
+	if !isOne {
+		axis, err = r.sampleAxis(set, x, file.format == formatMATLAB, labels)
+	}
 	if err != nil {
 		return err
 	}
@@ -114,7 +129,7 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 		if err := r.checkCells(t, t.columns); err != nil {
 			return err
 		}
-		return set.fillImages(t.values, view, r.wantsColor())
+		return r.fillImages(set, t.values, view)
 	}
 	if names := cmp.Or(file.side(output.NamesKey, t.rows, true), file.side(sampleIndex, t.rows, true)); names != nil {
 		set.Names = names.Text()
@@ -127,7 +142,10 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 
 // featureIndex returns AnnData's names for the features of x, or nil. Its embeddings, in obsm, have none.
 func (r *reader) featureIndex(file *arrayFile, x named, width int) *array.Array {
-	if r.hasOldRules() || x.name != "X" && !strings.HasPrefix(x.name, "layers/") {
+	if x.name == rawMatrix && !r.predates(declaredRules) {
+		return file.side("raw/"+featureIndex, width, true)
+	}
+	if r.predates(uprightRules) || x.name != "X" && !strings.HasPrefix(x.name, "layers/") {
 		return nil
 	}
 	return file.side(featureIndex, width, true)
@@ -165,8 +183,8 @@ func (r *reader) sampleAxis(set *Set, x named, isMATLAB bool, labels *labelSourc
 			axis = last - axis
 		case other && x.Shape[0] > 1:
 			set.note("the labels fit both the first and the last axis; if samples run along the last, add --transpose")
-		case !usual && labels.array != nil:
-			_, err := labels.labels(x.Shape[axis], nil)
+		case !usual && labels.array != nil && labels.readings == nil:
+			_, err := labels.labels(x.Shape[axis])
 			return 0, err
 		}
 	}

@@ -22,7 +22,7 @@ type arrayFile struct {
 const formatMATLAB = "MATLAB"
 
 // parseBinary returns nil, and no error, for content that may be text or an image.
-func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
+func (r *reader) parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 	single := func(format string, parse func([]byte) (*array.Array, error)) (*arrayFile, error) {
 		a, err := parse(content)
 		return &arrayFile{format, []array.Variable{{Load: func() (*array.Array, error) { return a, nil }}}}, err
@@ -36,7 +36,7 @@ func parseBinary(ctx context.Context, content []byte) (*arrayFile, error) {
 		variables, err := npy.ParseArchive(ctx, content)
 		return &arrayFile{"NumPy .npz", variables}, err
 	case hdf5.Is(content):
-		variables, err := hdf5.Parse(ctx, content)
+		variables, err := hdf5.Parse(ctx, content, r.predates(declaredRules))
 		if hdf5.IsMATLAB(content) {
 			return &arrayFile{formatMATLAB, variables}, err
 		}
@@ -82,7 +82,8 @@ var foreignFormats = []struct {
 	{0, "CDF\x01", "a classic NetCDF file; save it as NetCDF-4, which is HDF5" + pythonAdvice},
 	{0, "$FL2", "an SPSS file; save it as CSV" + pythonAdvice},
 	{0, "<stata_dta>", "a Stata file; save it as CSV" + pythonAdvice},
-	{8, "WEBPVP8", "a WebP image; convert it to PNG"},
+	{4, "ftypheic", "a HEIC image; convert it to JPEG or PNG"},
+	{4, "ftypavif", "an AVIF image; convert it to JPEG or PNG"},
 	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_parquet('out.parquet')" + pythonAdvice},
 	{0, "RDX3\n", "an R data file; save the table with write.csv"},
 	{0, "X\n\x00\x00\x00", "an R data file; save the table with write.csv"},

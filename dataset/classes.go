@@ -55,7 +55,7 @@ func (r *reader) isClass(label string) bool {
 	hadWords := slices.ContainsFunc(r.Layout.record.Columns, func(c knownColumn) bool {
 		return c.Role == roleLabel && c.Holds == "text"
 	})
-	return r.hasOldRules() && hadWords && label != "?" && !cell.IsMissingLabel(label)
+	return r.predates(uprightRules) && hadWords && label != "?" && !cell.IsMissingLabel(label)
 }
 
 // keepSpelling records a class that looks like a missing value, so that a later file may have it alone.

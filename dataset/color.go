@@ -83,13 +83,9 @@ func (r *reader) holdsPlanesForGray(t *table) bool {
 func (r *reader) shape(ctx context.Context, set *Set) error {
 	rows, width := set.X.Dims()
 	if set.Width == 0 && r.Width > 0 {
-		isPlanes := r.wantsColor() || r.Layout.record.FromPlanes
-		if isPlanes && width == images.Channels*r.Width*r.Height {
-			set.Channels = images.Channels
-		} else if width != r.channels()*r.Width*r.Height {
-			return r.wrongWidth(rows, width, r.channels()*r.Width*r.Height)
+		if err := r.declareShape(set); err != nil {
+			return err
 		}
-		set.Width, set.Height = r.Width, r.Height
 	}
 	if set.Channels > 0 && set.gray.of == nil { // A table, or what Write stored.
 		for i := 0; i < rows && !set.HasColor; i++ {
@@ -117,6 +113,24 @@ func (r *reader) shape(ctx context.Context, set *Set) error {
 	}
 	if r.Color && r.Features == 0 && !set.HasColor {
 		set.note("the images have no colour, so their three channels are equal")
+	}
+	return nil
+}
+
+// declareShape takes flat rows for images of the size that is asked for.
+func (r *reader) declareShape(set *Set) error {
+	rows, width := set.X.Dims()
+	record, pixels := r.Layout.record, r.Width*r.Height
+	set.Width, set.Height = r.Width, r.Height
+	switch {
+	case (r.wantsColor() || record.FromPlanes) && width == images.Channels*pixels:
+		set.Channels = images.Channels
+	case width != r.channels()*pixels:
+		return r.wrongWidth(rows, width, r.channels()*pixels)
+	}
+	if set.Channels > 0 && record.Width == 0 && !record.FromPlanes { // No training has seen such rows.
+		set.note("the order of the channels in a row is taken to be all red, all green, all blue; " +
+			"NumPy's reshape of H×W×3 gives another, so pass such images unflattened")
 	}
 	return nil
 }

@@ -77,7 +77,7 @@ func TestGrayIsWhatReadingWithoutColorGives(t *testing.T) {
 	for i, format := range []string{"png", "jpg", "tif", "png"} {
 		files[fmt.Sprintf("%c/%d.%s", 'a'+i%2, i, format)] = encodeImage(t, format, noisyImage(random, 9, 7))
 	}
-	stack := npyFile("|u1", "4, 7, 9, 4", string(noisyImage(random, 9, 4*7).Pix))
+	stack := npyFile("|u1", "4, 7, 9, 3", string(noisyImage(random, 9, 3*7).Pix))
 	for _, path := range []string{imageFolder(t, files), save(t, t.TempDir(), "stack.npy", stack)} {
 		for _, options := range []Options{{}, {Width: 4, Height: 5}} {
 			want := mustReadPath(t, path, options)

@@ -29,9 +29,13 @@ type column struct {
 	summed             *summary
 	spelled            []string
 
-	isIndex bool         // Whether the file declares it to name the rows.
-	list    *typed.List  // The cells, if the file declares them to be lists.
-	element *listElement // If it is one place in a column of lists, that place.
+	isSpelled bool         // Whether the file declares it to be text, so that 01 is not 1.
+	isTime    bool         // Whether its values are days, which its cells spell as dates or durations.
+	unread    string       // What it holds, if that can be no feature.
+	files     [][]byte     // The image in each row, if it holds those.
+	isIndex   bool         // Whether the file declares it to name the rows.
+	list      *typed.List  // The cells, if the file declares them to be lists.
+	element   *listElement // If it is one place in a column of lists, that place.
 }
 
 func (c *column) String() string {
@@ -162,7 +166,7 @@ func (s summary) isCodes() bool {
 // mayBeClasses reports whether the column has text or integers that repeat enough.
 func (c *column) mayBeClasses() bool {
 	switch s := c.summary(); {
-	case c.element != nil:
+	case c.element != nil, c.isTime:
 		return false
 	case c.hasText:
 		return c.rows < fewRows || 2*s.distinct <= s.filled
@@ -199,6 +203,9 @@ func (c *column) counts() bool {
 func (c *column) holds() string {
 	if c.hasText {
 		return "text"
+	}
+	if c.isTime {
+		return holdsTimes
 	}
 	if c.element == nil && c.summary().integers {
 		return "integers"

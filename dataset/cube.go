@@ -35,6 +35,7 @@ func summaryOf(a *array.Array) summary {
 // cubeAxis returns the axis of the bands if x is a cube, by its map of labels or by a model's width; or else -1.
 func (r *reader) cubeAxis(x *array.Array, labels *labelSource) int {
 	switch {
+	case labels != nil && labels.array == nil:
 	case labels != nil:
 		return bandAxis(x, labels.array)
 	case len(x.Shape) != 3 || r.Width > 0 || r.Features == 0 || x.Len()/x.Shape[0] == r.Features || x.Len()/x.Shape[2] == r.Features:

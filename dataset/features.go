@@ -35,12 +35,19 @@ func (r *reader) takeFeatures(set *Set, t *table) error {
 		if t.isText {
 			noteLeaks(set, features)
 		}
+		if times := where(features, func(c *column) bool { return c.isTime }); len(times) > 0 {
+			set.note("dates count the days since 1970, and durations their own, in these columns: %s",
+				countAndName(namesOf(times)))
+		}
 	case t.trained != nil && len(features) != len(known) && len(known) != r.Features:
 		return r.wrongWidth(t.rows, len(features), len(known))
 	case len(features) == len(known):
 		for i, c := range features {
 			if c.levels = known[i].Levels; len(c.levels) > 0 {
 				c.role = roleLevels
+			}
+			if known[i].Holds == holdsTimes && t.isText && !c.isTime {
+				c.expectTimes(set)
 			}
 		}
 	}
@@ -76,7 +83,7 @@ func findLevels(set *Set, features []*column) []*column {
 			return true
 		}
 		if c.role, coded = roleLevels, append(coded, c); c.levels == nil {
-			c.levels, _ = (&Set{Labels: where(c.cells(), func(s string) bool { return !cell.IsMissing(s) })}).Classes()
+			c.levels = c.observedLevels()
 			set.noteAlike(c.levels, "levels of "+c.String())
 		}
 		return false
@@ -92,6 +99,17 @@ func findLevels(set *Set, features []*column) []*column {
 		set.note("text becomes a feature of 0 or 1 for each level (--ignore drops a column): %s", strings.Join(listed, ", "))
 	}
 	return features
+}
+
+// observedLevels are sorted as classes are.
+func (c *column) observedLevels() []string {
+	values := Set{Labels: where(c.cells(), func(s string) bool { return !cell.IsMissing(s) })}
+	if c.isSpelled {
+		spellings := slices.Compact(slices.Sorted(slices.Values(values.Labels)))
+		values.Layout.record.Classes = spelledNumbers(distinctLevels(spellings))
+	}
+	levels, _ := values.Classes()
+	return levels
 }
 
 func levelName(column, level string) string { return column + "=" + level }
@@ -170,18 +188,36 @@ func (t *table) wholeMatrix(features []*column) []float64 {
 	return matrix
 }
 
+func isTruth(content string) bool {
+	_, isLogical := cell.Truth(content)
+	return isLogical
+}
+
+// looseLevel is the same for the spellings that programs give one value, such as True, TRUE, 1 and 1.0.
+func looseLevel(content string) string {
+	if value, isLogical := cell.Truth(content); isLogical {
+		return cell.NumberLabel(value)
+	}
+	return cell.Label(content)
+}
+
 // levelOfEachRow gives -1 for a missing value, and for one that is no level.
 func (c *column) levelOfEachRow(set *Set) []int {
 	position := map[string]int{}
 	for i, level := range c.levels {
 		position[level] = i
 	}
+	for i, level := range c.levels {
+		if _, isTaken := position[looseLevel(level)]; !isTaken && isTruth(level) {
+			position[looseLevel(level)] = i
+		}
+	}
 	hot := make([]int, c.rows)
 	var unseen []string
 	for i, content := range c.cells() {
 		level, found := position[content]
 		if !found {
-			level, found = position[cell.Label(content)]
+			level, found = position[looseLevel(content)]
 		}
 		if hot[i] = level; !found {
 			hot[i], unseen = -1, append(unseen, content)

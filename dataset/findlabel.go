@@ -30,6 +30,8 @@ func (r *reader) findLabel(t *table) (c *column, reason string, err error) {
 		return nil, "", nil
 	case named != nil && (spare > 0 || t.matched != nil || cell.IsLabelName(named.name)):
 		return named, "its name says so", nil
+	case r.isForLabels:
+		return t.findOnlyLabel(open)
 	case t.matched != nil && len(open) == 1 && open[0].holds() != "numbers":
 		return open[0], "the model does not know it as a feature", nil
 	case t.matched != nil: // The features are known, so labels are not needed to predict.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
@@ -79,17 +78,22 @@ func FuzzNetpbm(f *testing.F) {
 func FuzzCompressed(f *testing.F) { fuzz(f, "", gzipped(cleanTable), bzip2Rows) }
 
 func FuzzLabels(f *testing.F) {
-	for _, seed := range []string{"label\n1\n2\n", "a.png,cat\nb.png,dog\n", "0 1\n1 0\n"} {
+	seeds := []string{
+		"label\n1\n2\n", "a.pgm,cat\nb.pgm,dog\n", "0 1\n1 0\n", ",file,x,y\n0,b,1,0\n1,a,0,1\n", "id;kind\n7;a\n8;b\n",
+	}
+	for _, seed := range seeds {
 		f.Add(seed)
 	}
+	root := f.TempDir()
+	save(f, root, "images/a.pgm", pgm("\x01"))
+	save(f, root, "images/b.pgm", pgm("\x02"))
+	save(f, root, "table", "id,a,b\n8,1.5,2\n7,3.5,4\n")
 	f.Fuzz(func(t *testing.T, content string) {
-		source := labelSource{check: newReader(Options{}).checkLabels}
-		if rows, err := delimited.Cells(content); err != nil || source.takeRows(rows) != nil {
-			return
-		}
-		for _, names := range [][]string{nil, {"a.png", "b.png"}} {
-			if labels, err := source.labels(2, names); err == nil && len(labels) != 2 {
-				t.Fatalf("two samples got the labels %q", labels)
+		options := Options{LabelsFile: save(t, t.TempDir(), "labels", content)}
+		for _, data := range []string{"images", "table"} {
+			set, err := Read(t.Context(), filepath.Join(root, data), options)
+			if err == nil && set.Labels != nil && len(set.Labels) != set.X.RawMatrix().Rows {
+				t.Fatalf("%d samples got the labels %q", set.X.RawMatrix().Rows, set.Labels)
 			}
 		}
 	})

@@ -48,7 +48,7 @@ func (r *reader) takeGroupColumn(set *Set, t *table) error {
 		return fmt.Errorf("%s: the group is missing", t.source.Place(missing, c.index))
 	}
 	r.groupName = strings.TrimPrefix(c.name, output.GroupColumn)
-	set.setGroups(c.cells(), c.String()+advice)
+	set.setGroups(c.cells(), c.isSpelled, c.String()+advice)
 	return nil
 }
 
@@ -106,17 +106,21 @@ func (r *reader) takeGroupVariable(set *Set, file *arrayFile, x named, labels st
 		r.variableFlags = append(r.variableFlags, [2]string{string(roleGroup), r.Group})
 	}
 	r.Group = ""
-	set.setGroups(values, "variable "+groups.name+advice)
+	isSpelled := groups.IsText() && (file.isAnnData() || storedName != "") && !r.predates(declaredRules)
+	set.setGroups(values, isSpelled, "variable "+groups.name+advice)
 	return nil
 }
 
-// setGroups names each group as a class is named, so that 1 and 1.0 are one.
-func (s *Set) setGroups(cells []string, origin string) {
+// setGroups names each group as a class is named, so that 1 and 1.0 are one, unless they are declared as text.
+func (s *Set) setGroups(cells []string, isSpelled bool, origin string) {
 	s.Groups = make([]string, len(cells))
 	spelling := map[string]string{}
 	merged := ""
 	for i, content := range cells {
 		name := cell.Label(content)
+		if _, isNumber := cell.Number(content); isNumber && isSpelled {
+			name = content
+		}
 		other, seen := spelling[name]
 		if seen && other != content && merged == "" {
 			merged = text.Quote(other) + " and " + text.Quote(content)

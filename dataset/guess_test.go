@@ -117,12 +117,6 @@ func TestMeasurementsAreNoClasses(t *testing.T) {
 	}
 }
 
-func TestTransparentPartsOfAStackAreWhite(t *testing.T) {
-	ink := npyFile("|u1", "1, 3, 1, 4", "\x00\x00\x00\xff\x00\x00\x00\x00\x00\x00\x00\x33")
-	set := mustRead(t, ink, Options{})
-	wantSet(t, set, 1, []float64{0, 255, 204}, "")
-}
-
 func TestAModelOfSpectraTakesEveryPixel(t *testing.T) {
 	if set := mustRead(t, npyFile("|u1", "2, 2, 3", strings.Repeat("a", 12)), Options{Features: 3}); set.Names[2] != "row 2 column 1" {
 		t.Errorf("the pixels are %q", set.Names)

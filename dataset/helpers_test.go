@@ -106,3 +106,19 @@ func wantStrings(t *testing.T, got []string, want string) {
 		t.Errorf("got %q, want %s", got, want)
 	}
 }
+
+// underRules gives the options of a model that was trained on the set in an earlier release.
+func underRules(t *testing.T, set *Set, rules int) Options {
+	t.Helper()
+	options := savedOptions(t, set)
+	options.Layout.record.Rules = rules
+	return options
+}
+
+// toPredict gives the options with which predict reads for a model of the set.
+func toPredict(t *testing.T, set *Set) Options {
+	t.Helper()
+	options := savedOptions(t, set)
+	options.EveryRow = true
+	return options
+}

@@ -41,6 +41,9 @@ func (r *reader) unmaskAmounts(_ *Set, t *table) error {
 		if !c.hasText || c.levels != nil || r.Features > 0 || cell.IsIdentifierName(c.name) || cell.MayBeLabelName(c.name) {
 			continue
 		}
+		if c.isSpelled && t.hasNumbers && summarize(t.rows, c.at).integers && c.gaps < t.rows {
+			continue // Whole numbers that are declared as text are codes, such as postcodes.
+		}
 		s := c.summary()
 		if (2*s.distinct > s.filled || s.distinct > maxLevels) && 2*len(where(c.cells(), isAmount)) > s.filled {
 			c.hasText = false
@@ -85,6 +88,11 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 			c.role = roleIgnore
 			set.note("skipped %s, which remarks on the rows", c)
 			continue
+		case c.isIndex && !r.predates(declaredRules) && !cell.MayBeLabelName(c.name) && !c.neverRepeats():
+			c.role = roleIgnore
+			set.note("skipped %s, which is an index; --group or --label can name it", c)
+			continue
+		case c.isIndex && !r.predates(declaredRules) && !cell.MayBeLabelName(c.name):
 		case isIndex && c.holds() == "integers", (isIndex || isNamed) && c.neverRepeats():
 		case r.looksLikeIdentifiers(c, open) && r.canSpare(t, c):
 		default:
@@ -108,7 +116,7 @@ func (c *column) namesRows() bool {
 
 // looksLikeIdentifiers reports whether c has text that never repeats, or comes first and counts the rows.
 func (r *reader) looksLikeIdentifiers(c *column, open []*column) bool {
-	if c.rows < fewRows || cell.MayBeLabelName(c.name) {
+	if c.rows < fewRows || c.isTime || cell.MayBeLabelName(c.name) {
 		return false
 	}
 	if c.hasText && c.neverRepeats() && c != at(r.Label, open, nil) {

@@ -21,15 +21,18 @@ import (
 func (r *reader) checkImageOptions() error {
 	r.isImages = true
 	if r.namesColumn() || r.Transpose || r.picksColumns() {
-		return errors.New("images are not a table, so --label can only be none, and --transpose, " +
-			"--group and --ignore do not apply")
+		return errors.New("images are not a table, so --transpose does not apply; " +
+			"--label, --group, --side, --sample-weight and --ignore need a table for --labels, and name its columns")
 	}
 	return nil
 }
 
-// imageOptions leaves the orientation alone for a model that was trained so.
 func (r *reader) imageOptions() images.Options {
-	return images.Options{Color: r.wantsColor(), AsStored: r.hasOldRules()}
+	return images.Options{
+		Color:         r.wantsColor(),
+		AsStored:      r.predates(uprightRules),
+		TrustsDecoder: r.predates(declaredRules),
+	}
 }
 
 // levelsNote says what the values of image files are.
@@ -40,83 +43,60 @@ func (r *reader) levelsNote() string {
 	return "as grey levels in [0, 1]"
 }
 
-// readImage reads one image as one unlabelled sample.
-func (r *reader) readImage(content []byte) (*Set, error) {
+// readImage reads one image as one sample.
+func (r *reader) readImage(ctx context.Context, content []byte) (*Set, error) {
+	r.shareFlags(func(string) bool { return false })
 	if err := r.checkImageOptions(); err != nil {
 		return nil, err
 	}
-	picture, err := r.imageOptions().Decode(content)
-	if err != nil {
+	set := &Set{Names: []string{r.name}, Notes: []string{"one image, " + r.levelsNote()}}
+	if _, err := r.pairImages(set, "", set.Names); err != nil {
 		return nil, err
 	}
-	set := &Set{
-		X:        mat.NewDense(1, len(picture.Pixels), picture.Pixels),
-		Names:    []string{r.name},
-		Width:    picture.Width,
-		Height:   picture.Height,
-		HasColor: picture.HasColor,
-		Notes:    []string{"one image, " + r.levelsNote()},
-	}
-	if picture.Planes != nil {
-		set.setColor(mat.NewDense(1, len(picture.Planes), picture.Planes), set.X)
-	}
-	return set, nil
+	return set, r.readImages(ctx, set, []images.File{{Content: content}})
 }
 
-// readFolder reads a folder of images, whose subfolders are the classes.
-func (r *reader) readFolder(ctx context.Context, root string) (*Set, error) {
-	if err := r.checkImageOptions(); err != nil {
-		return nil, err
-	}
-	listing, err := images.List(ctx, root, r.Include, r.Exclude)
-	if err != nil {
-		return nil, err
-	}
-	set := &Set{Width: r.Width, Height: r.Height, Notes: append([]string{"folder of images, " + r.levelsNote()}, listing.Notes...)}
-	for _, file := range listing.Files {
-		if set.Names = append(set.Names, file.Name); file.Class != "" {
-			set.Labels = append(set.Labels, file.Class)
-		}
-	}
-	if set.Labels != nil && r.outside == nil && r.Label == "" {
-		set.note("labels from the subfolders' names")
-	}
+// readImages gives the set a row for each file, wherever those lie.
+func (r *reader) readImages(ctx context.Context, set *Set, files []images.File) (err error) {
+	set.Width, set.Height = r.Width, r.Height
 	if set.Width == 0 {
-		set.Width, set.Height, err = r.commonSize(ctx, listing.Files)
+		set.Width, set.Height, err = r.commonSize(ctx, files)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := limit.Matrix(len(listing.Files), set.Height*set.Width); err != nil {
-		return nil, err
+	pixels := set.Width * set.Height
+	if err := limit.Matrix(len(files), pixels); err != nil {
+		return err
 	}
-	set.X = mat.NewDense(len(listing.Files), set.Width*set.Height, nil)
+	set.X = mat.NewDense(len(files), pixels, nil)
 	if r.wantsColor() {
-		values := images.Channels * set.Width * set.Height
-		if err := limit.Matrix(len(listing.Files), values); err != nil {
-			return nil, err
+		if err := limit.Matrix(len(files), images.Channels*pixels); err != nil {
+			return err
 		}
-		set.setColor(mat.NewDense(len(listing.Files), values, nil), set.X)
+		set.setColor(mat.NewDense(len(files), images.Channels*pixels, nil), set.X)
 	}
-	return set, r.loadImages(ctx, set, listing.Files)
+	return r.loadImages(ctx, set, files)
 }
 
 func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) error {
 	var lock sync.Mutex
 	done, resized, budget := 0, 0, images.NewBudget()
+	pages := make([]int, len(files))
 	err := parallel.Try(ctx, len(files), func(i int) error {
 		into := images.Picture{Gray: images.Gray{Width: set.Width, Height: set.Height, Pixels: set.X.RawRowView(i)}}
 		if set.Channels > 0 {
 			into.Pixels = set.gray.levels.RawRowView(i)
 			into.Planes = set.X.RawRowView(i)
 		}
-		own, err := budget.Load(ctx, into, files[i].Path, r.imageOptions())
+		own, err := budget.Load(ctx, into, files[i], r.imageOptions())
 		if err != nil {
 			return unreadable(files[i], err)
 		}
 		lock.Lock()
 		defer lock.Unlock()
 		done++
+		pages[i] = own.Pages
 		set.HasColor = set.HasColor || own.HasColor
 		if own.Width != set.Width || own.Height != set.Height {
 			resized++
@@ -129,10 +109,29 @@ func (r *reader) loadImages(ctx context.Context, set *Set, files []images.File) 
 	if resized > 0 {
 		set.note("resized %d of %d images to %dx%d", resized, len(files), set.Width, set.Height)
 	}
+	notePages(set, files, pages)
 	return err
 }
 
+func notePages(set *Set, files []images.File, pages []int) {
+	isSeveral := func(count int) bool { return count > 1 }
+	switch first := slices.IndexFunc(pages, isSeveral); {
+	case first < 0:
+	case len(files) == 1:
+		set.note("it has %d pages or frames, and only the first is read", pages[0])
+	default:
+		set.note("only the first page or frame is read of the files that have several: %d, such as %s with %d",
+			len(where(pages, isSeveral)), files[first].Name, pages[first])
+	}
+}
+
 func unreadable(file images.File, err error) error {
+	switch {
+	case file.Name == "":
+		return err
+	case file.Path == "":
+		return fmt.Errorf("%s: %w", file.Name, err)
+	}
 	return fmt.Errorf("%s: %w; to leave it out, add --exclude '%s'", file.Name, err, file.Name)
 }
 
@@ -157,7 +156,7 @@ func (r *reader) commonSize(ctx context.Context, files []images.File) (width, he
 	options := r.imageOptions()
 	sizes := make([][2]int, len(files))
 	err = parallel.Try(ctx, len(files), func(i int) (err error) {
-		if sizes[i][0], sizes[i][1], err = options.Size(files[i].Path); err != nil {
+		if sizes[i][0], sizes[i][1], err = options.Size(files[i]); err != nil {
 			return unreadable(files[i], err)
 		}
 		return nil
@@ -180,7 +179,8 @@ func (r *reader) commonSize(ctx context.Context, files []images.File) (width, he
 		return usual[0], usual[1], nil
 	}
 	advice := ""
-	if pattern := oddPattern(files, func(i int) bool { return sizes[i] != usual }); pattern != "" {
+	pattern := oddPattern(files, func(i int) bool { return sizes[i] != usual })
+	if pattern != "" && files[0].Path != "" {
 		advice = fmt.Sprintf("leave the others out with --exclude '%s', or ", pattern)
 	}
 	return 0, 0, fmt.Errorf("the images differ in size: %d of %d are %dx%d, but %s is %dx%d; "+

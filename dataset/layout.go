@@ -36,12 +36,24 @@ func (l Layout) Flags() (flags [][2]string) {
 	return flags
 }
 
-// currentRules is the version of the model format that last changed which features a file gives. Before it,
-// EXIF orientation, merged cells, a table's declared extent and lists were ignored, and some prices were text.
-const currentRules = 3
+// The rules of reading are numbered by the version of the model format that changed which features a file gives.
+const (
+	// uprightRules heed EXIF orientation, merged cells, a table's declared extent, lists and all prices.
+	uprightRules = 3
+	// declaredRules heed declared text, dates and indexes, blend no band of an array, and mend two kinds of TIFF.
+	declaredRules = 4
+	currentRules  = declaredRules
+)
 
-// hasOldRules reports whether the data is for a model that was trained under earlier rules, and must be read by them.
-func (o Options) hasOldRules() bool { return o.Features > 0 && o.Layout.record.Rules < currentRules }
+// rules are the current ones, unless the data is for a model that was trained under earlier ones.
+func (o Options) rules() int {
+	if o.Features == 0 {
+		return currentRules
+	}
+	return max(o.Layout.record.Rules, uprightRules-1)
+}
+
+func (o Options) predates(rules int) bool { return o.rules() < rules }
 
 type layoutRecord struct {
 	// Rules says by which rules the file was read. Models of the formats 1 and 2 have none.
@@ -66,7 +78,7 @@ type layoutRecord struct {
 	Kept []int `json:"kept,omitempty"`
 	// GroupName is the name of the column or variable of the groups, by which a written file's are found again.
 	GroupName string `json:"group_name,omitempty"`
-	// Variables are the --group and --side that named variables of a file of arrays, each with its value.
+	// Variables are the flags that named variables of a file of arrays, or columns of a label table, with their values.
 	Variables [][2]string `json:"variables,omitempty"`
 }
 
@@ -79,7 +91,7 @@ type knownColumn struct {
 	Role role   `json:"role"`
 	// Given is the value of the option that gave the role, or empty if the role was found.
 	Given string `json:"given,omitempty"`
-	// Holds is "text", "integers" or "numbers".
+	// Holds is "text", "times", "integers" or "numbers".
 	Holds string `json:"holds"`
 	// IsList says that it held lists, which were not made features.
 	IsList bool `json:"list,omitzero"`
@@ -149,14 +161,18 @@ func (o Options) trained() []knownColumn {
 func (t *table) layout() Layout {
 	l := layoutRecord{Width: len(t.columns), CodedEnd: t.isText && byValues(t.having(roleOpen, roleLevels)) != nil}
 	for i, c := range t.columns {
-		if c.role != roleOpen && c.role != roleFeature {
-			l.Columns = append(l.Columns, knownColumn{
-				Number: i + 1, Name: c.name, Role: c.role, Given: c.given, Holds: c.holds(), IsList: c.holdsLists(),
-			})
-			if c.role == roleLevels {
-				l.Columns[len(l.Columns)-1].Levels = c.levels
-			}
+		isNumeric := c.role == roleOpen || c.role == roleFeature
+		if isNumeric && !c.isTime {
+			continue
 		}
+		known := knownColumn{Number: i + 1, Name: c.name, Given: c.given, Holds: c.holds(), IsList: c.holdsLists()}
+		if !isNumeric {
+			known.Role = c.role
+		}
+		if c.role == roleLevels {
+			known.Levels = c.levels
+		}
+		l.Columns = append(l.Columns, known)
 	}
 	return Layout{l}
 }
@@ -164,10 +180,7 @@ func (t *table) layout() Layout {
 // recordLayout adds what is the same for every format to the set's layout.
 func (r *reader) recordLayout(set *Set) {
 	record := &set.Layout.record
-	record.Rules = currentRules
-	if r.hasOldRules() {
-		record.Rules = currentRules - 1
-	}
+	record.Rules = r.rules()
 	record.Color = set.Channels > 0
 	record.Classes = r.spelledClasses
 	record.UnlabeledAs = r.unlabeledMark()

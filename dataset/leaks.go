@@ -5,7 +5,7 @@ import "github.com/itdl-go/itdl/internal/format/cell"
 // noteLeaks points out features that may be identifiers: a classifier would learn the order of collection from them.
 func noteLeaks(set *Set, features []*column) {
 	suspects := where(features, func(c *column) bool {
-		if c.role != roleOpen || c.element != nil || c.rows < 2*fewRows {
+		if c.role != roleOpen || c.element != nil || c.isTime || c.rows < 2*fewRows {
 			return false
 		}
 		isSorted := c.steps(func(a, b float64) bool { return a < b }) || c.steps(func(a, b float64) bool { return a > b })

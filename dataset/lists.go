@@ -55,7 +55,7 @@ func (r *reader) expandLists(set *Set, t *table) error {
 
 // expands reports whether c holds lists that are features. A model may know better, by the column's name or its place.
 func (r *reader) expands(c *column, place int) bool {
-	if c.role != roleOpen || c.levels != nil || cell.IsLabelName(c.name) || !c.holdsLists() || r.hasOldRules() && c.list == nil {
+	if c.role != roleOpen || c.levels != nil || cell.IsLabelName(c.name) || !c.holdsLists() || r.predates(uprightRules) && c.list == nil {
 		return false
 	}
 	known := map[string]bool{}

@@ -13,7 +13,8 @@ import (
 type Options struct {
 	// Label [--label] picks a table's label column: its name, "first", "last",
 	// its number from 1, or "none", which also drops the labels of any other
-	// format. By default the column is found if there is no doubt about it.
+	// format. By default the column is found if there is no doubt about it. For a folder of images,
+	// "first" says that its top subfolders are the classes, though they look like splits.
 	Label string
 	// Group [--group] picks the column of [Set.Groups] as Label picks its own, or their
 	// variable in a file of arrays. It is then no feature. By default the groups are those that
@@ -31,7 +32,8 @@ type Options struct {
 	// By default it is the only one with a table.
 	Sheet string
 	// LabelsFile [--labels] holds one label a sample, as text, IDX, NumPy or
-	// MATLAB; or it is a table, in which Label picks the column. By default the labels come from the data.
+	// MATLAB; or it is a table, whose lines may name their samples. Label, Group, Side, SampleWeight and Ignore
+	// can then pick its columns. By default the labels come from the data.
 	LabelsFile string
 	// Width and Height [--image-size WxH] resize images. On a table of
 	// Width×Height features they declare the shape. By default nothing is resized.
@@ -62,7 +64,8 @@ type Options struct {
 	// new("") for an empty cell or NaN. Numbers compare as labels do. Those rows go to [Set.Unlabeled], or are left
 	// out if the data is for a model. By default a missing label is an error, but a row with ARFF's ? is left out.
 	UnlabeledAs *string
-	// EveryRow keeps the rows without a class in their places, as prediction needs. If there are any, the set has no labels.
+	// EveryRow keeps the rows without a class in their places, as prediction needs. If there are any, the set
+	// has no labels. For a model it also keeps empty rows, and rows that only start as comments do.
 	EveryRow bool
 	// KeepGroups reads Group and Side even where the Layout has them, as further training samples need.
 	// By default they are skipped there, since a file to predict need not have them.

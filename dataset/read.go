@@ -17,7 +17,6 @@ import (
 	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/limit"
 	"github.com/itdl-go/itdl/internal/format/output"
-	"github.com/itdl-go/itdl/internal/format/text"
 	"github.com/itdl-go/itdl/internal/format/unpack"
 	"github.com/itdl-go/itdl/internal/memory"
 )
@@ -33,7 +32,7 @@ func Read(ctx context.Context, path string, options Options) (*Set, error) {
 	r := newReader(options.withWeightsAsSide().withoutRepeats())
 	r.name = filepath.Base(path)
 	if options.LabelsFile != "" {
-		if err := r.readLabels(ctx); err != nil {
+		if err := r.readLabels(ctx, isFolder(path)); err != nil {
 			return nil, fmt.Errorf("%s: %w", options.LabelsFile, err)
 		}
 	}
@@ -62,20 +61,23 @@ func Write(path string, set *Set) error {
 		Width:     set.Width,
 		Height:    set.Height,
 		Channels:  set.Channels,
+		IsSpelled: len(spelledNumbers(set.Layout.record.Classes)) > 0,
 	})
 }
 
 // reader is one call of Read.
 type reader struct {
 	Options
-	name       string       // The file's name without its folder.
-	outside    *labelSource // The content of LabelsFile, or nil.
-	isImages   bool         // Whether the samples are image files.
-	libsvmRows int          // The samples of LIBSVM text whose dense form was refused.
-	coded      []*column    // The columns of text whose levels were found.
+	name        string       // The file's name without its folder.
+	outside     *labelSource // The content of LabelsFile, or nil.
+	isImages    bool         // Whether the samples are image files.
+	isWorkbook  bool
+	isForLabels bool      // Whether the file is a label table, which has no features.
+	libsvmRows  int       // The samples of LIBSVM text whose dense form was refused.
+	coded       []*column // The columns of text whose levels were found.
 
 	groupName     string      // The column or variable of the groups.
-	variableFlags [][2]string // The --group and --side that named variables.
+	variableFlags [][2]string // See layoutRecord.Variables.
 
 	allowsNoClass  bool     // Whether the format itself has rows without a class, whose label is then empty.
 	spelledClasses []string // See layoutRecord.Classes.
@@ -106,6 +108,11 @@ func (r *reader) read(ctx context.Context, path string) (set *Set, err error) {
 		return nil, err
 	}
 	return set, r.finish(ctx, set)
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }
 
 var errFolder = errors.New("it is a folder")
@@ -152,13 +159,13 @@ func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) 
 	if parquet.Is(content) {
 		return r.readParquet(ctx, content)
 	}
-	switch file, err := parseBinary(ctx, content); {
+	switch file, err := r.parseBinary(ctx, content); {
 	case err != nil:
 		return nil, err
 	case file != nil:
 		return r.readArrays(file)
 	case images.Is(content) && (content[0] != 'P' || r.Delimiter == "" && !isGrid(content)):
-		return r.readImage(content)
+		return r.readImage(ctx, content)
 	}
 	return r.readText(ctx, content)
 }
@@ -174,22 +181,14 @@ func isGrid(content []byte) bool {
 }
 
 // finish does what is the same for every format.
-func (r *reader) finish(ctx context.Context, set *Set) (err error) {
+func (r *reader) finish(ctx context.Context, set *Set) error {
 	rows, _ := set.X.Dims()
 	if r.MaxFeatures > 0 && r.Features == 0 && !set.Layout.record.LIBSVM {
 		return errors.New("it is not LIBSVM text, so leave out --max-features")
 	}
 	if r.outside != nil {
-		var files []string
-		if r.isImages {
-			files = set.Names
-		}
-		if set.Labels, err = r.outside.labels(rows, files); err != nil {
+		if err := r.takeOutsideLabels(set); err != nil {
 			return err
-		}
-		set.note("labels from %s", r.LabelsFile)
-		if r.outside.mayHaveHeader && r.outside.array.Len() == rows+1 {
-			set.note("its first entry, %s, is taken for a header", text.Quote(r.outside.array.Text()[0]))
 		}
 	} else if r.Label == "none" {
 		set.Labels = nil

@@ -100,18 +100,18 @@ func (s *Set) Subset(rows []int) *Set {
 		subset.gray = grayCopy{of: subset.X, levels: linalg.Rows(s.gray.levels, rows)}
 	}
 	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
-	subset.Weights = stratify.Pick(s.Weights, rows)
+	subset.Weights = pick(s.Weights, rows)
 	subset.Side = stratify.PickEach(s.Side, rows)
 	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)
 	return &subset
 }
 
 // pick returns the values at the given positions; nil stays nil.
-func pick(values []string, positions []int) []string {
+func pick[T any](values []T, positions []int) []T {
 	if values == nil {
 		return nil
 	}
-	picked := make([]string, len(positions))
+	picked := make([]T, len(positions))
 	for i, position := range positions {
 		picked[i] = values[position]
 	}

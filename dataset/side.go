@@ -20,6 +20,11 @@ func splitSide(given string) (name, column string) {
 	return given, given
 }
 
+func sideColumn(given string) string {
+	_, column := splitSide(given)
+	return column
+}
+
 // takeSideColumns gives the set the columns that --side names, and those that Write stored.
 func (r *reader) takeSideColumns(set *Set, t *table) error {
 	for _, given := range r.Side {
@@ -132,19 +137,23 @@ func numberLevels(cells []string) []float64 {
 }
 
 func (s *Set) addSide(name string, values []float64, origin string, isText bool) error {
-	if s.Side[name] != nil {
-		return fmt.Errorf("--side gives the name %s twice", text.Quote(name))
-	}
 	if isText && name == handover.SampleWeights {
 		return fmt.Errorf("the sample weights must be numbers, and %s holds text", origin)
+	}
+	if isText {
+		origin += ", whose sorted values are numbered from 0"
+	}
+	s.note("%s from %s", sideWords(name), origin)
+	return s.putSide(name, values)
+}
+
+func (s *Set) putSide(name string, values []float64) error {
+	if s.Side[name] != nil {
+		return fmt.Errorf("--side gives the name %s twice", text.Quote(name))
 	}
 	if s.Side == nil {
 		s.Side = map[string][]float64{}
 	}
 	s.Side[name] = values
-	if isText {
-		origin += ", whose sorted values are numbered from 0"
-	}
-	s.note("%s from %s", sideWords(name), origin)
 	return nil
 }

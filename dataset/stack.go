@@ -20,24 +20,38 @@ type stack struct {
 	white, opaque float64
 }
 
+// isOneImage reports whether an array is a single image of H×W or H×W×C, where images are expected.
+func (r *reader) isOneImage(x named, isMATLAB bool, labels *labelSource) bool {
+	switch {
+	case r.Transpose || labels != nil && !labels.fits(1):
+		return false
+	case len(x.Shape) == 2:
+		return x.Shape[0] == r.Height && x.Shape[1] == r.Width && r.Height > 1
+	case len(x.Shape) != 3 || r.Width == 0 && !r.Color || isMATLAB && !r.wantsColor():
+		return false
+	}
+	return slices.Contains(usualChannels, x.Shape[2]) && x.Shape[2] != r.Width
+}
+
+var usualChannels = []int{1, 3, 4}
+
 // fillImages takes a stack of N×H×W, or of colour images with 1, 3 or 4 channels first or last.
-func (s *Set) fillImages(values []float64, a *array.Array, inColor bool) error {
+func (r *reader) fillImages(s *Set, values []float64, a *array.Array) error {
 	shape := a.Shape[1:]
 	source := stack{values: values, count: a.Shape[0], channels: 1, pixelStep: 1}
 	if len(shape) == 3 {
-		usual := []int{1, 3, 4}
 		switch {
-		case slices.Contains(usual, shape[2]) && (shape[0] != 1 || shape[2] == 1):
+		case slices.Contains(usualChannels, shape[2]) && (shape[0] != 1 || shape[2] == 1):
 			source.channels = shape[2]
 			source.pixelStep = shape[2]
 			source.channelStep = 1
 			shape = shape[:2]
-		case slices.Contains(usual, shape[0]):
+		case slices.Contains(usualChannels, shape[0]):
 			source.channels = shape[0]
 			source.channelStep = shape[1] * shape[2]
 			shape = shape[1:]
 		default:
-			return fmt.Errorf("its shape %s is not a stack of images with 1, 3 or 4 channels; flatten each sample", a)
+			return fmt.Errorf("its shape %s is not a stack of images with 1 or 3 bands; "+bandsAdvice, a)
 		}
 	}
 	s.Height, s.Width = shape[0], shape[1]
@@ -46,24 +60,43 @@ func (s *Set) fillImages(values []float64, a *array.Array, inColor bool) error {
 		s.X = mat.NewDense(source.count, source.pixels, values)
 		return nil
 	}
-	if !inColor {
-		s.note("%d colour channels turned to grey", source.channels)
+	switch {
+	case source.channels == images.Channels:
+	case r.predates(declaredRules):
+		source.findAlpha()
+	case source.fourthVaries():
+		return fmt.Errorf("its images have 4 bands, and the fourth may be a measurement or alpha; %s", bandsAdvice)
+	default:
+		s.note("left out the fourth band, which is the same everywhere")
 	}
-	source.findAlpha()
 	if source.opaque > 0 {
 		s.note("the fourth channel is alpha, and transparent parts lie on white, which is %g", source.white)
 	}
-	return source.fill(s, inColor)
+	if !r.wantsColor() {
+		s.note("%d colour channels turned to grey", images.Channels)
+	}
+	return source.fill(s, r.wantsColor())
+}
+
+const bandsAdvice = "keep three bands, as with X[..., :3], or flatten each sample to keep them all"
+
+func (s *stack) fourthVaries() bool {
+	for i := range s.count * s.pixels {
+		if s.at(i/s.pixels, i%s.pixels, 3) != s.at(0, 0, 3) {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *stack) at(image, pixel, channel int) float64 {
 	return s.values[image*s.pixels*s.channels+pixel*s.pixelStep+channel*s.channelStep]
 }
 
-// findAlpha takes a fourth channel for alpha, unless it is 0 everywhere, as padding is.
+// findAlpha takes a fourth channel for alpha, as earlier models need, unless it is 0 everywhere, as padding is.
 func (s *stack) findAlpha() {
 	largest := 0.0
-	for i := 0; i < s.count*s.pixels && s.channels == 4; i++ {
+	for i := range s.count * s.pixels {
 		largest = max(largest, s.at(i/s.pixels, i%s.pixels, 3))
 	}
 	if largest > 0 {

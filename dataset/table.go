@@ -21,6 +21,7 @@ type table struct {
 	hasHeader   bool
 	isText      bool // Text is expected to have a label column, and an array is not.
 	isDeclared  bool // Whether the file says which rows are samples, so that none is taken for a summary.
+	hasNumbers  bool // Whether the file declares some column to be numbers, and so tells those from text.
 	labelled    bool // Whether the labels come from elsewhere.
 
 	trained  []knownColumn // The columns of the model's training table, or nil.
@@ -49,6 +50,8 @@ func (t *table) name(names []string) {
 // fillFromTable gives each column its role, from the firmest evidence to the weakest, and fills the set.
 func (r *reader) fillFromTable(set *Set, t *table) error {
 	r.expect(t)
+	r.shareFlags(t.hasName)
+	t.labelled = t.labelled || r.outside != nil
 	for _, step := range []func(*Set, *table) error{
 		r.obeyFlags, r.expandLists, r.unmaskAmounts, r.followModel, r.skipIdentifiers,
 		r.pairLabels, refuseSummaries, r.takeLabels, r.takeFeatures,
@@ -182,7 +185,7 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 		}
 	}
 	set.note("labels from %s: %s", c, reason)
-	if !t.hasHeader && t.isText && t.rows >= fewRows && 4*c.summary().distinct <= t.rows && !slices.Contains(labels[1:], labels[0]) {
+	if !t.hasHeader && t.isText && !r.isForLabels && t.rows >= fewRows && 4*c.summary().distinct <= t.rows && !slices.Contains(labels[1:], labels[0]) {
 		set.note("the class %s has only the first row; if that is a header, say --header yes", text.Quote(labels[0]))
 	}
 	return nil
@@ -231,6 +234,8 @@ func (r *reader) checkCells(t *table, columns []*column) error {
 // adviceOn says what can be done with a column that should be numbers, and has words or nothing.
 func (r *reader) adviceOn(c *column) string {
 	switch {
+	case c.isTime && c.gaps > c.empty:
+		return "; write dates as in 2024-03-31, with any time as in 14:30:00"
 	case r.Features > 0 || c.words == 0 && c.gaps < c.rows:
 		return ""
 	case c.words == c.rows:

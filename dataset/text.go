@@ -3,11 +3,13 @@ package dataset
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/dataset/internal/arff"
 	"github.com/itdl-go/itdl/dataset/internal/delimited"
 	"github.com/itdl-go/itdl/dataset/internal/libsvm"
+	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
@@ -26,7 +28,8 @@ func (r *reader) readText(ctx context.Context, content []byte) (*Set, error) {
 	default:
 		var parsed *delimited.Table
 		if parsed, err = r.parseTable(ctx, decoded.Content, r.Delimiter, r.Header); err == nil {
-			set, err = r.readTable(parsed, parsed.Dialect)
+			set = &Set{Notes: append([]string{parsed.Dialect}, parsed.Notes...)}
+			err = r.fillFromTable(set, textTable(parsed))
 		}
 	}
 	if err != nil {
@@ -53,15 +56,32 @@ func checkGuess(decoded text.Text, labels []string) error {
 }
 
 func (r *reader) parseTable(ctx context.Context, content, delimiter, header string) (*delimited.Table, error) {
-	return delimited.Parse(ctx, content, delimited.Options{
-		Delimiter: delimiter, Decimal: r.Decimal, Header: header, Transpose: r.Transpose, Names: r.featureNames(r.trained()),
-	})
+	options := delimited.Options{
+		Delimiter:      delimiter,
+		Decimal:        r.Decimal,
+		Header:         header,
+		Transpose:      r.Transpose,
+		Names:          r.featureNames(r.trained()),
+		MayLackNumbers: r.isForLabels,
+	}
+	if r.EveryRow && r.Features > 0 {
+		options.EveryRow = &delimited.EveryRow{MayBeMarked: r.mayBeMarked, AllowsGaps: r.AllowMissing, IsSheet: r.isWorkbook}
+	}
+	return delimited.Parse(ctx, content, options)
 }
 
-func (r *reader) readTable(parsed *delimited.Table, format string) (*Set, error) {
-	t := &table{values: parsed.Values, rows: parsed.Rows, width: parsed.Width, source: parsed, isText: true, labelled: r.outside != nil}
+// mayBeMarked reports whether the first column, with this top cell, is other than a numeric feature of the model.
+func (r *reader) mayBeMarked(top string) bool {
+	if _, isNumber := cell.Number(top); isNumber {
+		trained := r.trained()
+		return trained != nil && trained[0].Role != roleOpen && trained[0].Role != roleLabel
+	}
+	return !slices.Contains(r.Columns, top)
+}
+
+func textTable(parsed *delimited.Table) *table {
+	t := &table{values: parsed.Values, rows: parsed.Rows, width: parsed.Width, source: parsed, isText: true}
 	t.name(parsed.Names)
 	t.survey()
-	set := &Set{Notes: append([]string{format}, parsed.Notes...)}
-	return set, r.fillFromTable(set, t)
+	return t
 }

@@ -15,7 +15,7 @@ import (
 var (
 	sampleNames = []string{"x", "fea", "featuremat", "features", "data", "images", "samples", "inputs"}
 	labelNames  = []string{"y", "gnd", "labelmat", "labels", "label", "target", "targets", "class", "classes"}
-	sideNames   = []string{output.ColumnsKey, output.NamesKey, output.ShapeKey, output.GroupNameKey}
+	sideNames   = []string{output.ColumnsKey, output.NamesKey, output.ShapeKey, output.GroupNameKey, output.SpelledKey}
 )
 
 // AnnData keeps what it knows of the samples in one group, and of the features in another. Each has an index of names.
@@ -23,6 +23,7 @@ const (
 	annotations  = "obs/"
 	sampleIndex  = "obs/_index"
 	featureIndex = "var/_index"
+	rawMatrix    = "raw/X"
 )
 
 // named is a loaded variable.
@@ -55,14 +56,28 @@ func (f *arrayFile) has(name string) bool {
 	return name != "" && found
 }
 
+// hasColumn reports whether a flag for a column can name a variable, side data or a feature by this name.
+func (f *arrayFile) hasColumn(name string) bool {
+	if f.has(name) || f.has(output.SidePrefix+name) {
+		return true
+	}
+	if !f.has(output.ColumnsKey) {
+		return false
+	}
+	columns, err := f.load(output.ColumnsKey, "")
+	return err == nil && slices.Contains(columns.Text(), name)
+}
+
 // isStored reports whether Write put the variable beside the samples, as their groups or side data.
 func (f *arrayFile) isStored(v array.Variable) bool {
 	return strings.HasPrefix(v.Name, output.SidePrefix) || v.Name == output.GroupsKey && f.has(output.GroupNameKey)
 }
 
 func (f *arrayFile) isAnnData() bool {
-	isAnnotation := func(v array.Variable) bool { return strings.HasPrefix(v.Name, annotations) }
-	return f.has("X") && slices.ContainsFunc(f.variables, isAnnotation)
+	hasGroup := func(prefix string) bool {
+		return slices.ContainsFunc(f.variables, func(v array.Variable) bool { return strings.HasPrefix(v.Name, prefix) })
+	}
+	return hasGroup(annotations) && (f.has("X") || hasGroup("var/"))
 }
 
 func (f *arrayFile) isSingle() bool { return len(f.variables) == 1 && f.variables[0].Name == "" }
@@ -134,8 +149,10 @@ func (f *arrayFile) samples(chosen, labels string) (named, error) {
 	if len(f.variables) == 1 {
 		return f.load(f.variables[0].Name, "")
 	}
-	if f.isAnnData() {
-		return f.load("X", "")
+	for _, name := range []string{"X", rawMatrix} {
+		if f.isAnnData() && f.has(name) {
+			return f.load(name, "")
+		}
 	}
 	found := f.names(labels, hasName(sampleNames))
 	if len(found) != 1 {

@@ -21,9 +21,34 @@ type sheetTable struct {
 	fault  error
 }
 
-// readWorkbook reads the sheet or table of --sheet, or else the only visible one that holds rows.
 func (r *reader) readWorkbook(ctx context.Context, content []byte) (*Set, error) {
-	all, err := workbook.Sheets(ctx, content, r.hasOldRules())
+	sheet, err := r.findSheet(ctx, content, r.Header)
+	if err != nil {
+		return nil, err
+	}
+	format := fmt.Sprintf("Excel workbook, sheet %q", sheet.Name)
+	if sheet.Table != "" {
+		format += fmt.Sprintf(", table %q", sheet.Table)
+	}
+	set := &Set{Notes: slices.Concat([]string{format}, sheet.text.Notes, sheet.parsed.Notes)}
+	return set, sheet.place(r.fillFromTable(set, r.sheetTable(sheet)))
+}
+
+// place names the sheet in an error, and adds its likely cause.
+func (s *sheetTable) place(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case s.text.Warning != "":
+		return fmt.Errorf("sheet %q: %w (%s)", s.Name, err, s.text.Warning)
+	}
+	return fmt.Errorf("sheet %q: %w", s.Name, err)
+}
+
+// findSheet parses the sheet or table of --sheet, or else the only visible one that holds rows.
+func (r *reader) findSheet(ctx context.Context, content []byte, header string) (*sheetTable, error) {
+	r.isWorkbook = true
+	all, err := workbook.Sheets(ctx, content, r.predates(uprightRules))
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +63,7 @@ func (r *reader) readWorkbook(ctx context.Context, content []byte) (*Set, error)
 		if one.fault != nil {
 			return nil, fmt.Errorf("sheet %q: %w", sheet.Name, one.fault)
 		}
-		one.parsed, one.fault = r.parseTable(ctx, one.text.Content, "tab", cmp.Or(r.Header, one.text.Header))
+		one.parsed, one.fault = r.parseTable(ctx, one.text.Content, "tab", cmp.Or(header, one.text.Header))
 		if len(sheets) == 1 || !errors.Is(one.fault, delimited.ErrEmpty) && !errors.Is(one.fault, delimited.ErrNoRows) {
 			found = append(found, one)
 		}
@@ -49,14 +74,7 @@ func (r *reader) readWorkbook(ctx context.Context, content []byte) (*Set, error)
 	if len(found) > 1 {
 		return nil, askForSheet(found)
 	}
-	set, err := r.readSheet(found[0])
-	if err != nil && found[0].text.Warning != "" {
-		err = fmt.Errorf("%w (%s)", err, found[0].text.Warning)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("sheet %q: %w", found[0].Name, err)
-	}
-	return set, nil
+	return &found[0], found[0].place(found[0].fault)
 }
 
 // chooseSheets returns what a value of --sheet names: a sheet, a declared table, or a sheet's number.
@@ -98,14 +116,41 @@ func askForSheet(found []sheetTable) error {
 	return fmt.Errorf("its sheets %q each hold a table; choose one, as with --sheet %d", sheets, found[0].Number)
 }
 
-func (r *reader) readSheet(sheet sheetTable) (*Set, error) {
-	if sheet.fault != nil {
-		return nil, sheet.fault
+// sheetTable gives a column the type that all its cells have. A sheet of features without a single number was
+// written by a program that knows only text, and so declares nothing.
+func (r *reader) sheetTable(sheet *sheetTable) *table {
+	t := textTable(sheet.parsed)
+	if r.predates(declaredRules) || r.Transpose {
+		return t
 	}
-	format := fmt.Sprintf("Excel workbook, sheet %q", sheet.Name)
-	if sheet.Table != "" {
-		format += fmt.Sprintf(", table %q", sheet.Table)
+	var texts []*column
+	for _, c := range t.columns {
+		typeOf := func(row int) workbook.Declared { return sheet.text.TypeAt(sheet.parsed.Line(row), c.index+1) }
+		words, times, numbers := 0, 0, 0
+		for row := 0; row < t.rows && numbers == 0; row++ {
+			switch declared := typeOf(row); {
+			case declared.IsString:
+				words++
+			case declared.IsTime:
+				times++
+			case declared.IsNumber:
+				numbers++
+			}
+		}
+		switch {
+		case numbers > 0:
+			t.hasNumbers = true
+		case times > 0:
+			c.takeTimes(func(row int) (float64, bool) { return typeOf(row).Days, typeOf(row).IsTime })
+		case words > 0 && c.gaps < t.rows:
+			texts = append(texts, c)
+		}
 	}
-	sheet.parsed.Notes = append(sheet.text.Notes, sheet.parsed.Notes...)
-	return r.readTable(sheet.parsed, format)
+	for _, c := range texts {
+		if t.hasNumbers || r.isForLabels {
+			c.hasText = true
+			c.isSpelled = true
+		}
+	}
+	return t
 }

@@ -38,7 +38,7 @@ func (b book) file() string {
 }
 
 // sheetXML lays out rows whose cells are separated by spaces. _ is an empty cell, and 5@1 is a number with the style 1.
-// Other numbers have an empty style, as some programs write it.
+// Other numbers have an empty style, as some programs write it, and '01 is text.
 func sheetXML(rows ...string) string {
 	xml := "<sheetData>"
 	for _, row := range rows {
@@ -48,6 +48,8 @@ func sheetXML(rows ...string) string {
 			switch _, isNumber := cell.Number(value); {
 			case content == "_":
 				xml += "<c/>"
+			case content[0] == '\'':
+				xml += `<c t="inlineStr"><is><t>` + content[1:] + "</t></is></c>"
 			case isNumber:
 				xml += `<c s="` + style + `"><v>` + value + "</v></c>"
 			case content[0] == '#':
@@ -95,7 +97,7 @@ func formatted(format string) string {
 	return book{sheet: sheetXML("a b label", "45000.5@1 1 x", "45001.25@1 2 y"), format: format}.file()
 }
 
-func TestOnlyADateFormatMakesANumberText(t *testing.T) {
+func TestOnlyADateFormatMakesANumberADate(t *testing.T) {
 	for _, format := range []string{`"USD "0.00`, `USD 0.00`, `[$CHF-807] #,##0`, `0.0 mg`, `0%`, `000-00-0000`, `[Red]0`} {
 		wantSet(t, mustRead(t, formatted(format), Options{}), 2, []float64{45000.5, 1, 45001.25, 2}, "x y")
 	}

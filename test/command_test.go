@@ -144,6 +144,26 @@ func TestDoubtfulDataIsFlagged(t *testing.T) {
 	}
 }
 
+func TestAnOrdinaryRowIsInNoOtherUnits(t *testing.T) {
+	s := newShell(t)
+	s.write("train.csv", lines("a,b,label", "{x},{pet}")+"90000,1,cat\n,2,dog\n")
+	s.run("train train.csv --missing -o m.itdl")
+	for row, wantsNote := range map[string]bool{"1.5,5.5": false, "0.015,0.055": true} {
+		s.write("one.csv", "a,b\n"+row+"\n")
+		if _, stderr := s.exit(0, "predict m.itdl one.csv"); strings.Contains(stderr, "units") != wantsNote {
+			t.Errorf("for %s, predict says %s", row, stderr)
+		}
+	}
+}
+
+func TestInspectDescribesAFileWithGaps(t *testing.T) {
+	s := newShell(t)
+	s.write("gaps.csv", lines("a,b,label", "{x},{pet}")+",2,dog\n1,2,\n")
+	if said := s.run("inspect gaps.csv"); !strings.Contains(said, "needs --missing") || !strings.Contains(said, "--unlabeled-as ''") {
+		t.Errorf("inspect says %s", said)
+	}
+}
+
 func TestAZeroBasedTestFileMayLackFeatureZero(t *testing.T) {
 	s := newShell(t)
 	s.write("train.svm", strings.Repeat("+1 0:1 1:5\n-1 0:1 2:5\n+1 1:4\n-1 2:6\n", 4))

@@ -124,7 +124,11 @@ func TestFormatsOfWorkbooksAndCubes(t *testing.T) {
 		{"one_table.xlsx", "", words, 1}, {"two_tables.xlsx", "birds", words, 1}, {"two_tables.xlsx", "3", words, 0.5},
 		{"cube.mat", "", codes, 1}, {"cube_bands_first.npz", "", codes, 1},
 	} {
-		set, want := formatsRead(t, test.name, dataset.Options{Sheet: test.sheet}), formatsValues()
+		options := dataset.Options{Sheet: test.sheet}
+		if strings.HasSuffix(test.name, ".xlsx") {
+			options.Ignore = []string{"first"} // the dates
+		}
+		set, want := formatsRead(t, test.name, options), formatsValues()
 		if floats.Scale(test.scale, want); !mat.Equal(set.X, mat.NewDense(4, 6, want)) || !slices.Equal(set.Labels, strings.Fields(test.labels)) {
 			t.Errorf("%v: read %v with labels %q: %q", test, set.X, set.Labels, set.Notes)
 		}

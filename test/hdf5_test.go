@@ -76,6 +76,18 @@ func TestHDF5OfAnnData(t *testing.T) {
 	}
 }
 
+func TestHDF5OfEarlyAnnData(t *testing.T) {
+	set := formatsRead(t, "early.h5ad.gz", dataset.Options{Label: "kind"})
+	got := strings.Join(slices.Concat(set.Labels, set.Names, set.Columns), " ")
+	if want := "1 01 1 c1 c2 c4 u v w x y z"; got != want {
+		t.Errorf("the labels, names and columns are %q, want %q", got, want)
+	}
+	earlier := formatsRead(t, "early.h5ad.gz", dataset.Options{Label: "kind", Features: 6})
+	if !slices.Equal(earlier.Labels, []string{"1", "0", "-1", "1"}) {
+		t.Errorf("an earlier model, whose classes are the codes, gets %q", earlier.Labels)
+	}
+}
+
 func TestHDF5SparseGroups(t *testing.T) {
 	for _, name := range []string{"h5sparse", "shape_member"} {
 		set := formatsRead(t, "groups.h5.gz", dataset.Options{XVar: name, Label: "none"})

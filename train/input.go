@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/internal/linalg"
 )
 
 // input describes the raw samples.
@@ -19,14 +22,17 @@ type input struct {
 	Layout      dataset.Layout `json:"layout,omitzero"`
 	Fill        []float64      `json:"fill,omitempty"` // for each feature, what stands in for NaN
 	Magnitude   float64        `json:"magnitude"`      // the largest |value|
+	// LeastMagnitude is the largest |value| of a sample that has small ones.
+	LeastMagnitude float64 `json:"least_magnitude,omitzero"`
 }
 
-func newInput(data *dataset.Set, fill []float64, magnitude float64) input {
+func newInput(data *dataset.Set, fill []float64, filled *mat.Dense) input {
 	o := data.ReadOptions()
+	least, magnitude := linalg.MagnitudeRange(filled)
 	return input{
 		Features: o.Features, Width: o.Width, Height: o.Height, Channels: data.Channels,
 		Columns: o.Columns, LabelColumn: o.LabelColumn, ZeroBased: o.ZeroBased, Layout: o.Layout,
-		Fill: fill, Magnitude: magnitude,
+		Fill: fill, Magnitude: magnitude, LeastMagnitude: least,
 	}
 }
 

@@ -49,6 +49,10 @@ func (m *Model) Notes() []string { return slices.Clone(m.state.Notes) }
 // another scale, such as pixels in [0, 1] for a model of [0, 255], is likely a mistake.
 func (m *Model) Magnitude() float64 { return m.state.Input.Magnitude }
 
+// LeastMagnitude returns the largest absolute value that 99% of the training samples reach, each by itself.
+// It is 0 for a model of format 3 or earlier.
+func (m *Model) LeastMagnitude() float64 { return m.state.Input.LeastMagnitude }
+
 // Config returns the settings of training, with the defaults filled in, which repeat it. Code and
 // data are not saved: a user's own objective, criteria or initial atoms must be set again.
 func (m *Model) Config() Config { return m.state.Settings.config() }

@@ -87,7 +87,7 @@ func (p *plan) takeData(data *dataset.Set, config Config) error {
 	}
 	p.state = state{
 		Classes: classes, Unlabeled: len(allLabels) - len(labels),
-		Input: newInput(data, fill, linalg.Magnitude(x)), Notes: notesOnBlankClasses(classes),
+		Input: newInput(data, fill, x), Notes: notesOnBlankClasses(classes),
 	}
 	for _, rows := range stratify.Members(labels) {
 		p.state.Counts = append(p.state.Counts, len(rows))

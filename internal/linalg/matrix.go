@@ -139,6 +139,27 @@ func Magnitude(m *mat.Dense) float64 {
 	return largest
 }
 
+// RowMagnitudes returns the magnitudes of the rows that are not 0, in rising order.
+func RowMagnitudes(m *mat.Dense) (magnitudes []float64) {
+	rows, width := m.Dims()
+	for i := range rows {
+		if magnitude := Magnitude(mat.NewDense(1, width, m.RawRowView(i))); magnitude > 0 {
+			magnitudes = append(magnitudes, magnitude)
+		}
+	}
+	slices.Sort(magnitudes)
+	return magnitudes
+}
+
+// MagnitudeRange returns the magnitude that all but a hundredth of the rows reach, and the largest. Both may be 0.
+func MagnitudeRange(m *mat.Dense) (least, largest float64) {
+	magnitudes := RowMagnitudes(m)
+	if len(magnitudes) == 0 {
+		return 0, 0
+	}
+	return magnitudes[len(magnitudes)/100], magnitudes[len(magnitudes)-1]
+}
+
 // Normalize scales x to unit length in place, unless it is zero, and returns its old length.
 func Normalize(x []float64) float64 {
 	length := math.Sqrt(simd.Dot(x, x))

@@ -14,10 +14,12 @@ from zipfile import is_zipfile
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.metrics import accuracy_score
 from sklearn.utils import validation
 from sklearn.utils.multiclass import check_classification_targets
 
 from itdl import _labels
+from itdl._folds import side_columns
 from itdl._program import StrPath, Workspace, workspace
 from itdl._table import Table
 
@@ -36,6 +38,8 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
 
     Parameters
     ----------
+    image_size : "WxH" or (width, height)
+        The size that images are resized to, or that flat rows have.
     init : str, path or array of shape (atoms, signal width)
         A method's name, a file of atoms, or the atoms themselves.
     unlabeled_as : label
@@ -64,7 +68,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
     _: KW_ONLY
     preset: str | None = None
     # Signals
-    image_size: str | None = None
+    image_size: str | tuple[int, int] | None = None
     color: bool | None = None
     missing: bool | None = None
     features: str | Sequence[str] | None = None
@@ -126,8 +130,9 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         unlabeled: ArrayLike | None = None,
         side: Mapping[str, ArrayLike] | None = None,
     ) -> "ITDLClassifier":
-        """Train on the rows of X. Only `classifier="none"` can do without y.
+        """Train on the rows of X, or on its images of (N, H, W) or (N, H, W, 3).
 
+        Only `classifier="none"` can do without y.
         `sample_weight` says how much each sample counts; only the proportions matter, and 0 leaves one out.
         Samples with equal `groups` are never split by the program's own validation. `unlabeled` holds more rows
         like those of X. `side` gives each sample a number under each name, for an objective to read.
@@ -137,15 +142,18 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         self._forget()
         table = Table.of(X)
         self._check_columns(X, table, reset=True)
+        self._sample_shape: tuple[int, ...] = table.numbers.shape[1:]
         label_names, classes, mark = (None, {}, None) if y is None else self._name_labels(y)
         group_names = None if groups is None else _name_groups(groups)
-        side_data = {name: _labels.as_vector(values).astype(float) for name, values in (side or {}).items()}
+        side_data = side_columns(side, len(table.numbers))
         if sample_weight is not None:
             side_data[_WEIGHTS] = _check_weights(sample_weight, len(table.numbers))
         validation.check_consistent_length(table.numbers, label_names, group_names, *side_data.values())
 
         flags = {name: getattr(self, name) for name in ITDLClassifier._get_param_names()}
         del flags["program"], flags["part"]
+        if not isinstance(self.image_size, str | None):
+            flags["image_size"] = "x".join(map(str, np.ravel(self.image_size)))
         with workspace(self.program) as work:
             model = work.folder / "model.itdl"
             flags |= {"output": model, "unlabeled_as": mark}
@@ -156,8 +164,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
             if not isinstance(self.init, str | os.PathLike | None):
                 flags["init"] = _save_array(work.folder / "init.npy", np.asarray(self.init, dtype=float))
             if unlabeled is not None:
-                extra = Table.of(unlabeled)
-                self._check_columns(unlabeled, extra, reset=False)
+                extra = self._like_training(unlabeled)
                 flags["unlabeled"] = extra.write(work.folder / "unlabeled", bool(table.text))
             work.run("train", [table.write(work.folder / "X", False, group_names, side_data)], flags)
             self._take_model(work, model, classes)
@@ -179,6 +186,19 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         """Return a score for each of `classes_`. With two classes, it is the second's score less the first's."""
         scores = self._by_class(X, "scores")
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Return the accuracy on those samples that `unlabeled_as` does not mark."""
+        labels = _labels.as_vector(y)
+        predicted = self.predict(X)
+        validation.check_consistent_length(labels, predicted, sample_weight)
+        is_scored = ~self._find_unlabeled(labels)
+        if not is_scored.any():
+            raise ValueError(f"y has no label to score, since all are unlabeled_as={self.unlabeled_as!r}")
+        weights = None if sample_weight is None else np.asarray(sample_weight, dtype=float)[is_scored]
+        if labels.dtype.kind == "O":  # scikit-learn takes no objects but text.
+            return float(np.average(labels[is_scored] == predicted[is_scored], weights=weights))
+        return float(accuracy_score(labels[is_scored], predicted[is_scored], sample_weight=weights))
 
     def transform(self, X: ArrayLike) -> Matrix:
         """Return each sample's codes, or the encoder's responses if `part` says so."""
@@ -204,22 +224,27 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         estimator.set_params(**{name: settings[name] for name in cls._get_param_names() if name in settings})
         return estimator
 
+    def _find_unlabeled(self, labels: NDArray[Any]) -> NDArray[np.bool_]:
+        mark = self.unlabeled_as
+        is_gap = np.array([_labels.is_missing(label) for label in labels], dtype=bool)
+        if mark is not None and _labels.is_missing(mark):
+            return is_gap
+        if is_gap.any():
+            raise ValueError(f"y contains NaN or None, at position {is_gap.argmax()}; unlabeled_as=nan allows that")
+        return np.array([mark is not None and label == mark for label in labels], dtype=bool)
+
     def _name_labels(self, y: ArrayLike) -> tuple[NDArray[np.str_], dict[str, object], str | None]:
         """Return each sample's class name, the label of each name, and the name that marks unlabelled samples."""
         labels = _labels.as_vector(y)
         mark = self.unlabeled_as
-        is_gap = np.array([_labels.is_missing(label) for label in labels], dtype=bool)
-        marks_gaps = mark is not None and _labels.is_missing(mark)
-        if is_gap.any() and not marks_gaps:
-            raise ValueError(f"y contains NaN or None, at position {is_gap.argmax()}; unlabeled_as=nan allows that")
-        is_marked = is_gap if mark is None or marks_gaps else np.array([label == mark for label in labels], dtype=bool)
+        is_marked = self._find_unlabeled(labels)
         if labels.dtype.kind in "fc":
             check_classification_targets(labels[~is_marked])
         self.classes_ = _labels.distinct(labels[~is_marked])
         if len(self.classes_) == 1 and self.classifier != "none":
             raise ValueError(f"y has only one class, {self.classes_[0]}, and training needs two")
 
-        marks = [] if mark is None or marks_gaps else [mark]
+        marks = [] if _labels.is_missing(mark) else [mark]
         names = _labels.name_all([*self.classes_, *marks])
         mark_name = names.pop() if marks else ""
         name_of = dict(zip(self.classes_, names, strict=True))
@@ -242,6 +267,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         self._code_width: int = facts["codes"]
         # Numbers of this width are the model's features. Any other table needs the program's handling of columns.
         self._numeric_width = facts["features"]
+        self._takes_images = "width" in facts
         self.flags_: str = facts["flags"]
         self.model_ = content
 
@@ -250,12 +276,23 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
             delattr(self, name)
 
     def _check_columns(self, X: ArrayLike, table: Table, reset: bool) -> None:
-        columns = X if hasattr(X, "columns") else table.numbers
+        columns = X if hasattr(X, "columns") else table.rows
         if hasattr(validation, "validate_data"):
             validation.validate_data(self, columns, reset=reset, skip_check_array=True)
         else:  # scikit-learn before 1.6
             self._check_feature_names(columns, reset=reset)
             self._check_n_features(columns, reset=reset)
+
+    def _like_training(self, X: ArrayLike) -> Table:
+        """Check X against the training data. The program does so for images and for a loaded model."""
+        table = Table.of(X)
+        shape = getattr(self, "_sample_shape", ())
+        is_one_image = table.numbers.shape == shape
+        if hasattr(self, "n_features_in_") and table.numbers.ndim == 2 and not is_one_image:
+            self._check_columns(X, table, reset=False)
+            if len(shape) > 1:  # Flat images are in NumPy's order, which is not the program's.
+                table.numbers = table.numbers.reshape(-1, *shape)
+        return table
 
     @contextmanager
     def _open(self, X: ArrayLike | None) -> Iterator[tuple[Workspace, list[Path], dict[str, object]]]:
@@ -265,10 +302,9 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
             files = [work.folder / "model.itdl"]
             files[0].write_bytes(self.model_)
             if X is not None:
-                table = Table.of(X)
-                if hasattr(self, "n_features_in_"):  # For a loaded model, the program matches the columns.
-                    self._check_columns(X, table, reset=False)
-                as_text = table.numbers.shape[1] != self._numeric_width
+                table = self._like_training(X)
+                takes_images = getattr(self, "_takes_images", False)  # An earlier pickle lacks it.
+                as_text = table.numbers.shape[1] != self._numeric_width and not takes_images
                 files.append(table.write(work.folder / "X", as_text))
             yield work, files, {"label": "none", "missing": self.missing, "threads": self.threads}
 

@@ -22,7 +22,7 @@ _NOTE = re.compile(r"^(?:note: |  (?=\S))(.*)", re.MULTILINE)
 # These only repeat how this package laid out the data.
 _ROUTINE_NOTE = re.compile(
     r"NumPy|ARFF|labels from |the labels fit both |\d+ groups from |side data .* from |sample weights from "
-    r"|missing values: "
+    r"|missing values: |dates count the days |resized |3 colour channels "
     r"|text becomes a feature |unlabelled rows, |columns put in the model's order"
 )
 _ERROR = re.compile(r"^itdl: (.*?)(?:\nSee '[^\n]* --help'\.)?\s*\Z", re.MULTILINE | re.DOTALL)

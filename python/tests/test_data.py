@@ -168,3 +168,58 @@ def test_sample_weight_decides_between_conflicting_labels():
     for bad, message in [(-1, "negative"), (np.nan, "NaN"), (0, "zero")]:
         with pytest.raises(ValueError, match=message):
             model.fit(x, truth, sample_weight=np.full(150, bad))
+
+
+def quick(**settings):
+    return ITDLClassifier(preset="quick", baselines=False, **settings)
+
+
+STEPS = np.random.default_rng(0).integers(0, 100, 200)
+DAYS = pd.Timestamp("2024-01-01") + pd.to_timedelta(STEPS, "D")
+
+
+@pytest.mark.parametrize(
+    ("column", "labels"),
+    [
+        (DAYS, STEPS > 50),
+        (DAYS.tz_localize("UTC").tz_convert("-05:00"), STEPS > 50),
+        (DAYS.date, STEPS > 50),
+        (pd.to_timedelta(STEPS - 30, "h"), STEPS > 50),
+        (pd.Categorical(np.array(["1.1", "1.10"])[STEPS % 2]), STEPS % 2),
+        (pd.array([str(10000 + 97 * (step % 10)) for step in STEPS], dtype="string"), STEPS % 2),
+        (pd.Series([[True, False, "unknown"][step % 3] for step in STEPS], dtype=object), STEPS % 3 == 1),
+        (pd.Series([["01", "1", "none"][step % 3] for step in STEPS], dtype=object), STEPS % 3 == 1),
+    ],
+)
+def test_a_declared_type_holds_alone_as_in_a_batch(column, labels):
+    frame = pd.DataFrame({"x": np.random.default_rng(1).normal(size=200), "c": column})
+    model = quick().fit(frame[:100], labels[:100])
+    assert model.score(frame[100:], labels[100:]) > 0.93
+    together = model.predict_proba(frame[:8])
+    for row in range(8):
+        np.testing.assert_allclose(model.predict_proba(frame[row : row + 1])[0], together[row], rtol=1e-9)
+
+
+def test_a_category_may_come_back_as_booleans():
+    frame = pd.DataFrame({"x": np.random.default_rng(1).normal(size=200), "c": STEPS % 2 == 1})
+    assert quick().fit(frame.astype({"c": "category"}), STEPS % 2).score(frame, STEPS % 2) == 1
+
+
+@pytest.mark.parametrize("shape", [(6, 8), (6, 8, 3)])
+def test_stacks_of_images(shape):
+    random = np.random.default_rng(0)
+    labels = np.arange(40) % 2
+    images = random.random((2, *shape))[labels] + 0.1 * random.random((40, *shape))
+    model = quick(color=len(shape) == 3).fit(images, labels)
+    assert model.score(images, labels) == 1
+    assert list(model.predict(images[1])) == [1]
+    assert_array_equal(model.predict_proba(images.reshape(40, -1)), model.predict_proba(images))
+    assert "--image-size 4x3" in quick(image_size=(4, 3), color=False).fit(images, labels).flags_
+
+
+@pytest.mark.parametrize("mark", [-1, np.nan])
+def test_score_leaves_out_the_unlabelled(wine, mark):
+    X, y = wine
+    marked = np.where(np.arange(len(y)) % 2, y, mark)
+    model = ITDLClassifier(unlabeled_as=mark).fit(X, marked)
+    assert model.score(X, marked) == model.score(X[1::2], y[1::2]) > 0.9

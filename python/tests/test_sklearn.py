@@ -1,5 +1,6 @@
 """The estimator keeps scikit-learn's contract."""
 
+import inspect
 import pickle
 
 import numpy as np
@@ -15,6 +16,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 from itdl import ITDLClassifier
+from itdl._table import Table
 
 PROPORTIONS = "weights are proportions, not repeats: scaling, the dictionary and the splits see each sample once"
 EXPECTED_FAILURES = {
@@ -88,3 +90,25 @@ def test_output_names_fit_the_part(wine, encoder, part):
     assert isinstance(table, pd.DataFrame)
     assert (table.shape[1] == 2) == (part == "codes")
     assert list(table.columns) == [f"itdlclassifier{j}" for j in range(table.shape[1])]
+
+
+@pytest.mark.parametrize("form", [dict, pd.DataFrame])
+def test_side_data_and_weights_follow_the_folds(wine, form, monkeypatch):
+    X, y = wine
+    written = []
+    write = Table.write
+
+    def spy(table, stem, as_text, groups=None, side=None):
+        if side:
+            written.append((table.numbers[:, 0], side))
+        return write(table, stem, as_text, groups, side)
+
+    monkeypatch.setattr(Table, "write", spy)
+    search = GridSearchCV(ITDLClassifier(iterations=0), {"seed": [1]}, cv=2, error_score="raise")
+    keyword = "params" if "params" in inspect.signature(cross_val_score).parameters else "fit_params"
+    given = {"side": form({"first": X[:, 0]}), "sample_weight": X[:, 0]}
+    cross_val_score(search, X, y, cv=2, error_score="raise", **{keyword: given})
+    assert len(written) == 6
+    for column, side in written:
+        assert_array_equal(side["first"], column)
+        assert_array_equal(side["itdl-weight"], column)

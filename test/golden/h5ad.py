@@ -48,6 +48,18 @@ def groups(file: h5py.File) -> None:
     file.create_dataset("shuffled_runs", data=file["runs"][:], compression="lzf", shuffle=True, chunks=(300, 4))
 
 
+def early(file: h5py.File) -> None:
+    """The layout of AnnData 0.7, with named indexes, and with the raw matrix alone."""
+    text = h5py.string_dtype()
+    file["raw/X"] = X
+    for group, index, names in ("obs", "cell", "c1 c2 c3 c4"), ("var", "gene", "u"), ("raw/var", "gene", "u v w x y z"):
+        file.create_dataset(f"{group}/{index}", data=names.split(), dtype=text)
+        file[group].attrs["_index"] = index
+    file["obs/kind"] = np.array([1, 0, -1, 1], "i1")
+    file.create_dataset("obs/__categories/kind", data=["01", "1"], dtype=text)
+
+
 if __name__ == "__main__":
     annotated()
     save("groups.h5", groups)
+    save("early.h5ad", early)

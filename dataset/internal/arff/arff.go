@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/itdl-go/itdl/dataset/internal/typed"
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -122,8 +123,11 @@ func (p *parser) declare(line string) (isLast bool, err error) {
 	case tokens[2].is("{"):
 		attribute.IsText = true
 		attribute.Levels, isLevel, err = levelsOf(tokens[3:])
-	case kind == "string" || kind == "date":
+	case kind == "string":
 		attribute.IsText = true
+	case kind == "date":
+		attribute.IsText = true
+		attribute.Days = dateReader(tokens[3:])
 	case kind != "numeric" && kind != "real" && kind != "integer":
 		err = fmt.Errorf("attribute %s has the type %s; only numeric, nominal, string and date are read",
 			text.Quote(attribute.Name), text.Quote(tokens[2].text))
@@ -131,6 +135,24 @@ func (p *parser) declare(line string) (isLast bool, err error) {
 	p.attributes = append(p.attributes, attribute)
 	p.isLevel = append(p.isLevel, isLevel)
 	return false, err
+}
+
+// goLayout turns the usual parts of a Java date format into Go's.
+var goLayout = strings.NewReplacer(
+	"yyyy", "2006", "yy", "06", "MMMM", "January", "MMM", "Jan", "MM", "1", "M", "1", "dd", "2", "d", "2",
+	"HH", "15", "H", "15", "mm", "4", "ss", "5", ".SSS", "", "XXX", "Z07:00", "'T'", "T",
+)
+
+// dateReader reads dates in the format that follows the type, or else in that of ISO 8601.
+func dateReader(format []token) func(string) (float64, bool) {
+	if len(format) == 0 {
+		return cell.Days
+	}
+	layout := goLayout.Replace(format[0].text)
+	return func(content string) (float64, bool) {
+		instant, err := time.Parse(layout, content)
+		return cell.DaysOf(instant), err == nil
+	}
 }
 
 // levelsOf reads a nominal attribute's values, up to the closing brace.

@@ -11,7 +11,7 @@ const maxTitles = 200
 // isSample reports whether a row is filled as the data's are, or has most of their numbers.
 func (p profile) isSample(cells []string) bool {
 	kinds := count(cells)
-	filledColumns := p.numeric + len(slices.DeleteFunc(slices.Clone(p.isText), func(isText bool) bool { return !isText }))
+	filledColumns := p.numeric + countWhere(p.isText, func(isText bool) bool { return isText })
 	isFull := kinds.numbers+kinds.words >= filledColumns && p.misplaced(cells) == 0
 	return isFull || kinds.numbers > 2 && 2*kinds.numbers > p.numeric
 }
@@ -86,8 +86,7 @@ func (p profile) countKnown(names []string) int {
 
 // countNames returns the number of different names.
 func countNames(names []string) int {
-	sorted := slices.Compact(slices.Sorted(slices.Values(names)))
-	return len(slices.DeleteFunc(sorted, func(name string) bool { return name == "" }))
+	return countDistinct(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" }))
 }
 
 // isClearer reports whether joined tells more columns apart than names. The blanks of an index, which come first, need no name.

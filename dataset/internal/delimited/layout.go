@@ -13,9 +13,10 @@ import (
 // ErrNoRows is wrapped by the error for text that holds no table.
 var ErrNoRows = errors.New("it has a header or other text, but no rows of numbers")
 
-// layOut sorts the records into comments, titles, the header and data. choice is the --header option.
-func (t *Table) layOut(records []record, p profile, choice string) error {
-	if p.numeric == 0 && (p.width < 2 || len(records) < 2 || t.delimiter == ' ') {
+// layOut sorts the records into comments, titles, the header and data.
+func (t *Table) layOut(records []record, p profile, options Options) error {
+	choice := options.Header
+	if p.numeric == 0 && !options.MayLackNumbers && (p.width < 2 || len(records) < 2 || t.delimiter == ' ') {
 		return fmt.Errorf("%w when it is split at %s; if that is wrong, give --delimiter",
 			ErrNoRows, delimiterName(t.delimiter))
 	}
@@ -38,6 +39,10 @@ func (t *Table) layOut(records []record, p profile, choice string) error {
 		return err
 	}
 	headings := rows[:len(rows)-len(data)]
+	if header == nil {
+		headings = headings[:len(headings)-options.EveryRow.countSamples(p, headings)]
+		data = rows[len(headings):]
+	}
 	footnotes := p.countFootnotes(data)
 	data = data[:len(data)-footnotes]
 	titles, repeats := len(headings), len(data)
@@ -83,7 +88,7 @@ func (t *Table) noteCount(what string, count int) {
 // dropComments keeps a line that starts like a comment only if it is a row whose label does, such as #1 or %fat.
 // A row that is commented out shows itself by a known class after the mark, or by a first column without classes.
 func (t *Table) dropComments(records []record, p profile) []record {
-	rows := slices.DeleteFunc(slices.Clone(records), record.isComment)
+	rows := withoutComments(records)
 	if !p.isText[0] || len(rows) == len(records) {
 		return rows
 	}

@@ -13,6 +13,8 @@ import (
 type record struct {
 	line int
 	text string
+	// isUnmarked says that it is a sample, though it starts as a comment does.
+	isUnmarked bool
 }
 
 // commentMarks start comments, the slash in pairs.
@@ -22,7 +24,11 @@ const commentMarks = "#%!/"
 func (r record) isComment() bool {
 	s := strings.TrimLeft(r.text, " \t")
 	isMarked := s != "" && strings.Contains(commentMarks, s[:1]) && (s[0] != '/' || strings.HasPrefix(s, "//"))
-	return isMarked && !cell.StartsWithError(s)
+	return isMarked && !r.isUnmarked && !cell.StartsWithError(s)
+}
+
+func withoutComments(records []record) []record {
+	return slices.DeleteFunc(slices.Clone(records), record.isComment)
 }
 
 // cutRecords returns the records that are not blank, and the delimiter of Excel's sep= line.
@@ -30,11 +36,11 @@ func cutRecords(content string) (records []record, declared string, err error) {
 	var open []string // The lines of a record whose quote is not yet closed.
 	start := 0
 	for number, line := range text.Lines(content) {
-		r, trimmed := record{number, line}, text.Trim(line)
+		r, trimmed := record{line: number, text: line}, text.Trim(line)
 		switch {
 		case open != nil:
 			if open = append(open, line); !endsInQuote(line, true) {
-				records, open = append(records, record{start, strings.Join(open, "\n")}), nil
+				records, open = append(records, record{line: start, text: strings.Join(open, "\n")}), nil
 			}
 		case len(records) == 0 && len(line) == 5 && strings.HasPrefix(line, "sep="):
 			declared = line[4:]
@@ -154,7 +160,7 @@ func transpose(records []record, delimiter byte) ([]record, error) {
 	var turned []record
 	for j := range columns {
 		if !isBlank(columns[j].String()) {
-			turned = append(turned, record{j + 1, columns[j].String()})
+			turned = append(turned, record{line: j + 1, text: columns[j].String()})
 		}
 	}
 	return turned, nil

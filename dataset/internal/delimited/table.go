@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/cell"
@@ -24,6 +23,10 @@ type Options struct {
 	Transpose                  bool
 	// Names are those that a model knows. A row that has them all is the header.
 	Names []string
+	// MayLackNumbers allows a table that is all words, as one of labels is.
+	MayLackNumbers bool
+	// EveryRow is nil unless the rows are to be answered.
+	EveryRow *EveryRow
 }
 
 // Table is a parsed file.
@@ -56,20 +59,12 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		return nil, ErrEmpty
 	}
 	t := &Table{transposed: options.Transpose}
-	plain := slices.DeleteFunc(slices.Clone(records), record.isComment)
-	if len(plain) < 2 && len(records) > 2 && !strings.HasPrefix(records[len(records)-1].text, "# ") && records[len(records)-1].isComment() {
-		plain = records // Every label starts like a comment.
+	t.delimiter, err = chooseDelimiter(records, cmp.Or(options.Delimiter, declared))
+	if err != nil {
+		return nil, err
 	}
-	if len(plain) == 0 {
-		return nil, ErrNoRows
-	}
-	later := sample(plain)
-	t.delimiter = aroundLists(findDelimiter(later), plain[0], later)
-	if options.Delimiter != "" || declared != "" {
-		if t.delimiter, err = parseDelimiter(cmp.Or(options.Delimiter, declared)); err != nil {
-			return nil, err
-		}
-	}
+	options.EveryRow.unmark(records, t.delimiter)
+	plain := likelyRows(records)
 	if options.Transpose {
 		if err := memory.Check("turning the table", 3*int64(len(content))); err != nil {
 			return nil, err
@@ -79,12 +74,14 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		}
 		records = plain
 	}
-	if err := t.layOut(records, newProfile(sample(plain), t.delimiter, options.Names), options.Header); err != nil {
+	if err := t.layOut(records, newProfile(sample(plain), t.delimiter, options.Names), options); err != nil {
 		return nil, err
 	}
-	if t.Rows = len(t.records); t.Rows == 0 {
+	if len(t.records) == 0 {
 		return nil, ErrNoRows
 	}
+	options.EveryRow.restoreBlanks(t, content, records)
+	t.Rows = len(t.records)
 	if options.Decimal != "" {
 		t.notation = notation{options.Decimal[0], true}
 	} else if t.notation, err = findNotation(t.records, t.delimiter); err != nil {
@@ -98,6 +95,29 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		t.Dialect += ", decimal commas"
 	}
 	return t, t.parseRows(ctx)
+}
+
+// likelyRows leaves out the comments, unless every label starts as one does.
+func likelyRows(records []record) []record {
+	plain := withoutComments(records)
+	last := records[len(records)-1]
+	if len(plain) < 2 && len(records) > 2 && last.isComment() && !strings.HasPrefix(last.text, "# ") {
+		return records
+	}
+	return plain
+}
+
+// chooseDelimiter finds one, unless it is given.
+func chooseDelimiter(records []record, given string) (byte, error) {
+	rows := likelyRows(records)
+	switch {
+	case len(rows) == 0:
+		return 0, ErrNoRows
+	case given != "":
+		return parseDelimiter(given)
+	}
+	later := sample(rows)
+	return aroundLists(findDelimiter(later), rows[0], later), nil
 }
 
 func (t *Table) parseRows(ctx context.Context) error {
@@ -194,6 +214,9 @@ func (t *Table) endCell(line string, columns []int) (content string, ok bool) {
 	}
 	return content, content != "" // Empty cells can follow the last.
 }
+
+// Line returns the number of a row's line in the file.
+func (t *Table) Line(row int) int { return t.records[row].line }
 
 // Place names a cell by its place in the file.
 func (t *Table) Place(row, column int) string {

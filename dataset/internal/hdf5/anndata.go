@@ -75,16 +75,17 @@ func (m members) sparse() *array.Array {
 	return matrix
 }
 
-// categorical spells each code as its category. The code -1 is a missing value, and gives empty text.
-func (m members) categorical() *array.Array {
-	categories := m.load("categories").Labels()
-	codes := m.load("codes").Floats()
-	m.reserve(16 * int64(len(codes)))
-	text := make([]string, len(codes))
-	for i, code := range codes {
-		require(code >= -1 && code < float64(len(categories)))
+func (m members) categorical() *array.Array { return m.spell(m.load("codes"), m.load("categories")) }
+
+// spell gives each code its category. The code -1 is a missing value, and gives empty text.
+func (f *file) spell(codes, categories *array.Array) *array.Array {
+	names := categories.Labels()
+	f.reserve(16 * int64(codes.Len()))
+	text := make([]string, codes.Len())
+	for i, code := range codes.Floats() {
+		require(code >= -1 && code < float64(len(names)))
 		if code >= 0 {
-			text[i] = categories[int(code)]
+			text[i] = names[int(code)]
 		}
 	}
 	return array.FromText([]int{len(text)}, array.RowMajor, text)
@@ -108,4 +109,42 @@ func (m members) nullable() *array.Array {
 		return array.FromText([]int{len(text)}, array.RowMajor, text)
 	}
 	return array.FromFloats(len(numbers), 1, numbers)
+}
+
+// indexName is empty unless the group is a data frame.
+func (o object) indexName() string {
+	if o.isMATLAB {
+		return ""
+	}
+	return o.textAttribute("_index")
+}
+
+// asFrame gives a data frame's index its usual name too, and joins the codes of AnnData 0.7 with their categories.
+func (f *file) asFrame(prefix, index string, members []array.Variable) (columns []array.Variable) {
+	const usualIndex, categoriesGroup = "_index", "__categories/"
+	byName := map[string]array.Variable{}
+	for _, member := range members {
+		byName[strings.TrimPrefix(member.Name, prefix)] = member
+	}
+	for _, member := range members {
+		name := strings.TrimPrefix(member.Name, prefix)
+		if strings.HasPrefix(name, categoriesGroup) {
+			continue
+		}
+		if categories, isCoded := byName[categoriesGroup+name]; isCoded {
+			codes := member
+			member = f.lazily(member.Name, func() *array.Array { return f.spell(mustLoad(codes), mustLoad(categories)) })[0]
+		}
+		columns = append(columns, member)
+		if name == index && index != usualIndex {
+			columns = append(columns, array.Variable{Name: prefix + usualIndex, Load: member.Load})
+		}
+	}
+	return columns
+}
+
+func mustLoad(variable array.Variable) *array.Array {
+	a, err := variable.Load()
+	check(err)
+	return a
 }

@@ -46,6 +46,7 @@ type file struct {
 	data                   []byte // From the superblock, which addresses count from.
 	offsetSize, lengthSize int
 	isMATLAB               bool
+	oldRules               bool
 	steps                  int   // How many more may be taken, so that a cycle ends.
 	unpacked               int64 // The bytes of all that was expanded.
 	collections            map[uint64]map[uint64][]byte
@@ -84,8 +85,15 @@ func (f *file) try(work func()) (err error) {
 }
 
 // Parse lists a file's datasets by their paths. A MAT-file's have MATLAB's order of axes, and a struct's fields are name.field.
-func Parse(ctx context.Context, content []byte) (variables []array.Variable, err error) {
-	f := &file{ctx: ctx, data: content[max(0, start(content)):], isMATLAB: IsMATLAB(content), collections: map[uint64]map[uint64][]byte{}}
+// With oldRules, the members of AnnData's data frames are listed just as they are stored.
+func Parse(ctx context.Context, content []byte, oldRules bool) (variables []array.Variable, err error) {
+	f := &file{
+		ctx:         ctx,
+		data:        content[max(0, start(content)):],
+		isMATLAB:    IsMATLAB(content),
+		oldRules:    oldRules,
+		collections: map[uint64]map[uint64][]byte{},
+	}
 	err = f.try(func() { variables = f.list("", f.root(), map[uint64]bool{}) })
 	return variables, err
 }
@@ -143,6 +151,9 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 		} else if !f.isMATLAB || l.name[0] != '#' { // MATLAB keeps the content of cells in #refs#.
 			variables = append(variables, f.list(path+separator+l.name, l.address, above)...)
 		}
+	}
+	if index := o.indexName(); index != "" && !f.oldRules {
+		return f.asFrame(path+separator, index, variables)
 	}
 	return variables
 }

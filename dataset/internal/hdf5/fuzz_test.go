@@ -28,7 +28,7 @@ func FuzzParse(f *testing.F) {
 		content := bytes.Clone(files[int(file)%len(files)])
 		copy(content[first%uint32(len(content)):], a)
 		copy(content[second%uint32(len(content)):], b)
-		variables, _ := Parse(t.Context(), content)
+		variables, _ := Parse(t.Context(), content, false)
 		for _, variable := range variables {
 			if loaded, err := variable.Load(); err == nil && loaded.Len() < 1<<20 && len(loaded.Floats())+len(loaded.Text()) != loaded.Len() {
 				t.Fatalf("%s does not hold %s values", variable.Name, loaded)

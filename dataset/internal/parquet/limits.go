@@ -117,7 +117,7 @@ func pagesOf(content []byte, chunk *format.ColumnMetaData) ([]page, error) {
 
 // boundedCodecs stop at the size that a page claims, where parquet-go's go on. LZ4 cannot expand out of proportion.
 func boundedCodecs() []compress.Codec {
-	return []compress.Codec{
+	codecs := []compress.Codec{
 		boundedSnappy{&parquet.Snappy},
 		boundedStream{&parquet.Gzip, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
 		boundedStream{&parquet.Brotli, func(r io.Reader) (io.Reader, error) { return brotli.NewReader(r), nil }},
@@ -125,7 +125,22 @@ func boundedCodecs() []compress.Codec {
 		boundedStream{&parquet.Zstd, func(r io.Reader) (io.Reader, error) {
 			return zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
 		}},
+		&parquet.Lz4Raw,
 	}
+	for i, codec := range codecs {
+		codecs[i] = orEmpty{codec}
+	}
+	return codecs
+}
+
+// orEmpty accepts a page whose values are all null, for which Arrow stores no bytes at all.
+type orEmpty struct{ compress.Codec }
+
+func (c orEmpty) Decode(page, packed []byte) ([]byte, error) {
+	if len(packed) == 0 {
+		return page[:0], nil
+	}
+	return c.Codec.Decode(page, packed)
 }
 
 type boundedSnappy struct{ compress.Codec }

@@ -4,7 +4,6 @@ package parquet
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +16,8 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/itdl-go/itdl/dataset/internal/typed"
+	"github.com/itdl-go/itdl/internal/format/cell"
+	"github.com/itdl-go/itdl/internal/format/images"
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
@@ -36,7 +37,8 @@ func damaged(cause error) error {
 var errRows = errors.New("its number of rows is not the declared one")
 
 // Parse reads every column. A struct's fields are named struct.field, and nested lists are flattened.
-func Parse(ctx context.Context, content []byte) (table *typed.Table, err error) {
+// With oldRules, durations and categories are the numbers that are stored, and a list of structs closes up around a null.
+func Parse(ctx context.Context, content []byte, oldRules bool) (table *typed.Table, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // parquet-go panics on some damaged files.
 			err = damaged(fmt.Errorf("%v", cause))
@@ -47,17 +49,32 @@ func Parse(ctx context.Context, content []byte) (table *typed.Table, err error) 
 	if err != nil {
 		return nil, damaged(err)
 	}
-	leaves := leavesOf(file.Root(), nil, false)
+	leaves := leavesOf(file.Root(), nesting{})
 	spent := &budget{packed: int64(len(content))}
 	rows, err := checkSizes(content, file.Metadata(), leaves, spent)
 	if err != nil {
 		return nil, err
 	}
 	fields := make([]typed.Column, len(leaves))
-	index := pandasIndex(file)
+	frame, classes := readPandas(file), classNames(file)
 	for j, leaf := range leaves {
+		declared := frame.column(leaf.name)
+		unit := durationUnits[declared.Type]
+		switch {
+		case oldRules && leaf.Optional():
+			leaf.elementLevel = leaf.MaxDefinitionLevel() - 1
+		case oldRules:
+			leaf.elementLevel = leaf.MaxDefinitionLevel()
+		case unit > 0 && leaf.Type().Kind() == parquet.Int64:
+			leaf.decoder = durations(unit)
+		}
 		fields[j] = leaf.field()
-		fields[j].IsIndex = index[leaf.name]
+		fields[j].IsIndex = frame.isIndex(leaf.name)
+		fields[j].ClassNames = classes[leaf.name]
+		if declared.Kind == "categorical" && !oldRules {
+			fields[j].IsText = true
+			fields[j].Days = nil
+		}
 	}
 	table, err = typed.New(rows, fields)
 	if err != nil {
@@ -75,49 +92,44 @@ func Parse(ctx context.Context, content []byte) (table *typed.Table, err error) 
 	return table, nil
 }
 
-// pandasIndex returns the columns that pandas made of a data frame's index.
-func pandasIndex(file *parquet.File) map[string]bool {
-	stored, _ := file.Lookup("pandas")
-	var frame struct {
-		Levels []json.RawMessage `json:"index_columns"` // Each is a name, or the bounds of a range that has no column.
-	}
-	_ = json.Unmarshal([]byte(stored), &frame) // Other programs store nothing.
-	index := map[string]bool{}
-	for _, level := range frame.Levels {
-		var name string
-		if json.Unmarshal(level, &name) == nil {
-			index[name] = true
-		}
-	}
-	return index
-}
-
 // leaf is a column of values, which the schema may nest in structs and lists.
 type leaf struct {
 	*parquet.Column
 	decoder
+	nesting
 	name  string
-	inMap bool
 	pages []page
 	count int // How many values its pages claim.
 }
 
+// nesting is what lies above a column in the schema.
+type nesting struct {
+	path  []string
+	inMap bool
+	// elementLevel is the definition level from which the innermost list has an element, if only a null one.
+	elementLevel int
+}
+
 // leavesOf names each leaf by the structs above it. Lists wrap their elements in two levels, whose names say nothing.
-func leavesOf(node *parquet.Column, path []string, inMap bool) (leaves []*leaf) {
+func leavesOf(node *parquet.Column, above nesting) (leaves []*leaf) {
+	if node.Repeated() {
+		above.elementLevel = node.MaxDefinitionLevel()
+	}
 	if node.Leaf() {
-		return []*leaf{{Column: node, decoder: decoderOf(node.Type()), name: strings.Join(path, "."), inMap: inMap}}
+		name := strings.Join(above.path, ".")
+		return []*leaf{{Column: node, decoder: decoderOf(node.Type()), nesting: above, name: name}}
 	}
 	if logical := node.Type().LogicalType(); logical != nil {
 		_, isMap := logical.Value.(*format.MapType)
-		inMap = inMap || isMap
+		above.inMap = above.inMap || isMap
 	}
 	for _, child := range node.Columns() {
-		isWrapper := len(path) > 0 && len(node.Columns()) == 1 && (child.Repeated() || node.Repeated())
-		childPath := path
+		isWrapper := len(above.path) > 0 && len(node.Columns()) == 1 && (child.Repeated() || node.Repeated())
+		within := above
 		if !isWrapper {
-			childPath = slices.Concat(path, []string{child.Name()})
+			within.path = slices.Concat(above.path, []string{child.Name()})
 		}
-		leaves = append(leaves, leavesOf(child, childPath, inMap)...)
+		leaves = append(leaves, leavesOf(child, within)...)
 	}
 	return leaves
 }
@@ -131,6 +143,8 @@ func (l *leaf) field() typed.Column {
 		field.Unread = "lists of text"
 	case l.MaxRepetitionLevel() > 0:
 		field.List = &typed.List{}
+	case l.isTime:
+		field.Days = cell.Days
 	}
 	return field
 }
@@ -204,7 +218,7 @@ func (r *columnReader) take(values []parquet.Value) error {
 			if content := r.spell(value); content != "" {
 				r.table.SetText(r.row, r.column, content)
 			}
-		case field.Unread == "":
+		case field.Unread == "" || field.Images != nil:
 			if err := r.takeText(field, value); err != nil {
 				return err
 			}
@@ -213,13 +227,13 @@ func (r *columnReader) take(values []parquet.Value) error {
 	return nil
 }
 
-// takeElement adds a value to its row's list. A null is a missing number only if it is defined down to the leaf.
+// takeElement adds a value to its row's list. A null within an element is a missing number.
 // Higher up, it stands for a list that is missing or empty.
 func (r *columnReader) takeElement(list *typed.List, value parquet.Value) {
 	switch {
 	case !value.IsNull():
 		list.Values = append(list.Values, r.number(value))
-	case r.Optional() && value.DefinitionLevel() == r.MaxDefinitionLevel()-1:
+	case value.DefinitionLevel() >= r.elementLevel:
 		list.Values = append(list.Values, math.NaN())
 	default:
 		return
@@ -229,11 +243,20 @@ func (r *columnReader) takeElement(list *typed.List, value parquet.Value) {
 
 func (r *columnReader) takeText(field *typed.Column, value parquet.Value) error {
 	content := r.spell(value)
-	if !utf8.ValidString(content) || strings.Contains(content, "\x00") {
+	isBinary := !utf8.ValidString(content) || strings.Contains(content, "\x00")
+	switch {
+	case field.Images != nil:
+		field.Images[r.row] = []byte(content)
+	case isBinary && field.Cells == nil && images.Is([]byte(content)):
+		field.Unread = "images"
+		field.Images = make([][]byte, r.table.Rows)
+		field.Images[r.row] = []byte(content)
+	case isBinary:
 		field.Unread = "binary data"
 		field.Cells = nil
 		return nil
+	default:
+		r.table.SetText(r.row, r.column, text.Trim(content))
 	}
-	r.table.SetText(r.row, r.column, text.Trim(content))
 	return r.spend(int64(len(content))) // A dictionary can repeat a long string at little cost.
 }

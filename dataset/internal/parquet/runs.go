@@ -35,9 +35,6 @@ func (p page) count() int {
 }
 
 func (p page) unpack(packed []byte) ([]byte, error) {
-	if len(packed) == 0 {
-		return nil, nil
-	}
 	return p.codec.Decode(make([]byte, p.header.UncompressedPageSize), packed)
 }
 

@@ -3,6 +3,7 @@ package parquet
 import (
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -20,9 +21,14 @@ type decoder struct {
 	number func(parquet.Value) float64
 	// spell gives text; and for a number the empty string, unless that needs its own spelling as a label.
 	spell func(parquet.Value) string
+	// isTime says that the text is a date or a time.
+	isTime bool
 }
 
-const timestampLayout = "2006-01-02 15:04:05.999999999"
+const (
+	clockLayout     = "15:04:05.999999999"
+	timestampLayout = time.DateOnly + " " + clockLayout
+)
 
 func numbers(number func(parquet.Value) float64) decoder {
 	return decoder{number: number, spell: func(parquet.Value) string { return "" }}
@@ -46,7 +52,7 @@ func decoderOf(t parquet.Type) decoder {
 	case *format.DateType:
 		return times(24*time.Hour, time.DateOnly)
 	case *format.TimeType:
-		return times(logical.Unit.Value.Duration(), "15:04:05.999999999")
+		return times(logical.Unit.Value.Duration(), clockLayout)
 	case *format.TimestampType:
 		if t.Kind() == parquet.Int64 {
 			return times(logical.Unit.Value.Duration(), timestampLayout)
@@ -82,7 +88,7 @@ func physicalDecoder(kind parquet.Kind) decoder {
 	case parquet.Double:
 		return numbers(parquet.Value.Double)
 	case parquet.Int96:
-		return decoder{spell: oldTimestamp}
+		return decoder{spell: oldTimestamp, isTime: true}
 	}
 	return decoder{spell: func(v parquet.Value) string { return string(v.ByteArray()) }}
 }
@@ -132,9 +138,9 @@ func decimal(v parquet.Value, scale int) float64 {
 	return value
 }
 
-// times spells counts of a unit since 1970 began. Like a workbook's dates, they are text and no measurements.
+// times spells counts of a unit since 1970 began.
 func times(unit time.Duration, layout string) decoder {
-	return decoder{spell: func(v parquet.Value) string {
+	return decoder{isTime: true, spell: func(v parquet.Value) string {
 		count := integer(v)
 		if unit >= time.Second {
 			return time.Unix(count*int64(unit/time.Second), 0).UTC().Format(layout)
@@ -149,4 +155,17 @@ func oldTimestamp(v parquet.Value) string {
 	const julianDayOf1970, secondsPerDay = 2440588, 86400
 	stored := v.Int96()
 	return time.Unix((int64(stored[2])-julianDayOf1970)*secondsPerDay, stored.Int64()).UTC().Format(timestampLayout)
+}
+
+// durations spells counts of a unit as pandas prints them, in whole days and the time that is left.
+func durations(unit time.Duration) decoder {
+	perDay := int64(24 * time.Hour / unit)
+	return decoder{isTime: true, spell: func(v parquet.Value) string {
+		days, rest := integer(v)/perDay, integer(v)%perDay
+		if rest < 0 {
+			days--
+			rest += perDay
+		}
+		return fmt.Sprintf("%d days %s", days, time.Unix(0, rest*int64(unit)).UTC().Format(clockLayout))
+	}}
 }

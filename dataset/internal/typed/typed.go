@@ -17,14 +17,20 @@ type Column struct {
 	Name string
 	// IsText is false for numbers.
 	IsText bool
+	// Days reads the cells of a column of text that is declared to hold dates, times or durations. Otherwise it is nil.
+	Days func(cell string) (float64, bool)
 	// IsIndex says that it names the rows.
 	IsIndex bool
 	// Levels are the values that it may have, or nil if those are open.
 	Levels []string
+	// ClassNames are those of the integers from 0, if the file gives any.
+	ClassNames []string
 	// Cells spell each row's value, and are empty where it is missing. They are nil if the numbers say it all.
 	Cells []string
 	// List is not nil if each cell is a list of numbers.
 	List *List
+	// Images has each row's image file, if the column is binary data that holds such. Otherwise it is nil.
+	Images [][]byte
 	// Unread names the content if it can be no feature, and is otherwise empty.
 	Unread string
 }

@@ -73,6 +73,14 @@ func (a area) has(p place) bool {
 type filledCell struct {
 	place
 	text string
+	Declared
+}
+
+// Declared is the type of a cell.
+type Declared struct {
+	IsNumber, IsString, IsTime bool
+	// Days is the value of a time: since 1970 began for a date, and otherwise its length.
+	Days float64
 }
 
 // content is what a sheet holds.
@@ -139,7 +147,7 @@ func (b *book) addCell(sheet *content, at place, stored storedCell) error {
 		return fmt.Errorf("row %d, column %d: %w", at.row, at.column, err)
 	}
 	if text != "" {
-		sheet.cells = append(sheet.cells, filledCell{at, text})
+		sheet.cells = append(sheet.cells, filledCell{at, text, b.typeOf(stored)})
 	}
 	if stored.Formula == nil {
 		return nil
@@ -154,6 +162,22 @@ func (b *book) addCell(sheet *content, at place, stored storedCell) error {
 		sheet.totals[at.row] = sheet.totals[at.row] || err == nil && isAbove
 	}
 	return nil
+}
+
+func (b *book) typeOf(stored storedCell) Declared {
+	value := strings.TrimSpace(stored.Value)
+	switch stored.Type {
+	case "s", "str", "inlineStr":
+		return Declared{IsString: true}
+	case "d":
+		days, isTime := cell.Days(value)
+		return Declared{IsTime: isTime, Days: days}
+	case "", "n":
+		style, _ := strconv.Atoi(stored.Style)
+		days, isTime := b.styles.days(value, style)
+		return Declared{IsNumber: !isTime, IsTime: isTime, Days: days}
+	}
+	return Declared{}
 }
 
 // textOf spells a cell by its declared type. A number is taken as stored, not as rounded for show, unless it is a date.

@@ -26,6 +26,17 @@ type Text struct {
 	Notes []string
 	// Warning is a likely cause of any error about the cells, or is empty.
 	Warning string
+
+	cells []filledCell
+}
+
+// TypeAt returns the type of a cell, whose row and column count from 1. An empty cell has none.
+func (t Text) TypeAt(row, column int) Declared {
+	at, isFilled := slices.BinarySearchFunc(t.cells, filledCell{place: place{row, column}}, byPlace)
+	if !isFilled {
+		return Declared{}
+	}
+	return t.cells[at].Declared
 }
 
 // Text reads the sheet's cells.
@@ -53,6 +64,8 @@ func (s Sheet) Text(ctx context.Context) (Text, error) {
 			"open the workbook and save it again", len(sheet.uncalculated), name)
 		text.Notes = append(text.Notes, text.Warning)
 	}
+	sheet.cells = slices.CompactFunc(sheet.cells, func(a, b filledCell) bool { return a.place == b.place })
+	text.cells = sheet.cells
 	text.Content, err = sheet.join()
 	return text, err
 }
@@ -85,7 +98,9 @@ func (c *content) spreadMerged(text *Text) error {
 			return err
 		}
 		for i := 1; i < rows*columns; i++ {
-			added = append(added, filledCell{place{merged.first.row + i/columns, merged.first.column + i%columns}, c.cells[at].text})
+			copied := c.cells[at]
+			copied.place = place{merged.first.row + i/columns, merged.first.column + i%columns}
+			added = append(added, copied)
 		}
 		ranges++
 	}
@@ -166,7 +181,7 @@ var oneLine = strings.NewReplacer("\r\n", " ", "\n", " ", "\r", " ")
 
 // join gives every row that is not blank the width of the widest, since a workbook leaves out empty cells.
 func (c *content) join() (string, error) {
-	cells := slices.CompactFunc(c.cells, func(a, b filledCell) bool { return a.place == b.place })
+	cells := c.cells
 	rows, width := 0, 0
 	var size int64
 	for i, cell := range cells {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 	"github.com/xuri/nfp"
@@ -104,6 +105,34 @@ func showsDate(code string) (isDate bool, err error) {
 
 // lookedLikeDate is how the old rules told dates: by how they are shown. It also fits prices such as USD 12.50.
 var lookedLikeDate = regexp.MustCompile(`\d[-/.]\d+[-/.]\d|\d:\d\d|\d[- ]\pL{3,}[- ]\d|^\d+-\pL{3}$|^\pL{3,}[- ]\d`)
+
+// days reads a stored number whose style is a date's, a time's or a duration's.
+func (s *styles) days(stored string, style int) (days float64, isTime bool) {
+	const from1900To1970, from1904To1970 = 25569, 24107
+	value, isNumber := cell.Number(stored)
+	if !isNumber || style < 0 || style >= len(s.formats) || !s.formats[style].isDate {
+		return 0, false
+	}
+	switch {
+	case s.formats[style].isDuration():
+		return value, true
+	case s.from1904:
+		return value - from1904To1970, true
+	}
+	return value - from1900To1970, true
+}
+
+// ornament fits the parts of a format that show no value: quoted text, and a colour or a locale in brackets.
+var ornament = regexp.MustCompile(`"[^"]*"|\[[^\]]{3,}\]`)
+
+// isDuration reports whether a format of time shows a clock, and no year or day.
+func (f numberFormat) isDuration() bool {
+	if f.code == "" {
+		return 18 <= f.id && f.id <= 21 || 45 <= f.id && f.id <= 47
+	}
+	code := strings.ToLower(ornament.ReplaceAllString(f.code, ""))
+	return strings.ContainsAny(code, "hs") && !strings.ContainsAny(code, "yd")
+}
 
 // show returns a stored number as it is, or a date or a time as it is shown.
 func (s *styles) show(stored string, style int) (string, error) {

@@ -120,6 +120,14 @@ func (a *Array) ToFront(axis int) *Array {
 	return &view
 }
 
+// AsOnly returns a view of the array as the only one in a stack.
+func (a *Array) AsOnly() *Array {
+	view := *a
+	view.Shape = slices.Concat([]int{1}, a.Shape)
+	view.strides = slices.Concat([]int{a.Len()}, a.strides)
+	return &view
+}
+
 // offset is where the element with row-major number i is stored.
 func (a *Array) offset(i int) int {
 	offset := 0

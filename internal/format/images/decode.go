@@ -10,11 +10,11 @@ import (
 	_ "image/gif" // Each of these registers a format.
 	_ "image/jpeg"
 	_ "image/png"
-	"os"
 	"regexp"
 
 	_ "golang.org/x/image/bmp" // So do these.
 	_ "golang.org/x/image/tiff"
+	_ "golang.org/x/image/webp"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/itdl-go/itdl/internal/format/limit"
@@ -24,8 +24,10 @@ import (
 const pngSignature = "\x89PNG\r\n\x1a\n"
 
 var (
-	signatures = []string{pngSignature, "\xff\xd8\xff", "GIF87a", "GIF89a", "II*\x00", "MM\x00*"}
-	netpbm     = regexp.MustCompile(`^P[1-6](\s*#|\s+\d+\s+[\d#])`)
+	signatures = []string{
+		pngSignature, "\xff\xd8\xff", "GIF87a", "GIF89a", "II*\x00", "MM\x00*", "II+\x00", "MM\x00+",
+	}
+	netpbm = regexp.MustCompile(`^P[1-6](\s*#|\s+\d+\s+[\d#])`)
 )
 
 // Is reports whether content starts as an image does. It needs only the first 32 bytes.
@@ -36,7 +38,8 @@ func Is(content []byte) bool {
 			return true
 		}
 	}
-	return isNetpbm(content) || len(start) >= 18 && start[:2] == "BM" && start[15:18] == "\x00\x00\x00"
+	isBMP := len(start) >= 18 && start[:2] == "BM" && start[15:18] == "\x00\x00\x00"
+	return isBMP || isNetpbm(content) || isWebP(content)
 }
 
 // Budget limits the memory of the images that are being decoded at one time.
@@ -57,6 +60,8 @@ type Options struct {
 	Color bool
 	// AsStored ignores the orientation.
 	AsStored bool
+	// TrustsDecoder takes a TIFF image as the decoder gives it, even where that is wrong.
+	TrustsDecoder bool
 }
 
 func (o Options) orientation(content []byte) orientation {
@@ -76,10 +81,10 @@ func (o Options) decodingBytes(width, height int) int64 {
 
 // Load reads an image file, and resizes it into a picture that has its room already. The result has the image's
 // own size, and no pixels. Errors leave it to the caller to name the file.
-func (b Budget) Load(ctx context.Context, into Picture, path string, options Options) (Picture, error) {
-	content, err := os.ReadFile(path)
+func (b Budget) Load(ctx context.Context, into Picture, file File, options Options) (Picture, error) {
+	content, err := file.read()
 	if err != nil {
-		return Picture{}, errors.Unwrap(err)
+		return Picture{}, err
 	}
 	width, height, err := measure(content)
 	if err != nil {
@@ -98,6 +103,7 @@ func (b Budget) Load(ctx context.Context, into Picture, path string, options Opt
 	ResizePlanes(into.Planes, into.Width, into.Height, own.Planes, own.Width, own.Height)
 	own.Pixels = nil
 	own.Planes = nil
+	own.Pages = countPages(content)
 	return own, nil
 }
 
@@ -122,14 +128,19 @@ func (o Options) decode(buffer []float64, content []byte) (Picture, error) {
 	if isNetpbm(content) {
 		return decodeNetpbm(buffer, content, o.Color)
 	}
-	if tiffTag(content, tagPlanarConfiguration) == 2 && tiffTag(content, tagSamplesPerPixel) > 1 {
-		// The decoder would take the planes for pixels.
-		return Picture{}, errors.New("the TIFF image keeps its colours in separate planes, which is not read; " +
-			"save it with them interleaved, or as PNG")
+	page := firstPage(content)
+	if kind := o.misreadTIFF(page); kind != "" {
+		return Picture{}, unsupported(kind)
 	}
 	decoded, format, err := image.Decode(bytes.NewReader(content))
 	if err != nil {
-		return Picture{}, fmt.Errorf("cannot decode the %s image: %w", format, err)
+		return Picture{}, explain(content, format, err)
+	}
+	if gray, isGray := decoded.(*image.Gray); isGray && page.decodesInverted() && !o.TrustsDecoder {
+		invert(gray)
+	}
+	if format == "webp" {
+		stretchVideoLevels(decoded)
 	}
 	if decoded.Bounds().Empty() {
 		return Picture{}, errors.New("the image has no pixels")
@@ -146,10 +157,10 @@ func (o Options) decode(buffer []float64, content []byte) (Picture, error) {
 }
 
 // Size returns the size of an image file without decoding its pixels.
-func (o Options) Size(path string) (width, height int, err error) {
-	content, err := os.ReadFile(path)
+func (o Options) Size(file File) (width, height int, err error) {
+	content, err := file.read()
 	if err != nil {
-		return 0, 0, errors.Unwrap(err)
+		return 0, 0, err
 	}
 	width, height, err = measure(content)
 	width, height = o.orientation(content).size(width, height)
@@ -163,14 +174,15 @@ func measure(content []byte) (width, height int, err error) {
 		if width, height = s.number(9), s.number(9); s.failed {
 			return 0, 0, errNetpbm
 		}
-		return width, height, checkSize(width, height, len(content))
+		err := checkSize(width, height, len(content))
+		if err == nil && width*height > 8*len(content) { // A pixel takes at least a bit.
+			err = errNetpbm
+		}
+		return width, height, err
 	}
 	config, format, err := image.DecodeConfig(bytes.NewReader(content))
-	if errors.Is(err, image.ErrFormat) {
-		return 0, 0, errors.New("it is not a PGM, PPM, PBM, PNG, JPEG, BMP, TIFF or GIF image")
-	}
 	if err != nil {
-		return 0, 0, fmt.Errorf("cannot decode the %s image: %w", format, err)
+		return 0, 0, explain(content, format, err)
 	}
 	return config.Width, config.Height, checkSize(config.Width, config.Height, len(content))
 }

@@ -2,96 +2,26 @@ package images
 
 import (
 	"bytes"
-	"encoding/binary"
 	"slices"
 )
 
-// The TIFF tags that are read here. EXIF data is laid out as a TIFF file is.
-const (
-	tagOrientation         = 274
-	tagSamplesPerPixel     = 277
-	tagPlanarConfiguration = 284
-)
-
-// tiffTag returns an integer in the first directory of a TIFF structure. It is 0 if that is absent or damaged.
-func tiffTag(content []byte, tag uint16) uint32 {
-	const entrySize, typeShort = 12, 3
-	var order binary.ByteOrder
-	switch {
-	case len(content) < 8:
-		return 0
-	case string(content[:4]) == "II*\x00":
-		order = binary.LittleEndian
-	case string(content[:4]) == "MM\x00*":
-		order = binary.BigEndian
-	default:
-		return 0
-	}
-	start := int64(order.Uint32(content[4:]))
-	if start+2 > int64(len(content)) {
-		return 0
-	}
-	entries := content[start+2:]
-	count := min(int(order.Uint16(content[start:])), len(entries)/entrySize)
-	for entry := range slices.Chunk(entries[:count*entrySize], entrySize) {
-		if order.Uint16(entry) != tag {
-			continue
-		}
-		if order.Uint16(entry[2:]) == typeShort {
-			return uint32(order.Uint16(entry[8:]))
-		}
-		return order.Uint32(entry[8:])
-	}
-	return 0
-}
-
-// exifMark starts the EXIF segment of a JPEG file, and by mistake that of some PNG files.
+// exifMark starts the EXIF segment of a JPEG file, and by mistake that of some others.
 var exifMark = []byte("Exif\x00\x00")
 
-// exifOf returns the TIFF structure in a JPEG or PNG file, or nil. Any other content is returned as it is.
+// exifOf returns the TIFF structure in a JPEG, PNG or WebP file. Any other content is returned as it is.
 func exifOf(content []byte) []byte {
-	if segments, isJPEG := bytes.CutPrefix(content, []byte("\xff\xd8")); isJPEG {
-		return exifOfJPEG(segments)
+	const application1 = 0xe1
+	for marker, data := range jpegSegments(content) {
+		if marker == application1 && bytes.HasPrefix(data, exifMark) {
+			return data[len(exifMark):]
+		}
 	}
-	if chunks, isPNG := bytes.CutPrefix(content, []byte(pngSignature)); isPNG {
-		return exifOfPNG(chunks)
+	for _, chunk := range [][]byte{pngChunk(content, "eXIf"), webpChunk(content, "EXIF")} {
+		if chunk != nil {
+			return bytes.TrimPrefix(chunk, exifMark)
+		}
 	}
 	return content
-}
-
-func exifOfJPEG(segments []byte) []byte {
-	const mark, application1, startOfScan = 0xff, 0xe1, 0xda
-	for len(segments) >= 4 && segments[0] == mark && segments[1] != startOfScan {
-		if segments[1] == mark { // Padding.
-			segments = segments[1:]
-			continue
-		}
-		end := 2 + int(binary.BigEndian.Uint16(segments[2:]))
-		if end < 4 || end > len(segments) {
-			return nil
-		}
-		exif, isEXIF := bytes.CutPrefix(segments[4:end], exifMark)
-		if isEXIF && segments[1] == application1 {
-			return exif
-		}
-		segments = segments[end:]
-	}
-	return nil
-}
-
-func exifOfPNG(chunks []byte) []byte {
-	const overhead = 12 // A length, a type and a checksum.
-	for len(chunks) >= overhead {
-		size := int64(binary.BigEndian.Uint32(chunks))
-		if size > int64(len(chunks)-overhead) {
-			return nil
-		}
-		if string(chunks[4:8]) == "eXIf" {
-			return bytes.TrimPrefix(chunks[8:8+size], exifMark)
-		}
-		chunks = chunks[overhead+size:]
-	}
-	return nil
 }
 
 // orientation says how stored pixels become upright: they are mirrored, and then transposed.
@@ -110,7 +40,7 @@ var orientations = map[uint32]orientation{
 
 // orientationOf ignores a tag that is damaged, as viewers do.
 func orientationOf(content []byte) orientation {
-	return orientations[tiffTag(exifOf(content), tagOrientation)]
+	return orientations[firstPage(exifOf(content)).tag(tagOrientation)]
 }
 
 // size returns the upright size of a stored one.

@@ -14,26 +14,49 @@ import (
 	"strings"
 )
 
-// File is an image in a folder.
+// File is an image in a folder, or in memory.
 type File struct {
 	// Path opens the file. Name is its path within the folder, with slashes.
 	Path, Name string
-	// Class is the top subfolder that holds the file, or empty if there is none.
-	Class string
+	// Content is the file itself, if it has no Path.
+	Content []byte
+}
+
+// Class is the top subfolder that holds the file, or empty if there is none.
+func (f File) Class() string {
+	if class, _, isNested := strings.Cut(f.Name, "/"); isNested {
+		return class
+	}
+	return ""
+}
+
+// read leaves the path out of its errors.
+func (f File) read() ([]byte, error) {
+	if f.Path == "" {
+		return f.Content, nil
+	}
+	content, err := os.ReadFile(f.Path)
+	return content, errors.Unwrap(err)
 }
 
 // Listing is the content of a folder.
 type Listing struct {
-	// Files are in order of name. Either all have a class or none has.
+	// Files are in order of name.
 	Files []File
 	// Notes count the files that were left out, by cause.
 	Notes []string
+	// Barren are the top subfolders that hold no image, each with one of its files, if any.
+	Barren [][2]string
 }
 
-var (
-	extensions = []string{".pgm", ".ppm", ".pbm", ".pnm", ".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".gif"}
-	splitNames = []string{"train", "training", "test", "testing", "val", "valid", "validation"}
-)
+var extensions = []string{
+	".pgm", ".ppm", ".pbm", ".pnm", ".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".gif", ".webp",
+}
+
+// HasExtension reports whether a name ends as that of an image file does.
+func HasExtension(name string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(name)))
+}
 
 // yaleAmbient matches the frames that Extended Yale B took with the flash off. They are not faces to classify.
 const yaleAmbient = "yaleB??_P00_Ambient.pgm"
@@ -42,6 +65,7 @@ type lister struct {
 	include, exclude         []string
 	files                    []File
 	stray, filtered, ambient []string
+	barren                   [][2]string
 }
 
 // List finds the images under root. A file is kept if it matches a pattern of
@@ -63,15 +87,12 @@ func List(ctx context.Context, root string, include, exclude []string) (*Listing
 				len(l.filtered), l.filtered[0])
 		}
 		if len(l.stray) > 0 {
-			return nil, fmt.Errorf("the folder has no images; to read a file in it, such as %s, name that file", l.stray[0])
+			return nil, fmt.Errorf("the folder has no images of a format that is read; "+
+				"to read a file in it, such as %s, name that file", l.stray[0])
 		}
 		return nil, errors.New("the folder has no images")
 	}
-	loose, err := l.checkLayout(root)
-	if err != nil {
-		return nil, err
-	}
-	listing := &Listing{Files: l.files}
+	listing := &Listing{Files: l.files, Barren: l.barren}
 	note := func(cause string, names []string) {
 		if len(names) > 0 {
 			listing.Notes = append(listing.Notes, fmt.Sprintf("skipped %s: %d, such as %s", cause, len(names), names[0]))
@@ -80,7 +101,6 @@ func List(ctx context.Context, root string, include, exclude []string) (*Listing
 	note("stray files", l.stray)
 	note("by --include or --exclude", l.filtered)
 	note("Yale B's ambient frames, which are not samples", l.ambient)
-	note("images outside the class folders", loose)
 	return listing, nil
 }
 
@@ -100,7 +120,7 @@ func (l *lister) walk(ctx context.Context, folder, prefix string, above []fs.Fil
 		if mode&fs.ModeSymlink != 0 {
 			if target, err := os.Stat(file.Path); err == nil {
 				mode = target.Mode()
-			} else if hasImageExtension(file.Name) {
+			} else if HasExtension(file.Name) {
 				mode = 0 // A broken link to an image is a lost sample, and fails when it is opened.
 			}
 		}
@@ -108,8 +128,12 @@ func (l *lister) walk(ctx context.Context, folder, prefix string, above []fs.Fil
 		case strings.HasPrefix(entry.Name(), ".") || entry.Name() == "__MACOSX":
 			l.stray = append(l.stray, file.Name)
 		case mode.IsDir():
+			found, strays := len(l.files)+len(l.filtered), len(l.stray)
 			if err := l.walk(ctx, file.Path, file.Name+"/", append(above, self)); err != nil {
 				return err
+			}
+			if prefix == "" && len(l.files)+len(l.filtered) == found && !matches(l.exclude, file.Name) {
+				l.addBarren(file.Name, l.stray[strays:])
 			}
 		case mode.IsRegular() && isImageFile(file.Path):
 			l.add(file)
@@ -120,6 +144,14 @@ func (l *lister) walk(ctx context.Context, folder, prefix string, above []fs.Fil
 	return nil
 }
 
+func (l *lister) addBarren(folder string, strays []string) {
+	example := ""
+	if len(strays) > 0 {
+		example = strays[len(strays)-1] // Hidden files come first.
+	}
+	l.barren = append(l.barren, [2]string{folder, example})
+}
+
 func (l *lister) add(file File) {
 	switch {
 	case len(l.include) > 0 && !matches(l.include, file.Name), matches(l.exclude, file.Name):
@@ -127,9 +159,6 @@ func (l *lister) add(file File) {
 	case len(l.include) == 0 && matches([]string{yaleAmbient}, file.Name):
 		l.ambient = append(l.ambient, file.Name)
 	default:
-		if class, _, nested := strings.Cut(file.Name, "/"); nested {
-			file.Class = class
-		}
 		l.files = append(l.files, file)
 	}
 }
@@ -147,17 +176,13 @@ func matches(patterns []string, name string) bool {
 	return false
 }
 
-func hasImageExtension(name string) bool {
-	return slices.Contains(extensions, strings.ToLower(filepath.Ext(name)))
-}
-
 // isImageFile trusts an image's extension, so that a damaged image is an error and
 // not a stray. It leaves out those set aside as a.pgm.bad or a.png~, and looks into the rest.
 func isImageFile(name string) bool {
-	if hasImageExtension(name) {
+	if HasExtension(name) {
 		return true
 	}
-	if strings.HasSuffix(name, "~") || hasImageExtension(strings.TrimSuffix(name, filepath.Ext(name))) {
+	if strings.HasSuffix(name, "~") || HasExtension(strings.TrimSuffix(name, filepath.Ext(name))) {
 		return false
 	}
 	file, err := os.Open(name)
@@ -168,36 +193,4 @@ func isImageFile(name string) bool {
 	start := make([]byte, 32)
 	n, _ := io.ReadFull(file, start)
 	return Is(start[:n])
-}
-
-// checkLayout refuses subfolders that are not classes, and drops the images that lie beside class folders.
-func (l *lister) checkLayout(root string) (loose []string, err error) {
-	var classes []string
-	var inClasses []File
-	deep := true
-	for _, file := range l.files {
-		if file.Class == "" {
-			loose = append(loose, file.Name)
-			continue
-		}
-		classes, inClasses = append(classes, file.Class), append(inClasses, file)
-		deep = deep && strings.Count(file.Name, "/") > 1
-	}
-	if classes = slices.Compact(classes); len(classes) == 0 {
-		return nil, nil
-	}
-	splits := slices.DeleteFunc(slices.Clone(classes), func(class string) bool { return !slices.Contains(splitNames, strings.ToLower(class)) })
-	switch {
-	case len(splits) > 1:
-		return nil, fmt.Errorf("its folders %s are splits, not classes; name one, such as %s",
-			strings.Join(splits, " and "), filepath.Join(root, splits[len(splits)-1]))
-	case len(classes) == 1 && deep:
-		return nil, fmt.Errorf("its class folders are further down; name %s", filepath.Join(root, classes[0]))
-	case len(loose) >= len(inClasses):
-		return nil, fmt.Errorf("it has %d images of its own and %d in subfolders such as %s; "+
-			"move them into class folders, or leave out the subfolders with --exclude '*/*'",
-			len(loose), len(inClasses), classes[0])
-	}
-	l.files = inClasses
-	return loose, nil
 }

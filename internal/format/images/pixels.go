@@ -3,6 +3,7 @@ package images
 import (
 	"image"
 	"image/color"
+	"math"
 	"slices"
 )
 
@@ -22,6 +23,8 @@ type Picture struct {
 	Planes []float64
 	// HasColor says that some pixel is no grey.
 	HasColor bool
+	// Pages counts the pages or frames of the file, of which this is the first. Only [Budget.Load] sets it.
+	Pages int
 }
 
 // Luma is the grey level of a colour by ITU-R BT.601, 0.299 r + 0.587 g + 0.114 b.
@@ -122,4 +125,30 @@ func (p *Picture) fillYCbCr(source *image.YCbCr) {
 			p.setColor(i, byteLevels[r], byteLevels[g], byteLevels[b])
 		}
 	}
+}
+
+func invert(gray *image.Gray) {
+	for i, level := range gray.Pix {
+		gray.Pix[i] = 0xff - level
+	}
+}
+
+// stretchVideoLevels gives a lossy WebP image the levels of a JPEG, which Go takes all YCbCr images to have.
+// Its luma runs only from 16 to 235, and its chroma from 16 to 240.
+func stretchVideoLevels(decoded image.Image) {
+	planes, _ := decoded.(*image.YCbCr)
+	if withAlpha, hasAlpha := decoded.(*image.NYCbCrA); hasAlpha {
+		planes = &withAlpha.YCbCr
+	}
+	if planes == nil {
+		return
+	}
+	stretch := func(levels []byte, from, to, span float64) {
+		for i, level := range levels {
+			levels[i] = byte(max(0, min(0xff, math.Round(to+(float64(level)-from)*0xff/span))))
+		}
+	}
+	stretch(planes.Y, 16, 0, 219)
+	stretch(planes.Cb, 128, 128, 224)
+	stretch(planes.Cr, 128, 128, 224)
 }

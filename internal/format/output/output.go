@@ -27,8 +27,9 @@ const (
 	NamesKey     = "names"
 	GroupsKey    = "groups"
 	GroupNameKey = "group_name"
-	ShapeKey     = "image_shape" // Any channels, then height and width.
-	SidePrefix   = "side_"       // And then the name of a column of side data.
+	SpelledKey   = "spelled_labels" // Its presence says that labels such as 01 and 1 are different classes.
+	ShapeKey     = "image_shape"    // Any channels, then height and width.
+	SidePrefix   = "side_"          // And then the name of a column of side data.
 )
 
 // The prefixes that mark the columns of a .csv file that are no features. The column's own name follows.
@@ -44,6 +45,8 @@ type Data struct {
 	Key string
 	// Labels, Names and Groups have an entry for each row, and Columns for each column.
 	Labels, Names, Groups, Columns []string
+	// IsSpelled says that the labels are text, even where they spell numbers.
+	IsSpelled bool
 	// GroupName says what the groups are, such as "subject". The default is "groups".
 	GroupName string
 	// Side holds more columns, which are no features.
@@ -112,7 +115,10 @@ func (d Data) check() error {
 
 func (d Data) writeArchive(w io.Writer) error {
 	members := []npy.Member{{Name: cmp.Or(d.Key, "X"), Encode: npy.Matrix(d.X)}}
-	if d.Labels != nil {
+	if d.Labels != nil && d.IsSpelled {
+		members = append(members, npy.Member{Name: "y", Encode: npy.Strings(d.Labels)})
+		members = append(members, npy.Member{Name: SpelledKey, Encode: npy.Integers([]int64{1})})
+	} else if d.Labels != nil {
 		members = append(members, npy.Member{Name: "y", Encode: labelEncoder(d.Labels)})
 	}
 	if d.Width > 0 {
