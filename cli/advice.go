@@ -35,14 +35,20 @@ func (f *configFlags) noteOutliers(c *console, path string, data *dataset.Set) {
 			places = append(places, describeCells(data, i, far))
 		}
 	}
-	if places == nil || len(places) > max(listed, data.X.RawMatrix().Rows/20) { // More are the data's nature, as in spectra.
+	// Many are the data's nature, as in spectra and counts. That matters less where the scaling bounds them.
+	isBounded := f.Scaling == "" && f.Encoder.LearnsFrom() == encoders.FromNothing && f.Features.String() == ""
+	many := data.X.RawMatrix().Rows / 20
+	if isBounded {
+		many /= 5
+	}
+	if places == nil || len(places) > max(listed, many) {
 		return
 	}
 	if len(places) > listed {
 		places = append(places[:listed], fmt.Sprintf("and %d more rows", len(places)-listed))
 	}
 	remedy := "--scale robust resists them, and --preset auto tries it"
-	if f.Scaling == "" && f.Encoder.LearnsFrom() == encoders.FromNothing && f.Features.String() == "" {
+	if isBounded {
 		remedy = "the scaling limits their say, but if they stand for gaps, leave those empty and add --missing"
 	}
 	c.note(fmt.Sprintf("note: %s has outliers, over %d deviations from their column's median: %s; %s",

@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/itdl-go/itdl/internal/parameter"
+	"github.com/itdl-go/itdl/internal/version"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -98,6 +99,7 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 			return nil
 		},
 	}
+	declareVersion(root)
 	flags := root.PersistentFlags()
 	flags.BoolVar(&c.json, "json", false, "print the result as one JSON object")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress or notes")
@@ -114,7 +116,16 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
+	root.AddCommand(serveCommand(c))
 	return root
+}
+
+func declareVersion(root *cobra.Command) {
+	const template = `{{if eq (.Flags.Lookup "json").Value.String "true"}}{"version":"%[1]s","model_format":%[2]d}` +
+		"{{else}}itdl %[1]s, model format %[2]d{{end}}\n"
+	root.Version = version.Release
+	root.Flags().Bool("version", false, "print the version, and the newest model format")
+	root.SetVersionTemplate(fmt.Sprintf(template, version.Release, version.ModelFormat))
 }
 
 const maxThreads = 1024

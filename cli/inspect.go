@@ -27,7 +27,7 @@ func inspectCommand(c *console) *cobra.Command {
 			if info, err := os.Stat(args[0]); err == nil && info.Mode().IsRegular() {
 				model, err := train.Load(args[0])
 				if err == nil {
-					return c.show(inspectModel(model))
+					return showModel(c, args[0], model)
 				}
 				if !errors.Is(err, train.ErrNotModel) {
 					return err

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/itdl-go/itdl/cli/internal/report"
@@ -27,6 +25,20 @@ type modelInspection struct {
 	// Members has the flags that train each member of an average. The keys above describe the one numbered Member.
 	Members []string `json:"members,omitempty"`
 	Member  int      `json:"member,omitzero"`
+
+	Bytes modelSize `json:"bytes"`
+
+	update       []string // how it ended, in words
+	namesColumns bool
+}
+
+func showModel(c *console, path string, model *train.Model) (err error) {
+	r := inspectModel(model)
+	r.Bytes, err = measureModel(path, model.Config().Baselines)
+	if err != nil {
+		return err
+	}
+	return c.show(r)
 }
 
 func inspectModel(model *train.Model) modelInspection {
@@ -41,6 +53,8 @@ func inspectModel(model *train.Model) modelInspection {
 		Flags: strings.Join(repeatFlags(model, nil), " "), Classifier: model.Classifier(), Stops: map[train.Stop]int{},
 		ColumnWeights: model.ColumnWeights(), TopColumns: report.TopColumns(model, topColumns),
 	}
+	r.update = report.DescribeUpdate(model)
+	r.namesColumns = report.WeighsNamedColumns(model)
 	for i, count := range model.Counts() {
 		r.Classes[r.order[i]] = count
 		r.Samples += count
@@ -80,13 +94,15 @@ func (r modelInspection) print(w io.Writer) {
 	if len(r.Learned) > 0 {
 		fmt.Fprintf(w, "learned\t%s\n", printable(strings.Join(r.Learned, ", ")))
 	}
-	for _, stop := range slices.Sorted(maps.Keys(r.Stops)) {
-		fmt.Fprintf(w, "update\t%s (%d)\n", printable(string(stop)), r.Stops[stop])
+	for _, ending := range r.update {
+		fmt.Fprintf(w, "update\t%s\n", printable(ending))
 	}
 	fmt.Fprintf(w, "classifier\t%s\n", printable(r.Classifier.Describe()))
-	if len(r.TopColumns) > 0 {
-		fmt.Fprint(w, "columns that matter most\tweight\n")
+	r.Bytes.print(w)
+	if !r.namesColumns {
+		return
 	}
+	fmt.Fprint(w, "columns that matter most\tweight\n")
 	for _, column := range r.TopColumns {
 		const longestBar = 20
 		bar := strings.Repeat("█", int(longestBar*column.Weight+0.5))

@@ -15,7 +15,7 @@ var digitsFile []byte
 // E. Alpaydin and C. Kaynak (1998), from the UCI Machine Learning Repository,
 // in the file that scikit-learn distributes.
 func Digits() *Set {
-	set, err := decode(context.Background(), digitsFile, Options{Label: "last", Width: 8, Height: 8})
+	set, err := Decode(context.Background(), "digits", digitsFile, Options{Label: "last", Width: 8, Height: 8})
 	if err != nil {
 		panic("dataset: the embedded digits are damaged: " + err.Error())
 	}

@@ -57,7 +57,7 @@ func TestDigitLabelsAreFoundWithoutAFlag(t *testing.T) {
 				}
 				short := digits.Subset(rows)
 				for labelled, want := range map[bool][]string{true: short.Labels, false: nil} {
-					set, err := decode(t.Context(), []byte(digitsText(short, asUSPS, labelled)), model)
+					set, err := Decode(t.Context(), "data", []byte(digitsText(short, asUSPS, labelled)), model)
 					if err != nil || !slices.Equal(set.Labels, want) {
 						t.Fatalf("%d rows from %d, labels %s: got %v, %v", size, start, column, set, err)
 					}
@@ -72,7 +72,7 @@ func BenchmarkReadText(b *testing.B) {
 	b.SetBytes(int64(len(content)))
 	b.ResetTimer()
 	for range b.N {
-		if _, err := decode(b.Context(), content, Options{}); err != nil {
+		if _, err := Decode(b.Context(), "data", content, Options{}); err != nil {
 			b.Fatal(err)
 		}
 	}

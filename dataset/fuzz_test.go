@@ -38,7 +38,7 @@ func fuzz(f *testing.F, pattern string, seeds ...string) {
 
 func keepsPromises(t *testing.T, content []byte) {
 	for _, options := range fuzzOptions {
-		set, err := decode(t.Context(), content, options)
+		set, err := Decode(t.Context(), "data", content, options)
 		if err != nil {
 			continue
 		}

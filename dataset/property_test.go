@@ -76,7 +76,7 @@ func TestAnyDialectIsReadRightOrRefused(t *testing.T) {
 		}
 		content := strings.Join(lines, rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line end"))
 		tried++
-		if got, err := decode(t.Context(), []byte(content), Options{Label: "last"}); err == nil {
+		if got, err := Decode(t.Context(), "data", []byte(content), Options{Label: "last"}); err == nil {
 			if read++; !mat.Equal(got.X, set.X) || !slices.Equal(got.Labels, set.Labels) {
 				t.Fatalf("%q was read as %v, %q", content, got.X, got.Labels)
 			}

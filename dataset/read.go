@@ -26,19 +26,27 @@ import (
 // unless [Options.AllowMissing] lets them be NaN. Pixels of image files are
 // in [0, 1]; all other numbers are as the file has them.
 func Read(ctx context.Context, path string, options Options) (*Set, error) {
+	return readWith(ctx, path, options, func(r *reader) (*Set, error) { return r.read(ctx, path) })
+}
+
+// readWith does what is the same for every source of samples, around the function that reads them.
+func readWith(ctx context.Context, name string, options Options, read func(*reader) (*Set, error)) (*Set, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
 	r := newReader(options.withWeightsAsSide().withoutRepeats())
-	r.name = filepath.Base(path)
+	r.name = filepath.Base(name)
 	if options.LabelsFile != "" {
-		if err := r.readLabels(ctx, isFolder(path)); err != nil {
+		if err := r.readLabels(ctx, isFolder(name)); err != nil {
 			return nil, fmt.Errorf("%s: %w", options.LabelsFile, err)
 		}
 	}
-	set, err := r.read(ctx, path)
+	set, err := read(r)
+	if err == nil {
+		err = r.finish(ctx, set)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w%s", path, err, r.remedy(err))
+		return nil, fmt.Errorf("%s: %w%s", name, err, r.remedy(err))
 	}
 	return set, nil
 }
@@ -87,27 +95,15 @@ func newReader(options Options) *reader {
 	return &reader{Options: options, spelledClasses: slices.Clone(options.Layout.record.Classes)}
 }
 
-// decode is Read for a file that is in memory and needs no other.
-func decode(ctx context.Context, content []byte, options Options) (*Set, error) {
-	r := newReader(options)
-	set, err := r.decode(ctx, content)
-	if err != nil {
-		return nil, err
-	}
-	return set, r.finish(ctx, set)
-}
-
-func (r *reader) read(ctx context.Context, path string) (set *Set, err error) {
+func (r *reader) read(ctx context.Context, path string) (*Set, error) {
 	content, err := readFile(path)
-	if errors.Is(err, errFolder) {
-		set, err = r.readFolder(ctx, path)
-	} else if err == nil {
-		set, err = r.decode(ctx, content)
-	}
-	if err != nil {
+	switch {
+	case errors.Is(err, errFolder):
+		return r.readFolder(ctx, path)
+	case err != nil:
 		return nil, err
 	}
-	return set, r.finish(ctx, set)
+	return r.decode(ctx, content)
 }
 
 func isFolder(path string) bool {

@@ -56,7 +56,17 @@ type Set struct {
 	// Notes say how the data was read: the format, the choice of labels, what was skipped.
 	Notes []string
 
-	gray grayCopy
+	gray    grayCopy
+	numbers []int // of the rows in the file, from 0, if some were left out
+}
+
+// NumberOf returns a row's number in the file, from 1. It is more than the row's place plus 1 where samples were left
+// out, as those without a label may be.
+func (s *Set) NumberOf(row int) int {
+	if row < len(s.numbers) {
+		return s.numbers[row] + 1
+	}
+	return row + 1
 }
 
 // Classes returns the sorted class names and each sample's index among them, or
@@ -100,6 +110,7 @@ func (s *Set) Subset(rows []int) *Set {
 		subset.gray = grayCopy{of: subset.X, levels: linalg.Rows(s.gray.levels, rows)}
 	}
 	subset.Labels, subset.Names, subset.Groups = pick(s.Labels, rows), pick(s.Names, rows), pick(s.Groups, rows)
+	subset.numbers = nil
 	subset.Weights = pick(s.Weights, rows)
 	subset.Side = stratify.PickEach(s.Side, rows)
 	subset.Columns, subset.Notes = slices.Clone(s.Columns), slices.Clone(s.Notes)

@@ -74,6 +74,7 @@ func (r *reader) takeUnlabeled(set *Set) error {
 		return err
 	}
 	rest := set.Subset(labeled)
+	rest.numbers = labeled
 	if r.UnlabeledAs == nil || r.Features > 0 {
 		rest.note("left out rows that have no label: %d, such as sample %d", len(unlabeled), unlabeled[0]+1)
 	} else {

@@ -14,6 +14,8 @@ const sampledPatches = 10_000
 //
 // It learns its Name, the atoms, which count at length 1 in the whitened space; and Name.thresholds, the row b.
 // It also saves the statistics Name.mean, Name.whitener, Name.deviation and, with Contrast, Name.floor.
+// Its outputs are Name.correlations, which is r for every patch, up to a constant for each atom; and Name.geometry,
+// which is the height and the width of its images, and its Stride.
 type Layer struct {
 	Name string
 	// It has so many Atoms, for the patches of that Side around every Stride-th position.
@@ -44,6 +46,10 @@ func (l Layer) Respond(e *graph.Encoding, images graph.Images) (pool func(rows, 
 	if l.Contrast {
 		r = r.With(r.MulElem(gains))
 	}
+	height, width := images.Size()
+	e.Output(l.Name+".correlations", r.Expr)
+	geometry := mat.NewDense(1, 3, []float64{float64(height), float64(width), float64(l.Stride)})
+	e.Output(l.Name+".geometry", e.Constant(geometry))
 	b := e.Learned(l.Name+".thresholds", offsets.Scale(0).AddConst(l.Threshold))
 	positive := r.With(r.Add(offsets.Add(b).Scale(-1)).ReLU())
 	negative := r.With(offsets.Sub(b).Sub(r.Expr).ReLU())

@@ -1,22 +1,20 @@
-"""Times ITDLClassifier.predict beside the program alone, which gets the same model and samples in ready files.
+"""Times ITDLClassifier.predict for one row and for many, with a model of the preset quick.
 
-The program's own work is its time less its start-up, so the overhead includes starting it.
+One row should take under 0.03 dgemm, where a dgemm is NumPy's product of two matrices of 2000×2000 on one thread.
 """
 
 import statistics
-import subprocess
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from itdl import ITDLClassifier, find_program
+from itdl import ITDLClassifier
 
-FEATURES = 100
-TARGET_MILLISECONDS = 50  # of overhead, for 1000 rows
+SAMPLES, FEATURES = 3000, 50
 
 
 def median_milliseconds(job: Callable[[], object], repeats: int) -> float:
@@ -28,25 +26,27 @@ def median_milliseconds(job: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def run(*args: str | Path) -> None:
-    subprocess.run([find_program(), *args], check=True, capture_output=True)
-
-
 def main() -> None:
-    X = np.random.default_rng(0).normal(size=(100_000, FEATURES))
-    model = ITDLClassifier(baselines=False).fit(X[:1000], X[:1000, :3].argmax(axis=1))
-    start_up = median_milliseconds(partial(run, "--help"), 31)
-    print(f"start-up {start_up:.1f} ms; the target for 1000 rows is an overhead of {TARGET_MILLISECONDS} ms")
-    print(f"{'samples':>14} {'predict':>10} {'program':>10} {'overhead':>10}")
-    with tempfile.TemporaryDirectory() as folder:
-        model_file, samples, output = (Path(folder, name) for name in ("model.itdl", "X.npy", "out.npz"))
-        model.save(model_file)
-        for rows, repeats in [(1000, 31), (100_000, 5)]:
-            np.save(samples, X[:rows])
-            whole = median_milliseconds(partial(model.predict, X[:rows]), repeats)
-            program = median_milliseconds(partial(run, "predict", model_file, samples, "-o", output), repeats)
-            overhead = whole - (program - start_up)
-            print(f"{rows:>8} × {FEATURES} {whole:7.1f} ms {program:7.1f} ms {overhead:7.1f} ms")
+    random = np.random.default_rng(0)
+    square = random.normal(size=(2000, 2000))
+    with threadpool_limits(1):
+        dgemm = median_milliseconds(lambda: square @ square, 3)
+    print(f"a dgemm takes {dgemm:.0f} ms")
+
+    X = random.normal(size=(100_000, FEATURES))
+    labels = X[:SAMPLES, :3].argmax(axis=1)
+    frame = pd.DataFrame(X[:SAMPLES]).rename(columns="x{}".format).assign(soil=random.choice(["clay", "sand"], SAMPLES))
+    on_arrays = ITDLClassifier(preset="quick").fit(X[:SAMPLES], labels)
+    on_frames = ITDLClassifier(preset="quick").fit(frame, labels)
+    for name, job, repeats in [
+        ("the first row, which loads the model", partial(on_arrays.predict, X[:1]), 1),
+        ("one row of an array", partial(on_arrays.predict, X[:1]), 201),
+        ("one row of a frame with text", partial(on_frames.predict, frame[:1]), 201),
+        ("1000 rows of an array", partial(on_arrays.predict, X[:1000]), 21),
+        ("100,000 rows of an array", partial(on_arrays.predict, X), 3),
+    ]:
+        taken = median_milliseconds(job, repeats)
+        print(f"{name:<38} {taken:8.2f} ms {taken / dgemm:8.3f} dgemm")
 
 
 if __name__ == "__main__":

@@ -2,10 +2,12 @@ package test
 
 import (
 	"bufio"
+	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -298,5 +300,29 @@ func TestInterruptAndResume(t *testing.T) {
 	s.run(line + "unbroken.itdl")
 	if !strings.Contains(said, "resuming") || s.read("m.itdl") != s.read("unbroken.itdl") || s.exists("m.itdl.checkpoint") {
 		t.Errorf("the resumed run differs, or left its checkpoint: %s", said)
+	}
+}
+
+func TestAModelStoresNoMatrixTwice(t *testing.T) {
+	s := withFewDigits(t)
+	s.run("train train.csv --preset quick --features none -o m.itdl")
+	seen := map[string]bool{}
+	for _, data := range regexp.MustCompile(`"data":"[^"]{1000,}"`).FindAllString(s.read("m.itdl"), -1) {
+		if seen[data] {
+			t.Errorf("a matrix of %d bytes is stored again", len(data))
+		}
+		seen[data] = true
+	}
+
+	var inspection struct{ Bytes map[string]int }
+	if err := json.Unmarshal([]byte(s.run("inspect m.itdl --json")), &inspection); err != nil {
+		t.Fatal(err)
+	}
+	total := 0
+	for _, bytes := range inspection.Bytes {
+		total += bytes
+	}
+	if total != len(s.read("m.itdl")) || 4*inspection.Bytes["baselines"] < total || len(seen) < 4 {
+		t.Errorf("the file's %d bytes, with %d matrices, are said to be %v", len(s.read("m.itdl")), len(seen), inspection.Bytes)
 	}
 }

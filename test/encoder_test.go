@@ -35,7 +35,7 @@ func TestEveryCommandTakesOrRefusesAThresholdModel(t *testing.T) {
 			t.Errorf("%s printed %.600q", line, got)
 		}
 	}
-	if page := s.read("report.html"); !strings.Contains(page, "40 atoms and threshold:noise=0.5 codes") || !strings.Contains(page, "do not rebuild") {
+	if page := s.read("report.html"); !strings.Contains(page, "40 atoms and threshold:noise=0.5 codes") || strings.Contains(page, "Reconstructions") {
 		t.Error("the report does not describe the encoder")
 	}
 	s.refuses(1, "reconstruct m.itdl test.csv -o out.npy", "do not rebuild a sample")

@@ -139,7 +139,7 @@ func TestEveryCommandTakesPatches(t *testing.T) {
 			t.Errorf("%s printed\n%s", line, out)
 		}
 	}
-	if !strings.Contains(s.read("report.html"), "the first layer looks for") {
+	if !strings.Contains(s.read("report.html"), "The patches that excite them") {
 		t.Error("the report does not show the atoms")
 	}
 	s.run("train train.npz -o given.itdl --init atoms.csv" + smallPatches)

@@ -1,7 +1,6 @@
 package train
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -28,11 +27,6 @@ func Average(models ...*Model) (*Model, error) {
 	}
 	first := states[0]
 	first.Others = states[1:]
-	for i, other := range first.Others {
-		if other.Seen.Distinct == first.Seen.Distinct && bytes.Equal(other.Seen.Hashes, first.Seen.Hashes) {
-			first.Others[i].Seen.Hashes = nil
-		}
-	}
 	return newModel(first)
 }
 
@@ -61,9 +55,6 @@ func (s *state) newOthers() ([]*Model, error) {
 			return nil, fmt.Errorf("member %d has other classes or features than the first", i+2)
 		case other.Head.Temperature == 0 || s.Head.Temperature == 0:
 			return nil, errors.New("every member of an average needs probabilities")
-		}
-		if other.Seen.Distinct == s.Seen.Distinct && other.Seen.Hashes == nil { // They are stored once.
-			other.Seen = s.Seen
 		}
 		model, err := newModel(other)
 		if err != nil {

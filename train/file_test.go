@@ -20,6 +20,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/features"
+	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
 )
@@ -125,7 +126,7 @@ func TestGoldenModelsOpenWhole(t *testing.T) {
 				t.Errorf("got %+v\nwant %+v", got, want)
 			}
 			original, _ := os.ReadFile(path + ".itdl")
-			if _, body, _ := strings.Cut(string(original), "\n"); !strings.HasSuffix(saved(t, model), "\n"+body) {
+			if wholeBody(t, saved(t, model)) != wholeBody(t, string(original)) {
 				t.Error("loading and saving lost or changed something")
 			}
 		})
@@ -185,10 +186,21 @@ func TestGoldenModelsOfOtherDataOpenWhole(t *testing.T) {
 		if err != nil || !floats.EqualApprox(got.RawMatrix().Data, want, 1e-9) || !model.ReadOptions().Color {
 			t.Errorf("%s gives %v, %v", name, got, err)
 		}
-		if _, body, _ := strings.Cut(string(original), "\n"); !strings.HasSuffix(saved(t, model), "\n"+body) {
+		if wholeBody(t, saved(t, model)) != wholeBody(t, string(original)) {
 			t.Errorf("loading and saving %s lost or changed something", name)
 		}
 	}
+}
+
+// wholeBody is a model file's JSON, with any repeats written out.
+func wholeBody(t *testing.T, file string) string {
+	t.Helper()
+	_, body, _ := strings.Cut(file, "\n")
+	whole, err := store.ExpandRepeats([]byte(body))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(whole)
 }
 
 func load(t *testing.T, content string) (*train.Model, error) {

@@ -45,10 +45,14 @@ func updateAtoms(
 	}
 	if started != nil && started[0].Start != nil {
 		sets[0].Start = started[0].Start.resized(sets[0])
+		if hasDecoder(j.Encoder) { // Its atoms only rebuild signals, which no baseline does.
+			sets[0].Start.Atoms = sets[0].Atoms
+		}
 	}
-	if batch := updated[0].Batch; batch > 0 && j.Update.Batch < signals.count() && batch < signals.count() {
-		j.note(fmt.Sprintf("the update uses mini-batches of %d of the %d samples; --optimizer line-search uses all at once",
-			batch, signals.count()))
+	batch := updated[0].Batch
+	isUsual := j.Encoder.Formula() != nil
+	if batch > 0 && max(batch, j.Update.Batch) < signals.count() && !isUsual {
+		j.note(fmt.Sprintf("the update learns from all %d samples, in mini-batches of %d a step", signals.count(), batch))
 	}
 	if at := slices.IndexFunc(updated, func(u updatedSet) bool { return u.Note != needs.note }); at >= 0 {
 		j.noteOnObjective(updated[at].Note)

@@ -10,10 +10,13 @@ import (
 	"image/png"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	xdraw "golang.org/x/image/draw"
+	xfont "golang.org/x/image/font"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -47,6 +50,7 @@ func (f *Figure) SVG() []byte {
 		`stroke-linejoin="round" style="image-rendering:pixelated">`,
 		width, height, f.width, f.height, html.EscapeString(cmp.Or(strings.Join(titles, "; "), "Chart")))
 	_, body, _ := strings.Cut(document.String(), "<g ") // drops vgsvg's own root
+	body = textLength.ReplaceAllString(body, ` textLength="$1" lengthAdjust="spacingAndGlyphs">`)
 	return []byte(root + "<g " + svgTidier.Replace(body))
 }
 
@@ -65,8 +69,16 @@ type svgCanvas struct{ *vgsvg.Canvas }
 func (c svgCanvas) Fill(path vg.Path)   { c.Canvas.Fill(roundPath(path)) }
 func (c svgCanvas) Stroke(path vg.Path) { c.Canvas.Stroke(roundPath(path)) }
 func (c svgCanvas) FillString(face font.Face, at vg.Point, text string) {
+	const longLabel = 8
+	if utf8.RuneCountInString(text) > longLabel { // A browser may have a wider font, in which it would overrun its room.
+		width := pen{size: face.Font.Size, bold: face.Font.Weight == xfont.WeightBold}.width(text)
+		text = fmt.Sprintf("\x00%.1f\x00%s", width, text)
+	}
 	c.Canvas.FillString(face, roundPoint(at), text)
 }
+
+// textLength fits the width that FillString puts before a label, as vgsvg takes no attributes. No label has a NUL.
+var textLength = regexp.MustCompile(">\x00([0-9.]+)\x00")
 
 func roundPoint(p vg.Point) vg.Point {
 	return vg.Point{X: vg.Length(math.Round(10*float64(p.X)) / 10), Y: vg.Length(math.Round(10*float64(p.Y)) / 10)}

@@ -41,14 +41,16 @@ func (e Envelope) Read(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	body, err := e.read(bufio.NewReader(file))
+	body, err := e.Open(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return body, nil
 }
 
-func (e Envelope) read(r *bufio.Reader) ([]byte, error) {
+// Open is Read for any source.
+func (e Envelope) Open(source io.Reader) ([]byte, error) {
+	r := bufio.NewReader(source)
 	line, lineErr := r.ReadSlice('\n')
 	header := string(line)
 	fields, ok := strings.CutPrefix(header, e.Kind+" ")

@@ -3,13 +3,12 @@
 import json
 import os
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from zipfile import is_zipfile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +20,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from itdl import _labels
 from itdl._folds import side_columns
 from itdl._program import StrPath, Workspace, workspace
+from itdl._server import Server, server_of, stop_server_of
 from itdl._table import Table
 
 Matrix = NDArray[np.float64]
@@ -174,17 +174,17 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return each sample's label."""
-        names, places = np.unique(self._predict(X)["predicted"], return_inverse=True)
-        labels: NDArray[Any] = self.classes_[[self._class_names.index(name) for name in names]][places]
+        places = self._ask(X, "classes")[:, 0].astype(int)
+        labels: NDArray[Any] = self.classes_[np.argsort(self._class_places())[places]]
         return labels
 
     def predict_proba(self, X: ArrayLike) -> Matrix:
         """Return calibrated probabilities, with a column for each of `classes_`."""
-        return self._by_class(X, "probabilities")
+        return self._ask(X, "probabilities")[:, self._class_places()]
 
     def decision_function(self, X: ArrayLike) -> Matrix:
         """Return a score for each of `classes_`. With two classes, it is the second's score less the first's."""
-        scores = self._by_class(X, "scores")
+        scores = self._ask(X, "scores")[:, self._class_places()]
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
@@ -202,8 +202,9 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
 
     def transform(self, X: ArrayLike) -> Matrix:
         """Return each sample's codes, or the encoder's responses if `part` says so."""
-        with self._open(X) as (work, files, flags):
-            return _read_matrix(work, "encode", files, flags | {"part": self.part})
+        if self.part not in (None, "codes", "responses"):
+            raise ValueError(f"part is {self.part!r}; choose codes or responses")
+        return self._ask(X, self.part or "codes")
 
     def save(self, path: StrPath) -> None:
         """Write the model as the command line's file. A failed write leaves an earlier file as it was."""
@@ -254,7 +255,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
     def _take_model(self, work: Workspace, model: Path, classes: dict[str, object] | None) -> None:
         """Set the fitted attributes from a model file. Without `classes`, the file's names are the labels."""
         content = model.read_bytes()
-        self.atoms_ = _read_matrix(work, "export", [model], {})
+        self.atoms_ = _export(work, model, None)
         facts = work.run("inspect", [model], {})
         if classes is None:
             classes = _labels.from_names(facts["classes"])
@@ -272,6 +273,7 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
         self.model_ = content
 
     def _forget(self) -> None:
+        stop_server_of(self)
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
 
@@ -294,40 +296,29 @@ class ITDLClassifier(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, Transform
                 table.numbers = table.numbers.reshape(-1, *shape)
         return table
 
-    @contextmanager
-    def _open(self, X: ArrayLike | None) -> Iterator[tuple[Workspace, list[Path], dict[str, object]]]:
-        """Write the model and any samples, and yield them with the flags for reading the samples."""
+    def _server(self) -> Server:
+        return server_of(self, self.model_, self.program, self.threads)
+
+    def _ask(self, X: ArrayLike, want: str) -> Matrix:
         validation.check_is_fitted(self)
-        with workspace(self.program) as work:
-            files = [work.folder / "model.itdl"]
-            files[0].write_bytes(self.model_)
-            if X is not None:
-                table = self._like_training(X)
-                takes_images = getattr(self, "_takes_images", False)  # An earlier pickle lacks it.
-                as_text = table.numbers.shape[1] != self._numeric_width and not takes_images
-                files.append(table.write(work.folder / "X", as_text))
-            yield work, files, {"label": "none", "missing": self.missing, "threads": self.threads}
+        table = self._like_training(X)
+        takes_images = getattr(self, "_takes_images", False)  # An earlier pickle lacks it.
+        name, content = table.encode(as_text=table.numbers.shape[1] != self._numeric_width and not takes_images)
+        return self._server().ask({"want": want, "name": name, "missing": bool(self.missing)}, content)
 
-    def _predict(self, X: ArrayLike, **extra_flags: bool) -> dict[str, NDArray[Any]]:
-        with self._open(X) as (work, files, flags):
-            output = work.folder / "predictions.npz"
-            work.run("predict", files, {**flags, **extra_flags, "output": output})
-            if not is_zipfile(output):
-                raise RuntimeError(f"{work.program} is too old to write predictions as arrays; build it again")
-            with np.load(output) as arrays:
-                return dict(arrays)
-
-    def _by_class(self, X: ArrayLike, key: str) -> Matrix:
-        arrays = self._predict(X, **{key: True})
-        order = arrays["classes"].tolist()
-        return arrays[key][:, [order.index(name) for name in self._class_names]]
+    def _class_places(self) -> list[int]:
+        """Return the place of each of `classes_` among the program's classes."""
+        place_of = {name: place for place, name in enumerate(self._server().classes)}
+        return [place_of[name] for name in self._class_names]
 
     @property
     def _n_features_out(self) -> int:
         if self.part != "responses":
             return self._code_width
-        with self._open(None) as (work, files, _):
-            return int(_read_matrix(work, "export", files, {"part": "phi"}).shape[1])
+        with workspace(self.program) as work:
+            model = work.folder / "model.itdl"
+            model.write_bytes(self.model_)
+            return int(_export(work, model, "phi").shape[1])
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "model_")
@@ -373,9 +364,9 @@ def _save_array(path: Path, values: NDArray[Any]) -> Path:
     return path
 
 
-def _read_matrix(work: Workspace, command: str, files: Sequence[Path], flags: dict[str, object]) -> Matrix:
+def _export(work: Workspace, model: Path, part: str | None) -> Matrix:
     output = work.folder / "matrix.npy"
-    work.run(command, files, flags | {"output": output})
+    work.run("export", [model], {"part": part, "output": output})
     matrix: Matrix = np.load(output)
     return matrix
 

@@ -32,6 +32,12 @@ class ITDLWarning(UserWarning):
     """A note from the itdl program, such as that it skipped a column."""
 
 
+def warn_of_notes(log: str) -> None:
+    for note in _NOTE.findall(log):
+        if not _ROUTINE_NOTE.match(note):
+            warnings.warn(note, ITDLWarning, stacklevel=3)
+
+
 def find_program() -> str:
     """Return the path of the itdl program: the one in the wheel, or else the one on PATH."""
     found = shutil.which("itdl", path=Path(__file__).with_name("bin")) or shutil.which("itdl")
@@ -67,9 +73,7 @@ class Workspace:
 
         log = log.replace(f"{self.folder}{os.sep}", "")
         error = _ERROR.search(log)
-        for note in _NOTE.findall(log[: error.start()] if error else log):
-            if not _ROUTINE_NOTE.match(note):
-                warnings.warn(note, ITDLWarning, stacklevel=2)
+        warn_of_notes(log[: error.start()] if error else log)
         if child.returncode == 0:
             result: dict[str, Any] = json.loads(output)
             return result

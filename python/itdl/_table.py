@@ -1,10 +1,11 @@
 """Writes arrays and data frames for the program: numbers as .npz, and tables with text as typed ARFF."""
 
 import datetime
+import io
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,39 +92,49 @@ class Table:
         side: Mapping[str, NDArray[np.float64]] | None = None,
     ) -> Path:
         """Write the table with its groups and side data, under the names by which the program finds them."""
-        side = side or {}
-        if self.numbers.ndim == 2 and (as_text or self.text):
+        path = stem.with_suffix(self._suffix(as_text))
+        with path.open("wb") as file:
+            self._dump(file, as_text, groups, side or {})
+        return path
+
+    def encode(self, as_text: bool) -> tuple[str, bytes]:
+        """Return the name and the content of the file that `write` would make."""
+        file = io.BytesIO()
+        self._dump(file, as_text, None, {})
+        return "X" + self._suffix(as_text), file.getvalue()
+
+    def _suffix(self, as_text: bool) -> str:
+        return ".arff" if self.numbers.ndim == 2 and (as_text or self.text) else ".npz"
+
+    def _dump(
+        self, file: BinaryIO, as_text: bool, groups: NDArray[np.str_] | None, side: Mapping[str, NDArray[np.float64]]
+    ) -> None:
+        if self._suffix(as_text) == ".arff":
             text = self.numerals | self.text if as_text else self.text
-            return self._write_arff(stem.with_suffix(".arff"), text, groups, side)
+            file.writelines(line.encode() for line in self._arff_lines(text, groups, side))
+            return
         arrays: dict[str, Any] = {"X": self.numbers} | {f"side_{name}": values for name, values in side.items()}
         if self.names:
             arrays["columns"] = self.names
         if groups is not None:
             arrays |= {"groups": groups, "group_name": ["groups"]}
-        np.savez(stem.with_suffix(".npz"), **arrays)
-        return stem.with_suffix(".npz")
+        np.savez(file, **arrays)
 
-    def _write_arff(
-        self,
-        path: Path,
-        text: Mapping[int, NDArray[Any]],
-        groups: NDArray[np.str_] | None,
-        side: Mapping[str, NDArray[np.float64]],
-    ) -> Path:
+    def _arff_lines(
+        self, text: Mapping[int, NDArray[Any]], groups: NDArray[np.str_] | None, side: Mapping[str, NDArray[np.float64]]
+    ) -> Iterable[str]:
         names = self.names or [f"x{j + 1}" for j in range(self.numbers.shape[1])]
         columns = [(name, text.get(j, self.numbers[:, j])) for j, name in enumerate(names)]
         columns += [(f"side:{name}", values) for name, values in side.items()]
         if groups is not None:
             columns.append(("group:groups", groups))
-        with path.open("w", encoding="utf-8") as file:
-            file.write("@relation samples\n")
-            for j, (name, values) in enumerate(columns):
-                kind = "string" if values.dtype.kind in "OU" else "numeric"
-                file.write(f"@attribute {_quote(name)} {'date' if j in self.times else kind}\n")
-            file.write("@data\n")
-            for row in zip(*(_arff_cells(values) for _, values in columns), strict=True):
-                file.write(",".join(row) + "\n")
-        return path
+        yield "@relation samples\n"
+        for j, (name, values) in enumerate(columns):
+            kind = "string" if values.dtype.kind in "OU" else "numeric"
+            yield f"@attribute {_quote(name)} {'date' if j in self.times else kind}\n"
+        yield "@data\n"
+        for row in zip(*(_arff_cells(values) for _, values in columns), strict=True):
+            yield ",".join(row) + "\n"
 
 
 def _declares_text(dtype: Any) -> bool:

@@ -75,7 +75,7 @@ def test_forms_of_one_table_give_one_model(trees):
 
 
 def test_forms_of_one_matrix_give_one_model_without_text(wine, monkeypatch):
-    monkeypatch.delattr("itdl._table.Table._write_arff")
+    monkeypatch.delattr("itdl._table.Table._arff_lines")
     X, y = wine[0].round(), wine[1]
     expected = ITDLClassifier().fit(X, y).predict_proba(X)
     frame = pd.DataFrame(X, columns=["label", "id", "none", *"abcdefghij"])

@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"github.com/itdl-go/itdl/internal/figure"
+	"github.com/itdl-go/itdl/internal/stratify"
 	"github.com/itdl-go/itdl/train"
 )
-
-const columnsTitle = "Columns"
 
 // Column is a column of a model's signals, and its weight from 0 to 1.
 type Column struct {
@@ -18,26 +17,45 @@ type Column struct {
 	Weight float64 `json:"weight"`
 }
 
-// TopColumns lists at most count of the columns that a model weighs most, the heaviest first. It is nil if the model weighs none.
-func TopColumns(model *train.Model, count int) []Column {
-	names, noun := model.ReadOptions().Columns, "column"
-	if model.Config().Features.String() != "" {
-		names, noun = nil, "extracted feature"
-	}
-	var columns []Column
-	for j, weight := range model.ColumnWeights() {
-		name := fmt.Sprint(noun, " ", j+1)
-		if names != nil {
-			name = names[j]
+// TopColumns lists at most count of the columns that a model weighs most, the heaviest first.
+// It is nil if the model weighs none.
+func TopColumns(model *train.Model, count int) (columns []Column) {
+	weights := model.ColumnWeights()
+	names, areExtracted := model.ReadOptions().Columns, model.Config().Features.String() != ""
+	for _, j := range heaviestFirst(weights)[:min(count, len(weights))] {
+		name := fmt.Sprint("extracted feature ", j+1)
+		if !areExtracted {
+			name = columnName(names, j)
 		}
-		columns = append(columns, Column{name, weight})
+		columns = append(columns, Column{name, weights[j]})
 	}
-	slices.SortStableFunc(columns, func(a, b Column) int { return cmp.Compare(b.Weight, a.Weight) })
-	return columns[:min(count, len(columns))]
+	return columns
+}
+
+// WeighsNamedColumns reports whether TopColumns tells a reader anything. A list of pixels or extracted features does not.
+func WeighsNamedColumns(model *train.Model) bool {
+	return model.ColumnWeights() != nil && model.Config().Features.String() == "" && model.ReadOptions().Width == 0
+}
+
+func columnName(names []string, j int) string {
+	if names == nil {
+		return fmt.Sprint("column ", j+1)
+	}
+	return names[j]
+}
+
+// heaviestFirst returns the places of the weights.
+func heaviestFirst(weights []float64) []int {
+	places := stratify.Complement(nil, len(weights))
+	slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(weights[b], weights[a]) })
+	return places
 }
 
 func (s *subject) columns(_ context.Context, out *section) error {
 	const drawn = 15
+	if !WeighsNamedColumns(s.model) {
+		return nil
+	}
 	out.Explanation = "The weight that the model gives each column, relative to the largest. " +
 		"A column with twice the weight counts twice as much in the distance between two samples."
 	bars := figure.Bars{Title: "The columns that matter most"}

@@ -68,11 +68,16 @@ func (s *subject) searchedImages(out *section) *dataset.Set {
 	}
 	out.Explanation += fmt.Sprintf("Each is shown by %s that excite it most, and by those that excite it least, "+
 		"with their classes. A response is the inner product of an image's signal with the final atom.", source)
-	if len(images.Labels) <= maxSearched {
+	return atMost(out, images, maxSearched)
+}
+
+// atMost returns the images or, with a note, a draw of so many.
+func atMost(out *section, images *dataset.Set, most int) *dataset.Set {
+	if len(images.Labels) <= most {
 		return images
 	}
 	_, labels := images.Classes()
-	rows := stratify.Sample(labels, maxSearched, 0)
+	rows := stratify.Sample(labels, most, 0)
 	out.note(fmt.Sprintf("The search covers a stratified draw of %d from %d images.", len(rows), len(labels)))
 	return images.Subset(rows)
 }

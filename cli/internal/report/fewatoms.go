@@ -11,10 +11,11 @@ import (
 	"github.com/itdl-go/itdl/train"
 )
 
-const fewAtomsTitle = "Gain"
-
 // fewAtoms trains short codes on the model's signals, and scores them before and after the update.
 func (s *subject) fewAtoms(ctx context.Context, out *section) error {
+	if s.Training == nil {
+		return nil
+	}
 	out.Explanation = "The update matters most when few atoms are kept. Each point is another model of the same signals: " +
 		"shared atoms, 30 steps on the objective nca, and nearest neighbours."
 	trial := &train.Trial{Training: s.Training, Held: s.data.X}

@@ -29,6 +29,9 @@ func (s *subject) signalsAreImages() bool {
 	return width > 0
 }
 
+// isTableOfWeights reports whether the model weighs a table's columns. Its atoms and reconstructions then say little.
+func (s *subject) isTableOfWeights() bool { return s.model.ColumnWeights() != nil && s.data.Width == 0 }
+
 // gallery is an empty half-page gallery for signals.
 func (s *subject) gallery(title string) figure.Gallery {
 	if s.signalsAreImages() {
@@ -43,7 +46,10 @@ func (s *subject) imageGallery(title string) figure.Gallery {
 
 func (s *subject) atoms(ctx context.Context, out *section) error {
 	if s.config.Encoder.LearnsFrom() == encoders.FromPatches {
-		return s.patchAtoms(out)
+		return s.patchAtoms(ctx, out)
+	}
+	if s.isTableOfWeights() {
+		return nil
 	}
 	out.Explanation = "The directions that a signal is measured along. "
 	if s.selected() {
@@ -117,8 +123,7 @@ func (s *subject) distinctAtoms() (distinct, picks int) {
 }
 
 func (s *subject) reconstructions(ctx context.Context, out *section) error {
-	if !s.config.Encoder.Rebuilds() || !s.linear() && s.extractsFeatures() {
-		out.Explanation = fmt.Sprintf("The codes of the encoder %s do not rebuild a sample.", s.config.Encoder.Name())
+	if !s.config.Encoder.Rebuilds() || !s.linear() && s.extractsFeatures() || s.isTableOfWeights() {
 		return nil
 	}
 	gallery := s.gallery("Samples and their reconstructions")

@@ -5,9 +5,12 @@ package report
 import (
 	"context"
 	_ "embed"
+	"encoding/base64"
 	"fmt"
 	"html/template"
 	"strings"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/internal/figure"
@@ -37,36 +40,67 @@ var layout = template.Must(template.New("report").
 // subject is what the sections describe.
 type subject struct {
 	Options
-	model        *train.Model
-	config       train.Config
-	dictionaries []train.Dictionary
-	data         *dataset.Set
-	evaluation   *train.Evaluation
-	truth        []int // each sample's index in evaluation.Classes
+	model         *train.Model
+	config        train.Config
+	dictionaries  []train.Dictionary
+	data          *dataset.Set
+	evaluation    *train.Evaluation
+	truth         []int      // each sample's index in evaluation.Classes
+	probabilities *mat.Dense // nil for a model of format 1
 }
 
-// A section is a heading, a line that explains its figure, and what follows.
+// A section is a heading, a line that explains its figure, and what follows. One with nothing to show is left out.
 type section struct {
 	Title, Explanation string
 	Figures, Tables    []template.HTML
 	Command            string
 	Notes              []string
+	Cards              []card
+	Dictionary         *dictionaryView
+}
+
+func (s *section) isEmpty() bool {
+	return s.Figures == nil && s.Tables == nil && s.Cards == nil && s.Dictionary == nil
+}
+
+// picture is a PNG file, as the source of an img element.
+type picture = template.URL
+
+func pictureOf(file []byte) picture {
+	return picture("data:image/png;base64," + base64.StdEncoding.EncodeToString(file))
 }
 
 // Build evaluates the model on the data, and returns the page and the evaluation.
 func Build(
 	ctx context.Context, model *train.Model, data *dataset.Set, options Options,
 ) ([]byte, *train.Evaluation, error) {
-	evaluation, err := model.Evaluate(ctx, data)
+	s, err := describe(ctx, model, data, options)
 	if err != nil {
 		return nil, nil, err
 	}
-	s := &subject{options, model, model.Config(), model.Dictionaries(), data, evaluation, evaluation.Truth}
 	document, err := s.document(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	return document, evaluation, nil
+	return document, s.evaluation, nil
+}
+
+func describe(ctx context.Context, model *train.Model, data *dataset.Set, options Options) (*subject, error) {
+	evaluation, err := model.Evaluate(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	probabilities, _ := model.Probabilities(ctx, data.X) // Evaluate has passed the samples.
+	return &subject{
+		Options:       options,
+		model:         model,
+		config:        model.Config(),
+		dictionaries:  model.Dictionaries(),
+		data:          data,
+		evaluation:    evaluation,
+		truth:         evaluation.Truth,
+		probabilities: probabilities,
+	}, nil
 }
 
 func (s *subject) document(ctx context.Context) ([]byte, error) {
@@ -80,25 +114,33 @@ func (s *subject) document(ctx context.Context) ([]byte, error) {
 		title string
 		fill  func(context.Context, *section) error
 	}{
-		{"Accuracy", s.accuracy}, {fewAtomsTitle, s.fewAtoms}, {columnsTitle, s.columns}, {"Atoms", s.atoms}, {"Codes", s.codes},
-		{"Update", s.update}, {"Selection", s.selection},
-		{"Confusion", s.confusion}, {"Reconstructions", s.reconstructions}, {"Settings", s.settings},
+		{"Accuracy", s.accuracy},
+		{"Gain", s.fewAtoms},
+		{"Columns", s.columns},
+		{"Atoms", s.atoms},
+		{"Mistakes", s.mistakes},
+		{"Confusion", s.confusion},
+		{"Confidence", s.confidence},
+		{"Codes", s.codes},
+		{"Update", s.update},
+		{"Selection", s.selection},
+		{"Reconstructions", s.reconstructions},
+		{"Settings", s.settings},
 	} {
 		if err := ctx.Err(); err != nil {
 			return nil, err
-		}
-		if part.title == fewAtomsTitle && s.Training == nil || part.title == columnsTitle && s.model.ColumnWeights() == nil {
-			continue
 		}
 		next := section{Title: part.title}
 		if err := part.fill(ctx, &next); err != nil {
 			return nil, fmt.Errorf("the report's section %q: %w", part.title, err)
 		}
 		if members := len(s.model.Members()); members > 1 && part.title == "Accuracy" {
-			next.note(fmt.Sprintf("The model averages the probabilities of %d members. The accuracy and the confusion are the "+
-				"average's. The baselines and every other section show member 1.", members))
+			next.note(fmt.Sprintf("The model averages the probabilities of %d members. The accuracy, mistakes, "+
+				"confusion and confidence are the average's. All else shows member 1.", members))
 		}
-		content.Sections = append(content.Sections, next)
+		if !next.isEmpty() {
+			content.Sections = append(content.Sections, next)
+		}
 	}
 	var body strings.Builder
 	if err := layout.Execute(&body, content); err != nil {
@@ -121,13 +163,18 @@ func (s *subject) selected() bool { return len(s.dictionaries[0].Selection.Atoms
 // sparsity is the width of a set's code, which a dictionary of low rank leaves below the setting.
 func (s *subject) sparsity() int { return s.dictionaries[0].Phi.RawMatrix().Cols }
 
-// draw adds a figure of the charts, two to a row.
+// draw adds a figure of the charts, which stand two to a row where the page is wide enough.
 func (s *section) draw(charts ...figure.Chart) error {
-	f, err := figure.Grid(2, charts...)
-	if err == nil {
-		s.Figures = append(s.Figures, template.HTML(f.SVG()))
+	var all []byte
+	for _, chart := range charts {
+		f, err := figure.New(chart)
+		if err != nil {
+			return err
+		}
+		all = fmt.Appendf(all, "<figure>%s</figure>", f.SVG())
 	}
-	return err
+	s.Figures = append(s.Figures, template.HTML(all))
+	return nil
 }
 
 func (s *section) tabulate(table page.Table) {

@@ -70,7 +70,7 @@ func TestEveryKindOfModel(t *testing.T) {
 		},
 		"skipped": {
 			config: train.Config{Update: skip, Baselines: true},
-			want:   []string{"was skipped", "plain linear SVM"},
+			want:   []string{"plain linear SVM"},
 			absent: []string{"fter the update", "before the update"},
 		},
 		"one term": {config: train.Config{Selector: selection.Selector{Name: "somp"}}, absent: []string{"After weighting"}},
@@ -78,7 +78,7 @@ func TestEveryKindOfModel(t *testing.T) {
 			config: train.Config{
 				Mode: train.Shared, Update: train.Update{Batch: 16, Iterations: 20, Anneal: true, Validation: 0.2},
 			},
-			want: []string{"running mean", "early stopping", "Annealing"},
+			want: []string{"its own mini-batch", "early stopping", "Annealing"},
 		},
 		"features": {
 			config: train.Config{Features: pca},

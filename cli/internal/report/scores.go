@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/internal/figure"
 	"github.com/itdl-go/itdl/internal/page"
 )
@@ -21,7 +22,15 @@ func (s *subject) summary() string {
 	if s.dedicated() {
 		atoms = counted(s.sparsity(), "atom") + " for each of"
 	}
-	if !s.linear() {
+	switch {
+	case s.config.Encoder.LearnsFrom() == encoders.FromPatches:
+		input := s.model.ReadOptions()
+		return fmt.Sprintf("Dictionaries of patches for %d classes, scored on %s of %d×%d pixels.",
+			len(s.model.Classes()), counted(s.evaluation.Samples, "image"), input.Width, input.Height)
+	case s.model.ColumnWeights() != nil:
+		return fmt.Sprintf("A model that weighs its features to tell %d classes apart, scored on %s of %s.",
+			len(s.model.Classes()), counted(s.evaluation.Samples, "sample"), counted(s.data.X.RawMatrix().Cols, "feature"))
+	case !s.linear():
 		atoms = fmt.Sprintf("%s and %s codes of %s, shared by",
 			counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(), counted(s.sparsity(), "number"))
 	}

@@ -29,11 +29,11 @@ func newSubject(t *testing.T, data *dataset.Set, config train.Config) *subject {
 	if err != nil {
 		t.Fatal(err)
 	}
-	evaluation, err := model.Evaluate(t.Context(), data)
+	s, err := describe(t.Context(), model, data, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &subject{Options{}, model, model.Config(), model.Dictionaries(), data, evaluation, evaluation.Truth}
+	return s
 }
 
 func requireTexts(t *testing.T, s *subject, want, absent []string) {
@@ -155,7 +155,7 @@ func TestEncodersWithLittleOrNoSelection(t *testing.T) {
 
 	d := &s.dictionaries[0]
 	d.Selection, d.Atoms = selection.Result{}, d.Selected
-	requireTexts(t, s, []string{"selects no atoms", "principal directions"}, []string{"T = ", "their selection", "uses all"})
+	requireTexts(t, s, []string{"principal directions"}, []string{`id="Selection"`, "T = ", "their selection", "uses all"})
 }
 
 func TestDescribeClassifier(t *testing.T) {

@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/itdl-go/itdl/internal/figure"
-	"github.com/itdl-go/itdl/internal/page"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -19,7 +18,6 @@ const smoothing = 10
 
 func (s *subject) update(_ context.Context, out *section) error {
 	if !s.updated() {
-		out.Explanation = "The update was skipped, so the model keeps its atoms as selected."
 		return nil
 	}
 	u := s.config.Update
@@ -29,11 +27,12 @@ func (s *subject) update(_ context.Context, out *section) error {
 		out.Explanation += " Each line is a class against the rest."
 		out.noteCap(maxClasses, len(s.dictionaries), "classes")
 	}
+	isSmoothed := u.Optimizer == train.Adam && len(s.dictionaries[0].Trace.Values) > 2*smoothing
 	training := figure.Lines{Title: "Objective", XLabel: "step", YLabel: "value"}
 	validation := figure.Lines{Title: "On the samples kept for early stopping", XLabel: "step", YLabel: "value"}
 	for _, d := range s.dictionaries[:min(maxClasses, len(s.dictionaries))] {
 		switch values := d.Trace.Values; {
-		case u.Optimizer != train.Adam:
+		case !isSmoothed:
 			training.Series = append(training.Series, figure.Series{Name: d.Class, Y: values})
 		case s.dedicated():
 			training.Series = append(training.Series, figure.Series{Name: d.Class, Y: runningMean(values)})
@@ -43,13 +42,15 @@ func (s *subject) update(_ context.Context, out *section) error {
 		validation.Series = append(validation.Series, figure.Series{Name: d.Class, Y: d.Trace.Validation})
 	}
 	if u.Optimizer == train.Adam {
-		out.note(fmt.Sprintf("Adam measures each step on its own mini-batch, so values may fall as well as rise. "+
-			"They are drawn as a running mean over %d steps.", smoothing))
+		out.note("Adam measures each step on its own mini-batch, so values may fall as well as rise.")
+	}
+	if isSmoothed {
+		out.note(fmt.Sprintf("The running mean is over %d steps.", smoothing))
 	}
 	if u.Anneal {
 		out.note("Annealing narrows the kernel in phases. Values compare only within a phase.")
 	}
-	out.tabulate(s.stops())
+	out.note("The update " + strings.Join(DescribeUpdate(s.model), "; it ") + ".")
 	charts := []figure.Chart{training}
 	if slices.ContainsFunc(validation.Series, func(line figure.Series) bool { return len(line.Y) > 0 }) {
 		charts = append(charts, validation)
@@ -83,20 +84,31 @@ func runningMean(values []float64) []float64 {
 	return means
 }
 
-func (s *subject) stops() page.Table {
-	kept := map[train.Stop][]int{}
-	for _, d := range s.dictionaries {
-		kept[d.Trace.Stop] = append(kept[d.Trace.Stop], d.Trace.Kept)
-	}
-	table := page.Table{{"Why the ascent ended", "Sets of atoms", "Step kept"}}
-	for _, stop := range slices.Sorted(maps.Keys(kept)) {
-		steps := strconv.Itoa(slices.Min(kept[stop]))
-		if last := slices.Max(kept[stop]); last > slices.Min(kept[stop]) {
-			steps += " to " + strconv.Itoa(last)
+// DescribeUpdate says how the update ended, in a phrase for each way in which a set of atoms did.
+func DescribeUpdate(model *train.Model) (phrases []string) {
+	dictionaries := model.Dictionaries()
+	steps := map[train.Stop][]int{}
+	for _, d := range dictionaries {
+		if d.Trace.Stop != "" {
+			steps[d.Trace.Stop] = append(steps[d.Trace.Stop], d.Trace.Kept)
 		}
-		table.Add(string(stop), strconv.Itoa(len(kept[stop])), steps)
 	}
-	return table
+	for _, stop := range slices.Sorted(maps.Keys(steps)) {
+		least, most := slices.Min(steps[stop]), slices.Max(steps[stop])
+		count := counted(most, "step")
+		if least < most {
+			count = fmt.Sprint(least, " to ", count)
+		}
+		phrase := fmt.Sprint(stop, " after ", count)
+		if stop == train.IterationLimit {
+			phrase = "took " + count
+		}
+		if len(dictionaries) > 1 {
+			phrase += fmt.Sprintf(" for %d of the %d classes", len(steps[stop]), len(dictionaries))
+		}
+		phrases = append(phrases, phrase)
+	}
+	return phrases
 }
 
 func (s *subject) selection(_ context.Context, out *section) error {
@@ -104,12 +116,7 @@ func (s *subject) selection(_ context.Context, out *section) error {
 	if s.dedicated() {
 		out.Explanation += " The gains are means over the classes."
 	}
-	if !s.selected() {
-		out.Explanation = "The model's encoder selects no atoms."
-		return nil
-	}
-	if len(s.dictionaries[0].Selection.Terms) == 0 {
-		out.Explanation = "The model holds no record of its selection."
+	if !s.selected() || len(s.dictionaries[0].Selection.Terms) == 0 {
 		return nil
 	}
 	if s.selectionSteps() == 1 {

@@ -82,11 +82,7 @@ func (o Options) decodingBytes(width, height int) int64 {
 // Load reads an image file, and resizes it into a picture that has its room already. The result has the image's
 // own size, and no pixels. Errors leave it to the caller to name the file.
 func (b Budget) Load(ctx context.Context, into Picture, file File, options Options) (Picture, error) {
-	content, err := file.read()
-	if err != nil {
-		return Picture{}, err
-	}
-	width, height, err := measure(content)
+	content, width, height, err := file.open()
 	if err != nil {
 		return Picture{}, err
 	}
@@ -95,7 +91,12 @@ func (b Budget) Load(ctx context.Context, into Picture, file File, options Optio
 		return Picture{}, err
 	}
 	defer b.taken.Release(cost)
-	own, err := options.decode(into.Pixels, content)
+	var own Picture
+	if file.Decoded != nil {
+		own = options.pictureOf(into.Pixels, file.Decoded)
+	} else {
+		own, err = options.decode(into.Pixels, content)
+	}
 	if err != nil {
 		return Picture{}, err
 	}
@@ -150,21 +151,35 @@ func (o Options) decode(buffer []float64, content []byte) (Picture, error) {
 		draw.Draw(canvas, whole, decoded, image.Point{}, draw.Src)
 		decoded = canvas
 	}
-	picture := newPicture(buffer, width, height, o.Color)
-	picture.fill(decoded)
+	picture := o.pictureOf(buffer, decoded)
 	o.orientation(content).apply(&picture)
 	return picture, nil
 }
 
+func (o Options) pictureOf(buffer []float64, decoded image.Image) Picture {
+	picture := newPicture(buffer, decoded.Bounds().Dx(), decoded.Bounds().Dy(), o.Color)
+	picture.fill(decoded)
+	return picture
+}
+
 // Size returns the size of an image file without decoding its pixels.
 func (o Options) Size(file File) (width, height int, err error) {
-	content, err := file.read()
-	if err != nil {
-		return 0, 0, err
-	}
-	width, height, err = measure(content)
+	content, width, height, err := file.open()
 	width, height = o.orientation(content).size(width, height)
 	return width, height, err
+}
+
+// open returns a file's content, which a decoded image lacks, and the size as it is stored.
+func (f File) open() (content []byte, width, height int, err error) {
+	if f.Decoded != nil {
+		width, height = max(0, f.Decoded.Bounds().Dx()), max(0, f.Decoded.Bounds().Dy())
+		return nil, width, height, checkSize(width, height, limit.Pixels)
+	}
+	content, err = f.read()
+	if err == nil {
+		width, height, err = measure(content)
+	}
+	return content, width, height, err
 }
 
 // measure returns the size as it is stored.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"io/fs"
 	"os"
@@ -20,6 +21,8 @@ type File struct {
 	Path, Name string
 	// Content is the file itself, if it has no Path.
 	Content []byte
+	// Decoded is the image, if there is no file.
+	Decoded image.Image
 }
 
 // Class is the top subfolder that holds the file, or empty if there is none.

@@ -96,8 +96,9 @@ func (p *Picture) fillBytes(levels []byte, stride int) {
 	}
 }
 
-// fill takes the pixels of an image of the picture's size, whose corner is the origin.
+// fill takes the pixels of an image of the picture's size.
 func (p *Picture) fill(source image.Image) {
+	corner := source.Bounds().Min
 	switch source := source.(type) {
 	case *image.Gray:
 		p.fillBytes(source.Pix, source.Stride)
@@ -106,7 +107,7 @@ func (p *Picture) fill(source image.Image) {
 	default:
 		for i := range p.Pixels {
 			// The colours are premultiplied, so white adds what alpha leaves.
-			r, g, b, alpha := source.At(i%p.Width, i/p.Width).RGBA()
+			r, g, b, alpha := source.At(corner.X+i%p.Width, corner.Y+i/p.Width).RGBA()
 			onWhite := func(level float64) float64 { return min(1, (level+float64(0xffff-alpha))/0xffff) }
 			p.Pixels[i] = onWhite(Luma(float64(r), float64(g), float64(b)))
 			p.setColor(i, onWhite(float64(r)), onWhite(float64(g)), onWhite(float64(b)))
@@ -119,7 +120,7 @@ func (p *Picture) fillYCbCr(source *image.YCbCr) {
 	const neutral = 128
 	p.fillBytes(source.Y, source.YStride)
 	for i := 0; i < len(p.Pixels) && (p.Planes != nil || !p.HasColor); i++ {
-		pixel := source.YCbCrAt(i%p.Width, i/p.Width)
+		pixel := source.YCbCrAt(source.Rect.Min.X+i%p.Width, source.Rect.Min.Y+i/p.Width)
 		if pixel.Cb != neutral || pixel.Cr != neutral {
 			r, g, b := color.YCbCrToRGB(pixel.Y, pixel.Cb, pixel.Cr)
 			p.setColor(i, byteLevels[r], byteLevels[g], byteLevels[b])
