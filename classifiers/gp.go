@@ -6,8 +6,8 @@ import (
 
 	"github.com/itdl-go/itdl/internal/classify"
 	"github.com/itdl-go/itdl/internal/gp"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 	"github.com/itdl-go/itdl/objectives"
 )
 
@@ -38,7 +38,7 @@ func fitProcess(ctx context.Context, p Problem, s Settings) (process, error) {
 		settings.RelativeGamma = s.Gamma * spread * spread
 	}
 	samples := p.forSolver(s.Balanced)
-	gamma, noise, found := handover.KernelOf(p.Learned[handover.Kernel])
+	gamma, noise, found := wellknown.KernelOf(p.Learned[wellknown.Kernel])
 	if found && p.Groups == nil && classify.AreEqual(samples.Weights) {
 		settings.RelativeGamma = cmp.Or(settings.RelativeGamma, gamma)
 		settings.C = cmp.Or(settings.C, 1/noise)

@@ -66,7 +66,7 @@ func (a Auto) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) 
 	whole := &train.Trial{Training: data, Store: s.store}
 	var members []*train.Model
 	if a.Average {
-		first, err := a.fitFirst(ctx, whole, s.situation)
+		first, err := a.fitFirst(ctx, whole, s.state)
 		if err != nil {
 			return nil, err
 		}
@@ -126,7 +126,7 @@ const mostAttempts = 8
 // firstTrained tries the ranked settings in turn. It passes over those that would fail as an earlier one did,
 // since they agree with it up to the stage that failed. If none can be trained, the error is the winner's.
 func firstTrained[T train.Model | train.Answer](
-	ctx context.Context, ranking []situation, progress func(train.Progress), fit func(train.Config) (*T, error),
+	ctx context.Context, ranking []searchState, progress func(train.Progress), fit func(train.Config) (*T, error),
 ) (*T, error) {
 	if progress == nil {
 		progress = func(train.Progress) {}
@@ -147,7 +147,7 @@ func firstTrained[T train.Model | train.Answer](
 
 		failed := ranking[0]
 		stages := stagesUpTo(reached)
-		ranking = slices.DeleteFunc(ranking, func(s situation) bool {
+		ranking = slices.DeleteFunc(ranking, func(s searchState) bool {
 			return keyOf(s.config(), stages) == keyOf(config, stages)
 		})
 		if len(ranking) > 0 && len(errs) < mostAttempts {

@@ -11,7 +11,7 @@ import (
 )
 
 // fitFirst trains the first member of an average.
-func (a Auto) fitFirst(ctx context.Context, whole *train.Trial, s situation) (*train.Model, error) {
+func (a Auto) fitFirst(ctx context.Context, whole *train.Trial, s searchState) (*train.Model, error) {
 	config := s.with(quick(s)[0]).config()
 	if onPatches(s) { // Quick would only drag it down.
 		config = s.config()

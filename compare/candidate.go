@@ -30,16 +30,16 @@ func keyOf(config train.Config, stages []train.Stage) stage.Key {
 	return stage.Derive("candidate", values...)
 }
 
-// entryOf is a situation as a candidate. The signals stand in for its codes where those are a rotation of them,
+// entryOf is a state of the search as a candidate. The signals stand in for its codes where those are a rotation of them,
 // or where the decision asks for it and the classifier ignores rotations.
-func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
+func (s *search) entryOf(candidate searchState, wantsPlain bool) *entry {
 	config := candidate.config()
 	config.Baselines = false
 	if wantsPlain && onPatches(candidate) {
 		config = rough(config)
 		wantsPlain = false
 	}
-	plain := wantsPlain && ignoresRotations(candidate) || rotated(candidate)
+	plain := wantsPlain && ignoresRotations(candidate) || codesAreRotation(candidate)
 	method, stages := Train, train.Stages()
 	if plain {
 		method, stages = Plain, plainStages
@@ -59,7 +59,7 @@ func (s *search) entryOf(candidate situation, wantsPlain bool) *entry {
 
 // within lowers the search's own sizes to a fold's samples. A code that spans all the data then spans
 // all of those, and Adam passes over a subset about as often as it will over all the data.
-func (s situation) within(c train.Config, samples int) train.Config {
+func (s searchState) within(c train.Config, samples int) train.Config {
 	const fewestSteps = 100
 	if s.given.Atoms == 0 && linalg.IsEmpty(c.InitialAtoms) && !hasCopies(s) {
 		c.Atoms = min(c.Atoms, samples)
@@ -72,8 +72,8 @@ func (s situation) within(c train.Config, samples int) train.Config {
 }
 
 // describe names what a search varies, for people.
-func describe(s situation, plain bool) string {
-	c := s.now
+func describe(s searchState, plain bool) string {
+	c := s.merged
 	var words []string
 	if steps := c.Features.String(); steps != "" {
 		words = append(words, steps)
@@ -90,8 +90,8 @@ func describe(s situation, plain bool) string {
 	return strings.Join(append(words, c.Classifier.Describe()), ", ")
 }
 
-func describeAtoms(s situation) string {
-	c, u := s.now, s.update()
+func describeAtoms(s searchState) string {
+	c, u := s.merged, s.update()
 	text := fmt.Sprintf("%d %s atoms", c.Sparsity, c.Mode)
 	if !linearCodes(s) {
 		text = c.Encoder.Name() + " codes"

@@ -34,7 +34,7 @@ type decision struct {
 // option gives some answers wherever its condition holds.
 type option struct {
 	when condition
-	try  func(situation) []train.Config
+	try  func(searchState) []train.Config
 }
 
 var decisions = []decision{
@@ -43,7 +43,7 @@ var decisions = []decision{
 		// without it, nothing else can win. A subset cannot show that for many images, on which hog catches up.
 		subject: "kind of model", plain: true, margin: dropMargin, splits: 2,
 		options: []option{
-			{either(onPatches, all(openToImages, not(manyImages))), imagesPreset},
+			{either(onPatches, all(allowsImages, not(manyImages))), imagesPreset},
 			{not(onPatches), unchanged},
 		},
 	},
@@ -71,7 +71,7 @@ var decisions = []decision{
 		options: []option{
 			{always, unchanged},
 			// Copies multiply a sample's cost of error and fill the space more densely, so C and γ do not carry over.
-			{warpable, these(train.Config{Augment: true}.Over(gaussian(1, 1)))},
+			{allowsWarps, these(train.Config{Augment: true}.Over(gaussian(1, 1)))},
 		},
 	},
 	{
@@ -79,8 +79,8 @@ var decisions = []decision{
 		options: []option{
 			{not(linearCodes), encodersCodes},
 			{linearCodes, halvingCodes},
-			{all(linearCodes, not(scarce)), codeOfOneLessThanTheClasses},
-			{all(linearCodes, scarce), narrowQMICodes},
+			{all(linearCodes, not(fewSamplesPerFeature)), codeOfOneLessThanTheClasses},
+			{all(linearCodes, fewSamplesPerFeature), narrowQMICodes},
 		},
 	},
 	{
@@ -89,8 +89,8 @@ var decisions = []decision{
 			{always, unchanged},
 			{usersObjective, usersObjectiveRetuned},
 			{all(not(usersObjective), not(linearCodes)), these(objective(objectives.ShannonMI(), 0))},
-			{all(not(usersObjective), linearCodes, not(rotated)), otherUpdates},
-			{all(linearCodes, dedicable), dedicatedCode},
+			{all(not(usersObjective), linearCodes, not(codesAreRotation)), otherUpdates},
+			{all(linearCodes, allowsDedicatedAtoms), dedicatedCode},
 		},
 	},
 	{
@@ -99,16 +99,16 @@ var decisions = []decision{
 			{always, unchanged},
 			{always, nearbyGaussians},
 			{always, these(classifier(train.Linear))},
-			{quickNeighbors, these(classifier(train.KNN))},
-			{all(suitsProcess, exactProcess), these(classifier(train.GP))},
+			{suitsKNN, these(classifier(train.KNN))},
+			{all(suitsGP, fitsExactGP), these(classifier(train.GP))},
 		},
 	},
 	{
 		subject: "method",
 		options: []option{
 			{always, unchanged},
-			{openToQuick, quick},
-			{openToImages, imagesPreset},
+			{allowsQuick, quick},
+			{allowsImages, imagesPreset},
 		},
 	},
 }
@@ -131,9 +131,9 @@ var signalOptions = []option{
 // longestCode bounds T, since sparse coding costs T³ a sample.
 const longestCode = 128
 
-// economy lies under every answer. The update undoes what a rough dictionary and a rough selection cost,
+// cheapDictionary lies under every answer. The update undoes what a rough dictionary and a rough selection cost,
 // so a search spends little on them.
-func economy(s situation) train.Config {
+func cheapDictionary(s searchState) train.Config {
 	if onPatches(s) {
 		return train.Config{}
 	}
@@ -141,21 +141,21 @@ func economy(s situation) train.Config {
 	if large(s) {
 		c.KSVDIterations = 1
 	}
-	if linearCodes(s) && s.now.Sparsity > 0 { // An encoder keeps all its atoms, so it has its own default.
-		enough := min(max(128, 2*s.now.Sparsity), 4*s.width(), s.samples/3)
-		c.Atoms = max(s.now.Sparsity, s.classes, enough)
+	if linearCodes(s) && s.merged.Sparsity > 0 { // An encoder keeps all its atoms, so it has its own default.
+		enough := min(max(128, 2*s.merged.Sparsity), 4*s.width(), s.samples/3)
+		c.Atoms = max(s.merged.Sparsity, s.classes, enough)
 	}
 	return c
 }
 
 // histograms are hog at its default grid, and at a finer one.
-func histograms(s situation) []train.Config {
+func histograms(s searchState) []train.Config {
 	side := float64(s.side())
 	return []train.Config{extracting("hog"), extracting(fmt.Sprintf("hog:cells=%.0f", min(side, 1.75*math.Sqrt(side))))}
 }
 
 // codeLengths starts with as many as the signals span, if they are few enough. Such a code is a rotation, and loses nothing.
-func codeLengths(s situation) []int {
+func codeLengths(s searchState) []int {
 	switch span := s.span(); {
 	case span <= longestCode/2:
 		return []int{span, span / 2, span / 4}
@@ -166,30 +166,30 @@ func codeLengths(s situation) []int {
 	}
 }
 
-func halvingCodes(s situation) (codes []train.Config) {
+func halvingCodes(s searchState) (codes []train.Config) {
 	for _, length := range codeLengths(s) {
 		codes = append(codes, usualCode(s, length))
 	}
 	return codes
 }
 
-func codeOfOneLessThanTheClasses(s situation) []train.Config {
+func codeOfOneLessThanTheClasses(s searchState) []train.Config {
 	return []train.Config{usualCode(s, min(codeLengths(s)[0], s.classes-1))}
 }
 
 // usualCode is a linear code of about this length, with the update that suits it.
-func usualCode(s situation, length int) train.Config {
+func usualCode(s searchState, length int) train.Config {
 	c := s.code(length)
 	c.Update = usualUpdate(s.with(c))
-	if rotated(s.with(c)) {
+	if codesAreRotation(s.with(c)) {
 		c.Update.Iterations = 1 // It only makes the atoms orthonormal.
 	}
 	return c
 }
 
-func usualUpdate(s situation) train.Update {
+func usualUpdate(s searchState) train.Update {
 	u := train.Update{Objective: objectives.NCA(), Bandwidth: 0.8, Iterations: 10}
-	if s.now.Sparsity < 8 && !wide(s) { // A few atoms have far to move, and a narrower kernel to fill.
+	if s.merged.Sparsity < 8 && !wide(s) { // A few atoms have far to move, and a narrower kernel to fill.
 		u.Bandwidth = 0.5
 		u.Iterations = 40
 	}
@@ -206,7 +206,7 @@ func usualUpdate(s situation) train.Update {
 }
 
 // narrowQMICodes often part the classes best where there are few samples a feature.
-func narrowQMICodes(s situation) []train.Config {
+func narrowQMICodes(s searchState) []train.Config {
 	longest := codeLengths(s)[0]
 	long, short := s.code(longest), s.code(min(longest, s.classes))
 	long.Sparsity = min(long.Sparsity, max(longestCode/2, short.Sparsity))
@@ -216,14 +216,14 @@ func narrowQMICodes(s situation) []train.Config {
 }
 
 // encodersCodes leaves the update to the encoder's defaults.
-func encodersCodes(s situation) []train.Config {
-	if !s.now.Encoder.TrainsPhi() { // Fewer principal directions only lose.
+func encodersCodes(s searchState) []train.Config {
+	if !s.merged.Encoder.TrainsPhi() { // Fewer principal directions only lose.
 		return unchanged(s)
 	}
 	return []train.Config{s.code(max(16, min(s.classes, 32))), s.code(min(s.classes-1, 16))}
 }
 
-func otherUpdates(s situation) []train.Config {
+func otherUpdates(s searchState) []train.Config {
 	u := s.update()
 	updates := append(otherBandwidths(s, 2, 0.5), objective(objectives.ShannonMI(), min(0.4, u.Bandwidth)))
 	if large(s) {
@@ -237,10 +237,10 @@ func otherUpdates(s situation) []train.Config {
 
 // usersObjectiveRetuned varies the bandwidth and the steps. A rotation is the same under any objective,
 // so against one they are tried on a code of half its length.
-func usersObjectiveRetuned(s situation) []train.Config {
+func usersObjectiveRetuned(s searchState) []train.Config {
 	var base train.Config
-	if rotated(s) {
-		base = usualCode(s, s.now.Sparsity/2)
+	if codesAreRotation(s) {
+		base = usualCode(s, s.merged.Sparsity/2)
 		s = s.with(base)
 	}
 	longer := 4
@@ -255,7 +255,7 @@ func usersObjectiveRetuned(s situation) []train.Config {
 	return updates
 }
 
-func otherBandwidths(s situation, factors ...float64) (updates []train.Config) {
+func otherBandwidths(s searchState, factors ...float64) (updates []train.Config) {
 	for _, factor := range factors {
 		if s.hasBandwidth {
 			updates = append(updates, train.Config{Update: train.Update{Bandwidth: factor * s.update().Bandwidth}})
@@ -265,18 +265,18 @@ func otherBandwidths(s situation, factors ...float64) (updates []train.Config) {
 }
 
 // dedicatedCode shares the same length of code out among the classes.
-func dedicatedCode(s situation) []train.Config {
+func dedicatedCode(s searchState) []train.Config {
 	u := train.Update{Objective: objectives.QMI(), Bandwidth: 0.4, Iterations: 10, Optimizer: train.LineSearch}
-	return []train.Config{{Mode: train.Dedicated, Sparsity: s.now.Sparsity / s.classes, Update: u}}
+	return []train.Config{{Mode: train.Dedicated, Sparsity: s.merged.Sparsity / s.classes, Update: u}}
 }
 
 // quick starts afresh: no earlier answer lies under it, but for the one on colour.
-func quick(s situation) []train.Config {
+func quick(s searchState) []train.Config {
 	return []train.Config{train.Quick(&dataset.Set{Width: s.imageWidth, Height: s.imageHeight})}
 }
 
-func nearbyGaussians(s situation) []train.Config {
-	k := s.now.Over(gaussian(4, 1)).Classifier
+func nearbyGaussians(s searchState) []train.Config {
+	k := s.merged.Over(gaussian(4, 1)).Classifier
 	if k.Kind != train.RBF || k.RelativeGamma == 0 {
 		k = gaussian(4, 1).Classifier
 	}
@@ -289,8 +289,8 @@ func nearbyGaussians(s situation) []train.Config {
 
 // The rest spells answers.
 
-func these(answers ...train.Config) func(situation) []train.Config {
-	return func(situation) []train.Config { return answers }
+func these(answers ...train.Config) func(searchState) []train.Config {
+	return func(searchState) []train.Config { return answers }
 }
 
 var unchanged = these(train.Config{})
@@ -303,7 +303,7 @@ func classifier(kind train.ClassifierKind) train.Config {
 	return train.Config{Classifier: train.Classifier{Kind: kind}}
 }
 
-func scalings(rules ...features.Scaling) func(situation) []train.Config {
+func scalings(rules ...features.Scaling) func(searchState) []train.Config {
 	var answers []train.Config
 	for _, rule := range rules {
 		answers = append(answers, train.Config{Scaling: rule})

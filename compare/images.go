@@ -10,14 +10,14 @@ import (
 // This file is what Auto knows about train.Images.
 
 // onPatches says that the settings so far have an encoder of images. That makes its own choices, so none is left open.
-func onPatches(s situation) bool { return s.now.Encoder.LearnsFrom() == encoders.FromPatches }
+func onPatches(s searchState) bool { return s.merged.Encoder.LearnsFrom() == encoders.FromPatches }
 
-func imagesPreset(s situation) []train.Config {
+func imagesPreset(s searchState) []train.Config {
 	return []train.Config{train.Images(&dataset.Set{Labels: make([]string, s.samples)})}
 }
 
-// openToImages says that the images are large enough, and that the user's settings suit any kind of model.
-func openToImages(s situation) bool {
+// allowsImages says that the images are large enough, and that the user's settings suit any kind of model.
+func allowsImages(s searchState) bool {
 	const smallestSide = 8
 	if s.side() < smallestSide || s.keepEncoder || s.keepFeatures {
 		return false
@@ -42,4 +42,4 @@ func rough(c train.Config) train.Config {
 }
 
 // manyImages are those for which train.Images changes its recipe.
-func manyImages(s situation) bool { return s.samples > classifiers.GP().Properties().ExactRows }
+func manyImages(s searchState) bool { return s.samples > classifiers.GP().Properties().ExactRows }

@@ -5,8 +5,8 @@ import "testing"
 func TestPatchesNeedAClearLeadWhereOneSplitDecides(t *testing.T) {
 	method := decisions[len(decisions)-1]
 	for images, want := range map[int]float64{3000: method.margin, 60_000: dropMargin} {
-		s := situation{samples: images, classes: 10, columns: 784, imageWidth: 28, imageHeight: 28}.with(gaussian(4, 1))
-		var answers []situation
+		s := searchState{samples: images, classes: 10, columns: 784, imageWidth: 28, imageHeight: 28}.with(gaussian(4, 1))
+		var answers []searchState
 		for _, answer := range s.answersTo(method.options) {
 			answers = append(answers, s.with(answer))
 		}

@@ -25,8 +25,8 @@ type search struct {
 	fingerprint stage.Key // of the data, the user's settings and the user's code
 	callback    func(train.Progress)
 
-	situation situation     // after the decisions so far
-	runnersUp [][]situation // of each decision, best first
+	state     searchState     // after the decisions so far
+	runnersUp [][]searchState // of each decision, best first
 	tables    [][]Row
 }
 
@@ -36,7 +36,7 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 		return nil, err
 	}
 	for i := range decisions {
-		if i > 0 && onPatches(s.situation) {
+		if i > 0 && onPatches(s.state) {
 			break
 		}
 		s.Progress = func(done, total int) {
@@ -47,7 +47,7 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 			return nil, errors.Join(err, s.store.Checkpoint.Flush())
 		}
 	}
-	if usersObjective(s.situation) && rotated(s.situation) {
+	if usersObjective(s.state) && codesAreRotation(s.state) {
 		s.note("no shorter code did better than a rotation of the signals, which is the same under any objective; " +
 			"a smaller --sparsity puts the objective to work")
 	}
@@ -67,10 +67,10 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	a.Config.Progress = nil
 	a.Config.Checkpoint = ""
 	a.Config.Resume = false
-	s := &search{engine: e, callback: given.Progress, situation: newSituation(a, data)}
+	s := &search{engine: e, callback: given.Progress, state: newSearchState(a, data)}
 
 	// Data or settings that no model can have fail here, at once and in training's own words.
-	likeliest := s.situation.assuming(decisions).config()
+	likeliest := s.state.assuming(decisions).config()
 	likeliest.Checkpoint = given.Checkpoint
 	likeliest.Resume = given.Resume
 	fingerprint, err := train.Fingerprint(ctx, data, likeliest)
@@ -78,7 +78,7 @@ func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 		return nil, err
 	}
 	if a.Average {
-		if err := s.situation.with(quick(s.situation)[0]).config().Validate(); err != nil {
+		if err := s.state.with(quick(s.state)[0]).config().Validate(); err != nil {
 			return nil, fmt.Errorf("the quick member of --preset best: %w", err)
 		}
 	}
@@ -107,7 +107,7 @@ func (s *search) report(p train.Progress) {
 func (s *search) note(text string) { s.report(train.Progress{Note: text}) }
 
 // assuming takes the likeliest answer to each of the open decisions.
-func (s situation) assuming(open []decision) situation {
+func (s searchState) assuming(open []decision) searchState {
 	for _, d := range open {
 		if isWholeMethod(s.answers) && onPatches(s) {
 			break
@@ -120,10 +120,10 @@ func (s situation) assuming(open []decision) situation {
 // settle races the answers to a decision, unless the user's settings leave only one or nothing can be held out.
 func (s *search) settle(ctx context.Context, at int) error {
 	d, open := decisions[at], decisions[at+1:]
-	var answers []situation
+	var answers []searchState
 	var entries []*entry
-	for _, answer := range s.situation.answersTo(d.options) {
-		answered := s.situation.with(answer)
+	for _, answer := range s.state.answersTo(d.options) {
+		answered := s.state.with(answer)
 		e := s.entryOf(answered.assuming(open), d.plain)
 		if !slices.ContainsFunc(entries, func(earlier *entry) bool { return earlier.key == e.key }) {
 			answers = append(answers, answered)
@@ -147,8 +147,8 @@ func (s *search) settle(ctx context.Context, at int) error {
 		}
 	}
 
-	s.situation = answers[slices.Index(entries, ranked[0])]
-	var runnersUp []situation
+	s.state = answers[slices.Index(entries, ranked[0])]
+	var runnersUp []searchState
 	for _, e := range ranked[1:] {
 		runnersUp = append(runnersUp, answers[slices.Index(entries, e)].assuming(open))
 	}
@@ -158,19 +158,19 @@ func (s *search) settle(ctx context.Context, at int) error {
 
 // judgedOnce says that patches are among the answers for many images. Only all the images can tell,
 // and that is too slow to repeat.
-func judgedOnce(answers []situation) bool {
+func judgedOnce(answers []searchState) bool {
 	return manyImages(answers[0]) && slices.ContainsFunc(answers, onPatches)
 }
 
 // marginFor asks for a clear lead where one split decides.
-func marginFor(d decision, answers []situation) float64 {
+func marginFor(d decision, answers []searchState) float64 {
 	if judgedOnce(answers) {
 		return dropMargin
 	}
 	return d.margin
 }
 
-func (s *search) roundsFor(d decision, answers []situation) []round {
+func (s *search) roundsFor(d decision, answers []searchState) []round {
 	const tenths = 10
 	rounds := s.rounds(slices.ContainsFunc(answers, hasCopies))
 	switch {
@@ -189,14 +189,14 @@ func (s *search) roundsFor(d decision, answers []situation) []round {
 
 // isSettled says that a refinement has nothing left to gain.
 func (s *search) isSettled(d decision) bool {
-	if d.refines == nil || !d.refines(s.situation) || len(s.tables) == 0 {
+	if d.refines == nil || !d.refines(s.state) || len(s.tables) == 0 {
 		return false
 	}
 	return s.tables[len(s.tables)-1][0].BalancedAccuracy >= nearlyPerfect
 }
 
 // announce records a race's table with its winner first, and tells the user.
-func (s *search) announce(d decision, entries []*entry, winner *entry, chosen situation) {
+func (s *search) announce(d decision, entries []*entry, winner *entry, chosen searchState) {
 	rows := s.table(entries)
 	at := slices.Index(entries, winner)
 	won := rows[at]
@@ -216,8 +216,8 @@ func (s *search) announce(d decision, entries []*entry, winner *entry, chosen si
 
 // ranking has the winner, then the second of each decision from the last to the first, then the third, and so on.
 // So whichever decision makes the winner fail, a candidate that differs in it comes soon.
-func (s *search) ranking() []situation {
-	ranking := []situation{s.situation}
+func (s *search) ranking() []searchState {
+	ranking := []searchState{s.state}
 	for place := range mostAttempts {
 		for _, runnersUp := range slices.Backward(s.runnersUp) {
 			if place < len(runnersUp) {

@@ -8,8 +8,8 @@ import (
 	"github.com/itdl-go/itdl/internal/format/cell"
 	"github.com/itdl-go/itdl/internal/format/output"
 	"github.com/itdl-go/itdl/internal/format/text"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // splitSide reads a value of --side, which is COLUMN or NAME=COLUMN.
@@ -137,7 +137,7 @@ func numberLevels(cells []string) []float64 {
 }
 
 func (s *Set) addSide(name string, values []float64, origin string, isText bool) error {
-	if isText && name == handover.SampleWeights {
+	if isText && name == wellknown.SampleWeights {
 		return fmt.Errorf("the sample weights must be numbers, and %s holds text", origin)
 	}
 	if isText {

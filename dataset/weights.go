@@ -8,13 +8,13 @@ import (
 	"strings"
 
 	"github.com/itdl-go/itdl/internal/format/text"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // In a file, and while it is read, the weights are side data under a name of their own.
 
-const weightsPrefix = handover.SampleWeights + "="
+const weightsPrefix = wellknown.SampleWeights + "="
 
 func (o Options) withWeightsAsSide() Options {
 	if o.SampleWeight != "" {
@@ -25,11 +25,11 @@ func (o Options) withWeightsAsSide() Options {
 
 // takeWeights moves them out of the side data.
 func (s *Set) takeWeights() error {
-	if s == nil || s.Side[handover.SampleWeights] == nil {
+	if s == nil || s.Side[wellknown.SampleWeights] == nil {
 		return nil
 	}
-	s.Weights = s.Side[handover.SampleWeights]
-	delete(s.Side, handover.SampleWeights)
+	s.Weights = s.Side[wellknown.SampleWeights]
+	delete(s.Side, wellknown.SampleWeights)
 	if len(s.Side) == 0 {
 		s.Side = nil
 	}
@@ -40,7 +40,7 @@ func (s *Set) sideWithWeights() map[string][]float64 {
 	if s.Weights == nil {
 		return s.Side
 	}
-	side := map[string][]float64{handover.SampleWeights: s.Weights}
+	side := map[string][]float64{wellknown.SampleWeights: s.Weights}
 	maps.Copy(side, s.Side)
 	return side
 }
@@ -55,7 +55,7 @@ func asGiven(flag [2]string) [2]string {
 
 // sideWords says what a column of side data is, for people.
 func sideWords(name string) string {
-	if name == handover.SampleWeights {
+	if name == wellknown.SampleWeights {
 		return "sample weights"
 	}
 	return fmt.Sprintf("side data %s", text.Quote(name))

@@ -13,7 +13,7 @@ func newRegistry() *parameter.Registry[Encoder] {
 	}
 	builtIn := []Encoder{Linear(), Threshold(), TopK(), LISTA(), Columns(), Patches()}
 	registry := parameter.NewRegistry("encoder", "encoders.Register", tuningOf, builtIn...)
-	return registry.Yielding("topk", "lista", "columns", "patches")
+	return registry.Replaceable("topk", "lista", "columns", "patches")
 }
 
 // Register makes encoders known to [Parse] and [Names], and so to the command line and to saved models.

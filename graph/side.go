@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/gorgonia"
 
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // missingSide says that a formula asks for side data that [Data] lacks.
@@ -63,7 +63,7 @@ func (p *Program) SetSide(side map[string][]float64) error {
 }
 
 // SampleWeights is the name of the side data that [Graph.Weights] reads. Its values must be positive.
-const SampleWeights = handover.SampleWeights
+const SampleWeights = wellknown.SampleWeights
 
 // Weighted says that the samples have weights, from --sample-weight or --class-weight. A formula that calls
 // neither this nor [Graph.Weights] gets a note on such data.

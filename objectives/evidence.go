@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/handover"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // Evidence is how well a Gaussian process on the codes explains the labels: its log marginal likelihood for each entry
@@ -16,9 +16,9 @@ import (
 // K is N×N, so it asks for mini-batches of 1000.
 func Evidence() Objective {
 	evidence := supervised("evidence", nil, func(g *graph.Graph, _ Values) graph.Expr {
-		moves := g.Learned(handover.Kernel, g.Constant(mat.NewDense(1, 2, nil))).Scale(handover.KernelPace)
-		scale := moves.Column(0).AddConst(handover.FirstLogScale).Exp()
-		noise := moves.Column(1).AddConst(handover.FirstLogNoise).Exp().AddConst(handover.LeastNoise)
+		moves := g.Learned(wellknown.Kernel, g.Constant(mat.NewDense(1, 2, nil))).Scale(wellknown.KernelPace)
+		scale := moves.Column(0).AddConst(wellknown.FirstLogScale).Exp()
+		noise := moves.Column(1).AddConst(wellknown.FirstLogNoise).Exp().AddConst(wellknown.LeastNoise)
 
 		x := g.Codes()
 		squared := x.SquaredDistances(x)

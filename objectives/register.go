@@ -13,7 +13,7 @@ var registry = newRegistry()
 func newRegistry() *parameter.Registry[entry] {
 	tuningOfEntry := func(e entry) parameter.Tuning { return tuningOf(e.objective) }
 	return parameter.NewRegistry("objective", "objectives.Register", tuningOfEntry, builtIn...).
-		Yielding("circle", "infonce", "infomax", "evidence")
+		Replaceable("circle", "infonce", "infomax", "evidence")
 }
 
 var builtIn = []entry{

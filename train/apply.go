@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/internal/classify"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // Predict returns the class of each row of x.
@@ -166,7 +166,7 @@ func (m *Model) Reconstruct(ctx context.Context, x mat.Matrix) (*mat.Dense, erro
 			}
 			rebuilt := linalg.Mul(linalg.Rows(p.part(codes, set), rows), p.sets[set].Atoms.Dense)
 			for i, row := range rows {
-				simd.Axpy(1, m.state.decoderRow(handover.DecoderOffset), rebuilt.RawRowView(i))
+				simd.Axpy(1, m.state.decoderRow(wellknown.DecoderOffset), rebuilt.RawRowView(i))
 				m.state.Scaler.Unscale(rebuilt.RawRowView(i), c.lengths[row])
 				c.signals.SetRow(row, rebuilt.RawRowView(i))
 			}

@@ -11,10 +11,10 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/knownanswer"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/store"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // learned is a graph.Learned as saved.
@@ -121,7 +121,7 @@ func (s *state) validateEncoder(width int) error {
 	hasAtoms := holds(set.Atoms) && (set.Start == nil && mayLackStart || set.Start != nil && holds(set.Start.Atoms))
 	hasAnswer := s.KnownAnswer != nil && s.KnownAnswer.Input.Is(1, width) && s.KnownAnswer.Output.Is(1, set.size())
 	decodes := set.Atoms.Is(set.size(), width) &&
-		set.Learned[handover.DecoderMean].Is(1, width) && set.Learned[handover.DecoderOffset].Is(1, width)
+		set.Learned[wellknown.DecoderMean].Is(1, width) && set.Learned[wellknown.DecoderOffset].Is(1, width)
 	if len(s.Sets) != 1 || hasResiduals || !hasAtoms || !hasAnswer || hasDecoder(encoder) && !decodes {
 		return fmt.Errorf("its parts are not those of the encoder %q", encoder.Name())
 	}
@@ -136,7 +136,7 @@ func (s *state) validateEncoder(width int) error {
 // hasDecoder says that the atoms are a regression of the signals on the codes, with an offset.
 func hasDecoder(encoder encoders.Encoder) bool { return encoder.Rebuilds() && !encoder.TrainsPhi() }
 
-// decoderRow is handover.DecoderMean or handover.DecoderOffset, or nil without a decoder.
+// decoderRow is wellknown.DecoderMean or wellknown.DecoderOffset, or nil without a decoder.
 func (s *state) decoderRow(name string) []float64 {
 	if !hasDecoder(s.Settings.Encoder) || s.Sets == nil {
 		return nil

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/classifiers"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/store"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // classifierSamples is the most that a baseline, or a classifier which is not for any size, learns from.
@@ -103,7 +103,7 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 		problem.Learned = sets[0].Learned.values()
 	}
 	if h.Residuals || h.Whitener.Dense != nil { // The kernel was learned on the codes as they were.
-		delete(problem.Learned, handover.Kernel)
+		delete(problem.Learned, wellknown.Kernel)
 	}
 	h.Classifier, err = classifier.Fit(ctx, problem, classifiers.Settings{
 		C: k.C, Gamma: k.Gamma, RelativeGamma: k.RelativeGamma, Neighbors: k.Neighbors,

@@ -7,12 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
 	"github.com/itdl-go/itdl/internal/memory"
 	"github.com/itdl-go/itdl/internal/parallel"
 	"github.com/itdl-go/itdl/internal/simd"
 	"github.com/itdl-go/itdl/internal/stratify"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // wholeSamples returns x if it is finite. If gaps are allowed, it also returns each column's median,
@@ -99,7 +99,7 @@ func (c *coder) codeObserved(dst, signal []float64) error {
 
 // fillWithMeans replaces the missing values of a signal, if the model has a decoder, and says whether it has.
 func (s *state) fillWithMeans(signal []float64) bool {
-	means := s.decoderRow(handover.DecoderMean)
+	means := s.decoderRow(wellknown.DecoderMean)
 	for j, mean := range means {
 		if math.IsNaN(signal[j]) {
 			signal[j] = mean

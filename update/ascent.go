@@ -16,13 +16,14 @@ import (
 // ascent is the update of one set of atoms.
 type ascent struct {
 	Settings
-	projection projection
+	projection projection // how responses become codes
 	start      origin
-	sigma      float64 // the final one
-	surface    surface
+	sigma      float64    // the kernel's width, or where annealing ends
+	surface    surface    // the objective, as a function of all that is learned
 	holdout    *earlyStop // nil without early stopping
 	batch      int        // the size of the first mini-batch
 
+	// Where it has got to.
 	point climb.Point
 	steps int
 	trace Trace
@@ -49,7 +50,8 @@ func improve(ctx context.Context, problem Problem, t task, settings Settings) (*
 
 func (a *ascent) run(ctx context.Context, t task) (*Result, error) {
 	if !a.SkipCheck && !a.Prechecked {
-		if _, err := CheckGradient(a.Objective.Build, a.Encoder.Attach(t.data()), a.projection.length(), a.Seed); err != nil {
+		data := a.Encoder.Attach(t.data())
+		if _, err := CheckGradient(a.Objective.Build, data, a.projection.length(), a.Seed); err != nil {
 			return nil, err
 		}
 	}
@@ -62,7 +64,7 @@ func (a *ascent) run(ctx context.Context, t task) (*Result, error) {
 	return a.result(ctx, t)
 }
 
-// prepare finds the first point, divides the rows between the ascent and early stopping, and compiles a program for each.
+// prepare finds the first point, divides the rows between the ascent and early stopping, and compiles for each.
 func (a *ascent) prepare(all task) (err error) {
 	a.start, err = a.projection.origin(all, a.Settings)
 	if err != nil {
@@ -81,6 +83,10 @@ func (a *ascent) prepare(all task) (err error) {
 	if err := a.prepareSurface(all.pick(kept), reads); err != nil {
 		return err
 	}
+	return a.prepareEarlyStop(all, held)
+}
+
+func (a *ascent) prepareEarlyStop(all task, held []int) error {
 	objectiveLearns := len(a.surface.learned(a.point.X)) > len(a.start.learned)
 	program, err := a.compile(all.heldOut(held, objectiveLearns))
 	if err != nil {
@@ -90,6 +96,7 @@ func (a *ascent) prepare(all task) (err error) {
 	return program.SetStep(graph.Step{Progress: 1, Encoding: true})
 }
 
+// prepareSurface compiles the objective for the rows, or for the first mini-batch of them, and sets the first point.
 func (a *ascent) prepareSurface(t task, reads graph.Reads) error {
 	s := &a.surface
 	*s = surface{constraint: a.Constraint, checks: !a.SkipCheck, reached: map[string]bool{}, steps: a.Iterations}
@@ -112,7 +119,7 @@ func (a *ascent) prepareSurface(t task, reads graph.Reads) error {
 		return err
 	}
 	s.state, _ = program.State()
-	for name := range s.state {
+	for name := range s.state { // State is carried along, and not climbed.
 		delete(learned, name)
 	}
 	s.variables, a.point.X = newVariables(a.start.phi, learned, a.Encoder.Defaults().KernelPace)
@@ -139,6 +146,7 @@ func (a *ascent) close() {
 	}
 }
 
+// result is that of the last point, or of the best one under early stopping.
 func (a *ascent) result(ctx context.Context, t task) (*Result, error) {
 	x := a.point.X
 	a.trace.Kept = a.steps
@@ -153,7 +161,8 @@ func (a *ascent) result(ctx context.Context, t task) (*Result, error) {
 	}
 	var result *Result
 	err = parallel.Await(ctx, func() (err error) { // Principal directions may take seconds.
-		result, err = a.projection.result(t, a.Settings, a.surface.phi(slices.Clone(x)), a.surface.learned(x))
+		phi := a.surface.phi(slices.Clone(x))
+		result, err = a.projection.result(t, a.Settings, phi, a.surface.learned(x))
 		return err
 	})
 	if err != nil {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // principalSignals bounds the signals whose responses are multiplied by one another.
@@ -69,8 +69,8 @@ func (r *Result) fitDecoder(signals, codes *mat.Dense) {
 		}
 		floats.AddScaled(offset, -codeMeans[k], r.Atoms.RawRowView(k))
 	}
-	r.Learned[handover.DecoderMean] = mat.NewDense(1, len(mean), mean)
-	r.Learned[handover.DecoderOffset] = mat.NewDense(1, len(offset), offset)
+	r.Learned[wellknown.DecoderMean] = mat.NewDense(1, len(mean), mean)
+	r.Learned[wellknown.DecoderOffset] = mat.NewDense(1, len(offset), offset)
 }
 
 func unitRows(m *mat.Dense) *mat.Dense {

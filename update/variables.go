@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/itdl-go/itdl/graph"
-	"github.com/itdl-go/itdl/internal/handover"
 	"github.com/itdl-go/itdl/internal/linalg"
+	"github.com/itdl-go/itdl/internal/wellknown"
 )
 
 // variables lays Φ and the learned matrices out in one vector, which is all that an optimiser sees.
@@ -38,7 +38,7 @@ func newVariables(phi *mat.Dense, learned graph.Learned, kernelPace float64) (v 
 	v.first = len(x)
 	for _, name := range learned.Names() {
 		b := block{name: name, unit: linalg.TypicalEntry(learned[name]) / scale}
-		if name == handover.Kernel {
+		if name == wellknown.Kernel {
 			b.unit *= kernelPace
 		}
 		b.rows, b.columns = learned[name].Dims()

@@ -3,7 +3,6 @@ package figure
 import (
 	"image"
 	"image/color"
-	"strconv"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -37,32 +36,23 @@ type cellNames struct {
 }
 
 // nameCells names every cell if it can, and otherwise every second, fifth, tenth, …
-func nameCells(names []string, n int, side vg.Length) cellNames {
-	result, cell := cellNames{font: tickFont}, side/vg.Length(n)
-	room := vg.Length(8.5)
-	if names == nil {
-		room = tickFont.width(strconv.Itoa(n)) + 8
-	} else if cell < 11 {
+func nameCells(names []string, side vg.Length) cellNames {
+	const room = 8.5
+	result, cell := cellNames{font: tickFont}, side/vg.Length(len(names))
+	if cell < 11 {
 		result.font.size = 7.5
 	}
 	every := max(1, int(roundStep(float64(room/cell))))
-	for i := range n {
-		switch {
-		case names == nil && (i+1)%every == 0:
-			result.names = append(result.names, strconv.Itoa(i+1))
-		case names != nil && i%every == 0:
-			result.names = append(result.names, result.font.fit(names[i], 90))
-		default:
-			continue
-		}
+	for i := 0; i < len(names); i += every {
+		result.names = append(result.names, result.font.fit(names[i], 90))
 		result.places = append(result.places, cell*(vg.Length(i)+0.5))
 	}
 	return result
 }
 
-func (g cellGrid) panel(p panel, rowNames, columnNames []string, rows, columns int) panel {
+func (g cellGrid) panel(p panel, rowNames, columnNames []string) panel {
 	g.height = max(g.height, 40) // for the colour bar
-	down, across := nameCells(rowNames, rows, g.height), nameCells(columnNames, columns, g.width)
+	down, across := nameCells(rowNames, g.height), nameCells(columnNames, g.width)
 	left, bottom := down.font.widest(down.names)+5, vg.Length(15)
 	widest := across.font.widest(across.names)
 	if len(across.names) > 0 && widest+3 > g.width/vg.Length(len(across.names)) {

@@ -22,7 +22,7 @@ const (
 	maxSide     = 6000
 )
 
-// A Chart is a Lines, Scatter, Bars, Confusion, HeatMap or Gallery.
+// A Chart is a Lines, Scatter, Bars, Confusion or Gallery.
 type Chart interface {
 	// layout checks the data and copies what it needs of them.
 	layout() (panel, error)

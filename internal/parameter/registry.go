@@ -13,12 +13,12 @@ var ErrUnknown = errors.New("unknown")
 
 // Registry holds the parts of one kind that the command line and saved models know by name.
 type Registry[T any] struct {
-	noun     string // what a part is called in messages
-	register string // the function that adds one
-	tuningOf func(T) Tuning
-	mutex    sync.RWMutex
-	parts    []T
-	yielding []string // names of built-in parts that Add replaces
+	noun        string // what a part is called in messages
+	register    string // the function that adds one
+	tuningOf    func(T) Tuning
+	mutex       sync.RWMutex
+	parts       []T
+	replaceable []string // names of built-in parts that Add replaces
 }
 
 // NewRegistry starts a registry with the built-in parts.
@@ -26,10 +26,10 @@ func NewRegistry[T any](noun, register string, tuningOf func(T) Tuning, builtIn 
 	return &Registry[T]{noun: noun, register: register, tuningOf: tuningOf, parts: slices.Clone(builtIn)}
 }
 
-// Yielding lets a program's own parts take the place of these built-in ones. It is for every part that came after
+// Replaceable lets a program's own parts take the place of these built-in ones. It is for every part that came after
 // the registry's first release, since a program of that time may have a part of the same name, and must keep working.
-func (r *Registry[T]) Yielding(names ...string) *Registry[T] {
-	r.yielding = names
+func (r *Registry[T]) Replaceable(names ...string) *Registry[T] {
+	r.replaceable = names
 	return r
 }
 
@@ -40,7 +40,7 @@ func (r *Registry[T]) Add(part T) {
 	defer r.mutex.Unlock()
 	tuning := r.tuningOf(part)
 	at := slices.Index(r.names(), tuning.Base)
-	if at >= 0 && !slices.Contains(r.yielding, tuning.Base) {
+	if at >= 0 && !slices.Contains(r.replaceable, tuning.Base) {
 		panic(fmt.Sprintf("%s: the name %q is taken", r.register, tuning.Base))
 	}
 	if err := tuning.Check(); err != nil {
@@ -48,7 +48,7 @@ func (r *Registry[T]) Add(part T) {
 	}
 	if at >= 0 {
 		r.parts = slices.Delete(r.parts, at, at+1)
-		r.yielding = slices.DeleteFunc(r.yielding, func(name string) bool { return name == tuning.Base })
+		r.replaceable = slices.DeleteFunc(r.replaceable, func(name string) bool { return name == tuning.Base })
 	}
 	r.parts = append(r.parts, part)
 }

@@ -1,6 +1,6 @@
-// Package handover describes the learned matrices that one part of itdl writes and another reads.
+// Package wellknown describes the learned matrices that one part of itdl writes and another reads.
 // Saved models hold them under these names, so none of this may change.
-package handover
+package wellknown
 
 import (
 	"math"

@@ -9,50 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot/vg"
-
-	"github.com/itdl-go/itdl/internal/linalg"
 )
 
 const maxCells = 600 // along a side; more are pooled
-
-// HeatMap shows a matrix as colours: diverging about zero if any entry is negative, and otherwise in blues.
-// Entries that are not finite are marked as missing.
-type HeatMap struct {
-	Title, XLabel, YLabel string
-	Values                mat.Matrix
-	RowNames, ColumnNames []string // nil: numbers from 1
-}
-
-func (h HeatMap) layout() (panel, error) {
-	p := panel{title: h.Title}
-	if linalg.IsEmpty(h.Values) {
-		return p, errNoData
-	}
-	values := linalg.Dense(h.Values)
-	rows, columns := values.Dims()
-	if h.RowNames != nil && len(h.RowNames) != rows || h.ColumnNames != nil && len(h.ColumnNames) != columns {
-		return p, fmt.Errorf("a %d×%d matrix has %d row names and %d column names",
-			rows, columns, len(h.RowNames), len(h.ColumnNames))
-	}
-	extent, colors, missing := spanOf(linalg.Entries(values)...), blues, "Amber"
-	switch {
-	case extent.empty():
-		return p, errNoData
-	case extent.low < 0:
-		extent, colors, missing = extent.centered(), diverging, "Black"
-	default:
-		extent = span{0, extent.centered().high}
-	}
-	grid := cellGrid{
-		xLabel: h.XLabel, yLabel: h.YLabel, colors: colors, cells: pooledImage(values, extent, colors),
-		width: min(400, 26*vg.Length(columns)), height: min(260, 18*vg.Length(rows)),
-		scale: []string{number(extent.low, 2), number((extent.low+extent.high)/2, 2), number(extent.high, 2)},
-	}
-	if hasMissing(linalg.Entries(values)) {
-		p.note = missing + " marks missing values"
-	}
-	return grid.panel(p, h.RowNames, h.ColumnNames, rows, columns), nil
-}
 
 // pooledImage has a pixel for each entry or, in a large matrix, for the largest in size of a block of entries.
 func pooledImage(values *mat.Dense, extent span, colors colorMap) *image.Paletted {
@@ -109,5 +68,5 @@ func (m Confusion) layout() (panel, error) {
 		}
 	}
 	grid.cells = pooledImage(shades, span{0, 1}, blues)
-	return grid.panel(p, m.Classes, m.Classes, n, n), nil
+	return grid.panel(p, m.Classes, m.Classes), nil
 }
