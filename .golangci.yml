@@ -9,6 +9,7 @@ linters:
     - gocognit
     - gocritic
     - intrange
+    - lll
     - nilerr
     - revive
     - unconvert
@@ -17,11 +18,18 @@ linters:
   settings:
     gocognit:
       min-complexity: 30
+    lll:
+      line-length: 120
+      tab-width: 4
     errcheck:
       exclude-functions:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+  exclusions:
+    rules:
+      - path: _test\.go
+        linters: [lll]
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

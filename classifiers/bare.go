@@ -17,7 +17,9 @@ type bare interface {
 }
 
 // newBare is [New] for a function that takes checked input in the solvers' form.
-func newBare[M bare](name string, fit func(context.Context, classify.Samples, classify.Settings) (M, error)) Classifier {
+func newBare[M bare](
+	name string, fit func(context.Context, classify.Samples, classify.Settings) (M, error),
+) Classifier {
 	return New(name, func(ctx context.Context, p Problem, s Settings) (machine M, err error) {
 		err = errors.Join(s.check(), classify.CheckLengths(p.X))
 		if err != nil {

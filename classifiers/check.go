@@ -36,7 +36,9 @@ func Check(classifier Classifier) error {
 		return err
 	}
 	var broken []error
-	rules := []func() error{t.learns, t.leavesInputs, t.repeats, t.scoresRowsAlone, t.saves, t.takesAwkwardData, t.rotates}
+	rules := []func() error{
+		t.learns, t.leavesInputs, t.repeats, t.scoresRowsAlone, t.saves, t.takesAwkwardData, t.rotates,
+	}
 	for _, rule := range rules {
 		if err := rule(); err != nil {
 			broken = append(broken, fmt.Errorf("classifier %q: %w", classifier.Name(), err))
@@ -97,7 +99,8 @@ func (t trial) leavesInputs() error {
 	if _, err := model.Scores(context.Background(), held.X); err != nil {
 		return err
 	}
-	if !mat.Equal(problem.X, t.problem.X) || !slices.Equal(problem.Labels, t.problem.Labels) || !mat.Equal(held.X, t.held.X) {
+	if !mat.Equal(problem.X, t.problem.X) || !slices.Equal(problem.Labels, t.problem.Labels) ||
+		!mat.Equal(held.X, t.held.X) {
 		return errors.New("it changes the codes or the labels that it is given; work on a copy")
 	}
 	return nil
@@ -153,7 +156,8 @@ func (t trial) rotates() error {
 		return nil
 	}
 	random := rand.New(rand.NewPCG(2, 2))
-	problem, held := clusters(60, 3, random), clusters(45, 3, random) // They overlap, so that the scores are not all extreme.
+	// They overlap, so that the scores are not all extreme.
+	problem, held := clusters(60, 3, random), clusters(45, 3, random)
 	_, features := problem.X.Dims()
 	rotation := linalg.Orthonormalize(clusters(features, 0, random).X)
 	_, want, err := t.fitAndScore(problem, held.X)

@@ -94,7 +94,8 @@ type Properties struct {
 	// AnySize says that its time is in proportion to the rows, and its size independent of them.
 	// Any other classifier learns from at most 200,000 rows, unless --unbounded is given.
 	AnySize bool
-	// ExactRows is the most rows that it solves exactly, unless --unbounded is given. It is 0 if there is no such limit.
+	// ExactRows is the most rows that it solves exactly, unless --unbounded is given.
+	// It is 0 if there is no such limit.
 	ExactRows int
 	// CalibratesOnUnseen says that the Temperature of its [Report] comes from [Problem.Unseen], if there are any.
 	CalibratesOnUnseen bool
@@ -193,7 +194,8 @@ func (p Problem) checked() (Problem, error) {
 		p.Classes = highest + 1
 	}
 	if lowest < 0 || highest >= p.Classes || lowest == highest {
-		return p, fmt.Errorf("the labels run from %d to %d, and must be two or more of 0 to %d", lowest, highest, p.Classes-1)
+		return p, fmt.Errorf("the labels run from %d to %d, and must be two or more of 0 to %d",
+			lowest, highest, p.Classes-1)
 	}
 	return p, nil
 }

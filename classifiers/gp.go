@@ -11,8 +11,8 @@ import (
 	"github.com/itdl-go/itdl/objectives"
 )
 
-// GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x − x′‖
-// and the noise 1/C. A class's score is the regression's mean. Its temperature comes from the leave-one-out scores.
+// GP is Gaussian-process regression on the one-hot labels, with the Matérn kernel of [objectives.Evidence] on √γ·‖x −
+// x′‖ and the noise 1/C. A class's score is the regression's mean. Its temperature comes from the leave-one-out scores.
 //
 // It takes γ and C from the evidence, if the update climbed that and the rows have no groups or weights.
 // Otherwise it chooses them by leaving out one row, or one group, at a time.
@@ -20,7 +20,12 @@ import (
 func GP() Classifier {
 	centers := objectives.Parameter{Name: "centers", Max: gp.ExactRows, Whole: true}
 	return Declare(New("gp", fitProcess, centers), Properties{
-		IgnoresRotations: true, ExactRows: gp.ExactRows, CalibratesOnUnseen: true, ReadsWeights: true, ReadsC: true, ReadsGamma: true,
+		IgnoresRotations:   true,
+		ExactRows:          gp.ExactRows,
+		CalibratesOnUnseen: true,
+		ReadsWeights:       true,
+		ReadsC:             true,
+		ReadsGamma:         true,
 	})
 }
 

@@ -23,7 +23,9 @@ func Intersection() Classifier {
 // That form has ones on its diagonal and allows centring, as the Gaussian does, and holds for negative values too.
 type intersectionMachine struct{ kernelMachine }
 
-func fitIntersection(ctx context.Context, data classify.Samples, settings classify.Settings) (intersectionMachine, error) {
+func fitIntersection(
+	ctx context.Context, data classify.Samples, settings classify.Settings,
+) (intersectionMachine, error) {
 	settings.Gamma = intersectionGamma(data.X)
 	svm, err := classify.FitKernelSVM(ctx, classify.IntersectionKernel, data, settings)
 	return intersectionMachine{kernelMachine{classify.Intersection, svm}}, err

@@ -82,7 +82,8 @@ func (m *Model) scores(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 		return nil, err
 	}
 	if !(Matrix{Dense: scores}).Is(rows, m.classes) {
-		return nil, fmt.Errorf("its scores must be %d×%d: a row for each code, and a column for each class", rows, m.classes)
+		return nil, fmt.Errorf("its scores must be %d×%d: a row for each code, and a column for each class",
+			rows, m.classes)
 	}
 	return linalg.Checked("its scores", scores)
 }

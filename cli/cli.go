@@ -44,7 +44,11 @@ var commands = []struct {
 }{
 	{"Train a model and use it", []newCommand{demoCommand, trainCommand, predictCommand, evalCommand}},
 	{"Look inside", []newCommand{inspectCommand, reportCommand, encodeCommand, reconstructCommand, exportCommand}},
-	{"Compare methods", []newCommand{crossvalCommand, compareCommand, objectivesCommand, gradcheckCommand, reproduceCommand}},
+	{
+		"Compare methods", []newCommand{
+			crossvalCommand, compareCommand, objectivesCommand, gradcheckCommand, reproduceCommand,
+		},
+	},
 	{"Prepare data", []newCommand{splitCommand, convertCommand}},
 }
 
@@ -89,7 +93,8 @@ func newRoot(c *console, parsed func()) *cobra.Command {
 		SilenceErrors: true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
 			err := errors.Join(
-				command.ValidateRequiredFlags(), command.ValidateFlagGroups(), requirePositive(command.Flags(), "threads"),
+				command.ValidateRequiredFlags(), command.ValidateFlagGroups(),
+				requirePositive(command.Flags(), "threads"),
 			)
 			if err != nil {
 				return err

@@ -8,8 +8,8 @@ import (
 	"github.com/itdl-go/itdl/internal/memory"
 )
 
-// ballast counts as live heap, and so spaces the collections of a small heap out. Without it they take a third of the time
-// of a fit on a small table. It is never touched, so its only cost is some 15 MB more of garbage.
+// ballast counts as live heap, and so spaces the collections of a small heap out. Without it they take a third of the
+// time of a fit on a small table. It is never touched, so its only cost is some 15 MB more of garbage.
 var ballast []byte
 
 // tuneCollector suits the garbage collector to itdl's work, unless the environment has settings of its own.

@@ -35,7 +35,10 @@ type compareJob struct {
 }
 
 // comparisonFormats has what compare can write, by extension.
-var comparisonFormats = map[string]func(*report.Comparison) ([]byte, error){".csv": (*report.Comparison).CSV, ".html": (*report.Comparison).HTML}
+var comparisonFormats = map[string]func(*report.Comparison) ([]byte, error){
+	".csv":  (*report.Comparison).CSV,
+	".html": (*report.Comparison).HTML,
+}
 
 func compareCommand(c *console) *cobra.Command {
 	var job compareJob
@@ -107,7 +110,8 @@ func (j *compareJob) check(paths []string) (err error) {
 	if err != nil {
 		return usageError{err}
 	}
-	err = cmp.Or(requirePositive(j.config.flags, "seeds", "folds"), j.testing.check(len(j.tests) > 0), j.checkFiles(paths))
+	err = cmp.Or(requirePositive(j.config.flags, "seeds", "folds"), j.testing.check(len(j.tests) > 0),
+		j.checkFiles(paths))
 	if err != nil {
 		return err
 	}

@@ -93,8 +93,10 @@ func (c *console) advance(done, total int) {
 	case c.quiet || total == 0 || c.stage == "":
 	case isFile && term.IsTerminal(int(file.Fd())):
 		if c.bar == nil || c.bar.GetMax() != total || c.bar.IsFinished() {
-			c.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(file), progressbar.OptionSetDescription(fmt.Sprintf("%-11s", c.stage)),
-				progressbar.OptionThrottle(80*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetWidth(30))
+			c.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(file),
+				progressbar.OptionSetDescription(fmt.Sprintf("%-11s", c.stage)),
+				progressbar.OptionThrottle(80*time.Millisecond), progressbar.OptionClearOnFinish(),
+				progressbar.OptionSetWidth(30))
 		}
 		_ = c.bar.Set(done)
 	case time.Since(c.lastLine) > 5*time.Second:

@@ -65,7 +65,10 @@ func crossValidate(
 	r.score = score{Samples: len(data.Labels), Metrics: row.Metrics, Seen: row.Seen, order: wanted.names()}
 	if row.Folds != nil {
 		r.accuracies = &accuracies{
-			Accuracy: row.Accuracy, Balanced: row.BalancedAccuracy, Majority: row.MajorityAccuracy, Baselines: row.Baselines,
+			Accuracy:  row.Accuracy,
+			Balanced:  row.BalancedAccuracy,
+			Majority:  row.MajorityAccuracy,
+			Baselines: row.Baselines,
 		}
 	}
 	noteSeen(c, row.Seen, true, r.Samples, removeDuplicates)

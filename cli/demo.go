@@ -45,7 +45,8 @@ func runDemo(ctx context.Context, c *console, digits *dataset.Set, folder string
 	if err != nil {
 		return err
 	}
-	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out", len(training.Labels), len(test.Labels)))
+	c.note(fmt.Sprintf("handwritten digits of 8×8 pixels: %d to train on, %d held out",
+		len(training.Labels), len(test.Labels)))
 	// Linear codes have the selection, the atoms and the update that the report is to show.
 	search := compare.Auto{
 		Config:      train.Config{Baselines: true, GaussianBaseline: true, Progress: c.training},
@@ -57,8 +58,9 @@ func runDemo(ctx context.Context, c *console, digits *dataset.Set, folder string
 	}
 	page, score, err := buildReport(ctx, c, model, test, report.Options{
 		Title: "Handwritten digits",
-		Provenance: "The samples were held out of training, and chose nothing. " +
-			"Data: Optical Recognition of Handwritten Digits, by E. Alpaydin and C. Kaynak, UCI Machine Learning Repository.",
+		Provenance: "The samples were held out of training, and chose nothing. Data: " +
+			"Optical Recognition of Handwritten Digits, by E. Alpaydin and C. Kaynak, " +
+			"UCI Machine Learning Repository.",
 		Command:  trainingCommand(model, filepath.Base(r.Train), filepath.Base(r.Model)),
 		Training: training,
 	})
@@ -114,7 +116,8 @@ func (r demoResult) print(w io.Writer) {
 
 // shellPath writes a path so that a shell passes it as one argument, and not as a flag.
 func shellPath(path string) string {
-	if path = filepath.ToSlash(path); strings.HasPrefix(path, "-") {
+	path = filepath.ToSlash(path)
+	if strings.HasPrefix(path, "-") {
 		path = "./" + path
 	}
 	return shellWord(path)

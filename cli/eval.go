@@ -82,8 +82,11 @@ func (r evalResult) print(w io.Writer) {
 			for _, count := range row {
 				fmt.Fprintf(w, "%d\t", count)
 			}
-		} else if row[i] = 0; slices.Max(row) > 0 {
-			fmt.Fprintf(w, "%s (%d)", printable(r.Classes[slices.Index(row, slices.Max(row))]), slices.Max(row))
+			continue
+		}
+		row[i] = 0
+		if most := slices.Max(row); most > 0 {
+			fmt.Fprintf(w, "%s (%d)", printable(r.Classes[slices.Index(row, most)]), most)
 		}
 	}
 	fmt.Fprintln(w)

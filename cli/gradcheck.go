@@ -59,14 +59,18 @@ func gradcheckCommand(c *console) *cobra.Command {
 }
 
 func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (err error) {
-	if j.Objective, err = objectives.Parse(j.objective); err != nil {
+	j.Objective, err = objectives.Parse(j.objective)
+	if err != nil {
 		return usageError{err}
 	}
-	if j.Encoder, err = encoders.Parse(j.encoder); err != nil {
+	j.Encoder, err = encoders.Parse(j.encoder)
+	if err != nil {
 		return usageError{err}
 	}
 	if !j.Encoder.IsLinear() && j.phi != "" {
-		return usageError{errors.New("--phi needs the linear encoder; any other is checked at random atoms and a random Φ")}
+		return usageError{
+			errors.New("--phi needs the linear encoder; any other is checked at random atoms and a random Φ"),
+		}
 	}
 	if j.dot != "" {
 		if err := checkOutput(j.dot, store.CheckWritable, append(args, j.phi, j.reading.LabelsFile)...); err != nil {
@@ -76,12 +80,14 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 	j.reading.Shrink = j.Encoder.LearnsFrom() == encoders.FromPatches
 	data := zeroAgainstRest()
 	if len(args) > 0 {
-		if data, err = j.reading.readLabelled(ctx, c, args[0]); err != nil {
+		data, err = j.reading.readLabelled(ctx, c, args[0])
+		if err != nil {
 			return err
 		}
 	}
 	var classes []string
-	if classes, j.Labels = data.Classes(); len(classes) < 2 {
+	classes, j.Labels = data.Classes()
+	if len(classes) < 2 {
 		return fmt.Errorf("%s: every sample has the label %q, and a gradient needs two classes", args[0], classes[0])
 	}
 	j.Signals, j.Side = data.X, data.Side
@@ -99,7 +105,8 @@ func (j *gradcheckJob) prepare(ctx context.Context, c *console, args []string) (
 	} else if _, features := data.X.Dims(); j.Dims > max(2, features) {
 		return usageError{fmt.Errorf("--sparsity %d is more than the %d features", j.Dims, features)}
 	}
-	if j.Problem, err = j.Complete(); err != nil {
+	j.Problem, err = j.Complete()
+	if err != nil {
 		return inFile(j.phi, err)
 	}
 	return nil
@@ -140,7 +147,8 @@ func (j *gradcheckJob) run(c *console) error {
 type gradcheckResult struct{ *gradcheck.Result }
 
 func (r gradcheckResult) print(w io.Writer) {
-	fmt.Fprintf(w, "%s = %.10g, at σ = %.4g and a %d×%d Φ\n\n", r.Objective, r.Value, r.Sigma, len(r.Gradient), len(r.Gradient[0]))
+	fmt.Fprintf(w, "%s = %.10g, at σ = %.4g and a %d×%d Φ\n\n",
+		r.Objective, r.Value, r.Sigma, len(r.Gradient), len(r.Gradient[0]))
 	fmt.Fprintln(w, "autodiff against\trelative error\ttolerance\tverdict")
 	for _, c := range r.Comparisons {
 		fmt.Fprintf(w, "%s\t%.1e\t%.0e\t%s\n", c.Reference, c.RelativeError, c.Tolerance, c.Verdict)

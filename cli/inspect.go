@@ -58,7 +58,8 @@ func (r readFlags) readWithGaps(ctx context.Context, c *console, path string) (*
 		r.UnlabeledAs = &mark
 		if marked, markedErr := r.readSilently(ctx, c, path); markedErr == nil {
 			data, err = marked, nil
-			data.Notes = append(data.Notes, fmt.Sprintf("some labels are missing, so training needs --unlabeled-as '%s'", mark))
+			data.Notes = append(data.Notes, fmt.Sprintf("some labels are missing, so training needs "+
+				"--unlabeled-as '%s'", mark))
 		}
 	}
 	if err == nil && !isAsked && floats.HasNaN(linalg.Entries(data.X)) {
@@ -106,7 +107,15 @@ type dataInspection struct {
 }
 
 func inspectData(data *dataset.Set) dataInspection {
-	r := dataInspection{inspection: inspection{Kind: "data", Width: data.Width, Height: data.Height, Classes: map[string]int{}, Notes: data.Notes}}
+	r := dataInspection{
+		inspection: inspection{
+			Kind:    "data",
+			Width:   data.Width,
+			Height:  data.Height,
+			Classes: map[string]int{},
+			Notes:   data.Notes,
+		},
+	}
 	r.Samples, r.Features = data.X.Dims()
 	r.Channels = data.Channels
 	var index []int

@@ -64,9 +64,11 @@ func predictCommand(c *console) *cobra.Command {
 			}
 		},
 	}
-	command.Flags().StringVarP(&output, "output", "o", "", "`FILE` to write: CSV, or arrays if it ends in .npz (default: standard output)")
+	command.Flags().StringVarP(&output, "output", "o", "",
+		"`FILE` to write: CSV, or arrays if it ends in .npz (default: standard output)")
 	command.Flags().BoolVar(&probabilities, "probabilities", false, "add a column p_CLASS for each class")
-	command.Flags().BoolVar(&scores, "scores", false, "add a column score_CLASS for each class: the classifier's own output")
+	command.Flags().BoolVar(&scores, "scores", false,
+		"add a column score_CLASS for each class: the classifier's own output")
 	reading.register(command.Flags())
 	reading.registerMissing(command.Flags())
 	return command
@@ -88,7 +90,9 @@ type predictions struct {
 	Scores        [][]float64 `json:"scores,omitempty"`
 }
 
-func predict(ctx context.Context, model *train.Model, data *dataset.Set, probabilities, scores bool) (p predictions, err error) {
+func predict(
+	ctx context.Context, model *train.Model, data *dataset.Set, probabilities, scores bool,
+) (p predictions, err error) {
 	byClass := func(compute func(context.Context, mat.Matrix) (*mat.Dense, error)) ([][]float64, error) {
 		table, err := compute(ctx, data.X)
 		if err != nil {

@@ -36,7 +36,8 @@ var presets = []preset{
 		trainer:  asGiven,
 	},
 	{
-		name: "images", help: "learns two dictionaries of patches and a Gaussian process, for photographs and other images",
+		name:     "images",
+		help:     "learns two dictionaries of patches and a Gaussian process, for photographs and other images",
 		defaults: train.Images,
 		trainer:  asGiven,
 	},
@@ -116,7 +117,8 @@ func (f *configFlags) blamePreset(err error) error {
 	for _, setting := range train.Settings() {
 		value := setting.Get(f.presets)
 		if value != "" && !f.flags.Changed(setting.Flag) && strings.Contains(err.Error(), "--"+setting.Flag+" "+value) {
-			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it", err, f.preset.name, setting.Flag)
+			return fmt.Errorf("%w. That value comes from --preset %s; give --%s to change it",
+				err, f.preset.name, setting.Flag)
 		}
 	}
 	return err

@@ -51,13 +51,15 @@ func (r *readFlags) declareImages(flags *pflag.FlagSet) {
 }
 
 func (r *readFlags) declareFormats(flags *pflag.FlagSet) {
-	flags.StringVar(&r.Sheet, "sheet", "", "a workbook's sheet: its `NAME` or number (default: the only one with a table)")
+	flags.StringVar(&r.Sheet, "sheet", "",
+		"a workbook's sheet: its `NAME` or number (default: the only one with a table)")
 	flags.StringVar(&r.XVar, "x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 file")
 	flags.StringVar(&r.YVar, "y-var", "", "`NAME` of the labels in a .mat, .npz or HDF5 file")
 	flags.BoolVar(&r.Transpose, "transpose", false, "samples are columns")
 	flags.BoolVar(&r.ZeroBased, "zero-based", false,
 		"LIBSVM features count from 0, as scikit-learn writes them (default: as in training, or if feature 0 occurs)")
-	flags.IntVar(&r.MaxFeatures, "max-features", 0, "keep only the `N` most frequent features of LIBSVM text (default: all)")
+	flags.IntVar(&r.MaxFeatures, "max-features", 0,
+		"keep only the `N` most frequent features of LIBSVM text (default: all)")
 	flags.StringVar(&r.Encoding, "encoding", "", "text encoding, such as windows-1252 (default: Unicode)")
 	flags.StringVar(&r.Delimiter, "delimiter", "", "comma, tab, semicolon, space or a character (default: found)")
 	flags.StringVar(&r.Decimal, "decimal", "", "decimal mark, . or , (default: found)")
@@ -87,7 +89,8 @@ func (r *readFlags) registerMissing(flags *pflag.FlagSet) {
 // registerGroup adds --group and --side, for the commands that split the samples.
 func (r *readFlags) registerGroup(flags *pflag.FlagSet) {
 	flags.StringVar(&r.Group, "group", "",
-		"`COLUMN` whose equal values, such as a subject's, are never split, or none (default: those that split or convert stored)")
+		"`COLUMN` whose equal values, such as a subject's, are never split, or none "+
+			"(default: those that split or convert stored)")
 	putInGroup(flags.Lookup("group"), columnFlags)
 	r.registerSide(flags)
 }
@@ -102,7 +105,10 @@ func (r *readFlags) registerSide(flags *pflag.FlagSet) {
 
 // like adds what is known from the training data.
 func (r readFlags) like(training dataset.Options) readFlags {
-	r.Features, r.Columns, r.LabelColumn, r.Layout = training.Features, training.Columns, training.LabelColumn, training.Layout
+	r.Features = training.Features
+	r.Columns = training.Columns
+	r.LabelColumn = training.LabelColumn
+	r.Layout = training.Layout
 	r.Group, r.Side, r.SampleWeight = "", nil, ""
 	r.AllowMissing = r.AllowMissing || training.AllowMissing
 	if !r.flags.Changed("zero-based") {
@@ -161,7 +167,9 @@ func checkLabels(path string, data *dataset.Set) error {
 }
 
 // readFor loads a model, and data in the form that it needs.
-func (r readFlags) readFor(ctx context.Context, c *console, modelPath, dataPath string) (*train.Model, *dataset.Set, error) {
+func (r readFlags) readFor(
+	ctx context.Context, c *console, modelPath, dataPath string,
+) (*train.Model, *dataset.Set, error) {
 	model, err := train.Load(modelPath)
 	if err != nil {
 		return nil, nil, err
@@ -230,7 +238,8 @@ func sameFile(a, b string) bool {
 	}
 	aFolder, aErr := os.Stat(filepath.Dir(a))
 	bFolder, bErr := os.Stat(filepath.Dir(b))
-	return aErr == nil && bErr == nil && os.SameFile(aFolder, bFolder) && b != "" && filepath.Base(a) == filepath.Base(b)
+	return aErr == nil && bErr == nil && os.SameFile(aFolder, bFolder) && b != "" &&
+		filepath.Base(a) == filepath.Base(b)
 }
 
 // imageSize is the value of --image-size.
@@ -260,7 +269,8 @@ func (s imageSize) Set(text string) error {
 func requirePositive(flags *pflag.FlagSet, names ...string) error {
 	for _, name := range names {
 		flag := flags.Lookup(name)
-		if value, err := strconv.ParseFloat(flag.Value.String(), 64); flag.Changed && err == nil && !(value > 0 && value <= math.MaxFloat64) {
+		value, err := strconv.ParseFloat(flag.Value.String(), 64)
+		if flag.Changed && err == nil && !(value > 0 && value <= math.MaxFloat64) {
 			return usageError{fmt.Errorf("--%s must be positive, not %s", name, flag.Value)}
 		}
 	}

@@ -21,10 +21,11 @@ func reportCommand(c *console) *cobra.Command {
 		path    string
 	)
 	command := &cobra.Command{
-		Use:     "report MODEL DATA -o FILE.html",
-		Short:   "Write one offline page about a model, and how it does on the data",
-		Example: "  itdl report model.itdl test.csv -o report.html\n  itdl report usps.itdl zip.test.gz --image-size 16x16 -o usps.html",
-		Args:    cobra.ExactArgs(2),
+		Use:   "report MODEL DATA -o FILE.html",
+		Short: "Write one offline page about a model, and how it does on the data",
+		Example: "  itdl report model.itdl test.csv -o report.html\n" +
+			"  itdl report usps.itdl zip.test.gz --image-size 16x16 -o usps.html",
+		Args: cobra.ExactArgs(2),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := checkOutput(path, store.CheckWritable, args[0], args[1], reading.LabelsFile); err != nil {
 				return err
@@ -54,7 +55,9 @@ func reportCommand(c *console) *cobra.Command {
 	return command
 }
 
-func buildReport(ctx context.Context, c *console, model *train.Model, data *dataset.Set, options report.Options) ([]byte, *score, error) {
+func buildReport(
+	ctx context.Context, c *console, model *train.Model, data *dataset.Set, options report.Options,
+) ([]byte, *score, error) {
 	c.beginStage("report")
 	page, evaluation, err := report.Build(ctx, model, data, options)
 	if err != nil {

@@ -19,7 +19,8 @@ func reproduceCommand(c *console) *cobra.Command {
 		Long: "reproduce runs the paper's protocol, baselines, and --preset auto, from the raw images.\n" +
 			"It writes the table as Markdown and CSV, and the data set's figures as PNG. A run takes some minutes.\n" +
 			"DIR holds zip.train.gz and zip.test.gz, CroppedYale/ or yaleb.tar.xz, scenes15/ or scenes15.tar.xz.",
-		Example:   "  itdl reproduce usps --data data\n  itdl reproduce yaleb --data CroppedYale --splits 1 --out faces",
+		Example: "  itdl reproduce usps --data data\n" +
+			"  itdl reproduce yaleb --data CroppedYale --splits 1 --out faces",
 		Args:      cobra.ExactArgs(1),
 		ValidArgs: paper.Names(),
 		RunE: func(command *cobra.Command, args []string) error {

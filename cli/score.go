@@ -110,7 +110,8 @@ func noteSeen(c *console, count int, isExact bool, samples int, remedy string) {
 	if isExact {
 		about = ""
 	}
-	c.note(fmt.Sprintf("note: %s%d of the %d scored samples are also training samples, so the scores flatter the model; %s",
+	c.note(fmt.Sprintf("note: %s%d of the %d scored samples are also training samples, "+
+		"so the scores flatter the model; %s",
 		about, count, samples, remedy))
 }
 

@@ -35,12 +35,14 @@ func splitCommand(c *console) *cobra.Command {
 				return err
 			}
 			var parts [2]*dataset.Set
-			if parts[0], parts[1], err = data.Split(fraction, seed); err != nil {
+			parts[0], parts[1], err = data.Split(fraction, seed)
+			if err != nil {
 				return usageError{inFile(args[0], err)}
 			}
 			var r splitResult
 			for i, file := range []*written{&r.Train, &r.Test} {
-				if *file, err = writeSet(c, paths[i], parts[i]); err != nil {
+				*file, err = writeSet(c, paths[i], parts[i])
+				if err != nil {
 					return err
 				}
 			}

@@ -17,7 +17,8 @@ type testFlags struct{ labels, x, y, sheet string }
 func (t *testFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&t.labels, "test-labels", "", "`FILE` with one label for each sample of --test")
 	flags.StringVar(&t.x, "test-x-var", "", "`NAME` of the samples in a .mat, .npz or HDF5 --test (default: --x-var)")
-	flags.StringVar(&t.y, "test-y-var", "", "`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
+	flags.StringVar(&t.y, "test-y-var", "",
+		"`NAME` of their labels (default: --y-var, or found if --test-x-var is given)")
 	flags.StringVar(&t.sheet, "test-sheet", "", "`NAME` or number of the sheet in a workbook --test (default: --sheet)")
 }
 
@@ -29,7 +30,9 @@ func (t testFlags) check(hasTest bool) error {
 }
 
 // read loads a test set as the training data was read.
-func (t testFlags) read(ctx context.Context, c *console, r readFlags, path string, training *dataset.Set) (*dataset.Set, error) {
+func (t testFlags) read(
+	ctx context.Context, c *console, r readFlags, path string, training *dataset.Set,
+) (*dataset.Set, error) {
 	r = r.like(training.ReadOptions())
 	r.LabelsFile = t.labels
 	r.Sheet = cmp.Or(t.sheet, r.Sheet)

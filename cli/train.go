@@ -164,11 +164,13 @@ func (j *trainJob) check(path string) error {
 
 // read loads every file before training, so that a bad one costs no time.
 func (j *trainJob) read(ctx context.Context, c *console, path string) (data, test *dataset.Set, err error) {
-	if data, err = j.config.readData(ctx, c, j.reading, path); err != nil {
+	data, err = j.config.readData(ctx, c, j.reading, path)
+	if err != nil {
 		return nil, nil, err
 	}
 	if j.holdout > 0 {
-		if data, test, err = data.Split(j.holdout, j.config.Seed); err != nil {
+		data, test, err = data.Split(j.holdout, j.config.Seed)
+		if err != nil {
 			return nil, nil, usageError{fmt.Errorf("%s: --holdout: %w", path, err)}
 		}
 		return data, test, nil

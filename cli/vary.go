@@ -31,7 +31,8 @@ var flagStart = regexp.MustCompile(`(^|\s)--`)
 func parseCandidate(text string, known *configFlags) (variant, error) {
 	at := strings.IndexAny(text, ":=")
 	if at < 1 || strings.HasPrefix(text, "-") {
-		return variant{}, fmt.Errorf("--candidate %q needs a name and flags, as in 'small: --sparsity 2 --atoms 20'", text)
+		return variant{}, fmt.Errorf("--candidate %q needs a name and flags, as in 'small: --sparsity 2 --atoms 20'",
+			text)
 	}
 	v := variant{words: []string{strings.TrimSpace(text[:at])}}
 	parts := flagStart.Split(text[at+1:], -1)
@@ -109,7 +110,9 @@ func multiply(variants []variant, varied []string, known *configFlags) ([]varian
 		for _, v := range variants {
 			for _, value := range values[flag] {
 				a := assignment{flag, value}
-				longer = append(longer, variant{append(slices.Clone(v.words), a.String()), append(slices.Clone(v.assignments), a)})
+				longer = append(longer, variant{
+					append(slices.Clone(v.words), a.String()), append(slices.Clone(v.assignments), a),
+				})
 			}
 		}
 		variants = longer

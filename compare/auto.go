@@ -86,7 +86,8 @@ func (a Auto) Fit(ctx context.Context, data *dataset.Set) (*train.Model, error) 
 	return train.Average(append(members, winner)...)
 }
 
-// mayOverwrite is true only for data that needs the room, since a failed fit in place leaves the samples changed by rounding.
+// mayOverwrite is true only for data that needs the room,
+// since a failed fit in place leaves the samples changed by rounding.
 func (a Auto) mayOverwrite(data *dataset.Set) bool {
 	const largeBytes = 128 << 20
 	return a.Config.InPlace && memory.Floats(data.X.Dims()) > largeBytes

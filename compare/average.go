@@ -40,7 +40,9 @@ func (a Auto) predictByAverage(ctx context.Context, trial *train.Trial) (*train.
 		return nil, err
 	}
 	answer := &train.Answer{
-		Predicted: stratify.Pick(model.Classes(), classify.Winners(scores)), Scores: scores, Classifier: model.Classifier(),
+		Predicted:  stratify.Pick(model.Classes(), classify.Winners(scores)),
+		Scores:     scores,
+		Classifier: model.Classifier(),
 	}
 	answer.Classes = model.Classes()
 	if trial.Needs.Probabilities {

@@ -30,8 +30,8 @@ func keyOf(config train.Config, stages []train.Stage) stage.Key {
 	return stage.Derive("candidate", values...)
 }
 
-// entryOf is a state of the search as a candidate. The signals stand in for its codes where those are a rotation of them,
-// or where the decision asks for it and the classifier ignores rotations.
+// entryOf is a state of the search as a candidate. The signals stand in for its codes where those are a rotation of
+// them, or where the decision asks for it and the classifier ignores rotations.
 func (s *search) entryOf(candidate searchState, wantsPlain bool) *entry {
 	config := candidate.config()
 	config.Baselines = false

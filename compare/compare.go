@@ -23,7 +23,9 @@ func Train(config train.Config) Method { return methodOf(config, (*train.Trial).
 // Plain is [Train] with no dictionary: the classifier works on the signals themselves.
 func Plain(config train.Config) Method { return methodOf(config, (*train.Trial).PredictPlain) }
 
-func methodOf(config train.Config, predict func(*train.Trial, context.Context, train.Config) (*train.Answer, error)) Method {
+func methodOf(
+	config train.Config, predict func(*train.Trial, context.Context, train.Config) (*train.Answer, error),
+) Method {
 	return func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
 		seeded := config
 		seeded.Seed = seed

@@ -15,7 +15,8 @@ import (
 // decision is one question that a search settles.
 type decision struct {
 	subject string
-	// options are its answers, likeliest first. Each is a few settings, laid over the earlier answers and under the user's.
+	// options are its answers, likeliest first.
+	// Each is a few settings, laid over the earlier answers and under the user's.
 	options []option
 	// margin is the standard errors by which the likeliest answer may trail and still win.
 	// The more its rivals differ from it by chance alone, the wider it is.
@@ -120,7 +121,8 @@ var signalOptions = []option{
 	{usersFeatures, scalings(features.Unit, features.Unscaled, features.Standard, features.Robust)},
 	// Most of so many columns say nothing of the class.
 	{all(table, moreColumnsThanSamples), scalings(
-		features.RelevanceUnit, features.RangeUnit, features.Unit, features.Standard, features.Robust, features.Unscaled,
+		features.RelevanceUnit, features.RangeUnit, features.Unit, features.Standard, features.Robust,
+		features.Unscaled,
 	)},
 	{all(table, not(moreColumnsThanSamples)), scalings(
 		features.Standard, features.Robust, features.Range, features.RangeUnit, features.Unit, features.Unscaled,
@@ -154,7 +156,8 @@ func histograms(s searchState) []train.Config {
 	return []train.Config{extracting("hog"), extracting(fmt.Sprintf("hog:cells=%.0f", min(side, 1.75*math.Sqrt(side))))}
 }
 
-// codeLengths starts with as many as the signals span, if they are few enough. Such a code is a rotation, and loses nothing.
+// codeLengths starts with as many as the signals span, if they are few enough.
+// Such a code is a rotation, and loses nothing.
 func codeLengths(s searchState) []int {
 	switch span := s.span(); {
 	case span <= longestCode/2:
@@ -194,7 +197,8 @@ func usualUpdate(s searchState) train.Update {
 		u.Iterations = 40
 	}
 	if usersObjective(s) && s.given.Update.Objective.Name() != u.Objective.Name() {
-		u = train.Update{Iterations: 30} // The values above were found for nca. Another starts from its own default bandwidth.
+		// The values above were found for nca. Another starts from its own default bandwidth.
+		u = train.Update{Iterations: 30}
 	}
 	if large(s) && (s.given.Update.Optimizer == "" || s.given.Update.Optimizer == train.Adam) {
 		u.Optimizer = train.Adam

@@ -165,9 +165,10 @@ func (e *engine) attemptAll(ctx context.Context, s *split, entries []*entry) []a
 	attempts := make([]attempt, len(entries))
 	for i, entry := range entries {
 		if entry.err == nil {
-			o, err := stage.Recall(e.store, stage.Derive("outcome", entry.key, splitKey), "outcome", func() (outcome, error) {
-				return e.try(ctx, entry.Method, trial(), s)
-			})
+			o, err := stage.Recall(e.store, stage.Derive("outcome", entry.key, splitKey), "outcome",
+				func() (outcome, error) {
+					return e.try(ctx, entry.Method, trial(), s)
+				})
 			o.split = s
 			o.seen = seen
 			attempts[i] = attempt{o, err}

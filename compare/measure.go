@@ -71,7 +71,8 @@ func (e *engine) asOutcome(answer *train.Answer, trial *train.Trial, s *split) m
 		names, _ = trial.Training.Classes()
 	}
 	known := e.number(names)
-	order := stratify.Number(slices.Concat(known, stratify.Pick(e.truth, s.Test), e.number(answer.Predicted)))[len(known):]
+	order := stratify.Number(slices.Concat(known, stratify.Pick(e.truth, s.Test),
+		e.number(answer.Predicted)))[len(known):]
 	return metrics.Outcome{
 		Truth: order[:len(s.Test)], Predicted: order[len(s.Test):], Classes: len(known),
 		Probabilities: answer.Probabilities, Codes: answer.Codes,

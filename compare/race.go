@@ -44,7 +44,9 @@ func Best(ctx context.Context, data *dataset.Set, candidates []Candidate, settin
 
 // race returns the entries from the winner down. With shortest, the winner gives way to the entry
 // of fewest dimensions that does as well.
-func (e *engine) race(ctx context.Context, entries []*entry, rounds []round, margin float64, shortest bool) ([]*entry, error) {
+func (e *engine) race(
+	ctx context.Context, entries []*entry, rounds []round, margin float64, shortest bool,
+) ([]*entry, error) {
 	if len(rounds) == 0 {
 		return entries, nil
 	}

@@ -34,7 +34,8 @@ func (e *engine) score(entries []*entry) {
 		}
 		truth := stratify.Pick(e.truth, entry.rows)
 		if byBrier {
-			entry.scores = brierScores(mat.NewDense(len(truth), len(e.numbers), classScores), truth, e.weigh(entry.rows))
+			entry.scores = brierScores(mat.NewDense(len(truth), len(e.numbers), classScores), truth,
+				e.weigh(entry.rows))
 		} else {
 			entry.scores = hits(predicted, truth)
 		}

@@ -57,7 +57,8 @@ func (a Auto) search(ctx context.Context, data *dataset.Set) (*search, error) {
 func (a Auto) begin(ctx context.Context, data *dataset.Set) (*search, error) {
 	given := a.Config
 	if given.Classifier.Kind == train.NoClassifier {
-		return nil, fmt.Errorf("%w: a search judges by the classes, so it cannot go with --classifier none", train.ErrConfig)
+		return nil, fmt.Errorf("%w: a search judges by the classes, so it cannot go with --classifier none",
+			train.ErrConfig)
 	}
 	e, err := newEngine(data, Settings{Seed: given.Seed, Balanced: given.Classifier.ClassWeight == train.Balanced})
 	if err != nil {
@@ -139,7 +140,8 @@ func (s *search) settle(ctx context.Context, at int) error {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if err != nil { // Settings that suit the whole data may be too much for a fold. Training has the last word on them.
+		if err != nil {
+			// Settings that suit the whole data may be too much for a fold. Training has the last word on them.
 			s.note(fmt.Sprintf("the %s could not be validated: %v", d.subject, err))
 			ranked = entries
 		} else {

@@ -38,7 +38,8 @@ func (s *split) key() stage.Key {
 // splitsOfRun has the folds of each seed in turn.
 func (e *engine) splitsOfRun() (splits []*split, err error) {
 	if e.HoldClasses && (e.Test != nil || !metrics.OnCodes(e.Metrics)) {
-		return nil, errors.New("holding out classes needs folds, and metrics of the codes alone, such as recall@1 and map@r")
+		return nil, errors.New("holding out classes needs folds, and metrics of the codes alone, " +
+			"such as recall@1 and map@r")
 	}
 	for i := range cmp.Or(e.Seeds, 1) {
 		seed := e.Seed + uint64(i)
@@ -64,7 +65,8 @@ func (e *engine) foldsOfRun(count int, seed uint64) ([]dataset.Fold, error) {
 	}
 	classes := len(e.numbers)
 	if count < 2 || classes < 2*count {
-		return nil, fmt.Errorf("each of two or more folds must hold out two classes, and there are %d for %d; set --folds",
+		return nil, fmt.Errorf("each of two or more folds must hold out two classes, "+
+			"and there are %d for %d; set --folds",
 			classes, count)
 	}
 	var folds []dataset.Fold

@@ -27,13 +27,15 @@ type Row struct {
 	// Folds holds each fold's accuracy, and Std is their sample deviation.
 	Folds []float64
 	Std   float64
-	// Difference is from the first row that did not fail. It is nil in that row, and for a candidate that [Best] dropped.
+	// Difference is from the first row that did not fail.
+	// It is nil in that row, and for a candidate that [Best] dropped.
 	Difference *Difference
 	// Baselines pools those that the candidate asked for, or is nil.
 	Baselines *train.Baselines
 	// OnlyClass is the class that the candidate named for every sample, if it did.
 	OnlyClass string
-	// Dimensions and Seconds are means over the folds: the width of the classifier's input, and the time to fit and predict.
+	// Dimensions and Seconds are means over the folds: the width of the classifier's input,
+	// and the time to fit and predict.
 	Dimensions, Seconds float64
 }
 

@@ -46,7 +46,8 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 	if x.name != "" {
 		set.Notes[0] = fmt.Sprintf("%s, variable %s of %s", file.format, x.name, x)
 	}
-	if err := errors.Join(r.takeGroupVariable(set, file, x, labelsName), r.takeSideVariables(set, file, x)); err != nil {
+	err = errors.Join(r.takeGroupVariable(set, file, x, labelsName), r.takeSideVariables(set, file, x))
+	if err != nil {
 		return nil, err
 	}
 	if err := r.fill(set, file, x, labels); err != nil {
@@ -65,7 +66,8 @@ func (r *reader) readArrays(file *arrayFile) (*Set, error) {
 		return nil, err
 	}
 	if labels != r.outside {
-		if set.Labels, err = labels.labels(rows); err != nil {
+		set.Labels, err = labels.labels(rows)
+		if err != nil {
 			return nil, err
 		}
 		set.note("labels from %s", labels.origin)
@@ -88,7 +90,8 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	case len(x.Shape) < 2 && r.Label == "none" && r.expectedWidth() == 0:
 		x.Array = array.FromFloats(x.Len(), 1, x.Floats())
 	case len(x.Shape) < 2 && x.Len() != r.expectedWidth():
-		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, give it to --labels",
+		return fmt.Errorf("it is a vector of length %d, not samples × features; if it holds labels, "+
+			"give it to --labels",
 			x.Len())
 	case len(x.Shape) < 2:
 		x.Array = array.FromFloats(1, x.Len(), x.Floats())
@@ -116,11 +119,13 @@ func (r *reader) fill(set *Set, file *arrayFile, x named, labels *labelSource) e
 	}
 	view := x.ToFront(axis)
 	t := &table{rows: view.Shape[0], width: view.Len() / view.Shape[0], labelled: labels != nil}
-	if t.values, err = view.Matrix(); err != nil {
+	t.values, err = view.Matrix()
+	if err != nil {
 		return err
 	}
 	t.source = numbers{t, axis > 0, len(view.Shape) > 2}
-	if columns := cmp.Or(file.side(output.ColumnsKey, t.width, true), r.featureIndex(file, x, t.width)); columns != nil {
+	columns := cmp.Or(file.side(output.ColumnsKey, t.width, true), r.featureIndex(file, x, t.width))
+	if columns != nil {
 		t.name(columns.Text())
 	} else {
 		t.name(nil)

@@ -84,10 +84,16 @@ var foreignFormats = []struct {
 	{0, "<stata_dta>", "a Stata file; save it as CSV" + pythonAdvice},
 	{4, "ftypheic", "a HEIC image; convert it to JPEG or PNG"},
 	{4, "ftypavif", "an AVIF image; convert it to JPEG or PNG"},
-	{0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_parquet('out.parquet')" + pythonAdvice},
+	{
+		0, "ARROW1\x00", "a Feather file; convert it with pandas.read_feather('in.feather').to_parquet('out.parquet')" +
+			pythonAdvice,
+	},
 	{0, "RDX3\n", "an R data file; save the table with write.csv"},
 	{0, "X\n\x00\x00\x00", "an R data file; save the table with write.csv"},
-	{0, "\xd0\xcf\x11\xe0", "an Excel workbook in the old .xls format, or one with a password; save it as a plain .xlsx or as CSV"},
+	{
+		0, "\xd0\xcf\x11\xe0", "an Excel workbook in the old .xls format, or one with a password; " +
+			"save it as a plain .xlsx or as CSV",
+	},
 	{0, "\xfd7zXZ\x00", "compressed with xz; unpack it first"},
 	{0, "\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"},
 	{0, "7z\xbc\xaf", "a 7-Zip archive; unpack it first"},

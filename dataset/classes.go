@@ -17,7 +17,10 @@ import (
 func (s *Set) CheckClasses() error {
 	const few, many = 20, 100
 	names, index := s.Classes()
-	if len(names) <= few || slices.ContainsFunc(names, func(name string) bool { _, ok := cell.Number(name); return !ok }) {
+	if len(names) <= few || slices.ContainsFunc(names, func(name string) bool {
+		_, ok := cell.Number(name)
+		return !ok
+	}) {
 		return nil
 	}
 	values := summarize(len(names), func(i int) float64 { value, _ := cell.Number(names[i]); return value })
@@ -43,7 +46,8 @@ func className(label string, spelled []string) string {
 	return cell.Label(label)
 }
 
-// isSpelledClass reports whether the file declares the label as a class, or a model has it as one, whatever it looks like.
+// isSpelledClass reports whether the file declares the label as a class, or a model has it as one,
+// whatever it looks like.
 func (r *reader) isSpelledClass(label string) bool { return slices.Contains(r.spelledClasses, label) }
 
 // isClass reports whether a label in a file for a model is a class, and not a filler for what is unknown.

@@ -93,7 +93,8 @@ func (t *table) countGaps() {
 		if row := t.values[i*t.width:][:t.width]; linalg.FirstNonFinite(row) >= 0 {
 			for j, content := range t.source.Row(i)[:t.width] {
 				if c := t.columns[j]; math.IsNaN(row[j]) {
-					if c.gaps++; content == "" {
+					c.gaps++
+					if content == "" {
 						c.empty++
 					} else if delimited.IsWord(content) {
 						c.words++
@@ -160,7 +161,9 @@ func distinct(values []string) int { return tally(values).distinct }
 
 // isCodes reports whether the values number classes: all of 0 to k, all of 1 to k, or -1 and 1.
 func (s summary) isCodes() bool {
-	return s.integers && s.distinct > 1 && ((s.low == 0 || s.low == 1) && s.high-s.low+1 == float64(s.distinct) || s.low == -1 && s.high == 1)
+	isRun := (s.low == 0 || s.low == 1) && s.high-s.low+1 == float64(s.distinct)
+	areSigns := s.low == -1 && s.high == 1
+	return s.integers && s.distinct > 1 && (isRun || areSigns)
 }
 
 // mayBeClasses reports whether the column has text or integers that repeat enough.
@@ -179,7 +182,8 @@ func (c *column) mayBeClasses() bool {
 
 // neverRepeats reports whether each row has its own text or integer.
 func (c *column) neverRepeats() bool {
-	if !c.hasText && c.element == nil && math.Abs(c.at(0)) >= 1<<53 { // Such integers can differ in digits that a float64 lacks.
+	if !c.hasText && c.element == nil && math.Abs(c.at(0)) >= 1<<53 {
+		// Such integers can differ in digits that a float64 lacks.
 		return distinct(c.cells()) == c.rows
 	}
 	return (c.hasText || summarize(min(c.rows, 256), c.at).largest == 1) && c.summary().distinct == c.rows

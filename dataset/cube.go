@@ -38,7 +38,8 @@ func (r *reader) cubeAxis(x *array.Array, labels *labelSource) int {
 	case labels != nil && labels.array == nil:
 	case labels != nil:
 		return bandAxis(x, labels.array)
-	case len(x.Shape) != 3 || r.Width > 0 || r.Features == 0 || x.Len()/x.Shape[0] == r.Features || x.Len()/x.Shape[2] == r.Features:
+	case len(x.Shape) != 3 || r.Width > 0 || r.Features == 0 || x.Len()/x.Shape[0] == r.Features ||
+		x.Len()/x.Shape[2] == r.Features:
 	case x.Shape[2] == r.Features:
 		return 2
 	case x.Shape[0] == r.Features:
@@ -68,11 +69,15 @@ func (r *reader) fillFromCube(set *Set, x *array.Array, bands int, labels *label
 			continue
 		}
 		spectrum, name := values[i*width:][:width], fmt.Sprintf("row %d column %d", i/across+1, i%across+1)
-		if band := slices.IndexFunc(spectrum, func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) && !r.AllowMissing }); band >= 0 {
+		band := slices.IndexFunc(spectrum, func(v float64) bool {
+			return math.IsInf(v, 0) || math.IsNaN(v) && !r.AllowMissing
+		})
+		if band >= 0 {
 			return fmt.Errorf("%s, band %d: %w", name, band+1, cell.Fault(cell.NumberLabel(spectrum[band]), false))
 		}
 		copy(values[len(set.Names)*width:], spectrum)
-		if set.Names = append(set.Names, name); classes != nil {
+		set.Names = append(set.Names, name)
+		if classes != nil {
 			kept = append(kept, cell.NumberLabel(classes[i]))
 		}
 	}
@@ -81,7 +86,8 @@ func (r *reader) fillFromCube(set *Set, x *array.Array, bands int, labels *label
 		return errors.New("its map of labels is 0 everywhere")
 	}
 	set.X = mat.NewDense(rows, width, values[:rows*width])
-	if set.note("a cube of %d bands, whose pixels are the samples", width); labels != nil {
+	set.note("a cube of %d bands, whose pixels are the samples", width)
+	if labels != nil {
 		labels.array = array.FromText([]int{rows}, array.RowMajor, kept)
 	}
 	if rows < pixels {

@@ -43,7 +43,8 @@ func (r *reader) takeFeatures(set *Set, t *table) error {
 		return r.wrongWidth(t.rows, len(features), len(known))
 	case len(features) == len(known):
 		for i, c := range features {
-			if c.levels = known[i].Levels; len(c.levels) > 0 {
+			c.levels = known[i].Levels
+			if len(c.levels) > 0 {
 				c.role = roleLevels
 			}
 			if known[i].Holds == holdsTimes && t.isText && !c.isTime {
@@ -77,12 +78,15 @@ func findLevels(set *Set, features []*column) []*column {
 		if !c.hasText {
 			return false
 		}
-		if s := c.summary(); c.levels == nil && (!c.mayBeClasses() || s.largest < 2 || s.distinct > maxLevels || cell.IsIdentifierName(c.name)) {
+		s := c.summary()
+		if c.levels == nil && (!c.mayBeClasses() || s.largest < 2 || s.distinct > maxLevels ||
+			cell.IsIdentifierName(c.name)) {
 			c.role = roleIgnore
 			set.note("skipped %s, whose %d values are free text or identifiers", c, s.distinct)
 			return true
 		}
-		if c.role, coded = roleLevels, append(coded, c); c.levels == nil {
+		c.role, coded = roleLevels, append(coded, c)
+		if c.levels == nil {
 			c.levels = c.observedLevels()
 			set.noteAlike(c.levels, "levels of "+c.String())
 		}
@@ -96,7 +100,8 @@ func findLevels(set *Set, features []*column) []*column {
 		listed = append(listed, fmt.Sprintf("and %d more columns", len(coded)-len(listed)))
 	}
 	if len(coded) > 0 {
-		set.note("text becomes a feature of 0 or 1 for each level (--ignore drops a column): %s", strings.Join(listed, ", "))
+		set.note("text becomes a feature of 0 or 1 for each level (--ignore drops a column): %s",
+			strings.Join(listed, ", "))
 	}
 	return features
 }
@@ -219,7 +224,8 @@ func (c *column) levelOfEachRow(set *Set) []int {
 		if !found {
 			level, found = position[looseLevel(content)]
 		}
-		if hot[i] = level; !found {
+		hot[i] = level
+		if !found {
 			hot[i], unseen = -1, append(unseen, content)
 		}
 	}
@@ -232,7 +238,8 @@ func (c *column) levelOfEachRow(set *Set) []int {
 	return hot
 }
 
-// takePixelNames turns the names that Write gives to pixels back into a shape. They stay, so that a model can match them.
+// takePixelNames turns the names that Write gives to pixels back into a shape.
+// They stay, so that a model can match them.
 func (s *Set) takePixelNames() {
 	if s.Columns == nil {
 		return

@@ -24,7 +24,8 @@ func (r *reader) findLabel(t *table) (c *column, reason string, err error) {
 	case r.namesColumn():
 		c, err = t.give(roleLabel, r.Label, t.having(roleOpen, roleFeature))
 		return c, "as --label says", err
-	case len(open) == 0, t.labelled && (named == nil || spare < 1 || len(open) < 2), r.Label == "none" && (t.expected == 0 || spare != 1):
+	case len(open) == 0, t.labelled && (named == nil || spare < 1 || len(open) < 2),
+		r.Label == "none" && (t.expected == 0 || spare != 1):
 		return nil, "", nil
 	case !t.isText && (r.LabelColumn == "" || spare != 1):
 		return nil, "", nil
@@ -85,7 +86,8 @@ func only(columns []*column) *column {
 
 // guessLabel goes by the values alone, and refuses where a second column is as likely.
 func (t *table) guessLabel(all []*column) (*column, string, error) {
-	open := where(all, func(c *column) bool { return !c.hasText || c.levels != nil || c.mayBeClasses() }) // Without free text.
+	// Without free text.
+	open := where(all, func(c *column) bool { return !c.hasText || c.levels != nil || c.mayBeClasses() })
 	texts, coded := where(open, isText), byValues(open)
 	first, last := at("first", open, nil), at("last", open, nil)
 	switch {
@@ -99,7 +101,8 @@ func (t *table) guessLabel(all []*column) (*column, string, error) {
 				"move them to a file for --labels, and otherwise say --label", coded, other)
 		}
 		return coded, byLook, nil
-	case len(texts) == 1 && (texts[0] == last || t.rows < fewRows || !isFew(coded) && (texts[0] == first || !isFew(first) && !isFew(last))):
+	case len(texts) == 1 && (texts[0] == last || t.rows < fewRows ||
+		!isFew(coded) && (texts[0] == first || !isFew(first) && !isFew(last))):
 		return texts[0], "it is the only one with text (--label picks another)", nil
 	case len(texts) > 1 && last.mayBeClasses() &&
 		(last.hasText && !first.mayBeClasses() || isFew(last) && 2*sameRange(last, open) < len(open)-len(texts)):
@@ -131,7 +134,9 @@ func byValues(open []*column) *column {
 	if len(open) < 2 {
 		return nil
 	}
-	found := where([]*column{open[0], open[len(open)-1]}, func(c *column) bool { return !c.hasText && c.mayBeClasses() })
+	found := where([]*column{open[0], open[len(open)-1]}, func(c *column) bool {
+		return !c.hasText && c.mayBeClasses()
+	})
 	var inner []*column // Up to 64 columns of numbers between the ends, if they vary.
 	for k, between := 0, len(open)-2; k < min(between, 64) && len(found) > 0; k++ {
 		if c := open[1+k*between/min(between, 64)]; !c.hasText && c.element == nil && c.summary().distinct != 1 {
@@ -158,13 +163,15 @@ func byValues(open []*column) *column {
 
 // oneHotWith returns the far end of a block of columns that starts at one end and has a single 1 in each row, or nil.
 func oneHotWith(end *column, open []*column) *column {
-	if open = slices.Clone(open); end != open[0] {
+	open = slices.Clone(open)
+	if end != open[0] {
 		slices.Reverse(open)
 	}
 	sums := make([]float64, end.rows)
 	for _, c := range open {
 		for i := range sums {
-			if sums[i] += math.Abs(c.at(i)); sums[i] != 0 && sums[i] != 1 || c.at(i) < 0 {
+			sums[i] += math.Abs(c.at(i))
+			if sums[i] != 0 && sums[i] != 1 || c.at(i) < 0 {
 				return nil
 			}
 		}
@@ -184,7 +191,8 @@ func (r *reader) findSpareColumn(t *table, open []*column) (*column, string, err
 	switch words := only(where(open, isText)); {
 	case words != nil && !hasLevels:
 		return words, "it is the only one with text", nil
-	case spare == 0 && found != nil && found == hinted && t.rows >= 20 && found.summary().distinct > 2 && !r.Layout.record.CodedEnd:
+	case spare == 0 && found != nil && found == hinted && t.rows >= 20 && found.summary().distinct > 2 &&
+		!r.Layout.record.CodedEnd:
 		return nil, "", fmt.Errorf("%s looks like labels, which leaves %d features, but the model expects %d; "+
 			"if it is a feature, say --label none", found, t.expected-1, t.expected)
 	case spare == 0:
@@ -194,11 +202,13 @@ func (r *reader) findSpareColumn(t *table, open []*column) (*column, string, err
 	case spare != 1:
 		return nil, "", fmt.Errorf("%w (%d columns, if one is labels)",
 			r.wrongWidth(t.rows, len(open)-1, t.expected), len(open))
-	case hinted != nil && hasLevels, mayBe(hinted) && (found == nil || found == hinted || t.rows < 20 && hinted.summary().distinct > 1):
+	case hinted != nil && hasLevels, mayBe(hinted) &&
+		(found == nil || found == hinted || t.rows < 20 && hinted.summary().distinct > 1):
 		return hinted, asTrained, nil
 	case found != nil && !mayBe(hinted):
 		return found, byLook, nil
-	case found == nil: // Too few rows to judge by, but one end must be labels: the one with integers, or else the one that varies.
+	case found == nil:
+		// Too few rows to judge by, but one end must be labels: the one with integers, or else the one that varies.
 		ends := where([]*column{open[0], open[len(open)-1]}, mayBe)
 		if len(ends) == 2 {
 			ends = where(ends, func(c *column) bool { return c.summary().distinct > 1 })

@@ -10,12 +10,14 @@ import (
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-// expect tells the table what the model knows. One that already has a column for each level, as Write gives it, needs no layout.
+// expect tells the table what the model knows.
+// One that already has a column for each level, as Write gives it, needs no layout.
 func (r *reader) expect(t *table) {
 	t.trained, t.expected = r.trained(), r.expectedWidth()
 	if i := slices.IndexFunc(t.trained, func(c knownColumn) bool { return len(c.Levels) > 0 }); i >= 0 {
 		c := t.trained[i]
-		if !t.isText || t.hasName(levelName(c.Name, c.Levels[0])) || r.Columns == nil && t.hasName("x"+strconv.Itoa(r.Features)) {
+		if !t.isText || t.hasName(levelName(c.Name, c.Levels[0])) ||
+			r.Columns == nil && t.hasName("x"+strconv.Itoa(r.Features)) {
 			t.trained = nil
 		} else {
 			t.expected = len(where(t.trained, knownColumn.isFeature))
@@ -41,7 +43,8 @@ func (r *reader) featureNames(trained []knownColumn) (names []string) {
 	return names
 }
 
-// followModel gives the columns the roles that they had in training: by name if both tables have names, or else by place.
+// followModel gives the columns the roles that they had in training: by name if both tables have names,
+// or else by place.
 func (r *reader) followModel(set *Set, t *table) error {
 	if names := r.featureNames(t.trained); names != nil && t.hasHeader {
 		if err := t.match(set, names); err != nil {
@@ -61,7 +64,8 @@ func (r *reader) followModel(set *Set, t *table) error {
 }
 
 func (c *column) follow(set *Set, known knownColumn) {
-	if c.role = known.Role; known.Role != roleLabel {
+	c.role = known.Role
+	if known.Role != roleLabel {
 		set.note("skipped %s, as in the model's training data", c)
 	}
 }
@@ -122,11 +126,13 @@ func (r *reader) followPlaces(set *Set, t *table) error {
 	if len(columns) != len(known) || skipped < 0 {
 		return nil
 	}
-	if c := columns[skipped]; len(known) == t.expected+1 && len(known) < len(t.trained) && r.Label != "none" && !t.labelled {
+	hasOneSpare := len(known) == t.expected+1 && len(known) < len(t.trained)
+	if c := columns[skipped]; hasOneSpare && r.Label != "none" && !t.labelled {
 		// The one spare column is the skipped one, or else the labels.
 		label := t.trained[slices.IndexFunc(t.trained, func(c knownColumn) bool { return c.Role == roleLabel })]
 		switch rival := r.labelPlace(t); {
-		case r.namesColumn() || byName(columns) != nil || c.holds() != known[skipped].Holds || known[skipped].Role == roleName && !c.neverRepeats():
+		case r.namesColumn() || byName(columns) != nil || c.holds() != known[skipped].Holds ||
+			known[skipped].Role == roleName && !c.neverRepeats():
 			return nil
 		case rival != nil && rival.holds() == label.Holds && (t.rows < 3 || !c.counts()) &&
 			(!c.hasText || rival.hasText) && (rival != c || !c.neverRepeats()):
@@ -147,7 +153,8 @@ func (r *reader) followPlaces(set *Set, t *table) error {
 func (r *reader) labelPlace(t *table) *column {
 	open := t.having(roleOpen)
 	known := where(t.trained, func(c knownColumn) bool { return c.isFeature() || c.Role == roleLabel })
-	if i := slices.IndexFunc(known, func(c knownColumn) bool { return c.Role == roleLabel }); i >= 0 && len(known) == len(open) {
+	i := slices.IndexFunc(known, func(c knownColumn) bool { return c.Role == roleLabel })
+	if i >= 0 && len(known) == len(open) {
 		return open[i]
 	}
 	return at(r.LabelColumn, open, open)

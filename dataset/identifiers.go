@@ -35,10 +35,12 @@ func isAmount(content string) bool {
 	return isQuantity(content) || measurement.MatchString(content)
 }
 
-// unmaskAmounts takes a column of varied amounts for numbers with faults, so that it is refused and not dropped as identifiers.
+// unmaskAmounts takes a column of varied amounts for numbers with faults,
+// so that it is refused and not dropped as identifiers.
 func (r *reader) unmaskAmounts(_ *Set, t *table) error {
 	for _, c := range t.having(roleOpen) {
-		if !c.hasText || c.levels != nil || r.Features > 0 || cell.IsIdentifierName(c.name) || cell.MayBeLabelName(c.name) {
+		if !c.hasText || c.levels != nil || r.Features > 0 || cell.IsIdentifierName(c.name) ||
+			cell.MayBeLabelName(c.name) {
 			continue
 		}
 		if c.isSpelled && t.hasNumbers && summarize(t.rows, c.at).integers && c.gaps < t.rows {
@@ -102,7 +104,8 @@ func (r *reader) skipIdentifiers(set *Set, t *table) error {
 		set.note("skipped %s, which numbers or names the rows", c)
 	}
 	if len(identifiers) > 0 && len(t.having(roleName)) == 0 {
-		identifiers[max(0, slices.IndexFunc(identifiers, func(c *column) bool { return cell.IsIdentifierName(c.name) }))].role = roleName
+		named := slices.IndexFunc(identifiers, func(c *column) bool { return cell.IsIdentifierName(c.name) })
+		identifiers[max(0, named)].role = roleName
 	}
 	return nil
 }
@@ -132,7 +135,8 @@ func (r *reader) canSpare(t *table, c *column) bool {
 		return c.hasText || t.hasHeader || r.Label != "none"
 	}
 	// The one spare column is the labels if they are named, are where the model's were, or are other text.
-	otherText := slices.ContainsFunc(open, func(other *column) bool { return other.hasText && other != c }) && t.expected == r.expectedWidth()
+	otherText := slices.ContainsFunc(open, func(other *column) bool { return other.hasText && other != c }) &&
+		t.expected == r.expectedWidth()
 	isForLabels := len(t.having(roleLabel)) == 0 && (r.namesColumn() || r.labelPlace(t) == c || otherText)
 	return len(open) > t.expected+1 || len(open) == t.expected+1 && !isForLabels
 }

@@ -138,7 +138,8 @@ func unreadable(file images.File, err error) error {
 // largeImage is the number of pixels above which an array's images shrink. One that has shrunk has fewer.
 const largeImage = 72 * 72
 
-// shrunk is the median size of some images, cut down to the pixels of a square of 64. It keeps 8 each way if it has them.
+// shrunk is the median size of some images, cut down to the pixels of a square of 64.
+// It keeps 8 each way if it has them.
 func shrunk(sizes [][2]int) (width, height int) {
 	const side, narrowest = 64, 8
 	median := func(axis int) float64 {
@@ -156,7 +157,8 @@ func (r *reader) commonSize(ctx context.Context, files []images.File) (width, he
 	options := r.imageOptions()
 	sizes := make([][2]int, len(files))
 	err = parallel.Try(ctx, len(files), func(i int) (err error) {
-		if sizes[i][0], sizes[i][1], err = options.Size(files[i]); err != nil {
+		sizes[i][0], sizes[i][1], err = options.Size(files[i])
+		if err != nil {
 			return unreadable(files[i], err)
 		}
 		return nil
@@ -170,7 +172,8 @@ func (r *reader) commonSize(ctx context.Context, files []images.File) (width, he
 	}
 	usual, counts := sizes[0], map[[2]int]int{}
 	for _, size := range sizes {
-		if counts[size]++; counts[size] > counts[usual] {
+		counts[size]++
+		if counts[size] > counts[usual] {
 			usual = size
 		}
 	}
@@ -199,7 +202,9 @@ func oddPattern(files []images.File, isOdd func(i int) bool) string {
 			ending = ending[1:]
 		}
 	}
-	matched := slices.DeleteFunc(slices.Clone(files), func(file images.File) bool { return !strings.HasSuffix(file.Name, ending) })
+	matched := slices.DeleteFunc(slices.Clone(files), func(file images.File) bool {
+		return !strings.HasSuffix(file.Name, ending)
+	})
 	if 10*len(matched) > len(files) || strings.ContainsAny(ending, `*?[\'`) {
 		return ""
 	}

@@ -50,7 +50,10 @@ func countAndName(names []string) string {
 // keyColumns are those of a label table that can name samples: most of their values differ, and no flag rules them out.
 func (s *labelSource) keyColumns(t *table) []*column {
 	return where(t.having(roleOpen), func(c *column) bool {
-		isPicked := func(given string) bool { return strings.EqualFold(given, c.name) || at(given, nil, t.columns) == c }
+		isPicked := func(given string) bool {
+			return strings.EqualFold(given, c.name) ||
+				at(given, nil, t.columns) == c
+		}
 		isOther := slices.ContainsFunc(s.reader.Ignore, isPicked) || s.reader.Label != "" && isPicked(s.reader.Label)
 		return t.width > 1 && !isOther && !cell.IsLabelName(c.name) && 2*distinct(c.cells()) > t.rows
 	})

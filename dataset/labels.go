@@ -81,7 +81,8 @@ func (r *reader) readLabels(ctx context.Context, isForFolder bool) error {
 	case s.readings != nil && s.readings[0].hasName(r.Label): // It heads the list.
 		r.Label = ""
 	default:
-		return fmt.Errorf("it has no column for --label %s, so that and --labels both give the labels; use one", r.Label)
+		return fmt.Errorf("it has no column for --label %s, so that and --labels both give the labels; use one",
+			r.Label)
 	}
 	return nil
 }
@@ -228,7 +229,8 @@ func (s *labelSource) fits(n int) bool {
 
 func holdsLabels(y *array.Array, n int) bool {
 	return y.IsVector() && y.Len() == n ||
-		len(y.Shape) == 2 && (y.Shape[0] == n && hotColumns(y) != nil || y.Shape[1] == n && hotColumns(y.ToFront(1)) != nil)
+		len(y.Shape) == 2 &&
+			(y.Shape[0] == n && hotColumns(y) != nil || y.Shape[1] == n && hotColumns(y.ToFront(1)) != nil)
 }
 
 // labels returns those of n samples from the list.

@@ -7,7 +7,8 @@ import (
 	"strconv"
 )
 
-// Layout records how a file was read, so that a model reads later files the same way. It can be copied, and saved as JSON.
+// Layout records how a file was read, so that a model reads later files the same way.
+// It can be copied, and saved as JSON.
 type Layout struct{ record layoutRecord }
 
 // MarshalJSON implements [json.Marshaler].

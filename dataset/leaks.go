@@ -8,7 +8,8 @@ func noteLeaks(set *Set, features []*column) {
 		if c.role != roleOpen || c.element != nil || c.isTime || c.rows < 2*fewRows {
 			return false
 		}
-		isSorted := c.steps(func(a, b float64) bool { return a < b }) || c.steps(func(a, b float64) bool { return a > b })
+		isSorted := c.steps(func(a, b float64) bool { return a < b }) ||
+			c.steps(func(a, b float64) bool { return a > b })
 		return isSorted || cell.IsIdentifierName(c.name) && c.summary().integers || c.neverRepeats()
 	})
 	for i := 0; i < len(suspects) && len(suspects) <= 3; i++ { // More of them are a trait of the data.

@@ -33,7 +33,8 @@ func (r *reader) readLIBSVM(ctx context.Context, content string) (*Set, error) {
 		set.note("features are numbered from 0")
 	}
 	if own := file.Last() - first + 1; !isSettled {
-		if width = max(width, own); own < width && first == 1 {
+		width = max(width, own)
+		if own < width && first == 1 {
 			// scikit-learn counts from 0, and a file whose first feature is always zero does not show it.
 			set.note("features are taken to be numbered from 1, and those after %d of %d to be zero; "+
 				"if they are numbered from 0, as scikit-learn's are, add --zero-based", own, width)

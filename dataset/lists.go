@@ -45,7 +45,12 @@ func (r *reader) expandLists(set *Set, t *table) error {
 		}
 		for position := range length {
 			element := &listElement{matrix, length, position}
-			columns = append(columns, &column{table: t, index: c.index, name: elementName(c.name, position), element: element})
+			columns = append(columns, &column{
+				table:   t,
+				index:   c.index,
+				name:    elementName(c.name, position),
+				element: element,
+			})
 		}
 		set.note("%s holds lists, and each is %d features", c, length)
 	}
@@ -55,7 +60,8 @@ func (r *reader) expandLists(set *Set, t *table) error {
 
 // expands reports whether c holds lists that are features. A model may know better, by the column's name or its place.
 func (r *reader) expands(c *column, place int) bool {
-	if c.role != roleOpen || c.levels != nil || cell.IsLabelName(c.name) || !c.holdsLists() || r.predates(uprightRules) && c.list == nil {
+	if c.role != roleOpen || c.levels != nil || cell.IsLabelName(c.name) || !c.holdsLists() ||
+		r.predates(uprightRules) && c.list == nil {
 		return false
 	}
 	known := map[string]bool{}
@@ -128,7 +134,8 @@ func (c *column) parseLists() (*typed.List, error) {
 	return list, nil
 }
 
-// listMatrix returns the column's lists by rows, if they are of one length and their values are finite or may be missing.
+// listMatrix returns the column's lists by rows,
+// if they are of one length and their values are finite or may be missing.
 func (r *reader) listMatrix(c *column) (matrix []float64, length int, err error) {
 	list := c.list
 	if list == nil {

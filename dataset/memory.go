@@ -63,7 +63,14 @@ func tableOfRecords(records []map[string]string) (*table, error) {
 			cells.SetText(row, j, text.Trim(record[name]))
 		}
 	}
-	t := &table{values: cells.Values, rows: cells.Rows, width: len(names), source: cells, isText: true, isDeclared: true}
+	t := &table{
+		values:     cells.Values,
+		rows:       cells.Rows,
+		width:      len(names),
+		source:     cells,
+		isText:     true,
+		isDeclared: true,
+	}
 	t.name(names)
 	t.survey()
 	return t, nil

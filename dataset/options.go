@@ -38,7 +38,8 @@ type Options struct {
 	// Width and Height [--image-size WxH] resize images. On a table of
 	// Width×Height features they declare the shape. By default nothing is resized.
 	Width, Height int
-	// Shrink, where Width and Height are 0, brings images down to at most about 64×64 pixels, in their usual proportions.
+	// Shrink, where Width and Height are 0, brings images down to at most about 64×64 pixels,
+	// in their usual proportions.
 	// Those of a folder may then differ in size. --preset images sets it.
 	Shrink bool
 	// Color [--color] keeps the red, green and blue of images, as [Set.Channels] describes. With Width and
@@ -129,7 +130,8 @@ func (o Options) picksColumns() bool {
 	return o.Group != "" && o.Group != noGroups || len(o.Ignore)+len(o.Side) > 0
 }
 
-// withoutRepeats drops the --group, --side and --ignore that a model remembers, since later files need not have those columns.
+// withoutRepeats drops the --group, --side and --ignore that a model remembers,
+// since later files need not have those columns.
 func (o Options) withoutRepeats() Options {
 	for _, c := range o.Layout.record.Columns {
 		isOther := func(name string) bool { return name != c.Given }

@@ -125,7 +125,8 @@ func readFile(path string) (content []byte, err error) {
 	case info.Size() > limit.Bytes:
 		return nil, fmt.Errorf("it is over the limit of %d GiB", limit.Bytes>>30)
 	default:
-		if err = memory.Check("reading it", info.Size()); err == nil {
+		err = memory.Check("reading it", info.Size())
+		if err == nil {
 			content, err = os.ReadFile(path)
 		}
 	}
@@ -169,10 +170,13 @@ func (r *reader) decodePlain(ctx context.Context, content []byte) (*Set, error) 
 // isGrid tells a table whose first label is P1 to P6 from a Netpbm image: its first
 // lines have one number of fields, and another of them starts with a label too.
 func isGrid(content []byte) bool {
-	lines := strings.FieldsFunc(string(content[:min(len(content), 1<<20)]), func(r rune) bool { return r == '\n' || r == '\r' })
+	lines := strings.FieldsFunc(string(content[:min(len(content), 1<<20)]), func(r rune) bool {
+		return r == '\n' || r == '\r'
+	})
 	lines = lines[:min(len(lines), max(2, len(lines)-1), 20)]
 	width := len(strings.Fields(lines[0]))
-	return !slices.ContainsFunc(lines, func(line string) bool { return !utf8.ValidString(line) || len(strings.Fields(line)) != width }) &&
+	misfits := func(line string) bool { return !utf8.ValidString(line) || len(strings.Fields(line)) != width }
+	return !slices.ContainsFunc(lines, misfits) &&
 		slices.ContainsFunc(lines[1:], func(line string) bool { return line[0] >= 'A' })
 }
 
@@ -219,7 +223,8 @@ func (r *reader) wrongWidth(rows, width, expected int) error {
 		advice = fmt.Sprintf("; it has %d rows, so if its samples are columns, add --transpose", rows)
 	}
 	if r.Features == 0 && r.Columns == nil {
-		return fmt.Errorf("it has %d features, but --image-size %dx%d needs %d%s", width, r.Width, r.Height, expected, advice)
+		return fmt.Errorf("it has %d features, but --image-size %dx%d needs %d%s",
+			width, r.Width, r.Height, expected, advice)
 	}
 	return fmt.Errorf("it has %d features, but the model expects %d%s", width, expected, advice)
 }

@@ -108,7 +108,8 @@ func (r *reader) takeSideVariables(set *Set, file *arrayFile, x named) error {
 			continue
 		}
 		values, err := stored.Load()
-		if err != nil || !values.IsVector() || !x.mayHaveSamples(values.Len()) || linalg.FirstNonFinite(values.Floats()) >= 0 {
+		if err != nil || !values.IsVector() || !x.mayHaveSamples(values.Len()) ||
+			linalg.FirstNonFinite(values.Floats()) >= 0 {
 			continue
 		}
 		if err := set.addSideVariable(name, named{stored.Name, values}); err != nil {

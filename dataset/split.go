@@ -108,7 +108,8 @@ func (s *Set) strata() ([]int, error) {
 	if err := linalg.CheckSide(s.sideWithWeights(), rows); err != nil {
 		return nil, err
 	}
-	if short, ok := errors.AsType[*memory.Shortage](memory.Check("splitting the samples", memory.Floats(s.X.Dims()))); ok {
+	short, ok := errors.AsType[*memory.Shortage](memory.Check("splitting the samples", memory.Floats(s.X.Dims())))
+	if ok {
 		return nil, fmt.Errorf("%w; %s", short, short.FewerSamples(copiesToTrain))
 	}
 	if s.Labels == nil {

@@ -41,7 +41,8 @@ type cellSource interface {
 func (t *table) name(names []string) {
 	t.hasHeader = names != nil
 	for j := range t.width {
-		if t.columns = append(t.columns, &column{table: t, index: j}); t.hasHeader {
+		t.columns = append(t.columns, &column{table: t, index: j})
+		if t.hasHeader {
 			t.columns[j].name = names[j]
 		}
 	}
@@ -87,7 +88,8 @@ func (r *reader) obeyFlags(set *Set, t *table) error {
 		return err
 	}
 	// Under a header, "first" and "last" wait until identifiers are out of the way.
-	if r.namesColumn() && (r.Label != "last" && (r.Label != "first" || !t.hasHeader && t.trained == nil) || t.hasName(r.Label)) {
+	waits := r.Label == "last" || r.Label == "first" && (t.hasHeader || t.trained != nil)
+	if r.namesColumn() && (!waits || t.hasName(r.Label)) {
 		_, err := t.give(roleLabel, r.Label, t.having(roleOpen))
 		return err
 	}
@@ -185,7 +187,8 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 		}
 	}
 	set.note("labels from %s: %s", c, reason)
-	if !t.hasHeader && t.isText && !r.isForLabels && t.rows >= fewRows && 4*c.summary().distinct <= t.rows && !slices.Contains(labels[1:], labels[0]) {
+	if !t.hasHeader && t.isText && !r.isForLabels && t.rows >= fewRows && 4*c.summary().distinct <= t.rows &&
+		!slices.Contains(labels[1:], labels[0]) {
 		set.note("the class %s has only the first row; if that is a header, say --header yes", text.Quote(labels[0]))
 	}
 	return nil
@@ -195,11 +198,15 @@ func (r *reader) takeLabels(set *Set, t *table) error {
 func refuseSummaries(_ *Set, t *table) error {
 	for row := max(2, t.rows-min(3, 1+t.rows/(2*fewRows))); row < t.rows && t.isText && !t.isDeclared; row++ {
 		for j, content := range t.source.Row(row)[:t.width] {
-			if !slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, cell.Key(content)) {
+			if !slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"},
+				cell.Key(content)) {
 				continue
 			}
-			isKnown := slices.ContainsFunc(t.trained, func(c knownColumn) bool { return slices.Contains(c.Levels, content) })
-			if cells := t.source.Columns(j)[0]; slices.Index(cells, content) == row && !slices.Contains(cells[row+1:], content) && !isKnown {
+			isKnown := slices.ContainsFunc(t.trained, func(c knownColumn) bool {
+				return slices.Contains(c.Levels, content)
+			})
+			cells := t.source.Columns(j)[0]
+			if slices.Index(cells, content) == row && !slices.Contains(cells[row+1:], content) && !isKnown {
 				return fmt.Errorf("%s: the row %s is a summary and not a sample; remove it",
 					t.source.Place(row, j), text.Quote(content))
 			}

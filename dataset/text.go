@@ -27,7 +27,8 @@ func (r *reader) readText(ctx context.Context, content []byte) (*Set, error) {
 		set, err = r.readLIBSVM(ctx, decoded.Content)
 	default:
 		var parsed *delimited.Table
-		if parsed, err = r.parseTable(ctx, decoded.Content, r.Delimiter, r.Header); err == nil {
+		parsed, err = r.parseTable(ctx, decoded.Content, r.Delimiter, r.Header)
+		if err == nil {
 			set = &Set{Notes: append([]string{parsed.Dialect}, parsed.Notes...)}
 			err = r.fillFromTable(set, textTable(parsed))
 		}
@@ -36,7 +37,8 @@ func (r *reader) readText(ctx context.Context, content []byte) (*Set, error) {
 		return nil, err
 	}
 	if decoded.BadLine > 0 {
-		set.Notes = append(set.Notes, "not UTF-8: read as Windows-1252, which changes no number; --encoding names another")
+		set.Notes = append(set.Notes,
+			"not UTF-8: read as Windows-1252, which changes no number; --encoding names another")
 	} else if decoded.Encoding != "" {
 		set.Notes[0] += ", in " + decoded.Encoding
 	}
@@ -65,7 +67,11 @@ func (r *reader) parseTable(ctx context.Context, content, delimiter, header stri
 		MayLackNumbers: r.isForLabels,
 	}
 	if r.EveryRow && r.Features > 0 {
-		options.EveryRow = &delimited.EveryRow{MayBeMarked: r.mayBeMarked, AllowsGaps: r.AllowMissing, IsSheet: r.isWorkbook}
+		options.EveryRow = &delimited.EveryRow{
+			MayBeMarked: r.mayBeMarked,
+			AllowsGaps:  r.AllowMissing,
+			IsSheet:     r.isWorkbook,
+		}
 	}
 	return delimited.Parse(ctx, content, options)
 }

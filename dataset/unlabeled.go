@@ -11,7 +11,8 @@ import (
 	"github.com/itdl-go/itdl/internal/format/text"
 )
 
-// unlabeledMark is the label that marks a row without a class, in this file or in a model's training data. It may be nil.
+// unlabeledMark is the label that marks a row without a class, in this file or in a model's training data.
+// It may be nil.
 func (o Options) unlabeledMark() *string { return cmp.Or(o.UnlabeledAs, o.Layout.record.UnlabeledAs) }
 
 // isUnlabeled reports whether a label says that its row has no class.

@@ -37,7 +37,8 @@ func (x named) mayHaveSamples(count int) bool {
 	return len(x.Shape) > 0 && (x.Shape[0] == count || x.Shape[len(x.Shape)-1] == count)
 }
 
-// find returns the full name of a variable, given that or the name of one of AnnData's annotations: batch for obs/batch.
+// find returns the full name of a variable, given that or the name of one of AnnData's annotations:
+// batch for obs/batch.
 func (f *arrayFile) find(name string) (full string, found bool) {
 	name = strings.TrimPrefix(name, "/")
 	matches := where(f.variables, func(v array.Variable) bool { return v.Name == name })
@@ -75,7 +76,9 @@ func (f *arrayFile) isStored(v array.Variable) bool {
 
 func (f *arrayFile) isAnnData() bool {
 	hasGroup := func(prefix string) bool {
-		return slices.ContainsFunc(f.variables, func(v array.Variable) bool { return strings.HasPrefix(v.Name, prefix) })
+		return slices.ContainsFunc(f.variables, func(v array.Variable) bool {
+			return strings.HasPrefix(v.Name, prefix)
+		})
 	}
 	return hasGroup(annotations) && (f.has("X") || hasGroup("var/"))
 }
@@ -156,7 +159,9 @@ func (f *arrayFile) samples(chosen, labels string) (named, error) {
 	}
 	found := f.names(labels, hasName(sampleNames))
 	if len(found) != 1 {
-		found = f.names(labels, hasShape(func(a *array.Array) bool { return !a.IsText() && !a.IsVector() && !isOneHot(a) }))
+		found = f.names(labels, hasShape(func(a *array.Array) bool {
+			return !a.IsText() && !a.IsVector() && !isOneHot(a)
+		}))
 	}
 	if len(found) == 2 { // Perhaps a cube and its map.
 		a, _ := f.load(found[0], "")
@@ -186,17 +191,22 @@ func (f *arrayFile) labels(chosen string, x named) (named, error) {
 		if x.Array == nil {
 			return y.IsVector() || isOneHot(y)
 		}
-		return bandAxis(x.Array, y) >= 0 || slices.ContainsFunc(x.Shape, func(n int) bool { return n > 1 && holdsLabels(y, n) })
+		return bandAxis(x.Array, y) >= 0 || slices.ContainsFunc(x.Shape, func(n int) bool {
+			return n > 1 && holdsLabels(y, n)
+		})
 	})
 	if f.isAnnData() {
-		f = &arrayFile{f.format, where(f.variables, func(v array.Variable) bool { return strings.HasPrefix(v.Name, annotations) })}
+		f = &arrayFile{f.format, where(f.variables, func(v array.Variable) bool {
+			return strings.HasPrefix(v.Name, annotations)
+		})}
 	}
 	found := f.names(x.name, hasName(labelNames))
 	if len(found) > 1 { // Such as labels, and classes with their names.
 		found = f.names(x.name, func(v array.Variable) bool { return hasName(labelNames)(v) && fits(v) })
 	}
 	// X_train goes with y_train, and train/data with train/target.
-	if partners := f.names(x.name, func(v array.Variable) bool { return arePartners(x.name, v.Name) }); len(found) != 1 && len(partners) > 0 {
+	partners := f.names(x.name, func(v array.Variable) bool { return arePartners(x.name, v.Name) })
+	if len(found) != 1 && len(partners) > 0 {
 		found = partners
 	}
 	if len(found) == 0 {

@@ -22,8 +22,8 @@ const (
 
 // Columns learns how much each column matters, and nothing else, which is the right amount to learn from a small table.
 // Its responses are each column's values, with outliers drawn in by 3·asinh(z/3), times the column's weight. Where the
-// samples are at least twice the columns, each column also has eight ramps that rise from 0 to 1 between its octiles, and
-// share its weight. Where the samples are no more than the columns, each row of responses has length 1 instead.
+// samples are at least twice the columns, each column also has eight ramps that rise from 0 to 1 between its octiles,
+// and share its weight. Where the samples are no more than the columns, each row of responses has length 1 instead.
 // In between, one form fades into the other.
 //
 // It learns "log-weights", a 1×n row that starts at ¼·log(η² + 1/N), where η² is the share of a column's variance
@@ -131,7 +131,9 @@ func rampShare(data graph.Data) float64 {
 	if 2*columns <= samples {
 		return 1
 	}
-	counted := floats.Sum(linalg.Entries(eachColumn(data, 1, func(part, values []float64) { part[0] = commonness(values) })))
+	counted := floats.Sum(linalg.Entries(eachColumn(data, 1, func(part, values []float64) {
+		part[0] = commonness(values)
+	})))
 	share := min(float64(samples)/counted-1, 2-float64(columns)/columnsBatch)
 	return max(0, min(share, 1))
 }
@@ -154,7 +156,8 @@ func commonness(values []float64) float64 {
 	return cmp.Or(min(1, rarer/common), 1) // A constant is no level.
 }
 
-// octiles is one row: each column's least value, then each one's first octile, and so on. Wide data has none, and gets 1×1.
+// octiles is one row: each column's least value, then each one's first octile, and so on.
+// Wide data has none, and gets 1×1.
 func octiles(data graph.Data) *mat.Dense {
 	share := rampShare(data)
 	if share == 0 {

@@ -47,8 +47,8 @@ type Defaults struct {
 	Beta1, Beta2 float64
 	// KernelPace multiplies the steps of the kernel that evidence learns. Default: 1 [0.07].
 	KernelPace float64
-	// PerClass, if positive, has a mini-batch hold so many signals of each of some classes, where it cannot hold as many
-	// of all, and the objective has no matrix by class. Default: 0 [8].
+	// PerClass, if positive, has a mini-batch hold so many signals of each of some classes, where it cannot hold as
+	// many of all, and the objective has no matrix by class. Default: 0 [8].
 	PerClass int
 	// Shift moves each image of a mini-batch at random, by up to this share of its sides. Default: 0 [1/16].
 	Shift float64
@@ -63,7 +63,9 @@ func New(name string, formula graph.Encoder) Encoder {
 }
 
 // Tunable names a formula that has parameters, as [objectives.Tunable] does. [Parse] and [With] change them.
-func Tunable(name string, parameters []objectives.Parameter, formula func(e *graph.Encoding, value objectives.Values) graph.Expr) Encoder {
+func Tunable(
+	name string, parameters []objectives.Parameter, formula func(e *graph.Encoding, value objectives.Values) graph.Expr,
+) Encoder {
 	return Encoder{tuning: parameter.Tuning{Base: name, Declared: slices.Clone(parameters)}, formula: formula}
 }
 
@@ -128,7 +130,8 @@ func With[T float64 | int | string](encoder Encoder, name string, value T) (Enco
 }
 
 func (e Encoder) with(fields []string) (_ Encoder, err error) {
-	if e.tuning, err = e.tuning.With(fields); err != nil {
+	e.tuning, err = e.tuning.With(fields)
+	if err != nil {
 		return Encoder{}, fmt.Errorf("encoder %s: %w", e.Name(), err)
 	}
 	return e, nil

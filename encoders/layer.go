@@ -76,7 +76,9 @@ func (l Layer) filters(e *graph.Encoding, sample graph.Expr) (filters, mean grap
 }
 
 // normalizeContrast returns the sample of patches as normalised, and the gain of every patch of the images.
-func (l Layer) normalizeContrast(e *graph.Encoding, images graph.Images, sample graph.Expr) (normalized, gains graph.Expr) {
+func (l Layer) normalizeContrast(
+	e *graph.Encoding, images graph.Images, sample graph.Expr,
+) (normalized, gains graph.Expr) {
 	_, entries := sample.Dims()
 	sample = sample.Sub(sample.RowSums().Scale(1 / float64(entries)))
 	sampleEnergies := sample.Square().RowSums()

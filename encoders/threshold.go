@@ -9,7 +9,9 @@ import (
 // Each threshold begins above its atom's mean correlation, by start standard deviations.
 // In mini-batches, the signals get noise times [graph.Encoding.Noise].
 func Threshold() Encoder {
-	parameters := []objectives.Parameter{{Name: "noise", Default: 0.6, Max: 10}, {Name: "start", Default: 0.5, Min: -3, Max: 3}}
+	parameters := []objectives.Parameter{
+		{Name: "noise", Default: 0.6, Max: 10}, {Name: "start", Default: 0.5, Min: -3, Max: 3},
+	}
 	return Tunable("threshold", parameters, thresholded)
 }
 

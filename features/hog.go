@@ -65,7 +65,12 @@ var hogKind = kind{
 func hogOf(s *step) vision.HOG {
 	perPixel := s.values["cells"] / float64(min(s.in.width, s.in.height))
 	cells := func(pixels int) int { return int(math.Round(perPixel * float64(pixels))) }
-	grid := vision.Grid{Across: cells(s.in.width), Down: cells(s.in.height), Bins: s.whole("bins"), Signed: s.whole("signed") == 1}
+	grid := vision.Grid{
+		Across: cells(s.in.width),
+		Down:   cells(s.in.height),
+		Bins:   s.whole("bins"),
+		Signed: s.whole("signed") == 1,
+	}
 	return vision.HOG{Grid: grid, Blur: s.values["blur"]}
 }
 

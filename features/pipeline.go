@@ -79,7 +79,8 @@ type fitting struct {
 func (f *fitting) training() source { return source{f.base, f.stages[f.applied:]} }
 
 func (f *fitting) advance(n int) {
-	if f.done += n; f.progress != nil {
+	f.done += n
+	if f.progress != nil {
 		f.progress(f.done, f.total)
 	}
 }
@@ -127,7 +128,8 @@ func (p *Pipeline) Transform(ctx context.Context, x mat.Matrix) (*mat.Dense, err
 		return nil, errEmpty
 	}
 	if _, columns := x.Dims(); columns != p.Inputs() {
-		return nil, fmt.Errorf("features: the rows have %d features, but the pipeline was fitted on %d", columns, p.Inputs())
+		return nil, fmt.Errorf("features: the rows have %d features, but the pipeline was fitted on %d",
+			columns, p.Inputs())
 	}
 	transformed, err := source{x, p.stages}.collect(ctx, nil)
 	if err != nil {

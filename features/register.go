@@ -94,7 +94,13 @@ func (own Step) kind() *kind {
 }
 
 func (s *step) input() Input {
-	in := Input{Features: s.in.features, Width: s.in.width, Height: s.in.height, Values: maps.Clone(s.values), Seed: s.seed}
+	in := Input{
+		Features: s.in.features,
+		Width:    s.in.width,
+		Height:   s.in.height,
+		Values:   maps.Clone(s.values),
+		Seed:     s.seed,
+	}
 	in.Channels = s.in.channels()
 	in.Learned = Learned{}
 	for name, matrix := range s.learned {

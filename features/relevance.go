@@ -26,7 +26,8 @@ func FitLabelledScaler(x mat.Matrix, labels []int, scaling Scaling) (Scaler, err
 	rows := linalg.Dense(x)
 	samples, _ := rows.Dims()
 	if len(labels) != samples || slices.Min(labels) < -1 || slices.Max(labels) < 0 {
-		return Scaler{}, fmt.Errorf("%d samples need as many class numbers from 0, and there are %d", samples, len(labels))
+		return Scaler{}, fmt.Errorf("%d samples need as many class numbers from 0, and there are %d",
+			samples, len(labels))
 	}
 	for j, share := range s.correlationRatios(rows, labels) {
 		// A floor keeps the spread finite, and the data whole where every class has the same means.

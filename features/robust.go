@@ -38,7 +38,8 @@ func (s *Scaler) centerRobustly(x *mat.Dense) {
 		for i, v := range values {
 			values[i] = math.Abs(v - s.Offset[j])
 		}
-		if values = slices.DeleteFunc(values, func(v float64) bool { return v == 0 }); len(values) > 0 {
+		values = slices.DeleteFunc(values, func(v float64) bool { return v == 0 })
+		if len(values) > 0 {
 			slices.Sort(values)
 			s.Spread[j] = values[len(values)/2]
 		}
@@ -61,7 +62,8 @@ func (s *Scaler) bound(x *mat.Dense) {
 
 // soften is nearly z up to 2, and logarithmic beyond.
 func soften(z float64) float64 {
-	if half := math.Abs(z) / 2; half > 0x1p-10 && half < 1e100 { // Here the plain formula is accurate, and three times as fast.
+	if half := math.Abs(z) / 2; half > 0x1p-10 && half < 1e100 {
+		// Here the plain formula is accurate, and three times as fast.
 		return math.Copysign(2*math.Log(half+math.Sqrt(half*half+1)), z)
 	}
 	return 2 * math.Asinh(z/2)

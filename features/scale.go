@@ -17,9 +17,10 @@ type Scaling string
 
 // The scalings. Range maps each column's training values onto [0, 1], and Standard to
 // mean 0 and deviation 1. Robust is Standard from the median and the outer deciles, with values beyond two
-// deviations compressed, so that outliers have little say. Relevance is Standard times each column's correlation ratio with
-// the class, so that among many columns the uninformative ones fade. Bounded is Standard for an ordinary column, but
-// outliers cannot raise a column's deviation past twice that of Robust, and values end at 30 deviations. All ignore a column that is constant in training.
+// deviations compressed, so that outliers have little say. Relevance is Standard times each column's correlation ratio
+// with the class, so that among many columns the uninformative ones fade. Bounded is Standard for an ordinary column,
+// but outliers cannot raise a column's deviation past twice that of Robust, and values end at 30 deviations.
+// All ignore a column that is constant in training.
 const (
 	Unscaled      Scaling = "none"
 	Unit          Scaling = "unit"
@@ -71,7 +72,11 @@ func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
 		return Scaler{}, err
 	}
 	samples, width := rows.Dims()
-	s := Scaler{Offset: make([]float64, width), Spread: slices.Repeat([]float64{1}, width), Unit: strings.HasSuffix(string(scaling), "unit")}
+	s := Scaler{
+		Offset: make([]float64, width),
+		Spread: slices.Repeat([]float64{1}, width),
+		Unit:   strings.HasSuffix(string(scaling), "unit"),
+	}
 	if scaling == Unscaled || scaling == Unit {
 		return s, nil
 	}
@@ -84,7 +89,8 @@ func FitScaler(x mat.Matrix, scaling Scaling) (Scaler, error) {
 	for j := range width {
 		s.Offset[j], s.Spread[j] = low[j], high[j]-low[j]
 		if math.IsInf(s.Spread[j], 0) {
-			return Scaler{}, fmt.Errorf("column %d runs from %g to %g, a range too wide for float64", j+1, low[j], high[j])
+			return Scaler{}, fmt.Errorf("column %d runs from %g to %g, a range too wide for float64",
+				j+1, low[j], high[j])
 		}
 		if s.Spread[j] <= 0x1p-50*math.Abs(low[j]) { // constant but for rounding
 			s.Spread[j] = 0
@@ -151,7 +157,8 @@ func (s Scaler) Scale(dst, row []float64) (length float64) {
 		return linalg.Normalize(dst)
 	}
 	observed := slices.DeleteFunc(slices.Clone(dst), math.IsNaN)
-	if length = floats.Norm(observed, 2); length > 0 {
+	length = floats.Norm(observed, 2)
+	if length > 0 {
 		length *= math.Sqrt(float64(len(dst)) / float64(len(observed)))
 		floats.Scale(1/length, dst)
 	}
@@ -161,7 +168,8 @@ func (s Scaler) Scale(dst, row []float64) (length float64) {
 // Unscale undoes Scale in place, given the length that it returned. A value that was past the Limit stays at it.
 func (s Scaler) Unscale(row []float64, length float64) {
 	for j, v := range row {
-		if v *= length; s.Soft {
+		v *= length
+		if s.Soft {
 			v = unsoften(v)
 		}
 		row[j] = v*s.Spread[j] + s.Offset[j]

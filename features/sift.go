@@ -22,7 +22,13 @@ const (
 // maxLassoWords bounds the lasso's Gram matrix at 128 MB.
 const maxLassoWords = 4096
 
-var codingNames = []string{vision.Counts: "counts", vision.Fisher: "fisher", vision.Soft: "soft", vision.Lasso: "lasso", vision.LLC: "llc"}
+var codingNames = []string{
+	vision.Counts: "counts",
+	vision.Fisher: "fisher",
+	vision.Soft:   "soft",
+	vision.Lasso:  "lasso",
+	vision.LLC:    "llc",
+}
 
 // codingDefaults lists the codings that have a parameter of their own, and the pooling that goes with each.
 var codingDefaults = []struct {
@@ -59,7 +65,13 @@ var siftKind = kind{
 }
 
 func siftOf(s *step) vision.SIFT {
-	return vision.SIFT{Width: s.in.width, Height: s.in.height, Patch: s.whole("patch"), Scales: s.whole("scales"), Skip: max(0, s.whole("stride")-1)}
+	return vision.SIFT{
+		Width:  s.in.width,
+		Height: s.in.height,
+		Patch:  s.whole("patch"),
+		Scales: s.whole("scales"),
+		Skip:   max(0, s.whole("stride")-1),
+	}
 }
 
 // pyramidChroma has a cell for each region of the pyramid's finest level.

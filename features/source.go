@@ -101,7 +101,8 @@ func (s source) compute(ctx context.Context, rows []int, chunk *mat.Dense) (_ *m
 		return nil, err
 	}
 	for _, stage := range s.stages {
-		if chunk, err = stage.apply(ctx, chunk); err != nil {
+		chunk, err = stage.apply(ctx, chunk)
+		if err != nil {
 			return nil, err
 		}
 		if at := linalg.FirstNonFinite(linalg.Entries(chunk)); at >= 0 {

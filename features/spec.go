@@ -123,8 +123,10 @@ func (s shape) check() error {
 		return fmt.Errorf("a sample has %d features", s.features)
 	case s.width == 0 && s.height == 0:
 		return nil
-	case s.width < 1 || s.height < 1 || s.channels() != 1 && !s.isColor() || s.channels()*s.width*s.height != s.features:
-		return fmt.Errorf("an image of %dx%d pixels (--image-size) does not have %d features", s.width, s.height, s.features)
+	case s.width < 1 || s.height < 1 || s.channels() != 1 && !s.isColor() ||
+		s.channels()*s.width*s.height != s.features:
+		return fmt.Errorf("an image of %dx%d pixels (--image-size) does not have %d features",
+			s.width, s.height, s.features)
 	}
 	return nil
 }

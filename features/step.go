@@ -46,7 +46,8 @@ func (s *step) plan(in shape, samples int, earlier []*step) (err error) {
 	}
 	s.in, s.out = in, in
 	if s.outline != nil {
-		if s.out, err = s.outline(s, samples); err != nil {
+		s.out, err = s.outline(s, samples)
+		if err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}

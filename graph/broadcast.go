@@ -33,7 +33,8 @@ func (e Expr) beside(name string, other Expr) Expr {
 		return e
 	}
 	if rows, _ := e.Dims(); rows > 1 {
-		return other.g.failf("%s: a %s matrix meets a strip; take the strip's rows of it with Strip.Rows", name, e.shape())
+		return other.g.failf("%s: a %s matrix meets a strip; take the strip's rows of it with Strip.Rows",
+			name, e.shape())
 	}
 	return other.g.strip.ones().Mul(e)
 }
@@ -95,7 +96,8 @@ func repeatInto(dst []float64, m *mat.Dense, first, columns int) {
 		fillWith(dst, values)
 	case columns%simd.Lanes == 0 && columns <= len(someOnes): // Short rows are quicker as an outer product.
 		column := simd.Strided{Data: values[first:], RowStep: 1}
-		simd.Product(simd.Set, rows, columns, 1, column, simd.Rows{Data: someOnes}, simd.Rows{Data: dst, Stride: columns})
+		simd.Product(simd.Set, rows, columns, 1, column, simd.Rows{Data: someOnes},
+			simd.Rows{Data: dst, Stride: columns})
 	default:
 		for i := range rows {
 			fillWith(dst[i*columns:][:columns], values[first+i:][:1])
@@ -114,9 +116,11 @@ func fillWith(dst, pattern []float64) {
 // largeMatrix is the number of entries from which it pays not to write a repeated operand out.
 const largeMatrix = 1 << 14
 
-// repeatsWithin says that e is a scalar, a row or a column, and fits a large matrix or a stack of images of the same graph.
+// repeatsWithin says that e is a scalar, a row or a column,
+// and fits a large matrix or a stack of images of the same graph.
 func (e Expr) repeatsWithin(matrix Expr) bool {
-	if e.Err() != nil || matrix.Err() != nil || e.g != matrix.g || e.g.strip != nil || e.g.engine == Dense || e.isVector() {
+	if e.Err() != nil || matrix.Err() != nil || e.g != matrix.g || e.g.strip != nil || e.g.engine == Dense ||
+		e.isVector() {
 		return false
 	}
 	eRows, eColumns := e.Dims()
@@ -128,7 +132,8 @@ func (e Expr) repeatsWithin(matrix Expr) bool {
 	return fits && min(rows, columns) > 1 && rows*columns >= largeMatrix
 }
 
-// binaryRepeating is binary for operands of which one repeatsWithin the other. That one's gradient sums over its repeats.
+// binaryRepeating is binary for operands of which one repeatsWithin the other.
+// That one's gradient sums over its repeats.
 func (e Expr) binaryRepeating(name string, op simd.Op, other Expr, gradients func(a, b, y, upstream Expr) []Expr) Expr {
 	operands := []Expr{e, other}
 	small := 1

@@ -14,7 +14,8 @@ import (
 	"github.com/itdl-go/itdl/internal/simd"
 )
 
-// ErrWrongGradient is wrapped by the error of a gradient that finite differences contradict, or that is known to be wrong.
+// ErrWrongGradient is wrapped by the error of a gradient that finite differences contradict,
+// or that is known to be wrong.
 var ErrWrongGradient = errors.New("the gradient is wrong")
 
 const likelyCauses = "Look at the Backward of each Custom, and at the known traps in docs/objectives.md"
@@ -226,14 +227,16 @@ func (s section) rounding(gradient, noise *mat.Dense) (largest float64, err erro
 }
 
 // steadiestSlope tries falling steps, since a long one may cross a kink. It returns the first slope that agrees
-// outright, or else the one that moved least from the one before. Its uncertainty is that move, plus the rounding of the value.
+// outright, or else the one that moved least from the one before.
+// Its uncertainty is that move, plus the rounding of the value.
 func (s section) steadiestSlope(
 	direction *mat.Dense, value float64, agrees func(slope, uncertainty float64) bool,
 ) (best, uncertainty float64, err error) {
 	previous, uncertainty := math.NaN(), math.Inf(1)
 	for h, tries := 1e-2*linalg.TypicalEntry(s.at), 0; tries < 6; h, tries = h/10, tries+1 {
 		var slope float64
-		if slope, err = s.slope(direction, h); err != nil {
+		slope, err = s.slope(direction, h)
+		if err != nil {
 			continue // a long step may leave the formula's domain
 		}
 		if agrees(slope, 0) {

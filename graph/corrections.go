@@ -134,7 +134,8 @@ func magnitudes(x Expr, order float64) Expr {
 		name: "Norm", shape: shapeOf(x.node),
 		forward: func(in []*mat.Dense) (*mat.Dense, error) {
 			if slices.Min(linalg.Entries(in[0])) < 0 {
-				return nil, fmt.Errorf("in Gorgonia, Norm of order %v takes no absolute value; use it on x.Abs()", order)
+				return nil, fmt.Errorf("in Gorgonia, Norm of order %v takes no absolute value; use it on x.Abs()",
+					order)
 			}
 			return in[0], nil
 		},

@@ -83,7 +83,9 @@ func (s section) differences(step float64, length func(row int, size float64) fl
 		return nil, fmt.Errorf("the step must be positive and finite, not %v", step)
 	}
 	rows, columns := s.at.Dims()
-	gradient, direction, size := mat.NewDense(rows, columns, nil), mat.NewDense(rows, columns, nil), linalg.TypicalEntry(s.at)
+	gradient := mat.NewDense(rows, columns, nil)
+	direction := mat.NewDense(rows, columns, nil)
+	size := linalg.TypicalEntry(s.at)
 	for i := range rows {
 		h := length(i, size)
 		for j := range columns {
@@ -106,7 +108,8 @@ func (s section) slope(direction *mat.Dense, h float64) (float64, error) {
 		moved := mat.DenseCopyOf(s.at)
 		simd.Axpy(k*h, linalg.Entries(direction), linalg.Entries(moved))
 		var err error
-		if f[i], err = s.value(moved); err != nil {
+		f[i], err = s.value(moved)
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -18,10 +18,14 @@ func (e Expr) UnitRows() Expr {
 func (e Expr) SquaredDistances(b Expr) Expr {
 	if e.Err() == nil && e.node == b.node && e.g.engine == Fused && e.g.strip == nil {
 		_, columns := e.Dims()
-		centre := primitive{name: "centre", shape: shape{1, columns}, fill: func(mean *mat.Dense, in []*mat.Dense) error {
-			mean.SetRow(0, linalg.ColumnMeans(in[0]))
-			return nil
-		}}
+		centre := primitive{
+			name:  "centre",
+			shape: shape{1, columns},
+			fill: func(mean *mat.Dense, in []*mat.Dense) error {
+				mean.SetRow(0, linalg.ColumnMeans(in[0]))
+				return nil
+			},
+		}
 		return e.Sub(centre.apply(e)).selfDistances() // The centre cancels, so it needs no gradient.
 	}
 	squared, _ := e.squaredDistances(b)
@@ -31,16 +35,20 @@ func (e Expr) SquaredDistances(b Expr) Expr {
 // selfDistances uses the symmetry, which halves the work both ways. With S = G + Gᵀ, ∂eᵢ = 2·Σⱼ Sᵢⱼ(eᵢ − eⱼ).
 func (e Expr) selfDistances() Expr {
 	rows, _ := e.Dims()
-	laplacian := primitive{name: "distances", shape: shape{rows, rows}, fill: func(l *mat.Dense, in []*mat.Dense) error {
-		floats.ScaleTo(linalg.Entries(l), -2, linalg.Entries(in[0]))
-		linalg.AddTranspose(l)
-		for i := range rows {
-			row := l.RawRowView(i)
-			row[i] = 0
-			row[i] = -floats.Sum(row)
-		}
-		return nil
-	}}
+	laplacian := primitive{
+		name:  "distances",
+		shape: shape{rows, rows},
+		fill: func(l *mat.Dense, in []*mat.Dense) error {
+			floats.ScaleTo(linalg.Entries(l), -2, linalg.Entries(in[0]))
+			linalg.AddTranspose(l)
+			for i := range rows {
+				row := l.RawRowView(i)
+				row[i] = 0
+				row[i] = -floats.Sum(row)
+			}
+			return nil
+		},
+	}
 	return primitive{
 		name: "distances", shape: shape{rows, rows},
 		fill: func(squared *mat.Dense, in []*mat.Dense) error {
@@ -71,7 +79,8 @@ func (e Expr) notNegative() Expr {
 	return e.unary("distances", simd.AtLeast, nil, func(_, upstream Expr) Expr { return upstream })
 }
 
-// safeRoot is the root of squared distances. Their rounding error is a few units in the last place of the rows' squared norms.
+// safeRoot is the root of squared distances.
+// Their rounding error is a few units in the last place of the rows' squared norms.
 func safeRoot(squared, norms Expr) Expr {
 	apart := squared.Less(norms.Scale(0x1p-44).AddConst(smallest)).not()
 	return squared.Where(apart, 0).root() // Where also stops the root's infinite slope at 0.
@@ -81,9 +90,13 @@ func safeRoot(squared, norms Expr) Expr {
 // in which the centre cancels, so it needs no gradient. With G = [Gᵤ, G₁, Gₙ], ∂x = Gᵤ + 2Gₙ·u.
 func lifted(x, centre Expr) Expr {
 	rows, dims := x.Dims()
-	byX := primitive{name: "lift by x", shape: shape{rows, dims}, forward: eachRow(dims, func(out []float64, in ...[]float64) {
-		floats.AddScaledTo(out, in[1][:dims], 2*in[1][dims+1], in[0][:dims])
-	})}
+	byX := primitive{
+		name:  "lift by x",
+		shape: shape{rows, dims},
+		forward: eachRow(dims, func(out []float64, in ...[]float64) {
+			floats.AddScaledTo(out, in[1][:dims], 2*in[1][dims+1], in[0][:dims])
+		}),
+	}
 	return primitive{
 		name: "distances", shape: shape{rows, dims + 2}, constants: []int{1},
 		forward: func(in []*mat.Dense) (*mat.Dense, error) {

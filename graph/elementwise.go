@@ -74,12 +74,15 @@ func mapRows(m simd.Map, output *mat.Dense, in []*mat.Dense, from, to int) {
 
 // unary applies a vector kernel, or Gorgonia's own operation in the Dense engine if it has a sound one.
 // The gradient is a function of the output y and the upstream gradient.
-func (e Expr) unary(name string, op simd.Op, stock func(*gorgonia.Node) (*gorgonia.Node, error), gradient func(y, upstream Expr) Expr) Expr {
+func (e Expr) unary(
+	name string, op simd.Op, stock func(*gorgonia.Node) (*gorgonia.Node, error), gradient func(y, upstream Expr) Expr,
+) Expr {
 	return e.then(func() Expr {
 		if e.g.engine == Dense && stock != nil {
 			return e.scalar().Apply(stock)
 		}
-		return entrywise(name, simd.Map{Op: op, Scale: 1}, e, func(y, upstream Expr) []Expr { return []Expr{gradient(y, upstream)} }).apply(e)
+		return entrywise(name, simd.Map{Op: op, Scale: 1}, e,
+			func(y, upstream Expr) []Expr { return []Expr{gradient(y, upstream)} }).apply(e)
 	})
 }
 
@@ -115,7 +118,9 @@ func (e Expr) Sub(b Expr) Expr {
 
 // MulElem is the entrywise product e ∘ b, repeated to fit as in [Expr.Add].
 func (e Expr) MulElem(b Expr) Expr {
-	return e.binary("MulElem", simd.Times, gorgonia.HadamardProd, b, func(a, b, _, g Expr) []Expr { return []Expr{g.MulElem(b), g.MulElem(a)} })
+	return e.binary("MulElem", simd.Times, gorgonia.HadamardProd, b, func(a, b, _, g Expr) []Expr {
+		return []Expr{g.MulElem(b), g.MulElem(a)}
+	})
 }
 
 // DivElem is the entrywise quotient e / b, repeated to fit as in [Expr.Add].
@@ -132,7 +137,8 @@ func (e Expr) Scale(c float64) Expr {
 		if e.g.engine == Dense {
 			return e.MulElem(e.g.Scalar(c))
 		}
-		return entrywise("Scale", simd.Map{Op: simd.Copy, Scale: c}, e, func(_, g Expr) []Expr { return []Expr{g.Scale(c)} }).apply(e)
+		return entrywise("Scale", simd.Map{Op: simd.Copy, Scale: c}, e,
+			func(_, g Expr) []Expr { return []Expr{g.Scale(c)} }).apply(e)
 	})
 }
 
@@ -142,7 +148,8 @@ func (e Expr) AddConst(c float64) Expr {
 		if e.g.engine == Dense {
 			return e.Add(e.g.Scalar(c))
 		}
-		return entrywise("AddConst", simd.Map{Op: simd.Copy, Scale: 1, Shift: c}, e, func(_, g Expr) []Expr { return []Expr{g} }).apply(e)
+		return entrywise("AddConst", simd.Map{Op: simd.Copy, Scale: 1, Shift: c}, e,
+			func(_, g Expr) []Expr { return []Expr{g} }).apply(e)
 	})
 }
 
@@ -178,13 +185,16 @@ func (e Expr) root() Expr {
 // InverseSqrt is 1/√e for each entry. The gradient of gorgonia.InverseSqrt is wrong.
 func (e Expr) InverseSqrt() Expr { return e.Sqrt().Pow(-1) }
 
-// Pow is each entry to the power p. Unless p is whole, the entries must not be negative, and 10⁻³⁰⁰ is added as in [Expr.Sqrt].
+// Pow is each entry to the power p.
+// Unless p is whole, the entries must not be negative, and 10⁻³⁰⁰ is added as in [Expr.Sqrt].
 func (e Expr) Pow(p float64) Expr {
 	switch {
 	case p != math.Trunc(p) || math.Abs(p) > 1<<20:
 		return e.AddConst(smallest).Log().Scale(p).Exp()
 	case p < 0:
-		return e.Pow(-p).unary("Pow", simd.Inverse, gorgonia.Inverse, func(y, g Expr) Expr { return g.MulElem(y).MulElem(y).Scale(-1) })
+		return e.Pow(-p).unary("Pow", simd.Inverse, gorgonia.Inverse, func(y, g Expr) Expr {
+			return g.MulElem(y).MulElem(y).Scale(-1)
+		})
 	case p == 0:
 		return e.Scale(0).AddConst(1)
 	case p == 1:

@@ -99,14 +99,16 @@ func (g *Graph) encode(encoder Encoder, atoms *mat.Dense) Expr {
 	responses := encoder(&Encoding{g})
 	return g.signals.then(func() Expr {
 		if rows, _ := responses.Dims(); rows != samples {
-			return g.failf("the encoder gives a %s matrix, and must give a row for each of the %d signals", responses.shape(), samples)
+			return g.failf("the encoder gives a %s matrix, and must give a row for each of the %d signals",
+				responses.shape(), samples)
 		}
 		return responses
 	}, responses)
 }
 
-// Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs [EncoderAtoms]
-// if the encoder reads them. Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
+// Respond evaluates the encoder by itself, and may be called from several goroutines at once. values needs
+// [EncoderAtoms] if the encoder reads them.
+// Any other learned matrix that it lacks starts on these signals; the encoder's are all returned.
 func (e Encoder) Respond(signals *mat.Dense, values Learned) (responses *mat.Dense, used Learned, err error) {
 	return e.Start(Data{Signals: signals, Learned: values})
 }

@@ -19,7 +19,8 @@ func fusedProduct(x, sigma, v Expr) Expr {
 		backward: func(output, upstream Expr) []Expr {
 			pass.quadratic = true // a first guess, which suits the default objective
 			// Each of these takes the one before it as an input, which fixes their order on the tape.
-			byX := primitive{name: "kernelProduct by x", shape: matrixShape(x), forward: pass.byX}.apply(v, upstream, output)
+			byX := primitive{name: "kernelProduct by x", shape: matrixShape(x), forward: pass.byX}.apply(v,
+				upstream, output)
 			bySigma := primitive{name: "kernelProduct by sigma", shape: scalarShape, forward: pass.bySigma}.apply(byX)
 			return []Expr{byX, bySigma, fusedProduct(x, sigma, upstream)}
 		},
@@ -60,7 +61,8 @@ func (p *kernelPass) product(in []*mat.Dense) (*mat.Dense, error) {
 func (p *kernelPass) byX(in []*mat.Dense) (*mat.Dense, error) {
 	v, upstream, gradient := in[0], in[1], p.ahead
 	var scale float64
-	if scale, p.quadratic = linalg.Multiple(linalg.Entries(upstream), linalg.Entries(v)); !p.quadratic {
+	scale, p.quadratic = linalg.Multiple(linalg.Entries(upstream), linalg.Entries(v))
+	if !p.quadratic {
 		// The symmetric form of the weights: (Gᵢ·vⱼ + vᵢ·Gⱼ)/2.
 		var a, b mat.Dense
 		a.Augment(upstream, v)

@@ -200,7 +200,8 @@ func (g *Graph) input(name string, dims ...int) Expr {
 	if g.nodes == nil {
 		return g.fail(errZeroGraph)
 	}
-	node := gorgonia.NewTensor(g.nodes, gorgonia.Float64, len(dims), gorgonia.WithName(name), gorgonia.WithShape(dims...))
+	node := gorgonia.NewTensor(g.nodes, gorgonia.Float64, len(dims), gorgonia.WithName(name),
+		gorgonia.WithShape(dims...))
 	return Expr{g: g, node: node}
 }
 

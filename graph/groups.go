@@ -22,7 +22,8 @@ func (g *Graph) Groups() []int {
 	return g.numbered(g.data.Groups, errNoGroups)
 }
 
-// Copies is [Graph.Groups] for the rows that are copies of one original, such as the warps of an image and the image itself.
+// Copies is [Graph.Groups] for the rows that are copies of one original,
+// such as the warps of an image and the image itself.
 func (g *Graph) Copies() []int {
 	g.reads.Copies = true
 	return g.numbered(g.data.Copies, ErrNoCopies)

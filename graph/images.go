@@ -9,11 +9,12 @@ import (
 	"github.com/itdl-go/itdl/internal/linalg"
 )
 
-var errNoImages = errors.New("the signals have no Width and Height; in training, they have them if the data is images " +
-	"and the encoder declares encoders.Defaults{Images: true}")
+var errNoImages = errors.New("the signals have no Width and Height; in training, " +
+	"they have them if the data is images and the encoder declares encoders.Defaults{Images: true}")
 
 // Images is a stack of images, one for each signal. Its Expr has a row for each position, image after image and by rows
-// within each, and a column for each channel. So every entrywise and row operation works on it, and Mul mixes the channels.
+// within each, and a column for each channel.
+// So every entrywise and row operation works on it, and Mul mixes the channels.
 //
 //	responses := images.Patches(5, 1).Mul(filters.T())
 //	pooled := responses.With(responses.ReLU()).Pool(4, 4)

@@ -11,7 +11,8 @@ func tooManyForDense(samples int) error {
 	return fmt.Errorf("the Dense engine takes at most %d samples, not %d", maxDenseSamples, samples)
 }
 
-// Kernel is an N×N matrix that falls with the distance dᵢⱼ = ‖xᵢ − xⱼ‖, from 1 at 0. It exists only through its products.
+// Kernel is an N×N matrix that falls with the distance dᵢⱼ = ‖xᵢ − xⱼ‖, from 1 at 0.
+// It exists only through its products.
 type Kernel struct {
 	x, sigma    Expr
 	profile     profile

@@ -28,7 +28,8 @@ type learned struct {
 }
 
 // Learned is a matrix that the update trains with Φ, such as a classifier's weights. It has the shape of start, and
-// begins at the value that start has at the first Φ. Its steps are relative to a typical entry of that, or to 1 if all are 0.
+// begins at the value that start has at the first Φ.
+// Its steps are relative to a typical entry of that, or to 1 if all are 0.
 // Calls with one name share one matrix.
 //
 //	width := g.Learned("width", g.Sigma())

@@ -53,7 +53,8 @@ func (l *lowering) translate(node *gorgonia.Node) *strip.Value {
 		return cmp.Or(l.anchor, l).value(o.inputs[0].node)
 	case o.factors != nil:
 		_, depth := o.inputs[0].Dims()
-		return strip.Product(l.value(o.inputs[0].node), l.input(o.inputs[1].node), o.factors[1].transposed, depth, columns)
+		return strip.Product(l.value(o.inputs[0].node), l.input(o.inputs[1].node), o.factors[1].transposed,
+			depth, columns)
 	default:
 		var in []*strip.Value
 		for _, operand := range o.inputs {

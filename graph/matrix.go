@@ -41,7 +41,8 @@ type factor struct {
 func (f factor) t() factor { return factor{f.expr, !f.transposed} }
 
 func (f factor) dims() (rows, columns int) {
-	if rows, columns = f.expr.Dims(); f.transposed {
+	rows, columns = f.expr.Dims()
+	if f.transposed {
 		return columns, rows
 	}
 	return rows, columns
@@ -98,16 +99,21 @@ func (e Expr) Trace() Expr {
 func (e Expr) PickRows(rows []int) Expr {
 	return e.then(func() Expr {
 		all, columns := e.Dims()
-		if rows = slices.Clone(rows); len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= all {
+		rows = slices.Clone(rows)
+		if len(rows) == 0 || slices.Min(rows) < 0 || slices.Max(rows) >= all {
 			return e.g.failf("PickRows: it needs at least one row, and all from 0 to %d", all-1)
 		}
-		putBack := primitive{name: "PickRows by e", shape: shape{all, columns}, forward: func(in []*mat.Dense) (*mat.Dense, error) {
-			gradient := mat.NewDense(all, columns, nil)
-			for i, row := range rows {
-				floats.Add(gradient.RawRowView(row), in[0].RawRowView(i))
-			}
-			return gradient, nil
-		}}
+		putBack := primitive{
+			name:  "PickRows by e",
+			shape: shape{all, columns},
+			forward: func(in []*mat.Dense) (*mat.Dense, error) {
+				gradient := mat.NewDense(all, columns, nil)
+				for i, row := range rows {
+					floats.Add(gradient.RawRowView(row), in[0].RawRowView(i))
+				}
+				return gradient, nil
+			},
+		}
 		return primitive{
 			name: "PickRows", shape: shape{len(rows), columns},
 			forward:  func(in []*mat.Dense) (*mat.Dense, error) { return linalg.Rows(in[0], rows), nil },

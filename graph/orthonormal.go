@@ -24,7 +24,8 @@ func Orthonormal(formula Formula) Formula {
 	}
 }
 
-// MatrixInverseSqrt is the symmetric matrix e^(−1/2) of a positive definite e, which whitens data whose covariance is e.
+// MatrixInverseSqrt is the symmetric matrix e^(−1/2) of a positive definite e,
+// which whitens data whose covariance is e.
 // Its gradient stays finite where eigenvalues repeat. The product of e and this is the square root of e.
 func (e Expr) MatrixInverseSqrt() Expr {
 	return e.square("MatrixInverseSqrt", func(int) Expr {
@@ -41,20 +42,25 @@ func inverseRoot(s Expr, ifSingular string) Expr {
 	return primitive{
 		name: "inverseRoot", shape: matrixShape(s),
 		forward: func(in []*mat.Dense) (_ *mat.Dense, err error) {
-			if values, vectors, err = linalg.PositiveEigen(in[0]); err != nil {
+			values, vectors, err = linalg.PositiveEigen(in[0])
+			if err != nil {
 				return nil, fmt.Errorf("%w: %s", ErrNotFinite, ifSingular)
 			}
 			return linalg.InverseRoot(values, vectors), nil
 		},
 		backward: func(output, upstream Expr) []Expr {
-			return []Expr{primitive{name: "inverseRoot by s", shape: matrixShape(s), forward: func(in []*mat.Dense) (*mat.Dense, error) {
-				rotated := linalg.Mul(linalg.Mul(vectors, in[0]), vectors.T())
-				rotated.Apply(func(i, j int, v float64) float64 {
-					ri, rj := math.Sqrt(values[i]), math.Sqrt(values[j])
-					return -v / (ri * rj * (ri + rj))
-				}, rotated)
-				return linalg.Mul(linalg.Mul(vectors.T(), rotated), vectors), nil
-			}}.apply(upstream, output)}
+			return []Expr{primitive{
+				name:  "inverseRoot by s",
+				shape: matrixShape(s),
+				forward: func(in []*mat.Dense) (*mat.Dense, error) {
+					rotated := linalg.Mul(linalg.Mul(vectors, in[0]), vectors.T())
+					rotated.Apply(func(i, j int, v float64) float64 {
+						ri, rj := math.Sqrt(values[i]), math.Sqrt(values[j])
+						return -v / (ri * rj * (ri + rj))
+					}, rotated)
+					return linalg.Mul(linalg.Mul(vectors.T(), rotated), vectors), nil
+				},
+			}.apply(upstream, output)}
 		},
 	}.apply(s)
 }

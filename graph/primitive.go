@@ -53,7 +53,8 @@ type primitive struct {
 	// fill may replace forward. It sets every entry of a matrix that holds anything, and keeps neither
 	// that nor its inputs, so the machine can use their memory again.
 	fill func(output *mat.Dense, inputs []*mat.Dense) error
-	// held, if it is set, replaces forward in finite differences. It takes its detached values from the anchor's inputs.
+	// held, if it is set, replaces forward in finite differences.
+	// It takes its detached values from the anchor's inputs.
 	held func(inputs, anchor []*mat.Dense) (*mat.Dense, error)
 	// detaches marks Detach, which is lowered to its operand.
 	detaches bool

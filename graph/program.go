@@ -66,7 +66,8 @@ func Compile(formula Formula, data Data, dims int, engine Engine) (*Program, err
 	p.noteUnlabeled()
 	p.noteIdle()
 	p.SetLearned(data.Learned)
-	if err := errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side), p.SetStep(Step{})); err != nil {
+	err = errors.Join(p.checkSquares(), p.SetSignals(signals), p.SetSide(data.Side), p.SetStep(Step{}))
+	if err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -115,7 +116,9 @@ func (p *Program) Gradient(phi mat.Matrix, sigma float64) (float64, *mat.Dense, 
 }
 
 // Gradients also returns the gradient by each learned matrix that is trained.
-func (p *Program) Gradients(phi mat.Matrix, sigma float64) (value float64, byPhi *mat.Dense, byLearned Learned, err error) {
+func (p *Program) Gradients(
+	phi mat.Matrix, sigma float64,
+) (value float64, byPhi *mat.Dense, byLearned Learned, err error) {
 	outputs, err := p.evaluate(p.gradient, phi, sigma)
 	if err != nil {
 		return 0, nil, nil, err
@@ -145,7 +148,8 @@ func (p *Program) UsesSigma() bool {
 		return false
 	}
 	g := p.value.g
-	return g.nodes.To(g.sigma.node.ID()).Len() > 0 || slices.ContainsFunc(g.learned, func(l learned) bool { return l.start.node == g.sigma.node })
+	return g.nodes.To(g.sigma.node.ID()).Len() > 0 ||
+		slices.ContainsFunc(g.learned, func(l learned) bool { return l.start.node == g.sigma.node })
 }
 
 func (p *Program) evaluate(t *tape, phi mat.Matrix, sigma float64) ([]*mat.Dense, error) {

@@ -53,7 +53,8 @@ func (e *Encoding) Dictionary(name string, signals Expr, atoms int) Expr {
 		}
 		_, features := signals.Dims()
 		g.intermediates[saved] = signals
-		g.requests.Dictionaries = append(g.requests.Dictionaries, DictionaryRequest{Name: saved, Atoms: atoms, Features: features})
+		g.requests.Dictionaries = append(g.requests.Dictionaries,
+			DictionaryRequest{Name: saved, Atoms: atoms, Features: features})
 		start := g.data.Learned[saved]
 		if linalg.IsEmpty(start) || start.RawMatrix().Cols != features {
 			start = randomAtoms(atoms, features)
@@ -147,7 +148,8 @@ func (e Encoder) SelectionResponses(data Data, signals *mat.Dense) (*mat.Dense, 
 		return nil, err
 	}
 	maps.Copy(used, data.Learned)
-	part, _, err := e.intermediate(Data{Signals: signals, Width: data.Width, Height: data.Height, Learned: used}, selectedBy)
+	part, _, err := e.intermediate(Data{Signals: signals, Width: data.Width, Height: data.Height, Learned: used},
+		selectedBy)
 	if err != nil {
 		return nil, err
 	}

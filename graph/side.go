@@ -29,7 +29,8 @@ func (e *missingSide) Error() string {
 	return text
 }
 
-// Side is a column of side data, N×1, such as each sample's weight. Unlike a [Graph.Constant], it follows the rows into each mini-batch.
+// Side is a column of side data, N×1, such as each sample's weight.
+// Unlike a [Graph.Constant], it follows the rows into each mini-batch.
 func (g *Graph) Side(name string) Expr {
 	if _, present := g.data.Side[name]; !present {
 		return g.fail(&missingSide{name, slices.Sorted(maps.Keys(g.data.Side))})

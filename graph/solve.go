@@ -152,22 +152,27 @@ func (f *factorization) logDet() Expr {
 // scaledInverseT is the scalar times the matrix's inverse, transposed.
 func (f *factorization) scaledInverseT(scale Expr) Expr {
 	g := f.matrix.g
-	return primitive{name: "inverse", shape: matrixShape(f.matrix), fill: func(inverse *mat.Dense, in []*mat.Dense) error {
-		n, _ := inverse.Dims()
-		if f.swaps == nil {
-			scratch := g.buffers.take(n * n)
-			linalg.Cholesky{U: in[0]}.InverseTo(inverse, mat.NewDense(n, n, scratch))
-			g.buffers.give(scratch)
-		} else {
-			inverse.Copy(mat.NewDiagDense(n, ones(n)))
-			f.substitute(in[0], inverse, true)
-		}
-		floats.Scale(in[1].At(0, 0), linalg.Entries(inverse))
-		return nil
-	}}.apply(f.packed, scale)
+	return primitive{
+		name:  "inverse",
+		shape: matrixShape(f.matrix),
+		fill: func(inverse *mat.Dense, in []*mat.Dense) error {
+			n, _ := inverse.Dims()
+			if f.swaps == nil {
+				scratch := g.buffers.take(n * n)
+				linalg.Cholesky{U: in[0]}.InverseTo(inverse, mat.NewDense(n, n, scratch))
+				g.buffers.give(scratch)
+			} else {
+				inverse.Copy(mat.NewDiagDense(n, ones(n)))
+				f.substitute(in[0], inverse, true)
+			}
+			floats.Scale(in[1].At(0, 0), linalg.Entries(inverse))
+			return nil
+		},
+	}.apply(f.packed, scale)
 }
 
-// AddDiagonal is e + ridge·I, for a square e and a scalar ridge. Unlike a sum with [Graph.Identity], it holds no second matrix.
+// AddDiagonal is e + ridge·I, for a square e and a scalar ridge.
+// Unlike a sum with [Graph.Identity], it holds no second matrix.
 func (e Expr) AddDiagonal(ridge Expr) Expr {
 	return e.then(func() Expr {
 		return e.square("AddDiagonal", func(n int) Expr {
@@ -177,10 +182,14 @@ func (e Expr) AddDiagonal(ridge Expr) Expr {
 			if e.g.engine == Dense {
 				return e.Add(e.g.Identity(n).MulElem(ridge))
 			}
-			trace := primitive{name: "AddDiagonal", shape: scalarShape, fill: func(sum *mat.Dense, in []*mat.Dense) error {
-				sum.Set(0, 0, in[0].Trace())
-				return nil
-			}}
+			trace := primitive{
+				name:  "AddDiagonal",
+				shape: scalarShape,
+				fill: func(sum *mat.Dense, in []*mat.Dense) error {
+					sum.Set(0, 0, in[0].Trace())
+					return nil
+				},
+			}
 			return primitive{
 				name: "AddDiagonal", shape: matrixShape(e),
 				fill: func(sum *mat.Dense, in []*mat.Dense) error {

@@ -16,7 +16,8 @@ func (p *Program) checkSquares() error {
 	samples, _ := p.signals.Dims()
 	count := 0
 	for node := range p.gradient.machine.stepOf {
-		if rows, columns := (Expr{node: node}).Dims(); rows == samples && columns == samples && node != p.gradient.g.signals.node {
+		rows, columns := (Expr{node: node}).Dims()
+		if rows == samples && columns == samples && node != p.gradient.g.signals.node {
 			count++
 		}
 	}

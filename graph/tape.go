@@ -16,7 +16,8 @@ import (
 // tape is a formula that is ready to run.
 type tape struct {
 	g *Graph
-	// The outputs are the value and, with a gradient, those by Φ and by each of trained, each next state, and each of traced.
+	// The outputs are the value and, with a gradient, those by Φ and by each of trained, each next state,
+	// and each of traced.
 	outputs []Expr
 	names   []string // what an error calls them
 	traced  []string // the names of the scalars of [Graph.Output]

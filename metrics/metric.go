@@ -132,5 +132,7 @@ func NeedsOf(metrics []Metric) (needs Needs) {
 
 // OnCodes says that there are metrics, and that none needs a classifier.
 func OnCodes(metrics []Metric) bool {
-	return len(metrics) > 0 && !slices.ContainsFunc(metrics, func(m Metric) bool { return m.needs != Needs{Codes: true} })
+	return len(metrics) > 0 && !slices.ContainsFunc(metrics, func(m Metric) bool {
+		return m.needs != Needs{Codes: true}
+	})
 }

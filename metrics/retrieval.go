@@ -47,7 +47,9 @@ func MAPAtR() Metric {
 
 // meanOverQueries scores each sample by which of its nearest others share its class. One without a classmate
 // has nothing to find, and is left out.
-func meanOverQueries(o Outcome, depth func(classmates int) int, score func(isRelevant []bool) float64) (float64, error) {
+func meanOverQueries(
+	o Outcome, depth func(classmates int) int, score func(isRelevant []bool) float64,
+) (float64, error) {
 	members := stratify.Members(o.Truth)
 	isAlone := func(row int) bool { return len(members[o.Truth[row]]) == 1 }
 	queries := slices.DeleteFunc(stratify.Complement(nil, len(o.Truth)), isAlone)
@@ -77,7 +79,9 @@ func nearest(o Outcome, query, count int) []neighbor {
 	var found []neighbor
 	farthest := math.Inf(1)
 	cut := func() {
-		slices.SortFunc(found, func(a, b neighbor) int { return cmp.Or(cmp.Compare(a.distance, b.distance), a.row-b.row) })
+		slices.SortFunc(found, func(a, b neighbor) int {
+			return cmp.Or(cmp.Compare(a.distance, b.distance), a.row-b.row)
+		})
 		found = found[:min(count, len(found))]
 		farthest = found[len(found)-1].distance
 	}

@@ -31,7 +31,8 @@ func (l Lines) chart() figure.Chart {
 	return chart
 }
 
-// Scatter shows about 1000 labelled points at most, by their first two columns. With one column, each class gets a band.
+// Scatter shows about 1000 labelled points at most, by their first two columns.
+// With one column, each class gets a band.
 type Scatter struct {
 	Title, XLabel, YLabel string
 	Points                mat.Matrix // a row a point
@@ -77,7 +78,8 @@ type Confusion struct {
 
 func (c Confusion) chart() figure.Chart { return figure.Confusion(c) }
 
-// Gallery shows samples or atoms as small images or, if they are not images, as line profiles. NaN is marked as missing.
+// Gallery shows samples or atoms as small images or, if they are not images, as line profiles.
+// NaN is marked as missing.
 // A sample of three times Width×Height values is drawn in colour, as package dataset lays it out.
 type Gallery struct {
 	Title         string
@@ -95,7 +97,11 @@ type GalleryRow struct {
 func (g Gallery) chart() figure.Chart {
 	chart := figure.Gallery{Title: g.Title, Width: g.Width, Height: g.Height}
 	for _, row := range g.Rows {
-		chart.Rows = append(chart.Rows, figure.GalleryRow{Caption: row.Caption, Samples: row.Samples, Signed: row.Signed})
+		chart.Rows = append(chart.Rows, figure.GalleryRow{
+			Caption: row.Caption,
+			Samples: row.Samples,
+			Signed:  row.Signed,
+		})
 	}
 	return chart
 }

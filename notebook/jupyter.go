@@ -72,7 +72,8 @@ func (o output) jupyter() jupyterOutput {
 		return out
 	}
 	width, _ := o.figure.Size()
-	out.Data, out.Metadata["image/png"] = jupyterData{PNG: o.figure.PNG(), Text: []string{"[figure]"}}, jupyterSize{width}
+	out.Data = jupyterData{PNG: o.figure.PNG(), Text: []string{"[figure]"}}
+	out.Metadata["image/png"] = jupyterSize{width}
 	return out
 }
 

@@ -110,7 +110,8 @@ func (n *Notebook) current(code bool) *cell {
 	frames := runtime.CallersFrames(counters[:runtime.Callers(2, counters)])
 	for more := true; more; {
 		var frame runtime.Frame
-		if frame, more = frames.Next(); !strings.HasSuffix(frame.Function, "."+lessonName) {
+		frame, more = frames.Next()
+		if !strings.HasSuffix(frame.Function, "."+lessonName) {
 			continue
 		}
 		for i, c := range n.cells {
@@ -119,7 +120,9 @@ func (n *Notebook) current(code bool) *cell {
 			}
 		}
 	}
-	panic(failure{fmt.Errorf("output must come from the function %s, and Say must be a statement of its body", lessonName)})
+	panic(failure{
+		fmt.Errorf("output must come from the function %s, and Say must be a statement of its body", lessonName),
+	})
 }
 
 // record runs a lesson, and returns the error that ended it.

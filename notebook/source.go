@@ -23,7 +23,8 @@ func parse(source string) (*Notebook, error) {
 	source = strings.ReplaceAll(source, "\r\n", "\n")
 	p := program{positions: token.NewFileSet(), lines: strings.Split(source, "\n")}
 	var err error
-	if p.file, err = parser.ParseFile(p.positions, "main.go", source, parser.ParseComments); err != nil {
+	p.file, err = parser.ParseFile(p.positions, "main.go", source, parser.ParseComments)
+	if err != nil {
 		return nil, err
 	}
 	var cells, helpers []cell

@@ -59,7 +59,8 @@ func CheckWith(objective Objective, settings CheckSettings) error {
 	for _, check := range checks {
 		for _, t := range check.cases {
 			if err := check.run(t); err != nil {
-				breaches = append(breaches, fmt.Errorf("objective %q fails %q with %s: %w", objective.Name(), check.name, t.name, err))
+				breaches = append(breaches, fmt.Errorf("objective %q fails %q with %s: %w",
+					objective.Name(), check.name, t.name, err))
 				break
 			}
 		}
@@ -129,7 +130,8 @@ func (t trial) compile(engine graph.Engine) (*graph.Program, error) {
 }
 
 func (t trial) run(program *graph.Program) (result outcome, err error) {
-	if result.value, result.gradient, result.byLearned, err = program.Gradients(t.phi, t.sigma); err == nil {
+	result.value, result.gradient, result.byLearned, err = program.Gradients(t.phi, t.sigma)
+	if err == nil {
 		result.learned, err = program.Learned(t.phi, t.sigma)
 	}
 	return result, err
@@ -227,9 +229,10 @@ func (t trial) checkDifferences() error {
 	if err != nil {
 		return err
 	}
-	errs := []error{program.CheckGradient(t.phi, t.sigma), t.matchDifferences(autodiff, func(step float64) (*mat.Dense, error) {
-		return program.FiniteDifferences(t.phi, t.sigma, step)
-	})}
+	errs := []error{program.CheckGradient(t.phi, t.sigma), t.matchDifferences(autodiff,
+		func(step float64) (*mat.Dense, error) {
+			return program.FiniteDifferences(t.phi, t.sigma, step)
+		})}
 	for _, name := range autodiff.byLearned.Names() {
 		along, autodiff := t.by(name, autodiff)
 		if err := along.matchDifferences(autodiff, func(step float64) (*mat.Dense, error) {
@@ -242,12 +245,14 @@ func (t trial) checkDifferences() error {
 }
 
 func (t trial) matchDifferences(autodiff outcome, estimate func(step float64) (*mat.Dense, error)) (mismatch error) {
-	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6, 1e-7} { // long steps suit a large offset, and short ones kinks
+	for _, step := range []float64{1e-3, 1e-2, 1e-4, 1e-6, 1e-7} {
+		// long steps suit a large offset, and short ones kinks
 		differences, err := estimate(step)
 		if err != nil {
 			return err
 		}
-		if mismatch = t.compareGradients(autodiff, differences, 1e-6); mismatch == nil {
+		mismatch = t.compareGradients(autodiff, differences, 1e-6)
+		if mismatch == nil {
 			break
 		}
 	}

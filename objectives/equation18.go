@@ -42,7 +42,9 @@ func Equation18(data graph.Data, phi mat.Matrix, sigma float64) (ClosedForm, err
 		priorSquares += priors[class] * priors[class]
 	}
 
-	values, corrected, printed := make([]float64, samples), mat.NewDense(samples, dims, nil), mat.NewDense(samples, dims, nil)
+	values := make([]float64, samples)
+	corrected := mat.NewDense(samples, dims, nil)
+	printed := mat.NewDense(samples, dims, nil)
 	parallel.For(samples, func(i int) {
 		xi, correctedRow, printedRow := x.RawRowView(i), corrected.RawRowView(i), printed.RawRowView(i)
 		for j, class := range data.Labels {
@@ -77,10 +79,12 @@ func Equation18(data graph.Data, phi mat.Matrix, sigma float64) (ClosedForm, err
 }
 
 func checkClosedFormInput(data graph.Data, phi mat.Matrix, sigma float64) (y, phiDense *mat.Dense, err error) {
-	if y, err = linalg.Checked("signals", data.Signals); err != nil {
+	y, err = linalg.Checked("signals", data.Signals)
+	if err != nil {
 		return nil, nil, err
 	}
-	if phiDense, err = linalg.Checked("Φ", phi); err != nil {
+	phiDense, err = linalg.Checked("Φ", phi)
+	if err != nil {
 		return nil, nil, err
 	}
 	samples, features := y.Dims()

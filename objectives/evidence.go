@@ -8,7 +8,8 @@ import (
 )
 
 // Evidence is how well a Gaussian process on the codes explains the labels: its log marginal likelihood for each entry
-// of the centred one-hot labels Z, with the amplitude solved for. With d² the squared distances over the codes' total variance,
+// of the centred one-hot labels Z, with the amplitude solved for.
+// With d² the squared distances over the codes' total variance,
 //
 //	K = Matern(s²·d²) + (λ + 0.0003)·I,   evidence = −½·log tr(ZᵀK⁻¹Z) − log det K / 2N
 //

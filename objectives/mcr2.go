@@ -11,7 +11,8 @@ func MCR2() Objective {
 	return supervised("mcr2", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		rate := func(z graph.Expr) graph.Expr {
 			m, dims := z.Dims()
-			return z.T().Mul(z).Scale(float64(dims) / (float64(m) * value("distortion"))).Add(g.Identity(dims)).LogDet().Scale(0.5)
+			scatter := z.T().Mul(z).Scale(float64(dims) / (float64(m) * value("distortion")))
+			return scatter.Add(g.Identity(dims)).LogDet().Scale(0.5)
 		}
 		z := g.Codes().UnitRows()
 		reduction := rate(z)

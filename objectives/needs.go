@@ -13,7 +13,8 @@ type Needs struct {
 	FreePhi bool
 	// LinearCodes refuses any encoder but the linear one, for a formula that takes the codes to be YΦ.
 	LinearCodes bool
-	// Batch, if positive, makes mini-batches of this size the default for more samples. It suits a formula with N×N matrices.
+	// Batch, if positive, makes mini-batches of this size the default for more samples.
+	// It suits a formula with N×N matrices.
 	Batch int
 }
 

@@ -9,7 +9,8 @@ import (
 )
 
 // Parameter is a setting of an objective: a number from Min to Max, or else one of Words, whose value is its index.
-// It also has a Name and a Default, and Whole refuses fractions. Its String spells the default, as in "temperature=0.1".
+// It also has a Name and a Default, and Whole refuses fractions.
+// Its String spells the default, as in "temperature=0.1".
 // The user fixes it. What the update trains comes from [graph.Graph.Learned].
 type Parameter = parameter.Parameter
 
@@ -61,7 +62,8 @@ func Parameters(objective Objective) []Parameter {
 	return slices.Clone(tuningOf(objective).Declared)
 }
 
-// With returns the objective with one parameter changed, as in With(SupCon(), "temperature", 0.05) or With(NCA(), "kernel", "student").
+// With returns the objective with one parameter changed, as in With(SupCon(), "temperature", 0.05) or With(NCA(),
+// "kernel", "student").
 func With[T float64 | int | string](objective Objective, name string, value T) (Objective, error) {
 	if objective == nil {
 		return nil, errNil

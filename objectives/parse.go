@@ -24,7 +24,8 @@ var (
 )
 
 // Parse reads one of [Names], or a weighted sum of them such as "qmi + 0.1*reconstruction".
-// Parameters follow their objective after colons, as in "supcon:temperature=0.2", and the name of the first may be left out.
+// Parameters follow their objective after colons, as in "supcon:temperature=0.2",
+// and the name of the first may be left out.
 func Parse(text string) (Objective, error) {
 	var terms []Term
 	for rest := strings.ToLower(text); rest != "" || len(terms) == 0; {
@@ -39,12 +40,14 @@ func Parse(text string) (Objective, error) {
 		}
 		rest = rest[len(start[0])-len(start[3])+len(objective.Name()):]
 		end, term := termEnd.FindStringSubmatch(rest), Term{Weight: 1}
-		if term.Objective, err = withFields(objective, strings.Split(end[1], ":")[1:]); err != nil {
+		term.Objective, err = withFields(objective, strings.Split(end[1], ":")[1:])
+		if err != nil {
 			return nil, err
 		}
 		for _, factor := range []string{start[1] + "1", start[2], end[2]} {
 			value, err := strconv.ParseFloat(cmp.Or(factor, "1"), 64)
-			if term.Weight *= value; err != nil || math.IsInf(term.Weight, 0) {
+			term.Weight *= value
+			if err != nil || math.IsInf(term.Weight, 0) {
 				return nil, fmt.Errorf("objective %q: the weight %s is out of range", text, factor)
 			}
 		}
@@ -56,7 +59,8 @@ func Parse(text string) (Objective, error) {
 	return Sum(terms...), nil
 }
 
-// longestNamed finds the objective whose name takes most of some hyphenated words. Any hyphen after that is a minus sign.
+// longestNamed finds the objective whose name takes most of some hyphenated words.
+// Any hyphen after that is a minus sign.
 func longestNamed(words string) (Objective, error) {
 	for end := len(words); end > 0; end = strings.LastIndex(words[:end], "-") {
 		if found, err := registry.Find(words[:end]); err == nil {

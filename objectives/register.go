@@ -48,8 +48,10 @@ var builtIn = []entry{
 //		cli.Main()
 //	}
 //
-// Names, also those of parameters and their words, are lower-case letters, digits, hyphens and underscores, and begin with a letter.
-// Register panics if a name is not so or is taken, or if a default is out of its range: those are mistakes in the program.
+// Names, also those of parameters and their words, are lower-case letters, digits, hyphens and underscores,
+// and begin with a letter.
+// Register panics if a name is not so or is taken, or if a default is out of its range:
+// those are mistakes in the program.
 // But an objective takes the place of a built-in one of its name that is newer than Register, such as circle.
 func Register(objectives ...Objective) {
 	for _, objective := range objectives {

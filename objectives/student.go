@@ -8,7 +8,9 @@ import "github.com/itdl-go/itdl/graph"
 //
 // Its parameters are the width w and the degrees of freedom ν.
 func Student() Objective {
-	parameters := []Parameter{{Name: "width", Default: 0.25, Min: 1e-3, Max: 1e3}, {Name: "freedom", Default: 1, Min: 0.1, Max: 100}}
+	parameters := []Parameter{
+		{Name: "width", Default: 0.25, Min: 1e-3, Max: 1e3}, {Name: "freedom", Default: 1, Min: 0.1, Max: 100},
+	}
 	return supervised("student", parameters, func(g *graph.Graph, value Values) graph.Expr {
 		x, nu := g.Codes().DivElem(g.Sigma().Scale(value("width"))), value("freedom")
 		terms := graph.Strips(x, x, func(s *graph.Strip) graph.Expr {

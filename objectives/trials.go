@@ -159,7 +159,8 @@ func (t *trial) startEncoder(atoms int, random *rand.Rand) *mat.Dense {
 	return responses
 }
 
-// supplyData takes the labels off a third of the originals if the objective asks which samples have one, and gives it side data.
+// supplyData takes the labels off a third of the originals if the objective asks which samples have one,
+// and gives it side data.
 func (t *trial) supplyData(random *rand.Rand) {
 	all := t.labels
 	t.labels = slices.Clone(all)
@@ -247,7 +248,9 @@ func (s CheckSettings) degenerateTrials(objective Objective) []trial {
 	}
 	return []trial{
 		lone,
-		altered("all rows equal", func(t *trial) { t.signals.Apply(func(_, j int, _ float64) float64 { return float64(j) }, t.signals) }),
+		altered("all rows equal", func(t *trial) {
+			t.signals.Apply(func(_, j int, _ float64) float64 { return float64(j) }, t.signals)
+		}),
 		altered("all rows zero", func(t *trial) { t.signals.Zero() }),
 		altered("a repeated row", func(t *trial) { t.signals.SetRow(0, t.signals.RawRowView(1)) }),
 		altered("an outlier", func(t *trial) { t.signals.Set(0, 0, 1e4) }),

@@ -10,7 +10,8 @@ import (
 //
 //	−mean over i of max(0, margin + largest d in i's class − smallest d to another class)
 //
-// Distances d are in units of the codes' own spread. In fixed units, the loss would be least for codes that are all equal.
+// Distances d are in units of the codes' own spread.
+// In fixed units, the loss would be least for codes that are all equal.
 func Triplet() Objective {
 	parameters := []Parameter{{Name: "margin", Default: 0.2, Max: 1e3}}
 	return supervised("triplet", parameters, func(g *graph.Graph, value Values) graph.Expr {

@@ -160,7 +160,9 @@ func (t *sparseTile) informationWith(c column) float64 {
 		}
 		simd.Exp(t.pairs[:simd.Pad(len(pairs))])
 		t.own[i] = factor*t.ownTotals[i] + t.excess(i, c.rows[from:to], pairs[from:], factor)
-		t.others[i] = factor*t.otherTotals[i] + t.excess(i, c.rows[:from], pairs, factor) + t.excess(i, c.rows[to:], pairs[to:], factor)
+		before := t.excess(i, c.rows[:from], pairs, factor)
+		after := t.excess(i, c.rows[to:], pairs[to:], factor)
+		t.others[i] = factor*t.otherTotals[i] + before + after
 	}
 	return t.information(t.own, t.others)
 }

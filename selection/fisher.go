@@ -22,7 +22,8 @@ func (fisher) Name() string { return "fisher" }
 func (f fisher) Start(task *Task) (Scorer, error) { return task.start(needs{labels: true}, f.begin) }
 
 func (fisher) begin(task *Task) (Scorer, error) {
-	// The scatters are the energies of two sets of signals: the deviations from the class means, and those means, weighted.
+	// The scatters are the energies of two sets of signals: the deviations from the class means, and those means,
+	// weighted.
 	rows, features := task.Signals.Dims()
 	members, deviations := stratify.Members(task.Labels), linalg.Centered(task.Signals)
 	floor := cmp.Or(1e-6*floats.Sum(linalg.SquaredNorms(deviations))/float64(features), 1)

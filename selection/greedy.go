@@ -16,7 +16,8 @@ func (j *job) choose(ctx context.Context, task *Task, taken []bool, progress fun
 	scorers, gains := make([]Scorer, len(criteria)), make([][]float64, len(criteria))
 	for c, criterion := range criteria {
 		var err error
-		if scorers[c], err = criterion.Start(task); err != nil {
+		scorers[c], err = criterion.Start(task)
+		if err != nil {
 			return nil, fmt.Errorf("selection: criterion %q: %w", criterion.Name(), err)
 		}
 		if scorers[c] == nil {

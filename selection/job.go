@@ -39,16 +39,20 @@ func newJob(ctx context.Context, problem Problem, settings Settings) (*job, erro
 func checkedJob(problem Problem, settings Settings) (*job, error) {
 	j := &job{Settings: settings, codes: problem.Codes, labels: problem.Labels, blocks: problem.Blocks}
 	var err error
-	if j.Selector, err = settings.Selector.WithDefaults(); err != nil {
+	j.Selector, err = settings.Selector.WithDefaults()
+	if err != nil {
 		return nil, err
 	}
-	if j.signals, err = checkedMatrix("selection: signals", problem.Signals); err != nil {
+	j.signals, err = checkedMatrix("selection: signals", problem.Signals)
+	if err != nil {
 		return nil, err
 	}
-	if j.atoms, err = checkedMatrix("selection: atoms", problem.Atoms); err != nil {
+	j.atoms, err = checkedMatrix("selection: atoms", problem.Atoms)
+	if err != nil {
 		return nil, err
 	}
-	if err = j.check(); err != nil {
+	err = j.check()
+	if err != nil {
 		return nil, err
 	}
 	atoms, features := j.atoms.Dims()
@@ -58,7 +62,8 @@ func checkedJob(problem Problem, settings Settings) (*job, error) {
 	return j, nil
 }
 
-// checkedMatrix also refuses a matrix of zeros, and one so large or small that sums of squared codes could leave float64.
+// checkedMatrix also refuses a matrix of zeros, and one so large or small that sums of squared
+// codes could leave float64.
 func checkedMatrix(name string, m mat.Matrix) (*mat.Dense, error) {
 	dense, err := linalg.Checked(name, m)
 	if err != nil {
@@ -77,16 +82,19 @@ func (j *job) check() error {
 	case j.Count < 0 || j.Probes < 0:
 		return fmt.Errorf("selection: count is %d and probes %d; neither may be negative", j.Count, j.Probes)
 	case atomFeatures != features:
-		return fmt.Errorf("selection: signals have %d features but atoms have %d; both are rows", features, atomFeatures)
+		return fmt.Errorf("selection: signals have %d features but atoms have %d; both are rows",
+			features, atomFeatures)
 	case len(j.labels) != rows:
 		return fmt.Errorf("selection: %d labels for %d signals", len(j.labels), rows)
 	}
 	if i := slices.IndexFunc(j.labels, func(label int) bool { return label < 0 || label >= rows }); i >= 0 {
-		return fmt.Errorf("selection: signal %d has the label %d; number the classes from 0, without gaps", i+1, j.labels[i])
+		return fmt.Errorf("selection: signal %d has the label %d; number the classes from 0, without gaps",
+			i+1, j.labels[i])
 	}
 	if j.codes != nil {
 		if r, c := j.codes.Dims(); r != rows || c != atoms {
-			return fmt.Errorf("selection: the codes are %d×%d, but there are %d signals and %d atoms", r, c, rows, atoms)
+			return fmt.Errorf("selection: the codes are %d×%d, but there are %d signals and %d atoms",
+				r, c, rows, atoms)
 		}
 	}
 	if j.blocks != nil {

@@ -127,7 +127,8 @@ func (t *denseTile) informationWith(coordinate []float64, scale float64) float64
 	var weights [3]float64
 	for i := range t.size() {
 		weights = [3]float64{-squares[t.start+i], 2 * xs[t.start+i], -1}
-		gauss.Block(simd.Rows{Data: t.factors, Stride: len(t.factors)}, 1, 3, simd.Rows{Data: weights[:], Stride: 3}.Strided(), t.powers)
+		gauss.Block(simd.Rows{Data: t.factors, Stride: len(t.factors)}, 1, 3,
+			simd.Rows{Data: weights[:], Stride: 3}.Strided(), t.powers)
 		kernel := t.kernel.Row(i, len(t.factors))
 		t.own[i] = simd.Dot(kernel[t.classStart:t.classEnd], t.factors[t.classStart:])
 		t.others[i] = simd.Dot(kernel, t.factors) - t.own[i]

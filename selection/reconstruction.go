@@ -94,7 +94,9 @@ func sumOverSignals(ctx context.Context, task *Task, add func(sums, products []f
 }
 
 // sumOverChunks is sumInOrder over chunks of rows.
-func sumOverChunks(ctx context.Context, rows []int, length int, add func(sum []float64, rows []int)) ([]float64, error) {
+func sumOverChunks(
+	ctx context.Context, rows []int, length int, add func(sum []float64, rows []int),
+) ([]float64, error) {
 	return sumInOrder(ctx, (len(rows)+chunkSignals-1)/chunkSignals, length, func(sum []float64, i int) {
 		add(sum, rows[i*chunkSignals:min(len(rows), (i+1)*chunkSignals)])
 	})

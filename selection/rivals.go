@@ -71,7 +71,8 @@ func (classEntropy) begin(task *Task) (Scorer, error) {
 		for _, k := range task.span.outside() {
 			for c, p := range shares.RawRowView(k) {
 				if p > 0 {
-					gains[k] -= p * math.Log(p) * (mean(inside[c], len(chosen)) - mean(outside[c]-p, count-len(chosen)-1))
+					gains[k] -= p * math.Log(p) *
+						(mean(inside[c], len(chosen)) - mean(outside[c]-p, count-len(chosen)-1))
 				}
 			}
 		}

@@ -96,7 +96,8 @@ func Dedicated(ctx context.Context, problem Problem, settings Settings) ([]*Resu
 	taken := make([]bool, j.atoms.RawMatrix().Rows)
 	for class := range results {
 		progress := func(done int) { j.report(class*j.Count+done, len(results)*j.Count) }
-		if results[class], err = j.choose(ctx, j.task(class), taken, progress); err != nil {
+		results[class], err = j.choose(ctx, j.task(class), taken, progress)
+		if err != nil {
 			return nil, fmt.Errorf("class %d: %w", class, err)
 		}
 		for _, atom := range results[class].Atoms {

@@ -71,10 +71,13 @@ func Named(name string) (Selector, error) {
 	selectors := known()
 	at := slices.IndexFunc(selectors, func(s Selector) bool { return s.Name == name })
 	if at < 0 {
-		at = slices.IndexFunc(selectors, func(s Selector) bool { return strings.EqualFold(s.Name, strings.TrimSpace(name)) })
+		at = slices.IndexFunc(selectors, func(s Selector) bool {
+			return strings.EqualFold(s.Name, strings.TrimSpace(name))
+		})
 	}
 	if at < 0 {
-		return Selector{}, fmt.Errorf("selection: unknown selector %q; choose from %s", name, strings.Join(Names(), ", "))
+		return Selector{}, fmt.Errorf("selection: unknown selector %q; choose from %s",
+			name, strings.Join(Names(), ", "))
 	}
 	return selectors[at], nil
 }
@@ -85,7 +88,8 @@ func (s Selector) Validate() error {
 	return err
 }
 
-// WithDefaults checks s, and returns it as Shared and Dedicated would use it, with its criteria and weighting spelt out.
+// WithDefaults checks s, and returns it as Shared and Dedicated would use it,
+// with its criteria and weighting spelt out.
 func (s Selector) WithDefaults() (Selector, error) {
 	if len(s.Criteria) == 0 {
 		named, err := Named(cmp.Or(s.Name, "itds"))
@@ -110,7 +114,8 @@ func (s Selector) WithDefaults() (Selector, error) {
 func (s Selector) checkWeights() error {
 	switch {
 	case s.Weighting != Paper && s.Weighting != Balanced && s.Weighting != Explicit:
-		return fmt.Errorf("selection: unknown weighting %q; choose from %s, %s, %s", s.Weighting, Paper, Balanced, Explicit)
+		return fmt.Errorf("selection: unknown weighting %q; choose from %s, %s, %s",
+			s.Weighting, Paper, Balanced, Explicit)
 	case s.Weighting != Explicit && len(s.Weights) > 0:
 		return fmt.Errorf("selection: weights are given, but the %s weighting sets its own", s.Weighting)
 	case s.Weighting != Explicit:
@@ -118,7 +123,8 @@ func (s Selector) checkWeights() error {
 	case len(s.Weights) != len(s.Criteria):
 		return fmt.Errorf("selection: %d weights for %d criteria", len(s.Weights), len(s.Criteria))
 	case linalg.FirstNonFinite(s.Weights) >= 0 || slices.Min(s.Weights) < 0 || slices.Max(s.Weights) == 0:
-		return fmt.Errorf("selection: the weights are %v; they must be finite, not negative and not all zero", s.Weights)
+		return fmt.Errorf("selection: the weights are %v; they must be finite, not negative and not all zero",
+			s.Weights)
 	}
 	return nil
 }

@@ -45,7 +45,8 @@ func (t *Task) start(n needs, begin func(*Task) (Scorer, error)) (Scorer, error)
 			task.span.add(chosen[calls-1])
 		}
 		before, calls = slices.Clone(chosen), calls+1
-		if clear(gains); len(task.span.outside()) == 0 {
+		clear(gains)
+		if len(task.span.outside()) == 0 {
 			return nil
 		}
 		return scorer(ctx, chosen, gains)

@@ -141,6 +141,8 @@ func (a *activeSet) remove(s int) {
 	last, freed := len(a.slots)-1, a.slots[s]
 	copy(a.rows.RawRowView(freed), a.rows.RawRowView(last))
 	a.slots[slices.Index(a.slots, last)] = freed
-	a.atoms, a.values, a.slots = slices.Delete(a.atoms, s, s+1), slices.Delete(a.values, s, s+1), slices.Delete(a.slots, s, s+1)
+	a.atoms = slices.Delete(a.atoms, s, s+1)
+	a.values = slices.Delete(a.values, s, s+1)
+	a.slots = slices.Delete(a.slots, s, s+1)
 	a.factor.remove(s)
 }

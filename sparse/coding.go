@@ -17,10 +17,12 @@ var errOverflow = errors.New("overflows; rescale the signals or the atoms")
 
 // codingInput checks the signals, and the atoms that are to code them.
 func codingInput(signals, atoms mat.Matrix) (y, d *mat.Dense, err error) {
-	if y, err = linalg.Checked("sparse: signals", signals); err != nil {
+	y, err = linalg.Checked("sparse: signals", signals)
+	if err != nil {
 		return nil, nil, err
 	}
-	if d, err = linalg.Checked("sparse: atoms", atoms); err != nil {
+	d, err = linalg.Checked("sparse: atoms", atoms)
+	if err != nil {
 		return nil, nil, err
 	}
 	_, features := y.Dims()
@@ -44,7 +46,9 @@ func codeEach(ctx context.Context, signals, columns *mat.Dense, count int, newCo
 		code     coder
 		products *mat.Dense
 	}
-	workers := sync.Pool{New: func() any { return &worker{newCoder(), linalg.AlignedDense(chunkSignals, columns.RawMatrix().Cols)} }}
+	workers := sync.Pool{New: func() any {
+		return &worker{newCoder(), linalg.AlignedDense(chunkSignals, columns.RawMatrix().Cols)}
+	}}
 	rows, _ := signals.Dims()
 	picked, values := make([][]int, rows), make([][]float64, rows)
 	err := parallel.Chunks(ctx, rows, chunkSignals, func(start, end int) error {

@@ -50,7 +50,8 @@ func FDDL(ctx context.Context, signals mat.Matrix, labels []int, settings FDDLSe
 	if err != nil {
 		return nil, err
 	}
-	if settings, err = settings.withDefaults(y, len(members)); err != nil {
+	settings, err = settings.withDefaults(y, len(members))
+	if err != nil {
 		return nil, err
 	}
 	f := &fisherLearner{FDDLSettings: settings, signals: y, labels: labels, members: members}
@@ -73,7 +74,8 @@ func FDDL(ctx context.Context, signals mat.Matrix, labels []int, settings FDDLSe
 func (s FDDLSettings) withDefaults(signals *mat.Dense, classes int) (FDDLSettings, error) {
 	automatic := s.Atoms == 0 && s.Initial == nil
 	var err error
-	if s.Settings, err = s.Settings.withDefaults(signals); err != nil {
+	s.Settings, err = s.Settings.withDefaults(signals)
+	if err != nil {
 		return s, err
 	}
 	if automatic {
@@ -159,7 +161,8 @@ func (f *fisherLearner) code(ctx context.Context) error {
 	return err
 }
 
-// doubleBlocks counts twice the pairs of atoms of one class, which meet both in the whole reconstruction and in their class's.
+// doubleBlocks counts twice the pairs of atoms of one class,
+// which meet both in the whole reconstruction and in their class's.
 func (f *fisherLearner) doubleBlocks(pairs *mat.Dense) {
 	for k, class := range f.result.Classes {
 		first, end := f.block(class)

@@ -42,7 +42,8 @@ func KSVD(ctx context.Context, signals mat.Matrix, settings Settings) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	if settings, err = settings.withDefaults(y); err != nil {
+	settings, err = settings.withDefaults(y)
+	if err != nil {
 		return nil, err
 	}
 	atoms, err := settings.initialAtoms(y)

@@ -43,7 +43,8 @@ type LabelSettings struct {
 type LabelResult struct {
 	// Result has the signal part of the atoms, and the RMSE of the joint stage, labels included.
 	Result
-	// Classifier is W, atoms × classes. A signal with the OMP code x on Atoms gets the class of the largest entry of x·W.
+	// Classifier is W, atoms × classes.
+	// A signal with the OMP code x on Atoms gets the class of the largest entry of x·W.
 	Classifier *mat.Dense
 }
 
@@ -66,7 +67,8 @@ func LabelKSVD(ctx context.Context, signals mat.Matrix, labels []int, settings L
 	if err != nil {
 		return nil, err
 	}
-	if settings, err = settings.withDefaults(y, len(members)); err != nil {
+	settings, err = settings.withDefaults(y, len(members))
+	if err != nil {
 		return nil, err
 	}
 	atoms, err := settings.start(ctx, y, members)
@@ -117,7 +119,8 @@ func classMembers(labels []int, rows int) ([][]int, error) {
 		return nil, fmt.Errorf("sparse: %d labels for %d signals", len(labels), rows)
 	}
 	if i := slices.IndexFunc(labels, func(label int) bool { return label < 0 || label >= rows }); i >= 0 {
-		return nil, fmt.Errorf("sparse: signal %d has the label %d; number the classes from 0, without gaps", i+1, labels[i])
+		return nil, fmt.Errorf("sparse: signal %d has the label %d; number the classes from 0, without gaps",
+			i+1, labels[i])
 	}
 	members := stratify.Members(labels)
 	if class := slices.IndexFunc(members, func(rows []int) bool { return len(rows) == 0 }); class >= 0 {
@@ -129,7 +132,8 @@ func classMembers(labels []int, rows int) ([][]int, error) {
 func (s LabelSettings) withDefaults(signals *mat.Dense, classes int) (LabelSettings, error) {
 	automatic := s.Atoms == 0 && s.Initial == nil
 	var err error
-	if s.Settings, err = s.Settings.withDefaults(signals); err != nil {
+	s.Settings, err = s.Settings.withDefaults(signals)
+	if err != nil {
 		return s, err
 	}
 	if automatic {

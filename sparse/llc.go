@@ -46,8 +46,13 @@ func LLC(ctx context.Context, signals, atoms mat.Matrix, neighbors int, ridge fl
 	neighbors = min(neighbors, count)
 	return codeEach(ctx, y, columns, count, func() coder {
 		n := &neighborhood{
-			signals: y, atoms: d, offsets: offsets, ridge: ridge,
-			nearest: make([]int, neighbors), values: make([]float64, neighbors), differences: mat.NewDense(neighbors, features, nil),
+			signals:     y,
+			atoms:       d,
+			offsets:     offsets,
+			ridge:       ridge,
+			nearest:     make([]int, neighbors),
+			values:      make([]float64, neighbors),
+			differences: mat.NewDense(neighbors, features, nil),
 		}
 		return n.solve
 	})
@@ -99,7 +104,8 @@ func (n *neighborhood) findNearest(products []float64) {
 	for k, offset := range n.offsets {
 		distance, at := offset-products[k], len(nearest)
 		if at == wanted {
-			if at--; distance >= distances[at] {
+			at--
+			if distance >= distances[at] {
 				continue
 			}
 			nearest, distances = nearest[:at], distances[:at]

@@ -72,9 +72,11 @@ func encode(ctx context.Context, signals, atoms *mat.Dense, sparsity int) (*Code
 			}
 			signal := signals.RawRowView(i)
 			picked, values := codes.atoms[i*codes.width:][:codes.width], codes.values[i*codes.width:][:codes.width]
-			codes.counts[i] = p.solve(correlations.RawRowView(i-start), math.Abs(signal[simd.MaxAbsIndex(signal)]), picked, values)
+			codes.counts[i] = p.solve(correlations.RawRowView(i-start), math.Abs(signal[simd.MaxAbsIndex(signal)]),
+				picked, values)
 			for s, k := range picked[:codes.counts[i]] {
-				if values[s] /= lengths[k]; !linalg.IsFinite(values[s]) {
+				values[s] /= lengths[k]
+				if !linalg.IsFinite(values[s]) {
 					return fmt.Errorf("sparse: the code of signal %d overflows; rescale the signals or the atoms", i+1)
 				}
 			}

@@ -66,7 +66,8 @@ func (p *pursuit) solve(correlations []float64, size float64, picked []int, valu
 		picked[t], values[t] = k, correlations[k]/squaredLength
 		if t+1 < len(picked) {
 			next := p.products.Extend(gram, weights, -values[t], correlations)
-			if correlations[k] = 0; next == k { // by rounding alone
+			correlations[k] = 0
+			if next == k { // by rounding alone
 				next = simd.MaxAbsIndex(correlations)
 			}
 			k = next

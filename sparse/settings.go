@@ -30,7 +30,8 @@ type Settings struct {
 func (s Settings) withDefaults(signals *mat.Dense) (Settings, error) {
 	rows, features := signals.Dims()
 	if s.Sparsity < 0 || s.Iterations < 0 {
-		return s, fmt.Errorf("sparse: sparsity is %d and iterations %d; neither may be negative", s.Sparsity, s.Iterations)
+		return s, fmt.Errorf("sparse: sparsity is %d and iterations %d; neither may be negative",
+			s.Sparsity, s.Iterations)
 	}
 	if s.Initial != nil {
 		initial, err := linalg.Checked("sparse: initial atoms", s.Initial)
@@ -38,7 +39,8 @@ func (s Settings) withDefaults(signals *mat.Dense) (Settings, error) {
 			return s, err
 		}
 		count, atomFeatures := initial.Dims()
-		if s.Atoms = cmp.Or(s.Atoms, count); count != s.Atoms || atomFeatures != features {
+		s.Atoms = cmp.Or(s.Atoms, count)
+		if count != s.Atoms || atomFeatures != features {
 			return s, fmt.Errorf("sparse: the initial atoms are %d×%d; want %d atoms as rows of %d features",
 				count, atomFeatures, s.Atoms, features)
 		}

@@ -113,8 +113,9 @@ func (m *Model) Encode(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 	})
 }
 
-// Responses returns what the encoder makes of the rows of x, before Φ shortens it to their codes. For an encoder such as
-// topk this is the sparse code, with a column for each atom. The linear encoder's responses are the signals themselves.
+// Responses returns what the encoder makes of the rows of x, before Φ shortens it to their codes. For an encoder such
+// as topk this is the sparse code, with a column for each atom.
+// The linear encoder's responses are the signals themselves.
 func (m *Model) Responses(ctx context.Context, x mat.Matrix) (*mat.Dense, error) {
 	if m == nil || m.state.Settings.Encoder.Formula() == nil {
 		return m.Signals(ctx, x)

@@ -49,10 +49,19 @@ func (sets atomSets) orUnselected() atomSets {
 // problem is the update's, for a set as selected.
 func (s atomSet) problem(j *job, signals *samples) update.Problem {
 	return update.Problem{
-		Signals: signals.x, Labels: signals.labels, Groups: signals.groups, Copies: signals.sources,
-		Side:  signals.sideFor(j.Classifier),
-		Atoms: s.Selected.Dense, Dictionary: s.Atoms.Dense, Length: min(j.Sparsity, signals.count()),
-		Width: s.Width, Height: s.Height, Mirrored: s.Mirrored, Learned: s.Learned.values(), Unseen: signals.unseenRows(),
+		Signals:    signals.x,
+		Labels:     signals.labels,
+		Groups:     signals.groups,
+		Copies:     signals.sources,
+		Side:       signals.sideFor(j.Classifier),
+		Atoms:      s.Selected.Dense,
+		Dictionary: s.Atoms.Dense,
+		Length:     min(j.Sparsity, signals.count()),
+		Width:      s.Width,
+		Height:     s.Height,
+		Mirrored:   s.Mirrored,
+		Learned:    s.Learned.values(),
+		Unseen:     signals.unseenRows(),
 	}
 }
 

@@ -11,7 +11,8 @@ import (
 )
 
 // Average returns one model whose probabilities are the mean of the models', which must have the same classes and take
-// the same samples. Its scores are the logarithms of that mean. Its codes, atoms, settings and baselines are the first one's.
+// the same samples. Its scores are the logarithms of that mean.
+// Its codes, atoms, settings and baselines are the first one's.
 func Average(models ...*Model) (*Model, error) {
 	var states []state
 	for _, model := range models {

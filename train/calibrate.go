@@ -13,9 +13,9 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// atomsCannotMemorize says that the samples, or their groups, far outnumber the features. A linear map fits about two random labels for each
-// feature, and a weight for each column fewer. A fold may then keep the model's scaling and atoms, and train the
-// classifier alone.
+// atomsCannotMemorize says that the samples, or their groups, far outnumber the features. A linear map fits about two
+// random labels for each feature, and a weight for each column fewer. A fold may then keep the model's scaling and
+// atoms, and train the classifier alone.
 func (d *driver) atomsCannotMemorize() bool {
 	const forLinear, forColumns = 20, 5 // samples a feature
 	const mostEntries = 40              // learned or measured, a feature
@@ -37,7 +37,8 @@ func (s *samples) independent() int {
 }
 
 // trustsTheClassifier says that a temperature which the classifier found on the training codes will do: they flatter
-// the model no more than new ones would, or a fold would be too small a part of the rows to have scores of the same scale.
+// the model no more than new ones would, or a fold would be too small a part of the rows to have
+// scores of the same scale.
 func (d *driver) trustsTheClassifier() bool {
 	if d.samples.unseen != nil {
 		return d.calibratesItself()

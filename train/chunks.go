@@ -65,7 +65,8 @@ func (m *Model) eachChunk(ctx context.Context, x mat.Matrix, use func(chunk) err
 		}
 		if m.state.Features != nil {
 			var err error
-			if c.signals, err = m.state.Features.Transform(ctx, c.signals); err != nil {
+			c.signals, err = m.state.Features.Transform(ctx, c.signals)
+			if err != nil {
 				return err
 			}
 		}

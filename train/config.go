@@ -31,8 +31,9 @@ type Config struct {
 	// InitialAtoms [--init FILE] is the user's dictionary, as rows in the space of the scaled signals.
 	InitialAtoms mat.Matrix `json:"-"`
 	// Atoms [--atoms] is its size K. Default: four times the features, but at most half the samples and at most 512.
-	// With an Encoder, four times the features is kept between 64 and 256. With one of images, these are the candidates for its
-	// first dictionary; by default there are eight for each atom, and validation decides whether to select among them.
+	// With an Encoder, four times the features is kept between 64 and 256. With one of images, these are the candidates
+	// for its first dictionary; by default there are eight for each atom,
+	// and validation decides whether to select among them.
 	Atoms int `json:"atoms"`
 	// KSVDIterations [--ksvd-iterations] defaults to 10.
 	KSVDIterations int `json:"ksvd_iterations"`
@@ -46,7 +47,8 @@ type Config struct {
 	Selector selection.Selector `json:"-"`
 	// Distinct [--distinct] keeps classes from selecting the same atoms. Default: they may.
 	Distinct bool `json:"distinct"`
-	// Probes [--probes] is the number of signals on which discrimination is estimated. Default: see [selection.Settings].
+	// Probes [--probes] is the number of signals on which discrimination is estimated.
+	// Default: see [selection.Settings].
 	Probes int `json:"probes"`
 
 	// Encoder [--encoder] turns signals into codes. Any but the linear one works on the whole dictionary, in Shared
@@ -92,7 +94,8 @@ type Classifier struct {
 	C float64 `json:"c"`
 	// Gamma [--gamma] is γ in RBF's kernel exp(−γ‖x − x′‖²).
 	Gamma float64 `json:"gamma"`
-	// RelativeGamma [--relative-gamma] gives γ as a multiple of 1 over the codes' total variance, so it suits any scale.
+	// RelativeGamma [--relative-gamma] gives γ as a multiple of 1 over the codes' total variance,
+	// so it suits any scale.
 	RelativeGamma float64 `json:"relative_gamma,omitzero"`
 	// Neighbors [--neighbors] is KNN's k.
 	Neighbors int `json:"neighbors"`

@@ -18,7 +18,8 @@ func defaultScaling(c Config, data size) features.Scaling {
 		return features.Unscaled
 	case c.Features.String() != "":
 		return features.Unit
-	case c.Encoder.LearnsFrom() == encoders.FromNothing: // Nothing else would make up for a column that an outlier has crushed.
+	case c.Encoder.LearnsFrom() == encoders.FromNothing:
+		// Nothing else would make up for a column that an outlier has crushed.
 		return features.Bounded
 	case data.features >= wide:
 		return features.RangeUnit
@@ -36,7 +37,8 @@ func defaultAtoms(c Config, data size) int {
 		return 0
 	}
 	most := min(512, 4*data.features)
-	if c.Encoder.Formula() != nil { // Every step pays for every atom, and even a few features need many to bend a boundary.
+	if c.Encoder.Formula() != nil {
+		// Every step pays for every atom, and even a few features need many to bend a boundary.
 		most = min(256, max(64, most))
 	}
 	sources := data.samples

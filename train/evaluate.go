@@ -114,7 +114,9 @@ func (m *Model) Measure(ctx context.Context, data *dataset.Set, wanted ...metric
 	return values, nil
 }
 
-func (m *Model) outcome(ctx context.Context, data *dataset.Set, wanted []metrics.Metric) (o metrics.Outcome, err error) {
+func (m *Model) outcome(
+	ctx context.Context, data *dataset.Set, wanted []metrics.Metric,
+) (o metrics.Outcome, err error) {
 	if _, err := m.checkSamples(data.X); err != nil {
 		return o, err
 	}

@@ -29,7 +29,12 @@ type fittedSteps struct{ Pipeline *features.Pipeline }
 func (fittedSteps) Bytes() int64 { return 0 }
 
 func extractFeatures(ctx context.Context, j *job, raw *samples) (*extraction, error) {
-	settings := features.Settings{Width: raw.image.width, Height: raw.image.height, Seed: j.Seed, Progress: j.progress.set}
+	settings := features.Settings{
+		Width:    raw.image.width,
+		Height:   raw.image.height,
+		Seed:     j.Seed,
+		Progress: j.progress.set,
+	}
 	copied, rows, err := addCopies(j.Config, raw, settings)
 	if err != nil {
 		return nil, configError(err)
@@ -130,7 +135,8 @@ func countWithCopies(c Config, raw size, image imageShape) (int, error) {
 	if !c.Augment {
 		return rows, nil
 	}
-	if _, _, err := features.Augmented(blank, 0, features.Settings{Width: image.width, Height: image.height}); err != nil {
+	size := features.Settings{Width: image.width, Height: image.height}
+	if _, _, err := features.Augmented(blank, 0, size); err != nil {
 		return 0, configError(inFlag("--augment", err))
 	}
 	warps, err := countWarps(c, image, rows)

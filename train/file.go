@@ -82,7 +82,8 @@ func decodeModel(body []byte) (*Model, error) {
 
 func (s *state) findEncoders() (err error) {
 	if name := s.Settings.EncoderName; name != "" {
-		if s.Settings.Encoder, err = encoders.Parse(name); err != nil {
+		s.Settings.Encoder, err = encoders.Parse(name)
+		if err != nil {
 			return fmt.Errorf("the model needs the encoder %q, %w", name, errOwnEncoder)
 		}
 	}

@@ -21,9 +21,9 @@ import (
 	"github.com/itdl-go/itdl/sparse"
 )
 
-// Fit trains a model on labelled data. The data's Unlabeled samples also serve the features, the scaling, the dictionary
-// and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends first, it
-// returns ctx's error, with the finished stages in [Config.Checkpoint].
+// Fit trains a model on labelled data. The data's Unlabeled samples also serve the features, the scaling, the
+// dictionary and the update. With [NoClassifier], the data needs labels only if the objective reads them. If ctx ends
+// first, it returns ctx's error, with the finished stages in [Config.Checkpoint].
 func Fit(ctx context.Context, data *dataset.Set, config Config) (*Model, error) {
 	return fit(ctx, data, config, nil)
 }
@@ -71,7 +71,8 @@ func (d *driver) finish(ctx context.Context) (*Model, error) {
 }
 
 // Fingerprint is a hash of all that decides the model of [Fit]: the data, the settings, what the objective, the encoder
-// and the criteria give on a probe, and the kind of processor. It returns the error that Fit would give before any long work.
+// and the criteria give on a probe, and the kind of processor.
+// It returns the error that Fit would give before any long work.
 func Fingerprint(ctx context.Context, data *dataset.Set, config Config) (string, error) {
 	p, err := newPlan(data, config)
 	if err != nil {

@@ -39,7 +39,8 @@ func newFolds(all *samples, seed uint64) folds {
 		held := stratify.Pick(labeled, round)
 		kept := stratify.Among(stratify.Pick(labeled, stratify.Complement(round, len(labeled))), strata, mostKept, seed)
 		if others := all.outsideGroupsOf(held, unlabeled); len(others) > 0 {
-			kept = append(kept, stratify.Among(others, strata, mostKept, seed)...) // These rows come after the labelled ones.
+			// These rows come after the labelled ones.
+			kept = append(kept, stratify.Among(others, strata, mostKept, seed)...)
 		}
 		s := split{all.andTheirCopies(kept), stratify.Among(held, strata, calibrationHeld, seed)}
 		splits = append(splits, s)

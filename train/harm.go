@@ -32,8 +32,9 @@ func noteHarm(ctx context.Context, j *job, signals *samples, before, after atomS
 	}
 	chance := 3 * math.Sqrt(0.5/float64(few.count())) // three standard errors of the difference, at most
 	if accuracies[0]-accuracies[1] > max(smallestFall, chance) {
-		j.note(fmt.Sprintf("the update left the codes far worse than it found them: a code's nearest neighbour had its class "+
-			"%.0f%% of the time, and now %.0f%%; the objective %q is maximised, so a loss needs a minus sign",
+		j.note(fmt.Sprintf("the update left the codes far worse than it found them: a code's nearest neighbour had "+
+			"its class %.0f%% of the time, and now %.0f%%; the objective %q is maximised, "+
+			"so a loss needs a minus sign",
 			100*accuracies[0], 100*accuracies[1], j.Update.Objective.Name()))
 	}
 	return nil

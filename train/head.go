@@ -81,7 +81,9 @@ func bounded(j *job, signals *samples, subject string) *samples {
 }
 
 // fitHead trains c's classifier on the codes of the sets or, if there are none, on the signals as they are.
-func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, progress func(done, total int)) (head, error) {
+func fitHead(
+	ctx context.Context, c Config, signals *samples, sets atomSets, progress func(done, total int),
+) (head, error) {
 	var h head
 	if sets != nil {
 		var err error
@@ -96,7 +98,11 @@ func fitHead(ctx context.Context, c Config, signals *samples, sets atomSets, pro
 		return head{}, err
 	}
 	problem := classifiers.Problem{
-		X: signals.x, Labels: signals.labels, Classes: signals.classes, Groups: signals.groups, Unseen: signals.unseenRows(),
+		X:       signals.x,
+		Labels:  signals.labels,
+		Classes: signals.classes,
+		Groups:  signals.groups,
+		Unseen:  signals.unseenRows(),
 		Weights: signals.unequalWeights(k),
 	}
 	if len(sets) == 1 {

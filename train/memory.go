@@ -20,7 +20,8 @@ func checkMemory(what string, bytes, factor int64) error {
 	return fmt.Errorf("%w; %s", short, short.FewerSamples(factor))
 }
 
-// checkMemory refuses, before any work, a fit whose large matrices will not fit. A folder's images can be read at any size.
+// checkMemory refuses, before any work, a fit whose large matrices will not fit.
+// A folder's images can be read at any size.
 func (p *plan) checkMemory(isFolder bool) error {
 	rows, width := p.size.samples, p.size.features
 	what := fmt.Sprintf("training on %d samples of %d features", rows, width)

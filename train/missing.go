@@ -42,7 +42,8 @@ func medians(x *mat.Dense) []float64 {
 	fill := make([]float64, width)
 	parallel.For(width, func(j int) {
 		observed := slices.DeleteFunc(mat.Col(nil, j, x), math.IsNaN)
-		if slices.Sort(observed); len(observed) > 0 {
+		slices.Sort(observed)
+		if len(observed) > 0 {
 			fill[j] = observed[(len(observed)-1)/2]/2 + observed[len(observed)/2]/2
 		}
 	})

@@ -99,9 +99,11 @@ type Dictionary struct {
 	// An encoder has all K atoms, and a row of Phi for each of its responses. The selected atoms come first,
 	// but [Config.InitialAtoms] keep their order.
 	Atoms, Phi *mat.Dense
-	// Origins gives each of the Atoms the row of the initial dictionary that it began as. It is nil without a dictionary.
+	// Origins gives each of the Atoms the row of the initial dictionary that it began as.
+	// It is nil without a dictionary.
 	Origins []int
-	// Learned holds what else the objective and the encoder learned, by name, such as "proxies" or "encoder.thresholds".
+	// Learned holds what else the objective and the encoder learned, by name,
+	// such as "proxies" or "encoder.thresholds".
 	Learned graph.Learned
 	// Selected is the atoms before the update, and Selection says how they were chosen.
 	Selected  *mat.Dense
@@ -116,8 +118,11 @@ func (m *Model) Dictionaries() []Dictionary {
 	for i, set := range m.state.Sets {
 		d := Dictionary{
 			Atoms: mat.DenseCopyOf(set.Atoms), Phi: mat.DenseCopyOf(set.Phi), Selected: mat.DenseCopyOf(set.Selected),
-			Selection: selection.Result{Atoms: slices.Clone(set.Selection.Atoms), Terms: slices.Clone(set.Selection.Terms)},
-			Trace:     set.Trace, Learned: graph.Learned{}, Origins: set.origins(set.Atoms.RawMatrix().Rows),
+			Selection: selection.Result{
+				Atoms: slices.Clone(set.Selection.Atoms),
+				Terms: slices.Clone(set.Selection.Terms),
+			},
+			Trace: set.Trace, Learned: graph.Learned{}, Origins: set.origins(set.Atoms.RawMatrix().Rows),
 		}
 		for name, value := range set.Learned {
 			d.Learned[name] = mat.DenseCopyOf(value)

@@ -129,7 +129,8 @@ func checkLabels(data *dataset.Set) error {
 	case rows:
 		return nil
 	case columns:
-		return fmt.Errorf("there are %d labels for %d samples of %d features; samples are rows, so transpose the matrix",
+		return fmt.Errorf("there are %d labels for %d samples of %d features; samples are rows, "+
+			"so transpose the matrix",
 			columns, rows, columns)
 	default:
 		return fmt.Errorf("there are %d labels for %d samples", len(data.Labels), rows)

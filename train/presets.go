@@ -21,8 +21,8 @@ func Paper() Config {
 	}
 }
 
-// Quick returns --preset quick, which needs no search: the update learns a weight for each column by a Gaussian process's
-// evidence, and that process classifies. If the data is images, it starts from hog. The data may be nil.
+// Quick returns --preset quick, which needs no search: the update learns a weight for each column by a Gaussian
+// process's evidence, and that process classifies. If the data is images, it starts from hog. The data may be nil.
 func Quick(data *dataset.Set) Config {
 	const smallestImage = 4
 	c := Config{

@@ -55,8 +55,12 @@ func (c Config) disagreement() error {
 	return cmp.Or(
 		k.Kind.mustRead("--c", k.C > 0, func(p classifiers.Properties) bool { return p.ReadsC }),
 		k.Kind.mustRead("--gamma", k.Gamma > 0, func(p classifiers.Properties) bool { return p.ReadsGamma }),
-		k.Kind.mustRead("--relative-gamma", k.RelativeGamma > 0, func(p classifiers.Properties) bool { return p.ReadsGamma }),
-		k.Kind.mustRead("--neighbors", k.Neighbors > 0, func(p classifiers.Properties) bool { return p.ReadsNeighbors }),
+		k.Kind.mustRead("--relative-gamma", k.RelativeGamma > 0, func(p classifiers.Properties) bool {
+			return p.ReadsGamma
+		}),
+		k.Kind.mustRead("--neighbors", k.Neighbors > 0, func(p classifiers.Properties) bool {
+			return p.ReadsNeighbors
+		}),
 		k.checkGammas(),
 	)
 }
@@ -89,10 +93,12 @@ func (c Config) contradiction() error {
 		return fmt.Errorf("--mode dedicated needs the linear encoder; --encoder %s serves all the classes at once",
 			c.Encoder.Name())
 	case !linear && c.Classifier.Residuals:
-		return fmt.Errorf("--residuals needs the linear encoder; the codes of --encoder %s are no projection of a signal",
+		return fmt.Errorf("--residuals needs the linear encoder; "+
+			"the codes of --encoder %s are no projection of a signal",
 			c.Encoder.Name())
 	case c.Classifier.Kind == NoClassifier && (c.Classifier.Residuals || c.Classifier.Whiten > 0):
-		return errors.New("--residuals and --whiten prepare a classifier's input, so they cannot go with --classifier none")
+		return errors.New("--residuals and --whiten prepare a classifier's input, " +
+			"so they cannot go with --classifier none")
 	case c.Mirror != "" && !c.learnsFromPatches():
 		return errors.New("--mirror needs an encoder of images, such as --encoder patches")
 	case c.learnsFromPatches() && c.Init.readsLabels():
@@ -141,7 +147,8 @@ func (c *Config) checkInitialAtoms(data size) error {
 		return err
 	}
 	if _, width := atoms.Dims(); width != data.features && !c.learnsFromPatches() {
-		return fmt.Errorf("--init: the atoms have %d features, and the signals %d; atoms are rows", width, data.features)
+		return fmt.Errorf("--init: the atoms have %d features, and the signals %d; atoms are rows",
+			width, data.features)
 	}
 	c.Init = InitGiven
 	c.InitialAtoms = atoms
@@ -167,8 +174,8 @@ func (c Config) checkSizes(data size) error {
 		return fmt.Errorf("the data has %d classes, and the limit is %d; --unbounded lifts it, "+
 			"if --label is the right column", data.classes, mostClasses)
 	case data.classes > mostPairedClasses && !c.Classifier.Unbounded && c.pairsClasses():
-		return fmt.Errorf("the data has %d classes, and the limit is %d for dedicated atoms and kernel SVMs, whose time "+
-			"follows the pairs of classes; --preset quick takes %d, and --unbounded lifts the limit",
+		return fmt.Errorf("the data has %d classes, and the limit is %d for dedicated atoms and kernel SVMs, "+
+			"whose time follows the pairs of classes; --preset quick takes %d, and --unbounded lifts the limit",
 			data.classes, mostPairedClasses, mostClasses)
 	case c.Classifier.Neighbors > data.labeled:
 		return fmt.Errorf("--neighbors %d is more than the %d samples", c.Classifier.Neighbors, data.labeled)
@@ -202,7 +209,11 @@ func (c Config) checkLayers(data size) error {
 	if data.image.width == 0 {
 		return fmt.Errorf("the rows are no images unless --image-size says so, and --encoder %s needs images", name)
 	}
-	blank := graph.Data{Signals: mat.NewDense(2, data.features, nil), Width: data.image.width, Height: data.image.height}
+	blank := graph.Data{
+		Signals: mat.NewDense(2, data.features, nil),
+		Width:   data.image.width,
+		Height:  data.image.height,
+	}
 	requests, err := c.Encoder.Formula().Requests(blank)
 	switch {
 	case err != nil:
@@ -216,7 +227,8 @@ func (c Config) checkLayers(data size) error {
 	case c.InitialAtoms != nil && linalg.Dense(c.InitialAtoms).RawMatrix().Cols != first.Features:
 		return fmt.Errorf("--init: the atoms of --encoder %s are rows of %d features", name, first.Features)
 	case c.Atoms < first.Atoms:
-		return fmt.Errorf("--encoder %s keeps %d atoms, and has only %d to select from; raise --atoms", name, first.Atoms, c.Atoms)
+		return fmt.Errorf("--encoder %s keeps %d atoms, and has only %d to select from; raise --atoms",
+			name, first.Atoms, c.Atoms)
 	case c.Atoms > first.Atoms && !requests.Selects:
 		return fmt.Errorf("--encoder %s selects nothing, so --atoms can only be %d", name, first.Atoms)
 	}

@@ -96,9 +96,12 @@ func (s *samples) fewSmallImages(seed uint64) *samples {
 	return few
 }
 
-// ofFirstClasses draws about count samples of so many classes. A draw of all would have two of each, however many they are.
+// ofFirstClasses draws about count samples of so many classes.
+// A draw of all would have two of each, however many they are.
 func (s *samples) ofFirstClasses(classes, count int, seed uint64) *samples {
-	rows := slices.DeleteFunc(stratify.Complement(nil, s.count()), func(row int) bool { return s.labels[row] >= classes })
+	rows := slices.DeleteFunc(stratify.Complement(nil, s.count()), func(row int) bool {
+		return s.labels[row] >= classes
+	})
 	few := s.pick(stratify.Among(rows, s.strata(), count, seed))
 	few.classes = min(s.classes, classes)
 	return few
@@ -122,7 +125,11 @@ func probeCriteria(ctx context.Context, c Config, signals *samples) (stage.Key, 
 	}
 	few := signals.labeled().atMost(probedSignals, c.Seed)
 	problem := selection.Problem{Signals: few.x, Atoms: atoms, Labels: few.labels}
-	settings := selection.Settings{Count: min(probedSteps, c.Sparsity, signals.features()), Selector: selector, Seed: c.Seed}
+	settings := selection.Settings{
+		Count:    min(probedSteps, c.Sparsity, signals.features()),
+		Selector: selector,
+		Seed:     c.Seed,
+	}
 	results, err := c.Mode.choose(ctx, problem, settings)
 	if err != nil {
 		return "", err
@@ -200,7 +207,8 @@ func reviewFormula(j *job, signals *samples) (formulaNeeds, error) {
 		return formulaNeeds{}, nil
 	}
 	if err != nil {
-		return formulaNeeds{}, fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w", name, step, err)
+		return formulaNeeds{}, fmt.Errorf("objective %q on %d samples at once (--batch takes fewer): %w",
+			name, step, err)
 	}
 	defer program.Close()
 	j.noteOnObjective(program.Note())

@@ -13,9 +13,10 @@ import (
 // savedConfig is a Config as saved, with names in place of code.
 type savedConfig struct {
 	Config
-	FeatureSpec   string              `json:"features"`
-	ObjectiveName string              `json:"objective"`
-	EncoderName   string              `json:"encoder,omitempty"` // empty for the linear one; Config.Encoder keeps the code
+	FeatureSpec   string `json:"features"`
+	ObjectiveName string `json:"objective"`
+	// empty for the linear one; Config.Encoder keeps the code
+	EncoderName   string              `json:"encoder,omitempty"`
 	SelectorName  string              `json:"selector"`
 	CriteriaNames []string            `json:"criteria,omitempty"`
 	Weighting     selection.Weighting `json:"weighting,omitempty"`
@@ -51,9 +52,11 @@ func (s savedConfig) config() Config {
 		c.Selector.Criteria = append(c.Selector.Criteria, unsavedCriterion(name))
 	}
 	var err error
-	if c.Update.Objective, err = objectives.Parse(s.ObjectiveName); err != nil {
+	c.Update.Objective, err = objectives.Parse(s.ObjectiveName)
+	if err != nil {
 		c.Update.Objective = objectives.New(s.ObjectiveName, func(g *graph.Graph) graph.Expr {
-			return g.Wrap(nil, fmt.Errorf("the model holds only the name of %q; set Update.Objective again", s.ObjectiveName))
+			return g.Wrap(nil, fmt.Errorf("the model holds only the name of %q; set Update.Objective again",
+				s.ObjectiveName))
 		})
 	}
 	return c

@@ -22,7 +22,12 @@ func selectAtoms(ctx context.Context, j *job, signals *samples, initial dictiona
 	subset := signals.labeled().atMost(j.dictionarySamples(), j.Seed)
 	problem := selection.Problem{Signals: subset.x, Atoms: initial.Atoms.Dense, Labels: subset.labels}
 	results, err := j.Mode.choose(ctx, problem, selection.Settings{
-		Count: count, Selector: j.Selector, Probes: j.Probes, Distinct: j.Distinct, Seed: j.Seed, Progress: j.progress.set,
+		Count:    count,
+		Selector: j.Selector,
+		Probes:   j.Probes,
+		Distinct: j.Distinct,
+		Seed:     j.Seed,
+		Progress: j.progress.set,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("selection: %w", err)
@@ -66,7 +71,9 @@ func (s atomSet) origins(count int) []int {
 	return slices.Concat(chosen, rest)[:count]
 }
 
-func (m Mode) choose(ctx context.Context, problem selection.Problem, settings selection.Settings) ([]*selection.Result, error) {
+func (m Mode) choose(
+	ctx context.Context, problem selection.Problem, settings selection.Settings,
+) ([]*selection.Result, error) {
 	if m == Dedicated {
 		return selection.Dedicated(ctx, problem, settings)
 	}

@@ -50,7 +50,8 @@ type declaration struct {
 	choices           func() []string // listed after the help
 	field             field
 	byDefault         fallback
-	// belongsTo names the setting whose choice this one tunes. A value that was meant for another choice is not inherited.
+	// belongsTo names the setting whose choice this one tunes.
+	// A value that was meant for another choice is not inherited.
 	belongsTo string
 	// ofDictionary says that it means nothing to an encoder that has no dictionary.
 	ofDictionary bool

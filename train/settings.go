@@ -50,7 +50,8 @@ var signalSettings = []declaration{
 	},
 	{
 		flag: "scale", placeholder: "RULE", stage: stageScaling,
-		help:      "how to scale the columns: none, unit, range, standard, bounded, robust or relevance; the last five also with +unit",
+		help: "how to scale the columns: none, unit, range, standard, bounded, robust or relevance; " +
+			"the last five also with +unit",
 		field:     judged(func(c *Config) *features.Scaling { return &c.Scaling }, features.Scaling.Validate),
 		byDefault: adaptive("by the data's width", defaultScaling),
 	},
@@ -175,7 +176,8 @@ var classifierSettings = []declaration{
 	},
 	{
 		flag: "unbounded", stage: StageClassifier,
-		help:  "fit the classifier and the baselines exactly, on every sample and any number of classes, however long that takes",
+		help: "fit the classifier and the baselines exactly, on every sample and any number of classes, " +
+			"however long that takes",
 		field: toggle(func(c *Config) *bool { return &c.Classifier.Unbounded }),
 	},
 }

@@ -30,7 +30,11 @@ func (m *Model) Tiles() (Tiles, bool) {
 	if err != nil || len(requests.Dictionaries) == 0 {
 		return Tiles{}, false
 	}
-	t := Tiles{Before: mat.DenseCopyOf(set.Selected), After: mat.DenseCopyOf(set.Atoms), Layer: requests.Dictionaries[0].Name}
+	t := Tiles{
+		Before: mat.DenseCopyOf(set.Selected),
+		After:  mat.DenseCopyOf(set.Atoms),
+		Layer:  requests.Dictionaries[0].Name,
+	}
 	_, entries := t.After.Dims()
 	for _, channels := range []int{1, images.Channels} {
 		if side := int(math.Sqrt(float64(entries / channels))); channels*side*side == entries {

@@ -41,7 +41,8 @@ type Trial struct {
 // Answer is what a model of a [Trial] makes of the held samples.
 type Answer struct {
 	Predicted []string
-	// Scores, if not nil, has a row for each held sample and a column for each of Training's classes, as [Model.Scores] has.
+	// Scores, if not nil, has a row for each held sample and a column for each of Training's classes,
+	// as [Model.Scores] has.
 	Scores *mat.Dense
 	// Probabilities is laid out as Scores, and Codes has a row for each held sample. Both follow the trial's Needs.
 	Probabilities, Codes *mat.Dense
@@ -143,7 +144,8 @@ func (h heldSignals) Bytes() int64 { return h.training.Bytes() + memory.Floats(h
 // heldSignals returns those of the held samples. With InSpan, it also changes the coordinates of the driver's.
 func (t *Trial) heldSignals(ctx context.Context, d *driver) (*mat.Dense, error) {
 	training := d.samples
-	inSpan := t.InSpan && !d.calibrates && d.model.Settings.Encoder.IsLinear() && training.features() > 2*training.count()
+	inSpan := t.InSpan && !d.calibrates && d.model.Settings.Encoder.IsLinear() &&
+		training.features() > 2*training.count()
 	w := work{name: fmt.Sprint("held signals, in the span: ", inSpan), stage: stageScaling, unannounced: true}
 	w.inputs = []stage.Key{t.heldKey}
 	key := stage.Derive(w.name, d.key) // The training signals owe nothing to the held ones.

@@ -109,8 +109,8 @@ func (s *samples) outsideGroupsOf(others, rows []int) []int {
 func notesOnBlankClasses(classes []string) (notes []string) {
 	for _, name := range []string{"", "?", "NaN"} {
 		if slices.Contains(classes, name) {
-			notes = append(notes, fmt.Sprintf("the label %q is a class like any other; if it marks samples without one, "+
-				"give --unlabeled-as, or in Go move them to Set.Unlabeled", name))
+			notes = append(notes, fmt.Sprintf("the label %q is a class like any other; "+
+				"if it marks samples without one, give --unlabeled-as, or in Go move them to Set.Unlabeled", name))
 		}
 	}
 	return notes

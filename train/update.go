@@ -52,7 +52,8 @@ func updateAtoms(
 	batch := updated[0].Batch
 	isUsual := j.Encoder.Formula() != nil
 	if batch > 0 && max(batch, j.Update.Batch) < signals.count() && !isUsual {
-		j.note(fmt.Sprintf("the update learns from all %d samples, in mini-batches of %d a step", signals.count(), batch))
+		j.note(fmt.Sprintf("the update learns from all %d samples, in mini-batches of %d a step",
+			signals.count(), batch))
 	}
 	if at := slices.IndexFunc(updated, func(u updatedSet) bool { return u.Note != needs.note }); at >= 0 {
 		j.noteOnObjective(updated[at].Note)

@@ -45,8 +45,11 @@ func withoutWeightless(data *dataset.Set) (*dataset.Set, []string, error) {
 		kept = data.Subset(slices.DeleteFunc(stratify.Complement(nil, rows), weightless))
 		classes, _ := data.Classes()
 		left, _ := kept.Classes()
-		if lost := slices.DeleteFunc(classes, func(name string) bool { return slices.Contains(left, name) }); len(lost) > 0 {
-			notes = []string{fmt.Sprintf("all samples of the classes %q have the weight 0, so the model lacks those", lost)}
+		lost := slices.DeleteFunc(classes, func(name string) bool { return slices.Contains(left, name) })
+		if len(lost) > 0 {
+			notes = []string{
+				fmt.Sprintf("all samples of the classes %q have the weight 0, so the model lacks those", lost),
+			}
 		}
 	}
 	weights := slices.Clone(kept.Weights)

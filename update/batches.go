@@ -72,7 +72,8 @@ func (b *batches) fill(rows []int) {
 			continue
 		}
 		mirrored := t.mirrored && b.random.IntN(2) == 0
-		linalg.MoveImage(b.batch.source.RawRowView(i), t.signal(row), t.width, t.height, move(t.height), move(t.width), mirrored)
+		linalg.MoveImage(b.batch.source.RawRowView(i), t.signal(row), t.width, t.height, move(t.height),
+			move(t.width), mirrored)
 	}
 }
 

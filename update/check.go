@@ -48,7 +48,8 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 	t.source.Apply(func(_, _ int, v float64) float64 { return v * (0.9 + 0.2*random.Float64()) }, t.source)
 	responses, learned := t.source, graph.Learned(nil)
 	if data.Encoder != nil {
-		if responses, learned, err = checkEncoder(data.Encoder, t.data(), dims, seed); err != nil {
+		responses, learned, err = checkEncoder(data.Encoder, t.data(), dims, seed)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -85,12 +86,14 @@ func CheckGradient(formula graph.Formula, data graph.Data, dims int, seed uint64
 				return 0, err
 			}
 		}
-		if learned, err = program.Learned(phi, sigma); err != nil {
+		learned, err = program.Learned(phi, sigma)
+		if err != nil {
 			return 0, err
 		}
 		return program.Value(phi, sigma)
 	}
-	if value, err = evaluate(t, true); err == nil && len(learned) > 0 {
+	value, err = evaluate(t, true)
+	if err == nil && len(learned) > 0 {
 		// With one more signal, a matrix that has a row for each no longer fits.
 		_, err = evaluate(t.pick(append(stratify.Complement(nil, len(t.labels)), 0)), false)
 	}

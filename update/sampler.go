@@ -41,7 +41,9 @@ type stratum struct {
 
 // newStratified shares about size rows among the strata, in proportion, where rows says how many a unit stands for.
 // However few the labelled rows are, they get half the places, or as many as they can fill.
-func newStratified(strata []int, unlabeledStratum int, rows func(unit int) int, size int, random *rand.Rand) *stratified {
+func newStratified(
+	strata []int, unlabeledStratum int, rows func(unit int) int, size int, random *rand.Rand,
+) *stratified {
 	labeled, unlabeled := 0, 0
 	for unit, number := range strata {
 		if number == unlabeledStratum {
@@ -102,7 +104,9 @@ func newGroupSampler(t task, groups, copies []int, size int, random *rand.Rand) 
 	s := &groupSampler{groupOf: stratify.Number(groups), copies: copies, labels: t.labels, random: random}
 	s.members = stratify.Members(s.groupOf)
 	s.classes = t.classRows()
-	s.copied = slices.DeleteFunc(stratify.Members(stratify.Number(copies)), func(rows []int) bool { return len(rows) < 2 })
+	s.copied = slices.DeleteFunc(stratify.Members(stratify.Number(copies)), func(rows []int) bool {
+		return len(rows) < 2
+	})
 	s.largest = len(t.labels)
 	if size < len(t.labels) { // At least two groups of each class are drawn.
 		s.largest = max(2, size/max(fewestGroups, min(2*t.classes(), len(s.members))))
@@ -134,7 +138,8 @@ func (s *groupSampler) draw() []int {
 			take(s.part(s.groupOf[row], row))
 		}
 	}
-	if len(s.copied) > 0 && !repeats(stratify.Pick(s.copies, rows)) { // Few samples may have copies, and the formula needs a pair.
+	if len(s.copied) > 0 && !repeats(stratify.Pick(s.copies, rows)) {
+		// Few samples may have copies, and the formula needs a pair.
 		take(s.copied[s.random.IntN(len(s.copied))][:2])
 	}
 	return rows
@@ -154,7 +159,9 @@ func (s *groupSampler) part(group, wanted int) []int {
 		for at, row := range slices.Backward(rows) {
 			firstCopy[s.copies[row]] = at
 		}
-		slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(firstCopy[s.copies[a]], firstCopy[s.copies[b]]) })
+		slices.SortStableFunc(rows, func(a, b int) int {
+			return cmp.Compare(firstCopy[s.copies[a]], firstCopy[s.copies[b]])
+		})
 	}
 	return rows[:min(len(rows), s.largest)]
 }

@@ -33,7 +33,8 @@ type Settings struct {
 	// Tolerance [--tolerance] ends a full-batch ascent once three steps in a row each gain less than this
 	// share of the gain so far, and ‖gradient‖·‖Φ‖ is less than √Tolerance of it. Default: 1e-5.
 	Tolerance float64
-	// Constraint [--constraint] limits Φ. Default: Orthonormal, or Free if the objective needs it (see [objectives.Needs]).
+	// Constraint [--constraint] limits Φ.
+	// Default: Orthonormal, or Free if the objective needs it (see [objectives.Needs]).
 	Constraint Constraint
 	// Sigma [--sigma] fixes the kernel width. Default: Bandwidth times the root of the first codes' total variance.
 	Sigma float64
@@ -95,13 +96,15 @@ func (s Settings) WithDefaults(signals, atoms int, dedicated bool) Settings {
 	} else if s.Optimizer == "" && changes(s.Objective, atoms) {
 		s.Optimizer = Adam
 	}
-	if batch := objectives.NeedsOf(s.Objective).Batch; batch > 0 && signals > batch && cmp.Or(s.Optimizer, Adam) == Adam {
+	batch := objectives.NeedsOf(s.Objective).Batch
+	if batch > 0 && signals > batch && cmp.Or(s.Optimizer, Adam) == Adam {
 		s.Batch = cmp.Or(s.Batch, batch)
 	}
 	if s.Batch > 0 || signals > fullBatchSignals {
 		s.Optimizer = cmp.Or(s.Optimizer, Adam)
 	}
-	if s.Optimizer = cmp.Or(s.Optimizer, LineSearch); s.Optimizer == Adam {
+	s.Optimizer = cmp.Or(s.Optimizer, LineSearch)
+	if s.Optimizer == Adam {
 		s.Iterations, s.Batch, s.Step = cmp.Or(s.Iterations, 150), cmp.Or(s.Batch, 1024), cmp.Or(s.Step, 0.1)
 	}
 	if !dedicated { // One set is cheap to improve, and has all the classes to arrange.
@@ -137,7 +140,8 @@ func (s Settings) withEncodersDefaults(signals int) Settings {
 	if s.Objective == nil {
 		s.Objective = d.Objective
 	}
-	if s.Optimizer = cmp.Or(s.Optimizer, Adam); s.Optimizer == Adam {
+	s.Optimizer = cmp.Or(s.Optimizer, Adam)
+	if s.Optimizer == Adam {
 		s.Batch = cmp.Or(s.Batch, d.Batch)
 		s.Step = cmp.Or(s.Step, d.Step)
 		s.Iterations = cmp.Or(s.Iterations, d.Steps, min(max(d.Passes*signals/s.Batch, fewestSteps), mostSteps))

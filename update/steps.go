@@ -133,7 +133,8 @@ func (c convergence) isSlow(p climb.Point, earlier float64) bool {
 	return math.Abs(p.Value-earlier) <= c.tolerance*c.gain(p)
 }
 
-// isNearTop takes the root of the tolerance, since near a maximum the gain that remains goes as the square of the slope.
+// isNearTop takes the root of the tolerance, since near a maximum the gain that remains goes as
+// the square of the slope.
 func (c convergence) isNearTop(p climb.Point) bool {
 	return p.Slope() <= math.Sqrt(c.tolerance)*c.gain(p) || isFlat(p, unusable)
 }

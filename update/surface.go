@@ -58,7 +58,8 @@ func (s *surface) At(x []float64) (climb.Point, error) {
 func (s *surface) evaluate(x []float64) (climb.Point, error) {
 	s.program.SetLearned(s.learned(x))
 	if s.changes {
-		if err := s.program.SetStep(graph.Step{Number: s.step, Progress: float64(s.step) / float64(s.steps)}); err != nil {
+		err := s.program.SetStep(graph.Step{Number: s.step, Progress: float64(s.step) / float64(s.steps)})
+		if err != nil {
 			return climb.Point{}, err
 		}
 	}
@@ -73,7 +74,12 @@ func (s *surface) evaluate(x []float64) (climb.Point, error) {
 	}
 	s.noteReached(byPhi, byLearned)
 	_, s.nextState = s.program.State()
-	point := climb.Point{X: x, Gradient: s.gradient(len(x), byPhi, byLearned), Value: value, Outputs: s.program.Traced()}
+	point := climb.Point{
+		X:        x,
+		Gradient: s.gradient(len(x), byPhi, byLearned),
+		Value:    value,
+		Outputs:  s.program.Traced(),
+	}
 	if s.batches != nil {
 		s.program, err = s.batches.next(s.program)
 	}
@@ -107,7 +113,8 @@ func (s *surface) note() string {
 	if idle == nil {
 		return s.program.Note()
 	}
-	zero := "the gradient by " + strings.Join(idle, " and ") + " was zero in every step, so the update changed nothing there"
+	names := strings.Join(idle, " and ")
+	zero := "the gradient by " + names + " was zero in every step, so the update changed nothing there"
 	return strings.TrimPrefix(s.program.Note()+"; "+zero, "; ")
 }
 

@@ -55,7 +55,8 @@ func newTask(p Problem) (task, error) {
 		t.groups = t.copies
 	}
 	if !linalg.IsEmpty(p.Dictionary) {
-		if t.dictionary, err = linalg.Checked("dictionary", p.Dictionary); err != nil {
+		t.dictionary, err = linalg.Checked("dictionary", p.Dictionary)
+		if err != nil {
 			return task{}, err
 		}
 		if _, width := t.dictionary.Dims(); width != signals.RawMatrix().Cols {

@@ -43,7 +43,8 @@ type Problem struct {
 	Dictionary mat.Matrix
 	// Width and Height are those of the signals as images, for an encoder that reads them. Default: they are no images.
 	Width, Height int
-	// Mirrored says that an image keeps its class in a mirror, so that mini-batches mirror half of them. Default: false.
+	// Mirrored says that an image keeps its class in a mirror, so that mini-batches mirror half of them.
+	// Default: false.
 	Mirrored bool
 	// Learned is where the matrices of an encoder that trains no Φ start, such as its dictionaries of patches.
 	// Default: where its formula starts them.
@@ -90,8 +91,9 @@ type Stop string
 const (
 	IterationLimit Stop = "iteration limit" // more iterations may raise the objective further
 	Converged      Stop = "converged"       // the gradient along the constraint is small: see Settings.Tolerance
-	Stalled        Stop = "stalled"         // it is not small, yet even a fresh start gains next to nothing, as at a kink
-	StoppedEarly   Stop = "stopped early"   // the held-out objective stopped rising
+	// it is not small, yet even a fresh start gains next to nothing, as at a kink
+	Stalled      Stop = "stalled"
+	StoppedEarly Stop = "stopped early" // the held-out objective stopped rising
 )
 
 // Shared improves atoms that serve all the classes.

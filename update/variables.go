@@ -12,7 +12,8 @@ import (
 )
 
 // variables lays Φ and the learned matrices out in one vector, which is all that an optimiser sees.
-// Each learned matrix is stored in a unit that makes its start as large as Φ's, so that every one moves at its own scale.
+// Each learned matrix is stored in a unit that makes its start as large as Φ's,
+// so that every one moves at its own scale.
 type variables struct {
 	rows, dims int // of Φ, which comes first; 0 if there is none
 	first      int // the place of the first learned entry
@@ -64,7 +65,8 @@ func (v variables) values(x []float64) (learned graph.Learned) {
 	x = x[v.first:]
 	for _, b := range v.learned {
 		size := b.rows * b.columns
-		learned[b.name], x = mat.NewDense(b.rows, b.columns, floats.ScaleTo(make([]float64, size), b.unit, x[:size])), x[size:]
+		learned[b.name] = mat.NewDense(b.rows, b.columns, floats.ScaleTo(make([]float64, size), b.unit, x[:size]))
+		x = x[size:]
 	}
 	return learned
 }

@@ -115,7 +115,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		{Name: "means in the gaps", X: shares, Y: means},
 		{Name: "least squares and residuals", X: shares, Y: residuals},
 	}})
-	nb.Say("With %.0f%% erased, least squares gets %.2f%% right, %s filling in the means. With residuals it gets %.2f%%.",
+	nb.Say("With %.0f%% erased, least squares gets %.2f%% right, %s filling in the means. "+
+		"With residuals it gets %.2f%%.",
 		100*shares[4], 100*codes[4], notebook.Versus(codes[4], means[4]), 100*residuals[4])
 }
 

@@ -99,7 +99,11 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	_, ceiling := fit(training, "nca")
 	var bars []notebook.Bar
 	for i, name := range names {
-		bars = append(bars, notebook.Bar{Label: name, Value: stat.Mean(accuracies[i][:], nil), Group: "five labels a class"})
+		bars = append(bars, notebook.Bar{
+			Label: name,
+			Value: stat.Mean(accuracies[i][:], nil),
+			Group: "five labels a class",
+		})
 	}
 	bars = append(bars, notebook.Bar{Label: "nca", Value: ceiling, Group: "every label"})
 	nb.Plot(notebook.Bars{Title: "Mean test accuracy", Bars: bars, Format: notebook.Percent})
@@ -107,7 +111,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	nb.Say("With %d unlabelled samples, `nca + infomax` is on average %s `nca` on the labelled ones alone, "+
 		"and %s `nca` with the same unlabelled samples. Its gain over the first runs from %+.1f to %+.1f points "+
 		"between draws. It is %s the model that has every label. All are scored on the same %d test samples.",
-		models[2].UnlabeledCount(), notebook.Versus(bars[2].Value, bars[0].Value), notebook.Versus(bars[2].Value, bars[1].Value),
+		models[2].UnlabeledCount(), notebook.Versus(bars[2].Value, bars[0].Value),
+		notebook.Versus(bars[2].Value, bars[1].Value),
 		100*floats.Min(gains), 100*floats.Max(gains), notebook.Versus(bars[2].Value, ceiling), len(test.Labels))
 
 	// ## Where the errors are
@@ -121,5 +126,6 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	}
 	nb.Plot(confusion(0), confusion(2))
 
-	// On the command line, the flags are `--unlabeled DATA` or `--unlabeled-as LABEL`, and `--objective "nca + infomax"`.
+	// On the command line, the flags are `--unlabeled DATA` or `--unlabeled-as LABEL`,
+	// and `--objective "nca + infomax"`.
 }

@@ -1,4 +1,5 @@
-// Gallery is the itdl command with ten more objectives and an encoder from the literature, each a short file to copy from.
+// Gallery is the itdl command with ten more objectives and an encoder from the literature,
+// each a short file to copy from.
 package main
 
 import (

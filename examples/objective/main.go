@@ -124,7 +124,12 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// The objectives have different units, so each climb is drawn as a share of its own rise.
 	// A line that is still steep at its end would gain from more steps.
-	nb.Plot(notebook.Lines{Title: "How fast each one climbs", XLabel: "step", YLabel: "share of the rise", Series: climbs})
+	nb.Plot(notebook.Lines{
+		Title:  "How fast each one climbs",
+		XLabel: "step",
+		YLabel: "share of the rise",
+		Series: climbs,
+	})
 }
 
 // shareOfRise maps a trace so that it starts at 0 and peaks at 1. A flat one stays at 0.

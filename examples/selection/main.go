@@ -69,7 +69,11 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		nb.Check(err)
 		results = append(results, result)
 		chosen := rows(dictionary.Atoms, result.Atoms)
-		gallery.Rows = append(gallery.Rows, notebook.GalleryRow{Caption: label(selector), Samples: chosen, Signed: true})
+		gallery.Rows = append(gallery.Rows, notebook.GalleryRow{
+			Caption: label(selector),
+			Samples: chosen,
+			Signed:  true,
+		})
 	}
 	nb.Plot(gallery)
 
@@ -105,10 +109,12 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	}
 	nb.Plot(accuracy, loss)
 	nb.Say("With all their atoms, none classifies better than %s (%.2f%%), and none loses less than %s (%.2f%%).",
-		label(selectors[floats.MaxIdx(right)]), 100*floats.Max(right), label(selectors[floats.MinIdx(lost)]), 100*floats.Min(lost))
+		label(selectors[floats.MaxIdx(right)]), 100*floats.Max(right), label(selectors[floats.MinIdx(lost)]),
+		100*floats.Min(lost))
 	nb.Say("The three terms under the paper's weights are %s the best of them alone, and %s a random choice. "+
 		"This is one split with %d test samples.",
-		notebook.Versus(right[paper], floats.Max(right[:paper])), notebook.Versus(right[paper], right[random]), len(test.Labels))
+		notebook.Versus(right[paper], floats.Max(right[:paper])), notebook.Versus(right[paper], right[random]),
+		len(test.Labels))
 
 	// ## Who has the say
 	//

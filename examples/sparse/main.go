@@ -1,4 +1,5 @@
-// Sparse trains thresholded codes, first as they come and then on a pairwise objective of our own, and writes what it did as a notebook.
+// Sparse trains thresholded codes, first as they come and then on a pairwise objective of our own,
+// and writes what it did as a notebook.
 package main
 
 import (
@@ -30,13 +31,16 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## Two numbers a sample
 	//
-	// Every model here has codes of two numbers and a nearest-neighbour classifier. The pictures show held-out samples, which choose nothing.
+	// Every model here has codes of two numbers and a nearest-neighbour classifier.
+	// The pictures show held-out samples, which choose nothing.
 	training, test, err := data.Split(0.3, 0)
 	nb.Check(err)
 	_, width := data.X.Dims()
 	classes, labels := test.Classes()
 
-	try := func(title string, encoder encoders.Encoder, objective objectives.Objective) (*train.Model, float64, notebook.Scatter) {
+	try := func(
+		title string, encoder encoders.Encoder, objective objectives.Objective,
+	) (*train.Model, float64, notebook.Scatter) {
 		model, err := train.Fit(ctx, training, train.Config{
 			Mode: train.Shared, Sparsity: min(2, width), Encoder: encoder,
 			Update: train.Update{Objective: objective}, Classifier: train.Classifier{Kind: train.KNN},
@@ -68,7 +72,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 			active++
 		}
 	}
-	nb.Say("On average a held-out sample passes the thresholds of %.0f of the %d atoms.", active/float64(samples), atoms)
+	nb.Say("On average a held-out sample passes the thresholds of %.0f of the %d atoms.",
+		active/float64(samples), atoms)
 
 	// ## A pairwise objective
 	//
@@ -86,7 +91,8 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 		}).Mean().Scale(-1)
 	})
 
-	// `Check` compares its gradients, by Φ and by the radius, with finite differences. The same formula then trains either encoder.
+	// `Check` compares its gradients, by Φ and by the radius, with finite differences.
+	// The same formula then trains either encoder.
 	nb.Check(objectives.Check(pairs))
 	model, ours, clusters := try("Thresholded codes, on pairs", encoders.Threshold(), pairs)
 	dictionary := model.Dictionaries()[0]

@@ -14,7 +14,12 @@ import (
 
 // IntersectionKernel is 1 − γ‖x − x′‖₁. No matrix product speeds it, and every pair of classes and every fold
 // asks for the same values again, so it is tabulated.
-var IntersectionKernel = Kernel{name: Intersection, against: intersections, load: loader(intersections), tabulated: true}
+var IntersectionKernel = Kernel{
+	name:      Intersection,
+	against:   intersections,
+	load:      loader(intersections),
+	tabulated: true,
+}
 
 func intersections(vectors *mat.Dense, gamma float64) func(x *mat.Dense) *mat.Dense {
 	return func(x *mat.Dense) *mat.Dense { return intersect(x, vectors, gamma) }

@@ -31,7 +31,8 @@ type Kernel struct {
 	tabulated bool
 }
 
-// kernelAgainst returns a function for the kernel between any rows and these vectors. A call may overwrite the last result.
+// kernelAgainst returns a function for the kernel between any rows and these vectors.
+// A call may overwrite the last result.
 type kernelAgainst func(vectors *mat.Dense, gamma float64) func(x *mat.Dense) *mat.Dense
 
 // GaussianKernel is exp(−γ‖x − x′‖²).

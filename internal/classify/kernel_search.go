@@ -38,7 +38,8 @@ func (t *kernelTrainer) search(ctx context.Context, data Samples, settings Setti
 	if len(folds) == 0 {
 		return start, nil
 	}
-	if t.kernel.euclidean && data.features() > 2*len(data.Labels) { // Coordinates in the rows' span keep their distances.
+	if t.kernel.euclidean && data.features() > 2*len(data.Labels) {
+		// Coordinates in the rows' span keep their distances.
 		defer func(center []float64) { t.center = center }(t.center)
 		centred := subtract(mat.DenseCopyOf(data.X), t.center)
 		data.X, _ = linalg.SpanCoordinates(centred, linalg.Slice(centred, 0, 1))
@@ -90,7 +91,8 @@ func (t *kernelTrainer) validate(
 	}
 	var best kernelChoice
 	for i, result := range scores {
-		if result.loss = math.Abs(math.Log(costs[i] / usualCost)); result.beats(best.score) {
+		result.loss = math.Abs(math.Log(costs[i] / usualCost))
+		if result.beats(best.score) {
 			best = kernelChoice{costs[i], gamma, result}
 		}
 	}

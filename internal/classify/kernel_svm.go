@@ -138,7 +138,8 @@ func (t *kernelTrainer) train(
 		y := slices.Concat(slices.Repeat([]float64{1}, len(members[a])), slices.Repeat([]float64{-1}, len(members[b])))
 		problem := newDual(y, stratify.Pick(data.Weights, rows))
 		for _, solution := range path {
-			if solution.converged[pair], err = problem.solve(ctx, cache, solution.c, t.tolerance, t.maxSteps); err != nil {
+			solution.converged[pair], err = problem.solve(ctx, cache, solution.c, t.tolerance, t.maxSteps)
+			if err != nil {
 				return err
 			}
 			solution.bias[pair] = problem.bias()

@@ -63,7 +63,9 @@ func (m *Voters) chooseNeighbors(ctx context.Context, data Samples, settings Set
 		groups = stratify.Complement(nil, len(m.Labels))
 	}
 	// Two neighbours vote as one does, since the nearer breaks their tie.
-	counts := slices.DeleteFunc([]int{1, 3, 4, 5, 7, 9, 11, 15, 21, 31, 45}, func(k int) bool { return k >= len(m.Labels) })
+	counts := slices.DeleteFunc([]int{1, 3, 4, 5, 7, 9, 11, 15, 21, 31, 45}, func(k int) bool {
+		return k >= len(m.Labels)
+	})
 	queries := stratify.Sample(m.Labels, knnSearchRows, settings.Seed)
 	progress := meter{total: (len(queries) + chunkRows - 1) / chunkRows, report: settings.Progress}
 	neighbors := make([]shortlist, len(queries))
@@ -94,7 +96,9 @@ func (m *Voters) chooseNeighbors(ctx context.Context, data Samples, settings Set
 
 // Shares fills scores, which start as zeros, with each class's share of the vote.
 func (m *Voters) Shares(ctx context.Context, scores, x *mat.Dense) error {
-	neighbors, err := m.nearest(ctx, subtract(mat.DenseCopyOf(x), m.Center), m.Neighbors, func(int, int) bool { return true })
+	neighbors, err := m.nearest(ctx, subtract(mat.DenseCopyOf(x), m.Center), m.Neighbors, func(int, int) bool {
+		return true
+	})
 	for i, list := range neighbors {
 		shares := scores.RawRowView(i)
 		winner := m.vote(shares, list.rows)
@@ -105,7 +109,9 @@ func (m *Voters) Shares(ctx context.Context, scores, x *mat.Dense) error {
 }
 
 // nearest lists the k nearest eligible vectors for each centred row. Of equally distant ones, the first wins.
-func (m *Voters) nearest(ctx context.Context, x *mat.Dense, k int, eligible func(query, vector int) bool) ([]shortlist, error) {
+func (m *Voters) nearest(
+	ctx context.Context, x *mat.Dense, k int, eligible func(query, vector int) bool,
+) ([]shortlist, error) {
 	lists := make([]shortlist, x.RawMatrix().Rows)
 	for i := range lists {
 		lists[i] = newShortlist(k)

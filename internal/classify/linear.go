@@ -41,13 +41,18 @@ func FitLinear(ctx context.Context, data Samples, settings Settings) (*LinearSVM
 	variance, mean := data.Variance(), linalg.ColumnMeans(data.X)
 	offset := simd.Dot(mean, mean)
 	if whole.gram != nil && variance < 1e-12*(1+offset) || variance < 1e-12*offset {
-		model.Warnings = append(model.Warnings, "the rows differ so little that rounding may spoil the linear SVM: centre and scale the features")
+		model.Warnings = append(model.Warnings,
+			"the rows differ so little that rounding may spoil the linear SVM: centre and scale the features")
 	}
-	trainer := linearTrainer{costs: costGrid(variance, offset), meter: &meter{total: data.Classes, report: settings.Progress}}
+	trainer := linearTrainer{
+		costs: costGrid(variance, offset),
+		meter: &meter{total: data.Classes, report: settings.Progress},
+	}
 	if model.C == 0 {
 		subset, searched := data.atMost(linearSearchRows, settings.Seed), whole
 		if subset.X != data.X {
-			if searched, err = newSpace(ctx, subset); err != nil {
+			searched, err = newSpace(ctx, subset)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -113,7 +118,8 @@ func (t *linearTrainer) chooseC(ctx context.Context, s *space, data Samples, fol
 		if result.beats(best) {
 			best, model.C = result, c
 		}
-		if trailing++; !result.clearlyTrails(best) || result.loss < previous.loss {
+		trailing++
+		if !result.clearlyTrails(best) || result.loss < previous.loss {
 			trailing = 0
 		}
 		previous = result
@@ -145,7 +151,8 @@ func scoreMachines(machines []*machine, data Samples, folds [][]int) score {
 // train fills in the model's weights for its C.
 func (t *linearTrainer) train(ctx context.Context, s *space, data Samples, model *LinearSVM, maxSteps int) error {
 	features := data.features()
-	model.Weights, model.Bias = store.Matrix{Dense: mat.NewDense(data.Classes, features, nil)}, make([]float64, data.Classes)
+	model.Weights = store.Matrix{Dense: mat.NewDense(data.Classes, features, nil)}
+	model.Bias = make([]float64, data.Classes)
 	converged := make([]bool, data.Classes)
 	err := parallel.Try(ctx, data.Classes, func(class int) (err error) {
 		m, w := newMachine(s, data.Labels, class, nil), t.workspace()

@@ -30,8 +30,16 @@ const (
 )
 
 // expectedVectors extrapolates the support vectors of two pilot machines, as a power of their rows.
-func (t *kernelTrainer) expectedVectors(ctx context.Context, data Samples, chosen kernelChoice, seed uint64) (int, error) {
-	pilot := &kernelTrainer{kernel: t.kernel, center: t.center, tolerance: searchTolerance, maxSteps: searchSteps, meter: new(meter)}
+func (t *kernelTrainer) expectedVectors(
+	ctx context.Context, data Samples, chosen kernelChoice, seed uint64,
+) (int, error) {
+	pilot := &kernelTrainer{
+		kernel:    t.kernel,
+		center:    t.center,
+		tolerance: searchTolerance,
+		maxSteps:  searchSteps,
+		meter:     new(meter),
+	}
 	var rows, vectors [2]float64
 	data.Groups = nil // A single group may hold most of the rows.
 	for i := range rows {
@@ -109,7 +117,8 @@ func (model *KernelSVM) solveLowRank(
 			if err != nil {
 				return err
 			}
-			entries, model.Labels = append(entries, linalg.Entries(found)...), append(model.Labels, slices.Repeat([]int{class}, count)...)
+			entries = append(entries, linalg.Entries(found)...)
+			model.Labels = append(model.Labels, slices.Repeat([]int{class}, count)...)
 		}
 		starts = append(starts, len(model.Labels))
 	}

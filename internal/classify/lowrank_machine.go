@@ -34,7 +34,9 @@ type lowRankMachine struct {
 	moment  []float64
 }
 
-func newLowRankMachine(kernel Kernel, data Samples, model *KernelSVM, centres *mat.Dense, positive int) *lowRankMachine {
+func newLowRankMachine(
+	kernel Kernel, data Samples, model *KernelSVM, centres *mat.Dense, positive int,
+) *lowRankMachine {
 	n, _ := centres.Dims()
 	m := &lowRankMachine{
 		data: data, model: model, positive: positive,
@@ -64,7 +66,8 @@ func (m *lowRankMachine) minimize(ctx context.Context, rows []int, tolerance flo
 			floats.Scale(0.5, next)
 			continue
 		}
-		if m.beta = next; least-value <= tolerance*value {
+		m.beta = next
+		if least-value <= tolerance*value {
 			break
 		}
 		system.copyFrom(&m.scatter)

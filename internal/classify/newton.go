@@ -98,7 +98,8 @@ func (m *machine) searchLine(direction plane, ridge float64) (step float64, cros
 		if math.Abs(next-step) <= 1e-9*step {
 			break
 		}
-		if step = next; next <= low || next >= high {
+		step = next
+		if next <= low || next >= high {
 			step = (low + high) / 2
 		}
 	}

@@ -51,7 +51,8 @@ func gramWithBias(ctx context.Context, x *mat.Dense) (*mat.Dense, error) {
 			return nil, err
 		}
 		end := min(n, start+256)
-		linalg.MulTo(gram.Slice(start, n, start, end).(*mat.Dense), linalg.Slice(x, start, n), linalg.Slice(x, start, end).T())
+		linalg.MulTo(gram.Slice(start, n, start, end).(*mat.Dense), linalg.Slice(x, start, n),
+			linalg.Slice(x, start, end).T())
 	}
 	for i := range n {
 		row := gram.RawRowView(i)
@@ -149,10 +150,13 @@ func (s *space) regress(ctx context.Context, w *workspace, y []float64, active [
 }
 
 // regressOnRows returns β = (G + ridge·V⁻¹)⁻¹y, for the Gram matrix G of the active rows and their weights V.
-func (s *space) regressOnRows(ctx context.Context, w *workspace, y []float64, active []int, ridge float64) (beta []float64, err error) {
+func (s *space) regressOnRows(
+	ctx context.Context, w *workspace, y []float64, active []int, ridge float64,
+) (beta []float64, err error) {
 	gram, places := s.gram, active
 	if gram == nil {
-		if gram, err = gramWithBias(ctx, linalg.Rows(s.x, active)); err != nil {
+		gram, err = gramWithBias(ctx, linalg.Rows(s.x, active))
+		if err != nil {
 			return nil, err
 		}
 		places = stratify.Complement(nil, len(active))

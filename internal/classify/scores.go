@@ -121,7 +121,8 @@ func Temperature(scores *mat.Dense, labels []int, weights []float64) float64 {
 	return math.Exp((low + high) / 2)
 }
 
-// Accuracy is the share of rows whose class was predicted or, if balanced, the mean of that share over the classes present.
+// Accuracy is the share of rows whose class was predicted or, if balanced,
+// the mean of that share over the classes present.
 func Accuracy(predicted, truth []int, balanced bool) float64 {
 	parts := [][]int{stratify.Complement(nil, len(truth))}
 	if balanced {
@@ -140,7 +141,8 @@ func Accuracy(predicted, truth []int, balanced bool) float64 {
 	return sum / float64(len(parts))
 }
 
-// Tempered raises a temperature that rests on few independent groups, whose scores may agree with their labels by chance.
+// Tempered raises a temperature that rests on few independent groups,
+// whose scores may agree with their labels by chance.
 // With G their likelihood-ratio statistic against guessing, it keeps the share 1 − 2/G of 1/temperature.
 func Tempered(temperature float64, scores *mat.Dense, labels []int, weights []float64, groups int) float64 {
 	const leastShare = 1e-3

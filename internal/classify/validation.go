@@ -88,7 +88,8 @@ func (f *Findings) warnUnconverged(converged []bool, name string, limit int, c f
 	}
 	if stopped > 0 {
 		f.Warnings = append(f.Warnings, fmt.Sprintf(
-			"the %s SVM reached its limit of %d iterations in %d of %d problems: try a C below %.3g, or scale the features",
+			"the %s SVM reached its limit of %d iterations in %d of %d problems: try a C below %.3g, "+
+				"or scale the features",
 			name, limit, stopped, len(converged), c))
 	}
 }

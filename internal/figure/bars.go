@@ -32,7 +32,8 @@ func (b Bars) layout() (panel, error) {
 	var marks []mark
 	for _, bar := range b.Bars {
 		if !slices.Contains(groups, bar.Group) {
-			if groups = append(groups, bar.Group); bar.Group != "" {
+			groups = append(groups, bar.Group)
+			if bar.Group != "" {
 				p.legend = append(p.legend, legendEntry{bar.Group, mark(len(groups) - 1), swatchKey})
 			}
 		}
@@ -47,7 +48,8 @@ func (b Bars) layout() (panel, error) {
 	if extent.empty() {
 		return p, errNoData
 	}
-	if extent = spanOf(extent.low, extent.high, 0); extent.low == extent.high {
+	extent = spanOf(extent.low, extent.high, 0)
+	if extent.low == extent.high {
 		extent.high = 1
 	}
 	left := labelFont.widest(labels) + 8

@@ -80,7 +80,8 @@ func (g cellGrid) panel(p panel, rowNames, columnNames []string) panel {
 			}
 		}
 		labelFont.write(c, area.Min.X+g.width/2, c.Min.Y+5, draw.XCenter, labelFont.fit(g.xLabel, g.width+2*left))
-		labelFont.turned().write(c, c.Min.X+5, area.Min.Y+g.height/2, draw.XCenter, labelFont.fit(g.yLabel, g.height+2*margin))
+		labelFont.turned().write(c, c.Min.X+5, area.Min.Y+g.height/2, draw.XCenter,
+			labelFont.fit(g.yLabel, g.height+2*margin))
 		g.drawTexts(c, area)
 		g.drawColorBar(c, area.Max.X+colorBarWidth-8, area.Max.Y)
 	}
@@ -95,10 +96,12 @@ func (g cellGrid) drawTexts(c draw.Canvas, area vg.Rectangle) {
 		}
 	}
 	for _, t := range g.texts {
-		if font.color = ink; g.cells.ColorIndexAt(t.column, t.row) > levels*3/5 {
+		font.color = ink
+		if g.cells.ColorIndexAt(t.column, t.row) > levels*3/5 {
 			font.color = paper
 		}
-		font.write(c, area.Min.X+cell*(vg.Length(t.column)+0.5), area.Max.Y-cell*(vg.Length(t.row)+0.5), draw.XCenter, t.text)
+		font.write(c, area.Min.X+cell*(vg.Length(t.column)+0.5), area.Max.Y-cell*(vg.Length(t.row)+0.5),
+			draw.XCenter, t.text)
 	}
 }
 

@@ -46,14 +46,22 @@ func (m Confusion) layout() (panel, error) {
 		return p, fmt.Errorf("there are %d classes and %d rows of counts", n, len(m.Counts))
 	}
 	shades, side := mat.NewDense(n, n, nil), min(max(27*vg.Length(n), min(50*vg.Length(n), 200)), 460)
-	grid := cellGrid{xLabel: "predicted class", yLabel: "true class", colors: blues, width: side, height: side, scale: []string{"0%", "25%", "100%"}}
+	grid := cellGrid{
+		xLabel: "predicted class",
+		yLabel: "true class",
+		colors: blues,
+		width:  side,
+		height: side,
+		scale:  []string{"0%", "25%", "100%"},
+	}
 	for i, row := range m.Counts {
 		if len(row) != n {
 			return p, fmt.Errorf("row %d has %d counts for %d classes", i+1, len(row), n)
 		}
 		total := 0.0
 		for _, count := range row {
-			if total += float64(count); count < 0 {
+			total += float64(count)
+			if count < 0 {
 				return p, fmt.Errorf("row %d has the count %d", i+1, count)
 			}
 		}

@@ -116,7 +116,8 @@ func (f *Figure) render(canvas vg.Canvas) {
 		p.draw(draw.Canvas{Canvas: canvas, Rectangle: box(x, top-p.height, p.width, p.height)})
 		p.legend.draw(c, x+p.width, top, p.height)
 		smallFont.write(c, x, top-p.height-11, draw.XLeft, smallFont.fit(p.note, width))
-		if x += width + gutter; (i+1)%f.columns == 0 {
+		x += width + gutter
+		if (i+1)%f.columns == 0 {
 			x, y = margin, top-f.heights[i/f.columns]-f.bottom-gutter
 		}
 	}

@@ -70,7 +70,8 @@ func (c svgCanvas) Fill(path vg.Path)   { c.Canvas.Fill(roundPath(path)) }
 func (c svgCanvas) Stroke(path vg.Path) { c.Canvas.Stroke(roundPath(path)) }
 func (c svgCanvas) FillString(face font.Face, at vg.Point, text string) {
 	const longLabel = 8
-	if utf8.RuneCountInString(text) > longLabel { // A browser may have a wider font, in which it would overrun its room.
+	if utf8.RuneCountInString(text) > longLabel {
+		// A browser may have a wider font, in which it would overrun its room.
 		width := pen{size: face.Font.Size, bold: face.Font.Weight == xfont.WeightBold}.width(text)
 		text = fmt.Sprintf("\x00%.1f\x00%s", width, text)
 	}

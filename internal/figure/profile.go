@@ -11,7 +11,10 @@ func drawProfile(c draw.Canvas, area vg.Rectangle, values []float64, scale span)
 	scale = scale.padded(0.1)
 	at := func(x, y float64) vg.Point {
 		across := (x + 0.5) / float64(len(values))
-		return area.Min.Add(vg.Point{X: area.Size().X * vg.Length(across), Y: area.Size().Y * vg.Length(scale.fraction(y))})
+		return area.Min.Add(vg.Point{
+			X: area.Size().X * vg.Length(across),
+			Y: area.Size().Y * vg.Length(scale.fraction(y)),
+		})
 	}
 	if scale.low < 0 && scale.high > 0 {
 		c.StrokeLine2(hairline(axisGrey), area.Min.X, at(0, 0).Y, area.Max.X, at(0, 0).Y)

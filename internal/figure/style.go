@@ -91,7 +91,8 @@ func (m mark) stamp(c draw.Canvas, radius vg.Length, opacity float64, points ...
 	shape := shapes[variant%len(shapes)]
 	var path vg.Path
 	for _, p := range points {
-		if p = roundPoint(p); shape == nil {
+		p = roundPoint(p)
+		if shape == nil {
 			path.Move(p.Add(vg.Point{X: radius}))
 			path.Arc(p, radius, 0, 2*math.Pi)
 		} else {

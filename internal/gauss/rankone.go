@@ -21,7 +21,8 @@ func asRankOne(v *mat.Dense) (rankOne, bool) {
 	for c := range width {
 		var ok bool
 		column = mat.Col(column, c, v)
-		if r.mix[c], ok = linalg.Multiple(column, r.z); !ok {
+		r.mix[c], ok = linalg.Multiple(column, r.z)
+		if !ok {
 			return r, false
 		}
 	}

@@ -24,9 +24,11 @@ func (k *Kernel) newProductSum(v *mat.Dense) *productSum {
 }
 
 func (p *productSum) add(b block) {
-	simd.Product(simd.Add, b.rows, p.v.Stride, b.columns, b.values.Strided(), p.v.From(b.j*Tile, 0), p.direct.From(b.i*Tile, 0))
+	simd.Product(simd.Add, b.rows, p.v.Stride, b.columns, b.values.Strided(), p.v.From(b.j*Tile, 0),
+		p.direct.From(b.i*Tile, 0))
 	if b.i != b.j {
-		simd.Product(simd.Add, p.width, b.values.Stride, b.rows, p.v.From(b.i*Tile, 0).Strided().T(), b.values, p.mirrored.tile(b.j))
+		simd.Product(simd.Add, p.width, b.values.Stride, b.rows, p.v.From(b.i*Tile, 0).Strided().T(), b.values,
+			p.mirrored.tile(b.j))
 	}
 }
 

@@ -28,11 +28,15 @@ type normalEquations struct {
 // solveOnCenters takes random rows for its vectors, and still learns from every row.
 // It solves once without a few whole groups, whose scores then give the temperature.
 // The rows are many, so it stretches them in place.
-func (r regression) solveOnCenters(ctx context.Context, k kernel, count int, settings classify.Settings) (solution, error) {
+func (r regression) solveOnCenters(
+	ctx context.Context, k kernel, count int, settings classify.Settings,
+) (solution, error) {
 	rows := len(r.Labels)
 	floats.Scale(math.Sqrt(k.gamma), linalg.Entries(r.X))
 	centers := linalg.Rows(r.X, stratify.Sample(r.Labels, count, settings.Seed))
-	equations := normalEquations{centers, matern(centers, centers), mat.NewDense(centers.RawMatrix().Rows, r.Classes, nil)}
+	equations := normalEquations{
+		centers, matern(centers, centers), mat.NewDense(centers.RawMatrix().Rows, r.Classes, nil),
+	}
 	floats.Scale(max(leastNoise, 1/k.c), linalg.Entries(equations.left))
 
 	held := settings.Unseen

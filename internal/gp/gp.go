@@ -49,7 +49,9 @@ func Fit(ctx context.Context, samples classify.Samples, settings classify.Settin
 	return fitWithin(ctx, samples, settings, ExactRows)
 }
 
-func fitWithin(ctx context.Context, samples classify.Samples, settings classify.Settings, exactRows int) (*Machine, error) {
+func fitWithin(
+	ctx context.Context, samples classify.Samples, settings classify.Settings, exactRows int,
+) (*Machine, error) {
 	spread := cmp.Or(linalg.Spread(samples.X), 1)
 	r := newRegression(samples, spread)
 	k, err := r.choose(ctx, kernel{settings.RelativeGamma, settings.C}, settings.Seed)
@@ -63,7 +65,8 @@ func fitWithin(ctx context.Context, samples classify.Samples, settings classify.
 		s, err = r.solveExactly(ctx, k, settings)
 	} else {
 		centers := cmp.Or(settings.Centers, centersFor(rows, exactRows))
-		m.Notes = []string{fmt.Sprintf("a Gaussian process on %d rows is cut down to %d centres; --unbounded solves it exactly",
+		m.Notes = []string{fmt.Sprintf("a Gaussian process on %d rows is cut down to %d centres; "+
+			"--unbounded solves it exactly",
 			rows, centers)}
 		s, err = r.solveOnCenters(ctx, k, centers, settings)
 	}
@@ -150,7 +153,8 @@ func (s solution) scores(ctx context.Context, stretched *mat.Dense, priors []flo
 	}
 	scores := mat.NewDense(rows, len(priors), nil)
 	return scores, parallel.Chunks(ctx, rows, chunkRows, func(start, end int) error {
-		linalg.MulTo(linalg.Slice(scores, start, end), matern(linalg.Slice(stretched, start, end), s.vectors), s.coefficients)
+		linalg.MulTo(linalg.Slice(scores, start, end), matern(linalg.Slice(stretched, start, end), s.vectors),
+			s.coefficients)
 		for i := start; i < end; i++ {
 			floats.Add(scores.RawRowView(i), priors)
 		}

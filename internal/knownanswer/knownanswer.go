@@ -1,5 +1,6 @@
 // Package knownanswer shows that a saved formula has changed. A model file holds a formula's name and state but not its
-// code. So it also holds a made-up input and the formula's output, which the formula must give again when the file opens.
+// code. So it also holds a made-up input and the formula's output,
+// which the formula must give again when the file opens.
 package knownanswer
 
 import (

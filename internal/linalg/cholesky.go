@@ -113,7 +113,8 @@ func (c Cholesky) InverseTo(dst, scratch *mat.Dense) {
 	Mirror(dst)
 }
 
-// IsSymmetric reports whether a square matrix equals its transpose, up to the rounding of its diagonal's smallest entry.
+// IsSymmetric reports whether a square matrix equals its transpose,
+// up to the rounding of its diagonal's smallest entry.
 func IsSymmetric(m *mat.Dense) bool {
 	tolerance := math.Inf(1)
 	for i := range m.RawMatrix().Rows {

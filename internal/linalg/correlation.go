@@ -10,7 +10,9 @@ import (
 // CorrelationRatios returns each column's η² = Σ N_c·mean_c²/(N·variance), the share of its variance that lies between
 // the classes, or 0 if it has none. Center fills dst with one centred row. A row with a negative label is left out,
 // so it also returns the means of the rest.
-func CorrelationRatios(labels []int, variances []float64, center func(dst []float64, row int)) (ratios, means []float64) {
+func CorrelationRatios(
+	labels []int, variances []float64, center func(dst []float64, row int),
+) (ratios, means []float64) {
 	classes := max(0, slices.Max(labels)+1)
 	members := stratify.Members(stratify.UnlabeledLast(labels, classes))[:classes]
 	labeled, _ := stratify.ByLabel(labels)

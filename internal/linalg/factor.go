@@ -83,7 +83,8 @@ func Pinv(m *mat.Dense) (*mat.Dense, error) {
 
 // PositiveEigen is Eigen for a matrix that must be positive definite.
 func PositiveEigen(symmetric *mat.Dense) (values []float64, vectors *mat.Dense, err error) {
-	if values, vectors, err = Eigen(symmetric); err == nil && values[len(values)-1] <= 1e-15*values[0] {
+	values, vectors, err = Eigen(symmetric)
+	if err == nil && values[len(values)-1] <= 1e-15*values[0] {
 		return nil, nil, errors.New("the matrix is singular")
 	}
 	return values, vectors, err
@@ -133,7 +134,8 @@ func Whitener(m *mat.Dense, ridge float64) (*mat.Dense, error) {
 	return mat.DenseCopyOf(&inverse), nil
 }
 
-// SpanCoordinates returns the rows of m, and the projections of the other rows, in the basis that Gram-Schmidt makes of m's rows.
+// SpanCoordinates returns the rows of m, and the projections of the other rows,
+// in the basis that Gram-Schmidt makes of m's rows.
 // It works from their inner products, by a Cholesky factorisation, and never forms the basis.
 func SpanCoordinates(m, other *mat.Dense) (own, others *mat.Dense) {
 	own, others = Mul(m, m.T()), Mul(other, m.T())
@@ -150,7 +152,8 @@ func SpanCoordinates(m, other *mat.Dense) (own, others *mat.Dense) {
 		row := own.RawRowView(i)
 		substitute(row[:i])
 		length, rest := row[i], row[i]-simd.Dot(row[:i], row)
-		if clear(row[i:]); rest > 1e-11*length { // or else the row lies in the span of the earlier ones
+		clear(row[i:])
+		if rest > 1e-11*length { // or else the row lies in the span of the earlier ones
 			row[i] = math.Sqrt(rest)
 		}
 	}

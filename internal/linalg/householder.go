@@ -52,7 +52,8 @@ func tridiagonalize(symmetric *mat.Dense, scale float64) reduction {
 		}
 		simd.AddRows(v[from:], weights[:gathered], right.RawMatrix().Data[from:], right.RawMatrix().Stride)
 		t.diagonal[k] = v[k]
-		if clear(v[:k+1]); k == n-1 {
+		clear(v[:k+1])
+		if k == n-1 {
 			break
 		}
 		t.beside[k] = makeReflector(v[k+1 : n])
@@ -122,7 +123,8 @@ func (r reduction) carryBack(z *mat.Dense) {
 		overlaps := Mul(v, v.T())
 		floats.Scale(-1, Entries(overlaps))
 		for j := range height {
-			simd.AddRows(floats.ScaleTo(y.Row(j, width), -1, v.RawRowView(j)), overlaps.RawRowView(j)[:j], y.Data, y.Stride)
+			simd.AddRows(floats.ScaleTo(y.Row(j, width), -1, v.RawRowView(j)), overlaps.RawRowView(j)[:j],
+				y.Data, y.Stride)
 		}
 		tail := rowsOf(z).From(0, start)
 		simd.Gemm(count, height, width, tail.Strided(), Strided(v).T(), along)

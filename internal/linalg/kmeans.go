@@ -19,7 +19,8 @@ func KMeans(ctx context.Context, x *mat.Dense, count int, random *rand.Rand) (*m
 	rows, columns := x.Dims()
 	centres, nearest, longest := Rows(x, random.Perm(rows)[:count]), make([]int, rows), slices.Max(SquaredNorms(x))
 	for range rounds {
-		// x·c − ‖c‖²/2 is largest at the nearest centre. A constant keeps it positive, so that it is the largest magnitude too.
+		// x·c − ‖c‖²/2 is largest at the nearest centre.
+		// A constant keeps it positive, so that it is the largest magnitude too.
 		bias := SquaredNorms(centres)
 		floats.Scale(-0.5, bias)
 		floats.AddConst(2*longest, bias)

@@ -8,7 +8,8 @@ import (
 )
 
 // SelfDistancesTo sets dst to the squared distances between the rows of x, for half the work of [SquaredDistances].
-// The result is exactly symmetric, with zeros on its diagonal. Rows far from the origin lose digits, so centre them first.
+// The result is exactly symmetric, with zeros on its diagonal.
+// Rows far from the origin lose digits, so centre them first.
 func SelfDistancesTo(dst, x *mat.Dense) {
 	rows, depth := x.Dims()
 	norms := SquaredNorms(x)

@@ -71,7 +71,8 @@ func SquaredDistances(a, b *mat.Dense) *mat.Dense {
 	for i, aNorm := range SquaredNorms(a) {
 		row := distances.RawRowView(i)
 		for j, bNorm := range bNorms {
-			if row[j] = aNorm + bNorm - 2*row[j]; row[j] < 0 {
+			row[j] = aNorm + bNorm - 2*row[j]
+			if row[j] < 0 {
 				row[j] = 0
 			}
 		}

@@ -100,7 +100,8 @@ func (s secular) root(i int) root {
 			return r
 		}
 		if !(low < next && next < high) || step >= fittedSteps {
-			if next = (low + high) / 2; !(low < next && next < high) {
+			next = (low + high) / 2
+			if !(low < next && next < high) {
 				return r
 			}
 		}

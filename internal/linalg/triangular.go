@@ -119,7 +119,8 @@ func Transposed(m *mat.Dense) *mat.Dense {
 	return t
 }
 
-// eachPair calls visit with the entries (i, j) and (j, i) of a square matrix, for i < j, in an order that suits the cache.
+// eachPair calls visit with the entries (i, j) and (j, i) of a square matrix, for i < j,
+// in an order that suits the cache.
 // The first slice is a run of a row of the upper triangle, and the second starts the matching run of a column.
 func eachPair(m *mat.Dense, visit func(row, column []float64, step int)) {
 	const tile = 64

@@ -41,7 +41,8 @@ func (t tridiagonal) divide(vectors, scratch *mat.Dense, negligible float64) boo
 	n := len(t.diagonal)
 	if n <= leafSize {
 		columns := scratch.RawMatrix()
-		converged := gonum.Implementation{}.Dsteqr(lapack.EVTridiag, n, t.diagonal, t.beside, columns.Data, columns.Stride, make([]float64, 2*n))
+		converged := gonum.Implementation{}.Dsteqr(lapack.EVTridiag, n, t.diagonal, t.beside, columns.Data,
+			columns.Stride, make([]float64, 2*n))
 		vectors.Copy(scratch.T())
 		return converged
 	}
@@ -145,7 +146,8 @@ func join(coupled []pole, rho float64, half int, vectors, scratch *mat.Dense) []
 		simd.GemmAdd(count, half, depth, Strided(mixtures), Strided(scratch), rowsOf(vectors))
 	}
 	if skip := reaching[firstHalf]; skip < count {
-		simd.GemmAdd(count, n-half, count-skip, Strided(mixtures).From(0, skip), Strided(scratch).From(skip, half), rowsOf(vectors).From(0, half))
+		simd.GemmAdd(count, n-half, count-skip, Strided(mixtures).From(0, skip), Strided(scratch).From(skip, half),
+			rowsOf(vectors).From(0, half))
 	}
 	return values
 }

@@ -16,11 +16,16 @@ const small = 4 << 20
 // limits, its control groups and the machine leave. It is huge where the system does not say.
 func Available() int64 {
 	samples := []metrics.Sample{
-		{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"},
+		{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/free:bytes"},
+		{Name: "/memory/classes/heap/released:bytes"},
 	}
 	metrics.Read(samples)
 	value := func(i int) int64 { return int64(samples[i].Value.Uint64()) }
-	return max(0, min(math.MaxInt, available(heap{used: value(0) - value(1) - value(2), free: value(1), released: value(2)})))
+	return max(0, min(math.MaxInt, available(heap{
+		used:     value(0) - value(1) - value(2),
+		free:     value(1),
+		released: value(2),
+	})))
 }
 
 // heap is what the Go runtime holds. Free bytes are still resident; released ones keep only their addresses.
@@ -36,7 +41,8 @@ func (s *Shortage) Error() string {
 	return fmt.Sprintf("%s needs %s of memory, and %s is available", s.What, Size(s.Needed), Size(s.Available))
 }
 
-// FewerSamples is the remedy for a step whose need is in proportion to the samples, when all the work needs factor times as much.
+// FewerSamples is the remedy for a step whose need is in proportion to the samples,
+// when all the work needs factor times as much.
 func (s *Shortage) FewerSamples(factor int64) string {
 	return fmt.Sprintf("use at most 1 in %d of the samples, or give the process more memory",
 		factor*s.Needed/max(s.Available, 1<<20)+1)

@@ -36,7 +36,9 @@ func (s system) available(h heap) int64 {
 		case fields[1] == "":
 			left = min(left, s.cgroup("sys/fs/cgroup", fields[2], "memory.max", "memory.current", "")+h.free)
 		case strings.Contains(fields[1], "memory"):
-			left = min(left, s.cgroup("sys/fs/cgroup/memory", fields[2], "memory.limit_in_bytes", "memory.usage_in_bytes", "total_")+h.free)
+			const root = "sys/fs/cgroup/memory"
+			room := s.cgroup(root, fields[2], "memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+			left = min(left, room+h.free)
 		}
 	}
 	return left

@@ -38,7 +38,8 @@ func Try(ctx context.Context, n int, body func(i int) error) error {
 		if int64(i) > firstFailed.Load() {
 			return
 		}
-		if errs[i] = ctx.Err(); errs[i] == nil {
+		errs[i] = ctx.Err()
+		if errs[i] == nil {
 			errs[i] = body(i)
 		}
 		if errs[i] != nil {

@@ -46,7 +46,8 @@ func (p Parameter) parse(text string) (float64, error) {
 	if p.Whole {
 		noun = "whole number"
 	}
-	return 0, fmt.Errorf("%s is %q: it must be a %s from %s to %s", p.Name, text, noun, Format(p, p.Min), Format(p, p.Max))
+	return 0, fmt.Errorf("%s is %q: it must be a %s from %s to %s",
+		p.Name, text, noun, Format(p, p.Min), Format(p, p.Max))
 }
 
 // Read returns the values of fields of the form name=value. The first may be a bare value, of the first parameter.

@@ -70,7 +70,10 @@ func (t Tuning) Check() error {
 			return fmt.Errorf("%s: the default of %w", t.Base, err)
 		}
 	}
-	if at := slices.IndexFunc(names, func(name string) bool { return !validName.MatchString(name) || name != strings.ToLower(name) }); at >= 0 {
+	at := slices.IndexFunc(names, func(name string) bool {
+		return !validName.MatchString(name) || name != strings.ToLower(name)
+	})
+	if at >= 0 {
 		return fmt.Errorf("%q cannot be written on a command line: choose a name such as \"my-loss\"", names[at])
 	}
 	return nil

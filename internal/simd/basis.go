@@ -14,7 +14,9 @@ type Basis struct {
 }
 
 // extendKernel is Basis.Extend on at least one line. Steps are in bytes, and lead from a line to the next.
-type extendKernel func(source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, factor float64)
+type extendKernel func(
+	source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, factor float64,
+)
 
 // PadToLines rounds n up to a multiple of Line.
 func PadToLines(n int) int { return (n + Line - 1) / Line * Line }
@@ -32,21 +34,26 @@ func (b *Basis) At(i, j int) float64 {
 // Extend sets row t = len(weights) to source + Σ weights[s]·row s, adds factor times that row to target,
 // and returns MaxAbsIndex(target).
 //
-// The rows outgrow the first-level cache, so each step runs through the lines the other way, and starts on those still there.
+// The rows outgrow the first-level cache, so each step runs through the lines the other way,
+// and starts on those still there.
 func (b *Basis) Extend(source, weights []float64, factor float64, target []float64) int {
 	t, lines := len(weights), len(b.peaks)/Lanes
-	_, _, _ = source[lines*Line-1], target[lines*Line-1], b.data[((lines-1)*b.rows+t)*Line] // The kernels check no bounds.
+	// The kernels check no bounds.
+	_, _, _ = source[lines*Line-1], target[lines*Line-1], b.data[((lines-1)*b.rows+t)*Line]
 	first, step := 0, 8
 	if t%2 == 1 {
 		first, step = lines-1, -8
 	}
-	active.extend(&source[first*Line], &b.data[first*b.rows*Line], &target[first*Line], &b.peaks[first*Lanes], unsafe.SliceData(weights),
+	active.extend(&source[first*Line], &b.data[first*b.rows*Line], &target[first*Line], &b.peaks[first*Lanes],
+		unsafe.SliceData(weights),
 		step*Line, step*b.rows*Line, step*Lanes, lines, t, factor)
 	start := MaxAbsIndex(b.peaks) / Lanes * Line
 	return start + MaxAbsIndex(target[start:start+Line])
 }
 
-func extendGo(source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, factor float64) {
+func extendGo(
+	source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, factor float64,
+) {
 	at := func(start *float64, bytes int) *float64 { return (*float64)(unsafe.Add(unsafe.Pointer(start), bytes)) }
 	for i := range lines {
 		from, to := unsafe.Slice(at(source, i*lineStep), Line), unsafe.Slice(at(target, i*lineStep), Line)
@@ -60,7 +67,8 @@ func extendGo(source, basis, target, peaks, weights *float64, lineStep, basisSte
 			copy(rows[depth*Line+j:], []float64{s0, s1, s2, s3})
 		}
 		for j, v := range rows[depth*Line:] {
-			if to[j] += factor * v; math.Abs(to[j]) > peak {
+			to[j] += factor * v
+			if math.Abs(to[j]) > peak {
 				peak = math.Abs(to[j])
 			}
 		}

@@ -69,7 +69,8 @@ func (m Map) Lines(dst []float64, operands ...Rows) {
 		kernel(&dst[0], &a.Data[0], nil, nil, 8*a.Stride, 0, 0, lines, 1, 0, 0)
 		m.finish(dst, a, math.IsNaN, logGo)
 	default:
-		kernel(&dst[0], &a.Data[0], &b.Data[0], &c.Data[0], 8*a.Stride, 8*b.Stride, 8*c.Stride, lines, m.Scale, m.Shift, m.Fill)
+		kernel(&dst[0], &a.Data[0], &b.Data[0], &c.Data[0], 8*a.Stride, 8*b.Stride, 8*c.Stride, lines, m.Scale,
+			m.Shift, m.Fill)
 	}
 }
 
@@ -82,7 +83,8 @@ func (m Map) finish(dst []float64, a Rows, outside func(float64) bool, exact fun
 			}
 		}
 	}
-	if m.Op = Copy; m.Scale != 1 || m.Shift != 0 {
+	m.Op = Copy
+	if m.Scale != 1 || m.Shift != 0 {
 		m.Lines(dst, Rows{dst, Line})
 	}
 }

@@ -85,7 +85,8 @@ func cannotResume(cause error) error {
 	return fmt.Errorf("cannot resume: %w; leave out --resume to start again", cause)
 }
 
-// Match records what some code gave on a probe, and refuses to go on if it gave something else when the file was written.
+// Match records what some code gave on a probe, and refuses to go on if it gave something else
+// when the file was written.
 // The subject names that code in the error.
 func (c *Checkpoint) Match(subject string, outcome Key) error {
 	if c == nil {

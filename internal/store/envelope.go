@@ -62,7 +62,8 @@ func (e Envelope) Open(source io.Reader) ([]byte, error) {
 	case !ok:
 		return nil, fmt.Errorf("%w: it does not start with %q", ErrOtherKind, e.Kind)
 	case version > int64(e.Version):
-		return nil, fmt.Errorf("format version %d is newer than this release reads (%d); upgrade itdl", version, e.Version)
+		return nil, fmt.Errorf("format version %d is newer than this release reads (%d); upgrade itdl",
+			version, e.Version)
 	case scanErr != nil || version < 1 || length < 0:
 		return nil, errors.New("the file was altered: its first line is damaged")
 	}

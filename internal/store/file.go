@@ -23,7 +23,8 @@ func WriteFile(path string, write func(io.Writer) error) error {
 		return cannotWrite(path, err)
 	}
 	buffered := bufio.NewWriterSize(out.file, 1<<16)
-	if err = write(buffered); err == nil {
+	err = write(buffered)
+	if err == nil {
 		err = buffered.Flush()
 	}
 	if err == nil {
@@ -114,7 +115,8 @@ func followLinks(path string) (string, error) {
 		if _, ok := descriptorAt(path); ok || notLink != nil {
 			return path, nil //nolint:nilerr // Readlink fails on whatever is no link.
 		}
-		if path = target; !filepath.IsAbs(target) {
+		path = target
+		if !filepath.IsAbs(target) {
 			path = folder + string(filepath.Separator) + target // Join would drop a link before ".."
 		}
 	}

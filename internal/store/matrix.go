@@ -56,7 +56,8 @@ func (m *Matrix) UnmarshalJSON(text []byte) error {
 		return err
 	}
 	count := len(stored.Data) / 8
-	if stored.Rows < 1 || stored.Columns < 1 || stored.Rows > count/stored.Columns || 8*stored.Rows*stored.Columns != len(stored.Data) {
+	if stored.Rows < 1 || stored.Columns < 1 || stored.Rows > count/stored.Columns ||
+		8*stored.Rows*stored.Columns != len(stored.Data) {
 		return fmt.Errorf("a %d×%d matrix holds %d bytes", stored.Rows, stored.Columns, len(stored.Data))
 	}
 	values := make([]float64, count)

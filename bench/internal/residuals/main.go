@@ -39,6 +39,7 @@ func main() {
 	if err != nil || multiple <= 0 {
 		log.Fatal("set RESIDUAL_MULTIPLE to a positive number")
 	}
-	selection.Register("scaled", selection.Compactness{}, selection.Discrimination{}, scaledReconstruction{multiple: multiple})
+	selection.Register("scaled", selection.Compactness{}, selection.Discrimination{},
+		scaledReconstruction{multiple: multiple})
 	cli.Main()
 }

@@ -85,14 +85,17 @@ func (p Problem) Complete() (Problem, error) {
 		p.Phi = linalg.Dense(atoms.T())
 	}
 	var rows int
-	if rows, p.Dims = p.Phi.Dims(); rows != features {
-		return p, fmt.Errorf("the matrix is %d×%d, and Φ needs a row for each of the %d features", rows, p.Dims, features)
+	rows, p.Dims = p.Phi.Dims()
+	if rows != features {
+		return p, fmt.Errorf("the matrix is %d×%d, and Φ needs a row for each of the %d features",
+			rows, p.Dims, features)
 	}
 	p = p.withLabels().withCopies()
 	responses := p.Signals
 	if p.Encoder.Formula() != nil {
 		var err error
-		if p, responses, err = p.encoded(); err != nil {
+		p, responses, err = p.encoded()
+		if err != nil {
 			return p, fmt.Errorf("encoder %q: %w", p.Encoder.Name(), err)
 		}
 	}
@@ -144,7 +147,8 @@ func (p Problem) encoded() (_ Problem, responses *mat.Dense, err error) {
 	if err != nil {
 		return p, nil, err
 	}
-	if responses, p.learned, err = p.Encoder.Formula().Start(p.data()); err != nil {
+	responses, p.learned, err = p.Encoder.Formula().Start(p.data())
+	if err != nil {
 		return p, nil, err
 	}
 	columns, err := sparse.NoiseAtoms(p.Dims, responses.RawMatrix().Cols, p.Seed)
@@ -239,15 +243,18 @@ func Run(p Problem) (*Result, error) {
 	}
 	small, encoded := p, p.Encoder.Formula() != nil
 	if !encoded {
-		if small, err = p.reduced(); err != nil {
+		small, err = p.reduced()
+		if err != nil {
 			return nil, err
 		}
 	}
 	if samples, features := small.Signals.Dims(); encoded {
-		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, with a few random atoms",
+		r.Notes = append(r.Notes, fmt.Sprintf("the encoder %s ran on %d samples in %d dimensions, "+
+			"with a few random atoms",
 			p.Encoder.Name(), samples, features))
 	} else if small.Signals != p.Signals {
-		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples in %d dimensions", samples, features))
+		r.Notes = append(r.Notes, fmt.Sprintf("finite differences and the dense engine ran on %d samples "+
+			"in %d dimensions", samples, features))
 	}
 	if err := r.compareSlow(small); err != nil {
 		return nil, err
@@ -264,7 +271,8 @@ func Run(p Problem) (*Result, error) {
 		r.add("eq. 18, corrected", gradient, form.Gradient, exact, Mismatch)
 		r.add("eq. 18, as printed", gradient, form.Printed, exact, Misprint)
 		if r.Comparisons[len(r.Comparisons)-1].Verdict == Agrees {
-			r.Notes = append(r.Notes, "the misprint in eq. 18 cancels here, as it does whenever all classes are equally large")
+			r.Notes = append(r.Notes,
+				"the misprint in eq. 18 cancels here, as it does whenever all classes are equally large")
 		}
 	}
 	return r, nil
@@ -354,9 +362,10 @@ func (r *Result) compareSlow(p Problem) error {
 	}
 	r.add("finite differences", gradient, differences, tolerance, otherwise)
 	for _, name := range byLearned.Names() {
-		differences, otherwise, err := closestDifferences(byLearned[name], tolerance, func(step float64) (*mat.Dense, error) {
-			return program.FiniteDifferencesBy(name, p.Phi, p.Sigma, step)
-		})
+		differences, otherwise, err := closestDifferences(byLearned[name], tolerance,
+			func(step float64) (*mat.Dense, error) {
+				return program.FiniteDifferencesBy(name, p.Phi, p.Sigma, step)
+			})
 		if err != nil {
 			return err
 		}
@@ -382,7 +391,8 @@ func (r *Result) compareSlow(p Problem) error {
 	return nil
 }
 
-// offStart is the trained matrices and the states, a little away from their starts, where a gradient may happen to vanish.
+// offStart is the trained matrices and the states, a little away from their starts,
+// where a gradient may happen to vanish.
 func (p Problem) offStart(program *graph.Program, trained []string) (graph.Learned, error) {
 	all, err := program.Learned(p.Phi, p.Sigma)
 	if err != nil {

@@ -1,4 +1,5 @@
-// Package layer looks into the first layer of a model of patches: its atoms, how much each matters, and what excites it.
+// Package layer looks into the first layer of a model of patches: its atoms, how much each matters,
+// and what excites it.
 // It relies on the names under which encoders.Layer saves its matrices and gives its outputs.
 package layer
 

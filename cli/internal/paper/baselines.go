@@ -36,7 +36,8 @@ func baselines(suffix string) []method {
 		row("gaussian-svm"+suffix, plain(train.RBF)),
 		row("ksvd-svm"+suffix, ksvdSVM(30), ksvdSVM(10), ksvdSVM(3)),
 		row("dksvd"+suffix, labelKSVD(sparse.DKSVD, 0.05), labelKSVD(sparse.DKSVD, 0.5), labelKSVD(sparse.DKSVD, 5)),
-		row("lcksvd"+suffix, labelKSVD(sparse.LCKSVD, 0.05), labelKSVD(sparse.LCKSVD, 0.5), labelKSVD(sparse.LCKSVD, 5)),
+		row("lcksvd"+suffix, labelKSVD(sparse.LCKSVD, 0.05), labelKSVD(sparse.LCKSVD, 0.5),
+			labelKSVD(sparse.LCKSVD, 5)),
 	}
 }
 
@@ -52,14 +53,18 @@ func plain(kind train.ClassifierKind) compare.Candidate {
 // principal is a classifier on the leading principal components.
 func principal(components int, kind train.ClassifierKind) compare.Candidate {
 	name := fmt.Sprintf("pca:%d %s", components, kind)
-	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (_ *train.Answer, err error) {
-		signals, width := trial.Training.X.Dims()
-		config := plainConfig(kind)
-		if config.Features, err = features.Parse(fmt.Sprintf("pca:%d", min(components, signals-1, width))); err != nil {
-			return nil, err
-		}
-		return compare.Plain(config)(ctx, trial, seed)
-	}}
+	return compare.Candidate{
+		Name: name,
+		Method: func(ctx context.Context, trial *train.Trial, seed uint64) (_ *train.Answer, err error) {
+			signals, width := trial.Training.X.Dims()
+			config := plainConfig(kind)
+			config.Features, err = features.Parse(fmt.Sprintf("pca:%d", min(components, signals-1, width)))
+			if err != nil {
+				return nil, err
+			}
+			return compare.Plain(config)(ctx, trial, seed)
+		},
+	}
 }
 
 // ksvdSettings are those of the paper's dictionary, at the given sparsity.
@@ -71,19 +76,24 @@ func ksvdSettings(signals *mat.Dense, sparsity int, seed uint64) sparse.Settings
 
 // timed gives an answer the time of all its method's work.
 func timed(name string, method compare.Method) compare.Candidate {
-	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
-		began := time.Now()
-		answer, err := method(ctx, trial, seed)
-		if err == nil {
-			answer.Seconds = time.Since(began).Seconds()
-		}
-		return answer, err
-	}}
+	return compare.Candidate{
+		Name: name,
+		Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+			began := time.Now()
+			answer, err := method(ctx, trial, seed)
+			if err == nil {
+				answer.Seconds = time.Since(began).Seconds()
+			}
+			return answer, err
+		},
+	}
 }
 
 // ksvdSVM is a linear SVM on the OMP codes of the whole K-SVD dictionary.
 func ksvdSVM(sparsity int) compare.Candidate {
-	return timed(fmt.Sprintf("T=%d", sparsity), func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+	return timed(fmt.Sprintf("T=%d", sparsity), func(
+		ctx context.Context, trial *train.Trial, seed uint64,
+	) (*train.Answer, error) {
 		settings := ksvdSettings(trial.Training.X, sparsity, seed)
 		result, err := sparse.KSVD(ctx, trial.Training.X, settings)
 		if err != nil {
@@ -97,15 +107,23 @@ func ksvdSVM(sparsity int) compare.Candidate {
 			}
 			codes[i] = mat.DenseCopyOf(coded)
 		}
-		return plain(train.Linear).Method(ctx, &train.Trial{Training: &dataset.Set{X: codes[0], Labels: trial.Training.Labels}, Held: codes[1]}, seed)
+		return plain(train.Linear).Method(ctx,
+			&train.Trial{Training: &dataset.Set{X: codes[0], Labels: trial.Training.Labels}, Held: codes[1]}, seed)
 	})
 }
 
-// labelKSVD is D-KSVD or LC-KSVD with the classifier that it learns. Each label term has the given energy, relative to a signal's.
+// labelKSVD is D-KSVD or LC-KSVD with the classifier that it learns.
+// Each label term has the given energy, relative to a signal's.
 func labelKSVD(kind sparse.LabelMethod, weight float64) compare.Candidate {
-	return timed(fmt.Sprintf("weight=%g", weight), func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+	return timed(fmt.Sprintf("weight=%g", weight), func(
+		ctx context.Context, trial *train.Trial, seed uint64,
+	) (*train.Answer, error) {
 		classes, labels := trial.Training.Classes()
-		settings := sparse.LabelSettings{Settings: ksvdSettings(trial.Training.X, train.Paper().Sparsity, seed), Method: kind, Classification: weight}
+		settings := sparse.LabelSettings{
+			Settings:       ksvdSettings(trial.Training.X, train.Paper().Sparsity, seed),
+			Method:         kind,
+			Classification: weight,
+		}
 		settings.Consistency = weight * float64(len(classes)) / float64(settings.Atoms)
 		result, err := sparse.LabelKSVD(ctx, trial.Training.X, labels, settings)
 		if err != nil {
@@ -115,6 +133,9 @@ func labelKSVD(kind sparse.LabelMethod, weight float64) compare.Candidate {
 		if err != nil {
 			return nil, err
 		}
-		return &train.Answer{Predicted: stratify.Pick(classes, classify.Winners(linalg.Mul(codes, result.Classifier))), Dimensions: settings.Atoms}, nil
+		return &train.Answer{
+			Predicted:  stratify.Pick(classes, classify.Winners(linalg.Mul(codes, result.Classifier))),
+			Dimensions: settings.Atoms,
+		}, nil
 	})
 }

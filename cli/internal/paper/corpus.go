@@ -22,7 +22,13 @@ type corpus struct {
 }
 
 func (c *corpus) pick(rows []int) *corpus {
-	return &corpus{pixels: c.pixels.pick(rows), width: c.width, height: c.height, labels: stratify.Pick(c.labels, rows), classes: c.classes}
+	return &corpus{
+		pixels:  c.pixels.pick(rows),
+		width:   c.width,
+		height:  c.height,
+		labels:  stratify.Pick(c.labels, rows),
+		classes: c.classes,
+	}
 }
 
 // split returns the standard split if there is one. Otherwise it draws perClass training

@@ -43,7 +43,11 @@ func drawSelectors(ctx context.Context, samples []sample) (*figure.Figure, []Poi
 		points []Point
 	)
 	for _, mode := range []train.Mode{train.Shared, train.Dedicated} {
-		accuracy := figure.Lines{Title: "Accuracy, " + string(mode) + " atoms", XLabel: "sparsity", YLabel: "test accuracy, %"}
+		accuracy := figure.Lines{
+			Title:  "Accuracy, " + string(mode) + " atoms",
+			XLabel: "sparsity",
+			YLabel: "test accuracy, %",
+		}
 		rmse := figure.Lines{Title: "Error, " + string(mode) + " atoms", XLabel: "sparsity", YLabel: "test RMSE"}
 		for _, selector := range selectors() {
 			curve, err := selector.curve(ctx, samples, mode)
@@ -52,10 +56,13 @@ func drawSelectors(ctx context.Context, samples []sample) (*figure.Figure, []Poi
 			}
 			accuracies, errors := figure.Series{Name: selector.label}, figure.Series{Name: selector.label}
 			for _, p := range curve {
-				accuracies.X, accuracies.Y = append(accuracies.X, float64(p.Sparsity)), append(accuracies.Y, 100*p.Accuracy)
+				accuracies.X = append(accuracies.X, float64(p.Sparsity))
+				accuracies.Y = append(accuracies.Y, 100*p.Accuracy)
 				errors.X, errors.Y = accuracies.X, append(errors.Y, p.RMSE)
 			}
-			accuracy.Series, rmse.Series, points = append(accuracy.Series, accuracies), append(rmse.Series, errors), append(points, curve...)
+			accuracy.Series = append(accuracy.Series, accuracies)
+			rmse.Series = append(rmse.Series, errors)
+			points = append(points, curve...)
 		}
 		charts = append(charts, accuracy, rmse)
 	}
@@ -79,7 +86,9 @@ func selectors() []labelledSelector {
 			all = append(all, labelledSelector{name, selection.Selector{Name: name, Weighting: selection.Paper}},
 				labelledSelector{"itds, balanced", selection.Selector{Name: name, Weighting: selection.Balanced}})
 		case "itds-projection":
-			all = append(all, labelledSelector{name + ", balanced", selection.Selector{Name: name, Weighting: selection.Balanced}})
+			all = append(all, labelledSelector{
+				name + ", balanced", selection.Selector{Name: name, Weighting: selection.Balanced},
+			})
 		default:
 			all = append(all, labelledSelector{name, selection.Selector{Name: name}})
 		}

@@ -31,7 +31,8 @@ func stageName(iterations int) string {
 	return fmt.Sprintf("%d steps", iterations)
 }
 
-// drawUpdate is Figure 3 for shared atoms and Figure 4 for dedicated ones: the codes on two atoms, as the update proceeds.
+// drawUpdate is Figure 3 for shared atoms and Figure 4 for dedicated ones: the codes on two atoms,
+// as the update proceeds.
 func drawUpdate(mode train.Mode) func(context.Context, []sample) (*figure.Figure, []Point, error) {
 	return func(ctx context.Context, samples []sample) (*figure.Figure, []Point, error) {
 		var (
@@ -98,7 +99,8 @@ func drawReconstructions(ctx context.Context, samples []sample) (*figure.Figure,
 	}
 	atoms := gallery("Atoms, two for each digit")
 	whole := gallery("Whole images", figure.GalleryRow{Caption: "test images", Samples: linalg.Rows(s.test.x, shown)})
-	filled := gallery("60% of the pixels missing", figure.GalleryRow{Caption: "test images", Samples: linalg.Rows(damaged, shown)})
+	filled := gallery("60% of the pixels missing",
+		figure.GalleryRow{Caption: "test images", Samples: linalg.Rows(damaged, shown)})
 	var points []Point
 	for _, variant := range reconstructionVariants(s) {
 		r, err := s.fit(ctx, variant.name, variant.config)
@@ -112,8 +114,14 @@ func drawReconstructions(ctx context.Context, samples []sample) (*figure.Figure,
 		missing.Name += ", pixels missing"
 		points = append(points, r.Point, missing.Point)
 		atoms.Rows = append(atoms.Rows, atomRow(r))
-		whole.Rows = append(whole.Rows, figure.GalleryRow{Caption: r.caption(r.Name), Samples: clipped(r.reconstruction, shown)})
-		filled.Rows = append(filled.Rows, figure.GalleryRow{Caption: missing.caption(r.Name), Samples: clipped(missing.reconstruction, shown)})
+		whole.Rows = append(whole.Rows, figure.GalleryRow{
+			Caption: r.caption(r.Name),
+			Samples: clipped(r.reconstruction, shown),
+		})
+		filled.Rows = append(filled.Rows, figure.GalleryRow{
+			Caption: missing.caption(r.Name),
+			Samples: clipped(missing.reconstruction, shown),
+		})
 	}
 	drawn, err := figure.Grid(1, atoms, whole, filled)
 	return drawn, points, err

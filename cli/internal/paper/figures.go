@@ -93,7 +93,12 @@ func (s sample) fit(ctx context.Context, name string, config train.Config) (read
 	if err != nil {
 		return reading{}, err
 	}
-	return s.read(ctx, Point{Name: name, Mode: string(config.Mode), Sparsity: config.Sparsity, Iterations: config.Update.Iterations}, model, s.test.x)
+	return s.read(ctx, Point{
+		Name:       name,
+		Mode:       string(config.Mode),
+		Sparsity:   config.Sparsity,
+		Iterations: config.Update.Iterations,
+	}, model, s.test.x)
 }
 
 // read applies a model to x, which is the test signals or a damaged copy of them.
@@ -103,10 +108,12 @@ func (s sample) read(ctx context.Context, point Point, model *train.Model, x *ma
 	if err != nil {
 		return r, err
 	}
-	if r.codes, err = model.Encode(ctx, x); err != nil {
+	r.codes, err = model.Encode(ctx, x)
+	if err != nil {
 		return r, err
 	}
-	if r.reconstruction, err = model.Reconstruct(ctx, x); err != nil {
+	r.reconstruction, err = model.Reconstruct(ctx, x)
+	if err != nil {
 		return r, err
 	}
 	var residual mat.Dense
@@ -116,7 +123,9 @@ func (s sample) read(ctx context.Context, point Point, model *train.Model, x *ma
 }
 
 // fitAll returns the first sample's reading, and the point of the means over all samples.
-func fitAll(ctx context.Context, samples []sample, name string, config func(sample) train.Config) (first reading, mean Point, err error) {
+func fitAll(
+	ctx context.Context, samples []sample, name string, config func(sample) train.Config,
+) (first reading, mean Point, err error) {
 	for i, s := range samples {
 		r, err := s.fit(ctx, name, config(s))
 		if err != nil {
@@ -135,8 +144,13 @@ func fitAll(ctx context.Context, samples []sample, name string, config func(samp
 func (s sample) scatter(title string, codes *mat.Dense, column int) figure.Scatter {
 	rows, columns := codes.Dims()
 	return figure.Scatter{
-		Title: title, XLabel: fmt.Sprintf("code %d", column+1), YLabel: fmt.Sprintf("code %d", column+2),
-		Points: codes.Slice(0, rows, min(column, columns-1), min(column+2, columns)), Labels: s.test.labels, Classes: s.test.classes, MaxPoints: 400,
+		Title:     title,
+		XLabel:    fmt.Sprintf("code %d", column+1),
+		YLabel:    fmt.Sprintf("code %d", column+2),
+		Points:    codes.Slice(0, rows, min(column, columns-1), min(column+2, columns)),
+		Labels:    s.test.labels,
+		Classes:   s.test.classes,
+		MaxPoints: 400,
 	}
 }
 

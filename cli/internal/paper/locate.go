@@ -54,7 +54,8 @@ func walk(ctx context.Context, source string, wanted func(name string) bool, vis
 			return err
 		}
 		content, err := io.ReadAll(io.LimitReader(file, maxImageBytes))
-		if err = errors.Join(err, file.Close()); err != nil {
+		err = errors.Join(err, file.Close())
+		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		return visit(name, content)

@@ -83,8 +83,18 @@ func (s study) run(ctx context.Context, options Options) (*Result, error) {
 	if e.Progress == nil {
 		e.Progress = func(int, int) {}
 	}
-	e.result = &Result{Dataset: s.name, Title: s.title, Splits: e.Splits, Seed: e.Seed, Quoted: s.quoted, Notes: []string{}, Figures: []Figure{}}
-	for _, step := range []func(context.Context) error{e.readCorpus, e.prepareFolder, e.fillTable, e.writeTables, e.drawFigures} {
+	e.result = &Result{
+		Dataset: s.name,
+		Title:   s.title,
+		Splits:  e.Splits,
+		Seed:    e.Seed,
+		Quoted:  s.quoted,
+		Notes:   []string{},
+		Figures: []Figure{},
+	}
+	for _, step := range []func(context.Context) error{
+		e.readCorpus, e.prepareFolder, e.fillTable, e.writeTables, e.drawFigures,
+	} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}

@@ -59,7 +59,11 @@ func readYaleB(ctx context.Context, dir string, advance func(int)) (*corpus, err
 		matched, _ := path.Match("*_P00A*.pgm", path.Base(name)) // not *_P00_Ambient.pgm
 		return matched
 	}
-	return imageSet{sources: []string{"CroppedYale", "yaleb", "yaleb.tar.xz"}, members: []string{"yaleB01"}, wanted: isFace}.read(ctx, dir, advance)
+	return imageSet{
+		sources: []string{"CroppedYale", "yaleb", "yaleb.tar.xz"},
+		members: []string{"yaleB01"},
+		wanted:  isFace,
+	}.read(ctx, dir, advance)
 }
 
 func readScenes(ctx context.Context, dir string, advance func(int)) (*corpus, error) {
@@ -107,7 +111,9 @@ func (s imageSet) read(ctx context.Context, dir string, advance func(int)) (*cor
 		return nil, fmt.Errorf("%w: %s has none of the set's images", errAbsent, source)
 	}
 	// An archive and its unpacked copy must give the same splits.
-	slices.SortFunc(pictures, func(a, b picture) int { return cmp.Or(cmp.Compare(a.class, b.class), cmp.Compare(a.name, b.name)) })
+	slices.SortFunc(pictures, func(a, b picture) int {
+		return cmp.Or(cmp.Compare(a.class, b.class), cmp.Compare(a.name, b.name))
+	})
 	return newCorpus(source, pictures)
 }
 
@@ -125,7 +131,13 @@ func (s imageSet) decode(name string, content []byte) (picture, error) {
 	if s.side > 0 {
 		gray = gray.Resize(s.side, s.side)
 	}
-	p := picture{name: name, class: path.Base(path.Dir(name)), width: gray.Width, height: gray.Height, levels: make([]uint8, len(gray.Pixels))}
+	p := picture{
+		name:   name,
+		class:  path.Base(path.Dir(name)),
+		width:  gray.Width,
+		height: gray.Height,
+		levels: make([]uint8, len(gray.Pixels)),
+	}
 	for i, level := range gray.Pixels {
 		p.levels[i] = uint8(math.Round(255 * level))
 	}
@@ -178,7 +190,8 @@ func withoutCopies(pictures []picture) (kept []picture, notes []string) {
 		}
 	}
 	if len(kept) < len(pictures) {
-		notes = append(notes, fmt.Sprintf("Of %d images, %d were left out as copies of another, and %d as identical under different labels.",
+		notes = append(notes, fmt.Sprintf("Of %d images, %d were left out as copies of another, "+
+			"and %d as identical under different labels.",
 			len(pictures), copies, contradictions))
 	}
 	return kept, notes

@@ -111,9 +111,13 @@ func (r *Result) addOutcome(name string, outcome Outcome) {
 	row.Splits = append(row.Splits, outcome)
 	var accuracies, seconds, dimensions []float64
 	for _, o := range row.Splits {
-		accuracies, seconds, dimensions = append(accuracies, o.Accuracy), append(seconds, o.Seconds), append(dimensions, float64(o.Dimensions))
+		accuracies = append(accuracies, o.Accuracy)
+		seconds = append(seconds, o.Seconds)
+		dimensions = append(dimensions, float64(o.Dimensions))
 	}
-	row.Accuracy, row.Seconds, row.Dimensions = stat.Mean(accuracies, nil), stat.Mean(seconds, nil), stat.Mean(dimensions, nil)
+	row.Accuracy = stat.Mean(accuracies, nil)
+	row.Seconds = stat.Mean(seconds, nil)
+	row.Dimensions = stat.Mean(dimensions, nil)
 	if len(accuracies) > 1 {
 		row.Std = stat.StdDev(accuracies, nil)
 	}

@@ -21,10 +21,15 @@ const meanWeight = 0.005
 // signal with its own atoms D alone, at the cost ‖y − xD‖² + L1·‖x‖₁ + γ₂‖x − m‖², for its mean code m.
 func fddl(perClass int, l1 float64) compare.Candidate {
 	name := fmt.Sprintf("atoms=%d a class L1=%g", perClass, l1)
-	return highestScore(name, func(ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64) (*mat.Dense, int, error) {
+	return highestScore(name, func(
+		ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64,
+	) (*mat.Dense, int, error) {
 		count, _ := held.Dims()
 		members := stratify.Members(labels)
-		settings := sparse.FDDLSettings{Settings: sparse.Settings{Atoms: min(perClass*len(members), len(labels)), Iterations: 15, Seed: seed}, L1: l1}
+		settings := sparse.FDDLSettings{
+			Settings: sparse.Settings{Atoms: min(perClass*len(members), len(labels)), Iterations: 15, Seed: seed},
+			L1:       l1,
+		}
 		learned, err := sparse.FDDL(ctx, signals, labels, settings)
 		if err != nil {
 			return nil, 0, err
@@ -49,7 +54,9 @@ func fddl(perClass int, l1 float64) compare.Candidate {
 }
 
 // localCosts is the lasso of the signals [y, √γ₂·m] on the atoms [D, √γ₂·I].
-func localCosts(ctx context.Context, signals mat.Matrix, atoms *mat.Dense, mean []float64, l1 float64) ([]float64, error) {
+func localCosts(
+	ctx context.Context, signals mat.Matrix, atoms *mat.Dense, mean []float64, l1 float64,
+) ([]float64, error) {
 	count, width := signals.Dims()
 	y, d := mat.NewDense(count, width+len(mean), nil), mat.NewDense(len(mean), width+len(mean), nil)
 	y.Copy(signals)

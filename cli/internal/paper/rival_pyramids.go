@@ -51,7 +51,8 @@ func (rivals pyramids) measure(ctx context.Context, s *split) error {
 	return nil
 }
 
-// measure chooses the steps by the folds that choose C, which are the same for all. Only the winner sees the test images.
+// measure chooses the steps by the folds that choose C, which are the same for all.
+// Only the winner sees the test images.
 func (p pyramid) measure(ctx context.Context, s *split) (Outcome, error) {
 	began := time.Now()
 	var best *fittedPyramid
@@ -106,8 +107,14 @@ func (p pyramid) fit(ctx context.Context, s *split, steps string) (*fittedPyrami
 	}
 	f, began := new(fittedPyramid), time.Now()
 	var x *mat.Dense
-	settings := features.Settings{Width: s.training.width, Height: s.training.height, Seed: s.seed, Progress: s.Progress}
-	if f.pipeline, x, err = features.Fit(ctx, spec, s.training.pixels, settings); err != nil {
+	settings := features.Settings{
+		Width:    s.training.width,
+		Height:   s.training.height,
+		Seed:     s.seed,
+		Progress: s.Progress,
+	}
+	f.pipeline, x, err = features.Fit(ctx, spec, s.training.pixels, settings)
+	if err != nil {
 		return nil, err
 	}
 	f.extraction = time.Since(began)

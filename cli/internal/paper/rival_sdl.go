@@ -32,7 +32,9 @@ type sdl struct {
 
 func (s sdl) candidate() compare.Candidate {
 	name := fmt.Sprintf("atoms=%d a pair λ₀=%g", s.atoms, s.fidelity)
-	return highestScore(name, func(ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64) (*mat.Dense, int, error) {
+	return highestScore(name, func(
+		ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, seed uint64,
+	) (*mat.Dense, int, error) {
 		members, queries := stratify.Members(labels), linalg.Dense(held)
 		var pairs [][2]int
 		for a := range members {
@@ -75,7 +77,12 @@ func (s sdl) learn(ctx context.Context, signals *mat.Dense, signs []float64, see
 	if err != nil {
 		return nil, err
 	}
-	c := &supervisedCoder{fidelity: s.fidelity, atoms: start.Atoms, weights: mat.NewDense(atoms, 1, nil), bias: mat.NewDense(1, 1, nil)}
+	c := &supervisedCoder{
+		fidelity: s.fidelity,
+		atoms:    start.Atoms,
+		weights:  mat.NewDense(atoms, 1, nil),
+		bias:     mat.NewDense(1, 1, nil),
+	}
 	random, batch := rand.New(rand.NewPCG(seed, 0x5d1)), min(sdlBatch, count)
 	steps := sdlEpochs * count / batch
 	program, err := s.compile(batch, width, atoms)
@@ -86,7 +93,8 @@ func (s sdl) learn(ctx context.Context, signals *mat.Dense, signs []float64, see
 	var byAtoms, byWeights, byBias adam
 	for step := range steps {
 		rows, done := random.Perm(count)[:batch], float64(step+1)/float64(steps)
-		byPhi, byLearned, err := c.gradients(ctx, program, linalg.Rows(signals, rows), stratify.Pick(signs, rows), min(1, 2*done))
+		byPhi, byLearned, err := c.gradients(ctx, program, linalg.Rows(signals, rows), stratify.Pick(signs, rows),
+			min(1, 2*done))
 		if err != nil {
 			return nil, err
 		}
@@ -116,12 +124,14 @@ func (s sdl) compile(batch, width, atoms int) (*graph.Program, error) {
 			lasso := g.Signals().Sub(x.Mul(g.Phi().T())).Square().RowSums().Add(x.Abs().RowSums().Scale(sdlSparsity))
 			return decision.MulElem(sign).Scale(-1).Softplus().Add(lasso.Scale(s.fidelity))
 		}
-		own, other := cost(input("own", batch, atoms), g.Side("sign")), cost(input("other", batch, atoms), g.Side("sign").Scale(-1))
+		own := cost(input("own", batch, atoms), g.Side("sign"))
+		other := cost(input("other", batch, atoms), g.Side("sign").Scale(-1))
 		return own.Sub(other).Softplus().Sub(own).MulElem(g.Side("mu")).Add(own).Mean()
 	}, data, atoms, graph.Fused)
 }
 
-// gradients are those of a batch's loss. A cost S is a minimum over the code, so its gradient is the same with that code held still.
+// gradients are those of a batch's loss.
+// A cost S is a minimum over the code, so its gradient is the same with that code held still.
 func (c *supervisedCoder) gradients(
 	ctx context.Context, program *graph.Program, signals *mat.Dense, signs []float64, mu float64,
 ) (*mat.Dense, graph.Learned, error) {
@@ -146,7 +156,8 @@ type adam struct {
 
 func (a *adam) descend(m, gradient *mat.Dense, step float64) {
 	values := linalg.Entries(m)
-	if a.steps++; a.mean == nil {
+	a.steps++
+	if a.mean == nil {
 		a.mean, a.square = make([]float64, len(values)), make([]float64, len(values))
 	}
 	step *= math.Sqrt(1-math.Pow(0.99, a.steps)) / (1 - math.Pow(0.9, a.steps))

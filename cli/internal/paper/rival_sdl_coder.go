@@ -33,7 +33,8 @@ func (c *supervisedCoder) margins(ctx context.Context, signals *mat.Dense) ([]fl
 		return nil, err
 	}
 	for i := range margins {
-		margins[i] = c.cost(signals.RawRowView(i), minus.RawRowView(i), -1) - c.cost(signals.RawRowView(i), plus.RawRowView(i), 1)
+		signal := signals.RawRowView(i)
+		margins[i] = c.cost(signal, minus.RawRowView(i), -1) - c.cost(signal, plus.RawRowView(i), 1)
 	}
 	return margins, nil
 }
@@ -52,13 +53,16 @@ func (c *supervisedCoder) cost(signal, code []float64, sign float64) float64 {
 // Such a code is the lasso's for the signal y + t·u, where Du = w/2λ₀, and t is the chance that
 // the code leaves for the other sign, with the sign of s. That makes t the root of a falling
 // function between 0 and its value at 0, which the Illinois form of false position finds.
-func (c *supervisedCoder) codeBothWays(ctx context.Context, signals *mat.Dense, signs []float64) (own, other *mat.Dense, err error) {
+func (c *supervisedCoder) codeBothWays(
+	ctx context.Context, signals *mat.Dense, signs []float64,
+) (own, other *mat.Dense, err error) {
 	const tolerance, rounds = 1e-6, 50
 	inverse, err := linalg.Pinv(linalg.Mul(c.atoms, c.atoms.T()))
 	if err != nil {
 		return nil, nil, err
 	}
-	shift, penalty := linalg.Entries(linalg.Mul(c.atoms.T(), linalg.Mul(inverse, c.weights))), sparse.Penalty{L1: sdlSparsity / 2}
+	shift := linalg.Entries(linalg.Mul(c.atoms.T(), linalg.Mul(inverse, c.weights)))
+	penalty := sparse.Penalty{L1: sdlSparsity / 2}
 	plain, err := sparse.Lasso(ctx, signals, c.atoms, penalty)
 	if err != nil {
 		return nil, nil, err
@@ -71,21 +75,26 @@ func (c *supervisedCoder) codeBothWays(ctx context.Context, signals *mat.Dense, 
 		far, farGap float64 // the other end of the bracket
 	}
 	chance := func(s *search) float64 { return s.sign / (1 + math.Exp(s.sign*c.decision(s.code))) }
-	own, other = mat.NewDense(len(signs), c.atoms.RawMatrix().Rows, nil), mat.NewDense(len(signs), c.atoms.RawMatrix().Rows, nil)
+	own = mat.NewDense(len(signs), c.atoms.RawMatrix().Rows, nil)
+	other = mat.NewDense(len(signs), c.atoms.RawMatrix().Rows, nil)
 	var open []*search
 	for i, sign := range signs {
-		for _, s := range []*search{{row: i, sign: sign, code: own.RawRowView(i)}, {row: i, sign: -sign, code: other.RawRowView(i)}} {
+		for _, s := range []*search{
+			{row: i, sign: sign, code: own.RawRowView(i)}, {row: i, sign: -sign, code: other.RawRowView(i)},
+		} {
 			copy(s.code, denseRow(plain, i))
 			s.gap, open = chance(s), append(open, s)
 		}
 	}
 	for round := range rounds {
-		if open = slices.DeleteFunc(open, func(s *search) bool { return math.Abs(s.gap) <= tolerance }); len(open) == 0 {
+		open = slices.DeleteFunc(open, func(s *search) bool { return math.Abs(s.gap) <= tolerance })
+		if len(open) == 0 {
 			break
 		}
 		trials, shifted := make([]float64, len(open)), mat.NewDense(len(open), len(shift), nil)
 		for j, s := range open {
-			if trials[j] = s.gap; round > 0 {
+			trials[j] = s.gap
+			if round > 0 {
 				trials[j] = s.t - s.gap*(s.t-s.far)/(s.gap-s.farGap)
 			}
 			shifted.SetRow(j, signals.RawRowView(s.row))
@@ -98,7 +107,8 @@ func (c *supervisedCoder) codeBothWays(ctx context.Context, signals *mat.Dense, 
 		for j, s := range open {
 			copy(s.code, denseRow(codes, j))
 			gap := chance(s) - trials[j]
-			if s.farGap /= 2; gap*s.gap < 0 {
+			s.farGap /= 2
+			if gap*s.gap < 0 {
 				s.far, s.farGap = s.t, s.gap
 			}
 			s.t, s.gap = trials[j], gap

@@ -15,7 +15,9 @@ import (
 
 // src is classification by sparse representation: the lasso, with the training signals as atoms.
 func src(l1 float64) compare.Candidate {
-	return leastResidual(fmt.Sprintf("L1=%g", l1), func(ctx context.Context, signals, atoms mat.Matrix) (*sparse.Codes, error) {
+	return leastResidual(fmt.Sprintf("L1=%g", l1), func(
+		ctx context.Context, signals, atoms mat.Matrix,
+	) (*sparse.Codes, error) {
 		return sparse.Lasso(ctx, signals, atoms, sparse.Penalty{L1: l1})
 	})
 }
@@ -28,9 +30,14 @@ func llc(neighbors int, ridge float64) compare.Candidate {
 	})
 }
 
-// leastResidual codes a signal on all the training signals, and picks the class whose part of the code rebuilds it best.
-func leastResidual(name string, code func(ctx context.Context, signals, atoms mat.Matrix) (*sparse.Codes, error)) compare.Candidate {
-	return highestScore(name, func(ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, _ uint64) (*mat.Dense, int, error) {
+// leastResidual codes a signal on all the training signals,
+// and picks the class whose part of the code rebuilds it best.
+func leastResidual(
+	name string, code func(ctx context.Context, signals, atoms mat.Matrix) (*sparse.Codes, error),
+) compare.Candidate {
+	return highestScore(name, func(
+		ctx context.Context, signals *mat.Dense, labels []int, held mat.Matrix, _ uint64,
+	) (*mat.Dense, int, error) {
 		codes, err := code(ctx, held, signals)
 		if err != nil {
 			return nil, 0, err

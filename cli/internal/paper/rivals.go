@@ -24,7 +24,10 @@ func digitRivals(ctx context.Context, s *split) error {
 		row("srsc", srsc(30, 30), srsc(30, 1), srsc(30, 1000), srsc(60, 30), srsc(60, 1), srsc(60, 1000)),
 		row("fddl", fddl(90, 0.1), fddl(90, 0.2), fddl(180, 0.1), fddl(180, 0.2)),
 		row("itdl-fddl", preset("paper preset, init fddl", func(c *train.Config) { c.Init = train.InitFDDL })),
-		row("itds-fddl", preset("paper preset, init fddl, no update", func(c *train.Config) { c.Init, c.Update.Skip = train.InitFDDL, true })))
+		row("itds-fddl", preset("paper preset, init fddl, no update", func(c *train.Config) {
+			c.Init = train.InitFDDL
+			c.Update.Skip = true
+		})))
 }
 
 // faceRivals adds the rows that Table III quotes, and that the baselines lack.
@@ -35,25 +38,31 @@ func faceRivals(ctx context.Context, s *split) error {
 			llcs = append(llcs, llc(neighbors, ridge))
 		}
 	}
-	if err := s.score(ctx, s.paperFeatures, 0, row("src", src(0.03), src(0.1), src(0.01), src(0.2)), row("llc", llcs...)); err != nil {
+	err := s.score(ctx, s.paperFeatures, 0, row("src", src(0.03), src(0.1), src(0.01), src(0.2)), row("llc", llcs...))
+	if err != nil {
 		return err
 	}
 	// Whitening suits ITDL, but not these two. Without it the atoms are more alike, and smaller weights stay cheap.
 	raw := s.variants[0]
-	return s.score(ctx, raw.featureSet, 0, row("src-"+raw.name, src(0.01), src(0.003), src(0.001), src(0.03)), row("llc-"+raw.name, llcs...))
+	return s.score(ctx, raw.featureSet, 0, row("src-"+raw.name, src(0.01), src(0.003), src(0.001), src(0.03)),
+		row("llc-"+raw.name, llcs...))
 }
 
-// srsc is a Gaussian SVM on shared K-SVD atoms. Each is selected for its Fisher ratio, plus the weight times the share of the energy that it rebuilds.
+// srsc is a Gaussian SVM on shared K-SVD atoms.
+// Each is selected for its Fisher ratio, plus the weight times the share of the energy that it rebuilds.
 func srsc(atoms int, weight float64) compare.Candidate {
 	name := fmt.Sprintf("T=%d weight=%g", atoms, weight)
-	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
-		count, width := trial.Training.X.Dims()
-		return preset("", func(c *train.Config) {
-			c.Mode, c.Sparsity, c.Update.Skip, c.Classifier.Kind = train.Shared, atoms, true, train.RBF
-			// The gain of selection.Reconstruction is that share times half the signals' entries.
-			c.Selector = selection.Selector{Name: "srsc", Weights: []float64{1, weight * 2 / float64(count*width)}}
-		}).Method(ctx, trial, seed)
-	}}
+	return compare.Candidate{
+		Name: name,
+		Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+			count, width := trial.Training.X.Dims()
+			return preset("", func(c *train.Config) {
+				c.Mode, c.Sparsity, c.Update.Skip, c.Classifier.Kind = train.Shared, atoms, true, train.RBF
+				// The gain of selection.Reconstruction is that share times half the signals' entries.
+				c.Selector = selection.Selector{Name: "srsc", Weights: []float64{1, weight * 2 / float64(count*width)}}
+			}).Method(ctx, trial, seed)
+		},
+	}
 }
 
 // classScorer learns from signals and their classes, and gives each held signal a score for each class.

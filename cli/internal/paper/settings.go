@@ -19,14 +19,17 @@ func withinData(atoms, sparsity, signals, width int) (int, int) {
 
 // preset is the paper's protocol after a change, for signals that are already scaled.
 func preset(name string, change func(*train.Config)) compare.Candidate {
-	return compare.Candidate{Name: name, Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
-		config := train.Paper()
-		config.Scaling = features.Unscaled
-		change(&config)
-		signals, width := trial.Training.X.Dims()
-		config.Atoms, config.Sparsity = withinData(config.Atoms, config.Sparsity, signals, width)
-		return compare.Train(config)(ctx, trial, seed)
-	}}
+	return compare.Candidate{
+		Name: name,
+		Method: func(ctx context.Context, trial *train.Trial, seed uint64) (*train.Answer, error) {
+			config := train.Paper()
+			config.Scaling = features.Unscaled
+			change(&config)
+			signals, width := trial.Training.X.Dims()
+			config.Atoms, config.Sparsity = withinData(config.Atoms, config.Sparsity, signals, width)
+			return compare.Train(config)(ctx, trial, seed)
+		},
+	}
 }
 
 var (

@@ -56,7 +56,9 @@ type view struct {
 }
 
 // view fits the features and the scaling on the training images, and applies them to both parts.
-func (f featureSet) view(ctx context.Context, training, test *corpus, seed uint64, progress func(done, total int)) (*view, error) {
+func (f featureSet) view(
+	ctx context.Context, training, test *corpus, seed uint64, progress func(done, total int),
+) (*view, error) {
 	began := time.Now()
 	v := &view{name: f.steps}
 	if f.components > 0 {
@@ -79,7 +81,8 @@ func (f featureSet) view(ctx context.Context, training, test *corpus, seed uint6
 	if f == pixelsAsRead {
 		v.training.side = [2]int{training.width, training.height}
 	}
-	if x, err = pipeline.Transform(ctx, test.pixels); err != nil {
+	x, err = pipeline.Transform(ctx, test.pixels)
+	if err != nil {
 		return nil, fmt.Errorf("features %s: %w", v.name, err)
 	}
 	v.test = signals{x: scaled(scaler, x), labels: test.labels, classes: test.classes}

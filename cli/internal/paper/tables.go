@@ -36,13 +36,16 @@ func (r Row) Percent() string {
 
 func (r *Result) markdown() []byte {
 	var b bytes.Buffer
-	fmt.Fprintf(&b, "# %s\n\nTraining images: %d. Test images: %d. Splits: %d. Seed: %d.\n", r.Title, r.Training, r.Test, r.Splits, r.Seed)
+	fmt.Fprintf(&b, "# %s\n\nTraining images: %d. Test images: %d. Splits: %d. Seed: %d.\n",
+		r.Title, r.Training, r.Test, r.Splits, r.Seed)
 	for _, note := range r.Notes {
 		fmt.Fprintln(&b, note)
 	}
-	b.WriteString("\n## Measured on the test images\n\n| Method | Features | Dimensions | Accuracy, % | Seconds |\n|---|---|--:|--:|--:|\n")
+	b.WriteString("\n## Measured on the test images\n\n| Method | Features | Dimensions | Accuracy, % | Seconds |\n" +
+		"|---|---|--:|--:|--:|\n")
 	for _, row := range r.Rows {
-		fmt.Fprintf(&b, "| `%s` | `%s` | %.0f | %s | %.1f |\n", row.Name, row.Features(), row.Dimensions, row.Percent(), row.Seconds)
+		fmt.Fprintf(&b, "| `%s` | `%s` | %.0f | %s | %.1f |\n",
+			row.Name, row.Features(), row.Dimensions, row.Percent(), row.Seconds)
 	}
 	fmt.Fprintf(&b, "\n## %s\n\n| Method | Quoted accuracy, %% |\n|---|--:|\n", r.Quoted.Source)
 	for _, row := range r.Quoted.Rows {
@@ -50,7 +53,8 @@ func (r *Result) markdown() []byte {
 	}
 	r.Validation.markdown(&b, "The winners of the search's steps, validated inside the training images")
 	if len(r.Remedies) > 0 {
-		r.Remedies.markdown(&b, "Single changes to the paper's protocol, cross-validated on the halves of the first split's training images")
+		r.Remedies.markdown(&b, "Single changes to the paper's protocol, "+
+			"cross-validated on the halves of the first split's training images")
 	}
 	b.WriteString("\n## Settings\n\n| Method | Split | Accuracy, % | Settings |\n|---|--:|--:|---|\n")
 	for _, row := range r.Rows {
@@ -64,7 +68,8 @@ func (r *Result) markdown() []byte {
 func (ts Trials) markdown(b *bytes.Buffer, heading string) {
 	fmt.Fprintf(b, "\n## %s\n\n| Setting | Features | Dimensions | Accuracy, %% |\n|---|---|--:|--:|\n", heading)
 	for _, trial := range ts {
-		fmt.Fprintf(b, "| `%s` | `%s` | %d | %.2f |\n", trial.Name, trial.Features, trial.Dimensions, 100*trial.Accuracy)
+		fmt.Fprintf(b, "| `%s` | `%s` | %d | %.2f |\n",
+			trial.Name, trial.Features, trial.Dimensions, 100*trial.Accuracy)
 	}
 }
 
@@ -85,7 +90,9 @@ func (r *Result) csv() []byte {
 func (f Figure) csv() []byte {
 	records := [][]string{{"name", "mode", "sparsity", "iterations", "accuracy", "rmse"}}
 	for _, p := range f.Points {
-		records = append(records, []string{p.Name, p.Mode, strconv.Itoa(p.Sparsity), strconv.Itoa(p.Iterations), number(p.Accuracy), number(p.RMSE)})
+		records = append(records, []string{
+			p.Name, p.Mode, strconv.Itoa(p.Sparsity), strconv.Itoa(p.Iterations), number(p.Accuracy), number(p.RMSE),
+		})
 	}
 	return encodeCSV(records)
 }

@@ -42,8 +42,12 @@ func (s *subject) codes(ctx context.Context, out *section) error {
 		return err
 	}
 	if class := s.truth[rows[0]]; s.dedicated() && class < len(s.dictionaries) && len(scatter.Classes) > 2 {
-		out.Explanation += " The second figure takes the atoms of one class alone, which serve to tell it from the rest."
-		alone := figure.Scatter{Classes: []string{s.dictionaries[class].Class, "the rest"}, Labels: make([]int, len(rows))}
+		out.Explanation += " The second figure takes the atoms of one class alone, " +
+			"which serve to tell it from the rest."
+		alone := figure.Scatter{
+			Classes: []string{s.dictionaries[class].Class, "the rest"},
+			Labels:  make([]int, len(rows)),
+		}
 		for i, row := range rows {
 			if s.truth[row] != class {
 				alone.Labels[i] = 1
@@ -74,8 +78,8 @@ func explainCodes(codes *mat.Dense) string {
 	case 2:
 		return "Each point is a sample's whole code."
 	default:
-		return fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal components. "+
-			"Classes that overlap here may part along the others.", width)
+		return fmt.Sprintf("Each point is a sample's code of %d numbers, seen along the first two principal "+
+			"components. Classes that overlap here may part along the others.", width)
 	}
 }
 
@@ -98,7 +102,8 @@ func (s *subject) scattered(out *section) (rows []int, scatter figure.Scatter) {
 		if len(own) == 0 {
 			continue
 		}
-		if present++; present > maxClasses {
+		present++
+		if present > maxClasses {
 			continue
 		}
 		scatter.Classes = append(scatter.Classes, s.evaluation.Classes[class])

@@ -32,7 +32,8 @@ func TopColumns(model *train.Model, count int) (columns []Column) {
 	return columns
 }
 
-// WeighsNamedColumns reports whether TopColumns tells a reader anything. A list of pixels or extracted features does not.
+// WeighsNamedColumns reports whether TopColumns tells a reader anything.
+// A list of pixels or extracted features does not.
 func WeighsNamedColumns(model *train.Model) bool {
 	return model.ColumnWeights() != nil && model.Config().Features.String() == "" && model.ReadOptions().Width == 0
 }
@@ -68,6 +69,11 @@ func (s *subject) columns(_ context.Context, out *section) error {
 	}
 	slices.Sort(weights)
 	slices.Reverse(weights)
-	all := figure.Lines{Title: "All the columns", XLabel: "rank", YLabel: "weight", Series: []figure.Series{{Y: weights}}}
+	all := figure.Lines{
+		Title:  "All the columns",
+		XLabel: "rank",
+		YLabel: "weight",
+		Series: []figure.Series{{Y: weights}},
+	}
 	return out.draw(bars, all)
 }

@@ -62,7 +62,9 @@ func (c *Comparison) Add(data string, r compare.Row) {
 	}
 	row.comparisonScore = &comparisonScore{nil, r.Metrics, r.FoldMetrics, r.Difference, r.Dimensions, r.Seconds}
 	if r.Folds != nil {
-		row.comparedAccuracy = &comparedAccuracy{r.Accuracy, r.BalancedAccuracy, r.MajorityAccuracy, r.Std, r.Folds, r.Baselines}
+		row.comparedAccuracy = &comparedAccuracy{
+			r.Accuracy, r.BalancedAccuracy, r.MajorityAccuracy, r.Std, r.Folds, r.Baselines,
+		}
 	}
 	c.Rows = append(c.Rows, row)
 }
@@ -96,7 +98,8 @@ func (c *Comparison) explanation() string {
 	case c.Folds == 1:
 		splits = "The test set"
 	}
-	return fmt.Sprintf("%s, %s. The difference in %s is from the first row,%s with its 95%% interval. Seconds is for one fit.",
+	return fmt.Sprintf("%s, %s. The difference in %s is from the first row,%s with its 95%% interval. "+
+		"Seconds is for one fit.",
 		splits, counted(c.Seeds, "seed"), measure, unit)
 }
 
@@ -121,7 +124,9 @@ func (c *Comparison) tabulate(rows []ComparisonRow) (table page.Table, remarks [
 	header := slices.Concat([]string{"settings", "accuracy", "deviation", "balanced"}, c.otherMetrics(),
 		[]string{"difference", "dimensions", "seconds", "before the update", "plain SVM"})
 	header = slices.DeleteFunc(header, func(name string) bool {
-		return name != "difference" && !slices.ContainsFunc(cells, func(row map[string]string) bool { return row[name] != "" })
+		return name != "difference" && !slices.ContainsFunc(cells, func(row map[string]string) bool {
+			return row[name] != ""
+		})
 	})
 	table = page.Table{header}
 	for _, row := range cells {
@@ -168,7 +173,8 @@ func (c *Comparison) Text() string {
 	var text strings.Builder
 	for _, rows := range c.byData() {
 		table, remarks := c.tabulate(rows)
-		fmt.Fprintf(&text, "%s\n%s%s\n", page.Printable(rows[0].Data), table.Text(), strings.Join(append(remarks, ""), "\n"))
+		fmt.Fprintf(&text, "%s\n%s%s\n", page.Printable(rows[0].Data), table.Text(),
+			strings.Join(append(remarks, ""), "\n"))
 	}
 	return text.String() + c.explanation() + "\n"
 }
@@ -179,7 +185,8 @@ func (c *Comparison) HTML() ([]byte, error) {
 	fmt.Fprintf(&body, "<h1>Settings compared</h1>\n<p>%s</p>\n", c.explanation())
 	for _, rows := range c.byData() {
 		fmt.Fprintf(&body, "<h2>%s</h2>\n", html.EscapeString(page.Printable(rows[0].Data)))
-		if scored := slices.DeleteFunc(slices.Clone(rows), func(r ComparisonRow) bool { return r.Error != "" }); len(scored) > 0 {
+		scored := slices.DeleteFunc(slices.Clone(rows), func(r ComparisonRow) bool { return r.Error != "" })
+		if len(scored) > 0 {
 			drawn, err := figure.New(c.plot(scored))
 			if err != nil {
 				return nil, err
@@ -195,9 +202,11 @@ func (c *Comparison) HTML() ([]byte, error) {
 	return page.Document("Settings compared", body.String()), nil
 }
 
-// plot draws the first metric, or else accuracy, against the last varied flag if its values are numbers, and otherwise as bars.
+// plot draws the first metric, or else accuracy, against the last varied flag if its values are numbers,
+// and otherwise as bars.
 func (c *Comparison) plot(rows []ComparisonRow) figure.Chart {
-	bars, lines := figure.Bars{Title: "Accuracy", Format: page.Percent}, figure.Lines{Title: "Accuracy", YLabel: "accuracy, %"}
+	bars := figure.Bars{Title: "Accuracy", Format: page.Percent}
+	lines := figure.Lines{Title: "Accuracy", YLabel: "accuracy, %"}
 	value, scale := func(r ComparisonRow) float64 { return r.Accuracy }, 100.0
 	if len(c.Metrics) > 0 {
 		name := c.Metrics[0]
@@ -213,7 +222,8 @@ func (c *Comparison) plot(rows []ComparisonRow) figure.Chart {
 		if err != nil {
 			continue
 		}
-		if name := strings.TrimSpace(r.Settings[:last]); numbers == 0 || lines.Series[len(lines.Series)-1].Name != name {
+		name := strings.TrimSpace(r.Settings[:last])
+		if numbers == 0 || lines.Series[len(lines.Series)-1].Name != name {
 			lines.Series = append(lines.Series, figure.Series{Name: name})
 		}
 		series := &lines.Series[len(lines.Series)-1]

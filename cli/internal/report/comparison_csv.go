@@ -12,7 +12,8 @@ import (
 // CSV has a line for each row, with accuracies as fractions. Any metrics come last.
 func (c *Comparison) CSV() ([]byte, error) {
 	header := []string{
-		"data", "settings", "accuracy", "std", "balanced_accuracy", "dimensions", "seconds", "difference", "low", "high", "error",
+		"data", "settings", "accuracy", "std", "balanced_accuracy", "dimensions", "seconds", "difference", "low",
+		"high", "error",
 	}
 	records := [][]string{append(header, c.otherMetrics()...)}
 	for _, r := range c.Rows {

@@ -19,8 +19,8 @@ func (s *subject) confidence(_ context.Context, out *section) error {
 	if len(answers) < fewest {
 		return nil
 	}
-	out.Explanation = "The reliability diagram groups the answers by how sure the model was, and shows how often each " +
-		"group was right. Below the diagonal the model is too sure, and above it too modest."
+	out.Explanation = "The reliability diagram groups the answers by how sure the model was, " +
+		"and shows how often each group was right. Below the diagonal the model is too sure, and above it too modest."
 	sure, right, gap := reliability(answers)
 	out.note(fmt.Sprintf("On average, a group's confidence is %.1f points from its accuracy. "+
 		"That is the expected calibration error.", 100*gap))

@@ -16,8 +16,8 @@ func (s *subject) fewAtoms(ctx context.Context, out *section) error {
 	if s.Training == nil {
 		return nil
 	}
-	out.Explanation = "The update matters most when few atoms are kept. Each point is another model of the same signals: " +
-		"shared atoms, 30 steps on the objective nca, and nearest neighbours."
+	out.Explanation = "The update matters most when few atoms are kept. Each point is another model of the same " +
+		"signals: shared atoms, 30 steps on the objective nca, and nearest neighbours."
 	trial := &train.Trial{Training: s.Training, Held: s.data.X}
 	table := page.Table{{"Atoms", "Before the update", "After the update"}}
 	before, after := figure.Series{Name: "before the update"}, figure.Series{Name: "after the update"}
@@ -40,7 +40,10 @@ func (s *subject) fewAtoms(ctx context.Context, out *section) error {
 	out.note(fmt.Sprintf("With %.0f atoms, the update gains %.1f points.", before.X[0], after.Y[0]-before.Y[0]))
 	out.tabulate(table)
 	return out.draw(figure.Lines{
-		Title: "Accuracy of short codes", XLabel: "atoms", YLabel: "accuracy, %", Series: []figure.Series{after, before},
+		Title:  "Accuracy of short codes",
+		XLabel: "atoms",
+		YLabel: "accuracy, %",
+		Series: []figure.Series{after, before},
 	})
 }
 

@@ -69,7 +69,8 @@ func (s *subject) atoms(ctx context.Context, out *section) error {
 	width := s.model.ReadOptions().Features
 	switch side := int(math.Sqrt(float64(width))); {
 	case s.extractsFeatures() && !s.signalsAreImages():
-		out.note(fmt.Sprintf("The atoms live among the extracted features (%s), so they are not images.", s.config.Features))
+		out.note(fmt.Sprintf("The atoms live among the extracted features (%s), so they are not images.",
+			s.config.Features))
 		if s.data.Width > 0 {
 			return s.excitingImages(ctx, out)
 		}
@@ -166,7 +167,8 @@ func (s *subject) reconstructions(ctx context.Context, out *section) error {
 func (s *subject) rebuildSignals(
 	ctx context.Context, samples *mat.Dense, classes []string,
 ) (signals, rebuilt *mat.Dense, err error) {
-	if signals, err = s.model.Signals(ctx, samples); err != nil {
+	signals, err = s.model.Signals(ctx, samples)
+	if err != nil {
 		return nil, nil, err
 	}
 	rebuilt = mat.DenseCopyOf(signals)

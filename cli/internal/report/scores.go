@@ -29,10 +29,12 @@ func (s *subject) summary() string {
 			len(s.model.Classes()), counted(s.evaluation.Samples, "image"), input.Width, input.Height)
 	case s.model.ColumnWeights() != nil:
 		return fmt.Sprintf("A model that weighs its features to tell %d classes apart, scored on %s of %s.",
-			len(s.model.Classes()), counted(s.evaluation.Samples, "sample"), counted(s.data.X.RawMatrix().Cols, "feature"))
+			len(s.model.Classes()), counted(s.evaluation.Samples, "sample"),
+			counted(s.data.X.RawMatrix().Cols, "feature"))
 	case !s.linear():
 		atoms = fmt.Sprintf("%s and %s codes of %s, shared by",
-			counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(), counted(s.sparsity(), "number"))
+			counted(s.dictionaries[0].Atoms.RawMatrix().Rows, "atom"), s.config.Encoder.Name(),
+			counted(s.sparsity(), "number"))
 	}
 	return fmt.Sprintf("A dictionary with %s %d classes, scored on %s of %s.", atoms, len(s.model.Classes()),
 		counted(s.evaluation.Samples, "sample"), counted(s.model.ReadOptions().Features, "feature"))
@@ -131,7 +133,8 @@ func (s *subject) weakestClasses() page.Table {
 	slices.SortStableFunc(scores, func(a, b score) int { return cmp.Compare(a.right*b.samples, b.right*a.samples) })
 	table := page.Table{{"Weakest classes", "Right", "Accuracy"}}
 	for _, c := range scores[:min(maxListed, len(scores))] {
-		table.Add(c.class, fmt.Sprintf("%d of %d", c.right, c.samples), page.Percent(float64(c.right)/float64(c.samples)))
+		table.Add(c.class, fmt.Sprintf("%d of %d", c.right, c.samples),
+			page.Percent(float64(c.right)/float64(c.samples)))
 	}
 	return table
 }

@@ -37,7 +37,9 @@ func (s *subject) update(_ context.Context, out *section) error {
 		case s.dedicated():
 			training.Series = append(training.Series, figure.Series{Name: d.Class, Y: runningMean(values)})
 		default:
-			training.Series = []figure.Series{{Name: "mini-batch", Y: values}, {Name: "running mean", Y: runningMean(values)}}
+			training.Series = []figure.Series{
+				{Name: "mini-batch", Y: values}, {Name: "running mean", Y: runningMean(values)},
+			}
 		}
 		validation.Series = append(validation.Series, figure.Series{Name: d.Class, Y: d.Trace.Validation})
 	}

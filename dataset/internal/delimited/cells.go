@@ -10,7 +10,8 @@ import (
 // Spaces separate cells only if all of those are numbers.
 func Cells(content string) ([][]string, error) {
 	records, _, err := cutRecords(content)
-	if records = slices.DeleteFunc(records, func(r record) bool { return strings.HasPrefix(r.text, "# ") }); len(records) == 0 {
+	records = slices.DeleteFunc(records, func(r record) bool { return strings.HasPrefix(r.text, "# ") })
+	if len(records) == 0 {
 		return nil, cmp.Or(err, ErrEmpty)
 	}
 	cut := func(delimiter byte) (rows [][]string, ok bool) {

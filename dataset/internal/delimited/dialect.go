@@ -53,7 +53,8 @@ func findDelimiter(rows []record) byte {
 	for rank, delimiter := range []byte(delimiters) {
 		splits, numbers, words := 0, 0, 0
 		for _, row := range rows {
-			if cells = split(cells, row.text, delimiter); len(cells) > 1 {
+			cells = split(cells, row.text, delimiter)
+			if len(cells) > 1 {
 				splits++
 			}
 			for _, content := range cells {

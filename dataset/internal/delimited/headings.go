@@ -24,7 +24,8 @@ func (p profile) countNotes(rows []record) int {
 		cells := split(nil, rows[i].text, p.delimiter)
 		kind := p.classify(rows[i:])
 		switch {
-		case kind == headerRow && p.numeric > 0 && p.misplaced(cells) >= max(1, p.numeric-1) && count(cells).numbers == 0:
+		case kind == headerRow && p.numeric > 0 && p.misplaced(cells) >= max(1, p.numeric-1) &&
+			count(cells).numbers == 0:
 			return notes
 		case p.isSample(cells):
 			return 0
@@ -89,7 +90,8 @@ func countNames(names []string) int {
 	return countDistinct(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" }))
 }
 
-// isClearer reports whether joined tells more columns apart than names. The blanks of an index, which come first, need no name.
+// isClearer reports whether joined tells more columns apart than names.
+// The blanks of an index, which come first, need no name.
 func isClearer(joined, names []string) bool {
 	first := max(0, slices.IndexFunc(names, func(name string) bool { return name != "" }))
 	if countNames(joined[first:]) > countNames(names[first:]) {

@@ -26,7 +26,8 @@ func (t *Table) layOut(records []record, p profile, options Options) error {
 	}
 	comments := len(records) - len(rows)
 	if at := slices.Index(records, rows[0]); at > 0 && choice != "no" && p.classify(rows) == dataRow {
-		if t.Names = p.commentedHeader(records[at-1]); t.Names != nil {
+		t.Names = p.commentedHeader(records[at-1])
+		if t.Names != nil {
 			choice, comments = "no", comments-1
 		}
 	}
@@ -46,13 +47,15 @@ func (t *Table) layOut(records []record, p profile, options Options) error {
 	footnotes := p.countFootnotes(data)
 	data = data[:len(data)-footnotes]
 	titles, repeats := len(headings), len(data)
-	if t.Width = p.width; header != nil {
+	t.Width = p.width
+	if header != nil {
 		names, isJoined := p.completeNames(*header, headings)
 		if isJoined {
 			t.note("the header on line %d has gaps or repeats, and is joined with the headings beside it", header.line)
 			titles--
 		}
-		if titles--; choice == "" && count(names).numbers > 0 {
+		titles--
+		if choice == "" && count(names).numbers > 0 {
 			t.note("line %d is taken for a header, though it has numbers; --header no makes it a sample", header.line)
 		}
 		data = slices.DeleteFunc(data, func(r record) bool {
@@ -116,7 +119,8 @@ func (p profile) commentedHeader(comment record) []string {
 		cells[0] = "#"
 	}
 	isProse := p.delimiter == ' ' || strings.Contains(comment.text, string(p.delimiter)+" ")
-	if len(cells) != p.width || p.width < 2 || p.misplaced(cells) < max(1, p.numeric) || isProse && !slices.ContainsFunc(cells, cell.MayBeLabelName) {
+	if len(cells) != p.width || p.width < 2 || p.misplaced(cells) < max(1, p.numeric) ||
+		isProse && !slices.ContainsFunc(cells, cell.MayBeLabelName) {
 		return nil
 	}
 	return cells
@@ -153,8 +157,10 @@ func (p profile) isSecondHeading(cells, header []string) bool {
 	if kinds.numbers > 0 { // Numbers, such as years or replicates, can be names under headings that repeat.
 		return namesLabels && countNames(header) < len(header)-1
 	}
-	namesIndex := kinds.words == 1 && cells[0] != "" && p.numeric > 1 && countNames(header) < len(header) // As pandas does.
-	return misplaced > 1 || misplaced == kinds.words || len(cells) != p.width || misplaced > 0 && namesLabels || namesIndex
+	// As pandas does.
+	namesIndex := kinds.words == 1 && cells[0] != "" && p.numeric > 1 && countNames(header) < len(header)
+	return misplaced > 1 || misplaced == kinds.words || len(cells) != p.width ||
+		misplaced > 0 && namesLabels || namesIndex
 }
 
 // rank prefers as the header a row that names the labels, and then the one nearer the table's width.
@@ -178,7 +184,8 @@ func (t *Table) name(names []string, line int, rows []record) error {
 			cells = split(cells, row.text, t.delimiter)
 			isRowNumber := cells[0] == strconv.Itoa(i+1) || len(rows) > 2 && cells[0] == strconv.Itoa(i)
 			areNames = areNames && (row.text[0] == '"' || isRowNumber || IsWord(cells[0]))
-			if first[cells[0]] = true; cells[len(cells)-1] == "" {
+			first[cells[0]] = true
+			if cells[len(cells)-1] == "" {
 				ends++
 			}
 		}

@@ -39,7 +39,8 @@ func cutRecords(content string) (records []record, declared string, err error) {
 		r, trimmed := record{line: number, text: line}, text.Trim(line)
 		switch {
 		case open != nil:
-			if open = append(open, line); !endsInQuote(line, true) {
+			open = append(open, line)
+			if !endsInQuote(line, true) {
 				records, open = append(records, record{line: start, text: strings.Join(open, "\n")}), nil
 			}
 		case len(records) == 0 && len(line) == 5 && strings.HasPrefix(line, "sep="):
@@ -69,7 +70,8 @@ func endsInQuote(line string, open bool) bool {
 		if next < 0 {
 			return open
 		}
-		switch at += next; {
+		at += next
+		switch {
 		case !open:
 			open = at == 0 || strings.IndexByte(",;\t| ", line[at-1]) >= 0
 		case strings.HasPrefix(line[at:], `""`):
@@ -96,7 +98,8 @@ func split(cells []string, line string, delimiter byte) []string {
 			quoted, at = unquote(line, at)
 		} else if at < len(line) && line[at] == '\'' { // An apostrophe quotes only a cell that the next one ends.
 			inner, rest, found := strings.Cut(line[at+1:], "'")
-			if found && (rest == "" || isEnd(rest[0]) || rest[0] == ' ') && !strings.HasSuffix(inner, string(delimiter)) {
+			if found && (rest == "" || isEnd(rest[0]) || rest[0] == ' ') &&
+				!strings.HasSuffix(inner, string(delimiter)) {
 				quoted, at = inner, len(line)-len(rest)
 			}
 		}
@@ -108,7 +111,8 @@ func split(cells []string, line string, delimiter byte) []string {
 		if quoted != "" {
 			content = quoted + content
 		}
-		if cells = append(cells, text.Trim(content)); at >= len(line) {
+		cells = append(cells, text.Trim(content))
+		if at >= len(line) {
 			return cells
 		}
 	}
@@ -144,7 +148,8 @@ func transpose(records []record, delimiter byte) ([]record, error) {
 		records = records[1:]
 	}
 	for i, r := range records {
-		if cells = split(cells, r.text, delimiter); i == 0 && len(cells) == width-1 { // R gives the row names no heading.
+		cells = split(cells, r.text, delimiter)
+		if i == 0 && len(cells) == width-1 { // R gives the row names no heading.
 			cells = slices.Insert(cells, 0, "")
 		}
 		if len(cells) != width {

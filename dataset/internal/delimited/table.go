@@ -69,7 +69,8 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 		if err := memory.Check("turning the table", 3*int64(len(content))); err != nil {
 			return nil, err
 		}
-		if plain, err = transpose(plain, t.delimiter); err != nil || len(plain) == 0 {
+		plain, err = transpose(plain, t.delimiter)
+		if err != nil || len(plain) == 0 {
 			return nil, cmp.Or(err, ErrNoRows)
 		}
 		records = plain
@@ -84,7 +85,10 @@ func Parse(ctx context.Context, content string, options Options) (*Table, error)
 	t.Rows = len(t.records)
 	if options.Decimal != "" {
 		t.notation = notation{options.Decimal[0], true}
-	} else if t.notation, err = findNotation(t.records, t.delimiter); err != nil {
+	} else {
+		t.notation, err = findNotation(t.records, t.delimiter)
+	}
+	if err != nil {
 		return nil, err
 	}
 	t.Dialect = "text separated by " + delimiterName(t.delimiter) + ", no header"

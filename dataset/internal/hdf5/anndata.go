@@ -15,7 +15,8 @@ type members struct {
 	addresses map[string]uint64
 }
 
-// composite returns the loader of a group that is one array, as AnnData writes them, and the members that it is made of.
+// composite returns the loader of a group that is one array, as AnnData writes them,
+// and the members that it is made of.
 // They are nil for any other group.
 func (o object) composite(links []link) (load func() *array.Array, parts []string) {
 	m := members{o, map[string]uint64{}}
@@ -35,7 +36,9 @@ func (o object) composite(links []link) (load func() *array.Array, parts []strin
 }
 
 func (m members) has(names ...string) bool {
-	return !slices.ContainsFunc(names, func(name string) bool { return m.addresses[name] == 0 || m.addresses[name] == undefined })
+	return !slices.ContainsFunc(names, func(name string) bool {
+		return m.addresses[name] == 0 || m.addresses[name] == undefined
+	})
 }
 
 func (m members) load(name string) *array.Array {
@@ -133,7 +136,9 @@ func (f *file) asFrame(prefix, index string, members []array.Variable) (columns 
 		}
 		if categories, isCoded := byName[categoriesGroup+name]; isCoded {
 			codes := member
-			member = f.lazily(member.Name, func() *array.Array { return f.spell(mustLoad(codes), mustLoad(categories)) })[0]
+			member = f.lazily(member.Name, func() *array.Array {
+				return f.spell(mustLoad(codes), mustLoad(categories))
+			})[0]
 		}
 		columns = append(columns, member)
 		if name == index && index != usualIndex {

@@ -60,7 +60,8 @@ func (d dataset) readChunks(c *cursor, version int, whole []byte) []byte {
 	}
 	count, err := limit.Count(s.block...)
 	require(err == nil && count > 0 && c.int(fieldSize) == d.element.Size)
-	if s.size = count * d.element.Size; flags&1 != 0 {
+	s.size = count * d.element.Size
+	if flags&1 != 0 {
 		refuse("its last chunks are stored without the filters, which is not read")
 	}
 	if version == 4 {
@@ -115,7 +116,8 @@ func (s *chunks) place(stored chunk, corner []int) {
 	copyRuns = func(axis int, to, from []byte) {
 		toStep, fromStep := len(to)/s.shape[axis], len(from)/s.block[axis]
 		count := min(s.block[axis], s.shape[axis]-corner[axis])
-		if to = to[corner[axis]*toStep:]; axis == len(corner)-1 {
+		to = to[corner[axis]*toStep:]
+		if axis == len(corner)-1 {
 			copy(to, from[:count*fromStep])
 			return
 		}
@@ -148,9 +150,11 @@ func (s *chunks) unfilter(stored chunk) []byte {
 	return data
 }
 
-// spare returns the buffer that the last filter did not write to. It has room for a chunk and a checksum, and a byte more.
+// spare returns the buffer that the last filter did not write to.
+// It has room for a chunk and a checksum, and a byte more.
 func (s *chunks) spare() []byte {
-	if s.buffers[0], s.buffers[1] = s.buffers[1], s.buffers[0]; s.buffers[0] == nil {
+	s.buffers[0], s.buffers[1] = s.buffers[1], s.buffers[0]
+	if s.buffers[0] == nil {
 		s.reserve(int64(s.size))
 		s.buffers[0] = make([]byte, s.size+5)
 	}
@@ -190,7 +194,8 @@ func (s *chunks) unshuffle(shuffled []byte) []byte {
 func fletcher32(data []byte) uint32 {
 	var low, high uint32
 	for word := range slices.Chunk(data, 2) {
-		if low += uint32(word[0]) << 8; len(word) == 2 {
+		low += uint32(word[0]) << 8
+		if len(word) == 2 {
 			low += uint32(word[1])
 		}
 		low = low&0xffff + low>>16

@@ -79,7 +79,8 @@ func (d *dataset) readType(c *cursor) {
 		}
 		if offset != 0 || precision != 8*size ||
 			d.class == classFloat && (flags&0x40 != 0 || c.skip(1).int(1) != map[int]int{2: 5, 4: 8, 8: 11}[size]) {
-			refuse("its numbers of %d bits are no plain integers or IEEE floats; save it after .astype(float)", precision)
+			refuse("its numbers of %d bits are no plain integers or IEEE floats; save it after .astype(float)",
+				precision)
 		}
 	case d.class == classString, d.class == classVarying && flags&15 == 1, d.class == classReference && d.isMATLAB:
 	default:
@@ -115,7 +116,8 @@ func (d dataset) decode(data []byte) *array.Array {
 				d.reserve(int64(size))
 			}
 		}
-		if text = append(text, strings.TrimRight(untilZero(element), " ")); !utf8.ValidString(text[len(text)-1]) {
+		text = append(text, strings.TrimRight(untilZero(element), " "))
+		if !utf8.ValidString(text[len(text)-1]) {
 			refuse("string %d is not UTF-8", len(text))
 		}
 	}
@@ -172,7 +174,8 @@ func (d dataset) filled(size int) []byte {
 		return data
 	}
 	version := c.int(1)
-	if isSet := version == 3 && c.int(1)&0x20 != 0 || version < 3 && c.skip(2).int(1) != 0; isSet && c.int(4) == d.element.Size {
+	isSet := version == 3 && c.int(1)&0x20 != 0 || version < 3 && c.skip(2).int(1) != 0
+	if isSet && c.int(4) == d.element.Size {
 		for done := copy(data, c.bytes(d.element.Size)); done < size; {
 			done += copy(data[done:], data[:done])
 		}

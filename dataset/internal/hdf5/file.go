@@ -84,7 +84,8 @@ func (f *file) try(work func()) (err error) {
 	return nil
 }
 
-// Parse lists a file's datasets by their paths. A MAT-file's have MATLAB's order of axes, and a struct's fields are name.field.
+// Parse lists a file's datasets by their paths.
+// A MAT-file's have MATLAB's order of axes, and a struct's fields are name.field.
 // With oldRules, the members of AnnData's data frames are listed just as they are stored.
 func Parse(ctx context.Context, content []byte, oldRules bool) (variables []array.Variable, err error) {
 	f := &file{
@@ -145,9 +146,13 @@ func (f *file) list(path string, address uint64, above map[uint64]bool) (variabl
 	}
 	for _, l := range links {
 		if l.address == undefined {
-			variables = append(variables, array.Variable{Name: path + separator + l.name, Load: func() (*array.Array, error) {
-				return nil, errors.New("it is a soft or external link, which is not followed; name the dataset itself")
-			}})
+			variables = append(variables, array.Variable{
+				Name: path + separator + l.name,
+				Load: func() (*array.Array, error) {
+					return nil, errors.New("it is a soft or external link, which is not followed; " +
+						"name the dataset itself")
+				},
+			})
 		} else if !f.isMATLAB || l.name[0] != '#' { // MATLAB keeps the content of cells in #refs#.
 			variables = append(variables, f.list(path+separator+l.name, l.address, above)...)
 		}

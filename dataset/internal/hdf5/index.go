@@ -80,19 +80,22 @@ func (s *chunks) placeEntries(c *cursor, first, count, size int) {
 	}
 }
 
-// placePages is placeEntries for entries in pages, each with a checksum. A bit of used, from firstBit on, says that a page was written.
+// placePages is placeEntries for entries in pages, each with a checksum.
+// A bit of used, from firstBit on, says that a page was written.
 func (s *chunks) placePages(c *cursor, first, count, size, pageSize int, used []byte, firstBit int) {
 	require(firstBit+(count-1)/pageSize < 8*len(used))
 	for page := 0; page*pageSize < count; page++ {
 		if bit := firstBit + page; used[bit/8]&(0x80>>(bit%8)) != 0 {
-			s.placeEntries(s.over(c.rest).skip(page*(pageSize*size+4)), first+page*pageSize, min(pageSize, count-page*pageSize), size)
+			s.placeEntries(s.over(c.rest).skip(page*(pageSize*size+4)), first+page*pageSize,
+				min(pageSize, count-page*pageSize), size)
 		}
 	}
 }
 
 func (s *chunks) readFixedArray(c *cursor) {
 	size, pageBits, count, address := c.expect("FAHD").skip(2).int(1), c.int(1), c.length(), c.address()
-	if require(pageBits < 30); address == undefined {
+	require(pageBits < 30)
+	if address == undefined {
 		return
 	}
 	c = s.at(address).expect("FADB").skip(2 + s.offsetSize)
@@ -105,12 +108,14 @@ func (s *chunks) readFixedArray(c *cursor) {
 }
 
 // readExtensibleArray reads the first entries from the index block, and the rest from levels of data blocks,
-// whose number and size double in turn. The index block points to those of the first levels, and to a block of pointers for each other.
+// whose number and size double in turn.
+// The index block points to those of the first levels, and to a block of pointers for each other.
 func (s *chunks) readExtensibleArray(c *cursor) {
 	size, countBits, first := c.expect("EAHD").skip(2).int(1), c.int(1), c.int(1)
 	smallest, fewestPointers, pageBits := c.int(1), c.int(1), c.int(1)
 	total, address := c.skip(4*s.lengthSize).length(), c.skip(s.lengthSize).address()
-	if require(pageBits < 30 && smallest > 0); address == undefined {
+	require(pageBits < 30 && smallest > 0)
+	if address == undefined {
 		return
 	}
 	index := s.at(address).expect("EAIB").skip(2 + s.offsetSize)
@@ -120,17 +125,21 @@ func (s *chunks) readExtensibleArray(c *cursor) {
 		blocks, count := 1<<(level/2), smallest<<((level+1)/2)
 		pointers, pages, used := index, count/pageSize, []byte(nil)
 		if level >= 2*bits.TrailingZeros(uint(fewestPointers)) {
-			if address = index.address(); address == undefined {
+			address = index.address()
+			if address == undefined {
 				first += blocks * count
 				continue
 			}
-			if pointers = s.at(address).expect("EASB").skip(prefix); pages > 1 {
+			pointers = s.at(address).expect("EASB").skip(prefix)
+			if pages > 1 {
 				used = pointers.bytes(blocks * ((pages + 7) / 8))
 			}
 		}
 		for block := range blocks {
-			if address = pointers.address(); address != undefined && pages > 1 {
-				s.placePages(s.at(address).expect("EADB").skip(prefix+4), first, count, size, pageSize, used, block*pages)
+			address = pointers.address()
+			if address != undefined && pages > 1 {
+				s.placePages(s.at(address).expect("EADB").skip(prefix+4), first, count, size, pageSize,
+					used, block*pages)
 			} else if address != undefined {
 				s.placeEntries(s.at(address).expect("EADB").skip(prefix), first, count, size)
 			}

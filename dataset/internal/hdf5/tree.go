@@ -83,7 +83,8 @@ func (h fractalHeap) find(id *cursor) *cursor {
 			if size > h.largestSize {
 				refuse("a group has too many members to be read")
 			}
-			if block = c.address(); place < size {
+			block = c.address()
+			if place < size {
 				break
 			}
 			place -= size

@@ -54,7 +54,8 @@ func Is(content string) bool {
 		if strings.Contains(label, ":") && isPair(label) {
 			label, pairs = "", fields
 		}
-		isRow := strings.ContainsAny(label, ",;|") && (len(pairs) == 0 || strings.Trim(label, "0123456789,") != "") // Of a table.
+		// Of a table.
+		isRow := strings.ContainsAny(label, ",;|") && (len(pairs) == 0 || strings.Trim(label, "0123456789,") != "")
 		if isRow || slices.ContainsFunc(pairs, func(field string) bool { return !strings.Contains(field, ":") }) {
 			misfits++
 		} else if len(pairs) > 0 && isPair(pairs[0]) {
@@ -70,7 +71,8 @@ func Is(content string) bool {
 func isPair(field string) bool {
 	index, value, _ := strings.Cut(field, ":")
 	_, isNumber := cell.Number(value)
-	return index == "qid" || index != "" && strings.Trim(index, "0123456789") == "" && (isNumber || cell.IsMissing(value))
+	return index == "qid" || index != "" && strings.Trim(index, "0123456789") == "" &&
+		(isNumber || cell.IsMissing(value))
 }
 
 // Parse reads the lines of content. NaN is an error unless allowMissing, and so is a missing label unless isUnlabeled.
@@ -82,7 +84,8 @@ func Parse(ctx context.Context, content string, allowMissing bool, isUnlabeled f
 	for number, line := range text.Lines(content) {
 		line, comment, _ := strings.Cut(line, "#")
 		file.ZeroBased = file.ZeroBased || strings.Contains(comment, "indices are zero-based")
-		if line = text.Trim(line); line != "" {
+		line = text.Trim(line)
+		if line != "" {
 			file.rows = append(file.rows, row{line: number, source: line})
 		}
 	}
@@ -172,7 +175,8 @@ func (f *File) Having(low, high int) (rows int) {
 	return rows
 }
 
-// Commonest returns, in order, the up to count features that the most rows have. They are numbered from 0 at the index first.
+// Commonest returns, in order, the up to count features that the most rows have.
+// They are numbered from 0 at the index first.
 func (f *File) Commonest(first, count int) []int {
 	rows := map[int]int{}
 	for _, r := range f.rows {

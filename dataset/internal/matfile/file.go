@@ -62,14 +62,16 @@ func Parse(ctx context.Context, content []byte) ([]array.Variable, error) {
 	for len(file.rest) > 0 {
 		kind, data, err := file.next()
 		if err == nil && kind == typeCompressed {
-			if data, err = unpack.Bytes(ctx, data, unpack.Zlib, 0); err != nil {
+			data, err = unpack.Bytes(ctx, data, unpack.Zlib, 0)
+			if err != nil {
 				return nil, err
 			}
 			unpacked += int64(len(data))
 			inner := stream{data, file.order}
 			kind, data, err = inner.next()
 		}
-		if err = errors.Join(err, limit.Expansion(int64(len(content)), unpacked)); err != nil {
+		err = errors.Join(err, limit.Expansion(int64(len(content)), unpacked))
+		if err != nil {
 			return nil, err
 		}
 		if kind != typeMatrix {

@@ -50,7 +50,8 @@ func parseMatrix(body stream) (m matrix, err error) {
 		return m, errDamaged
 	}
 	m.flags = body.order.Uint32(flags)
-	if m.class = m.flags & 0xff; m.class != classOpaque {
+	m.class = m.flags & 0xff
+	if m.class != classOpaque {
 		sizes, err := body.numbers()
 		if err != nil || len(sizes) < 2 || len(sizes) > maxAxes {
 			return m, errDamaged
@@ -68,7 +69,8 @@ func parseMatrix(body stream) (m matrix, err error) {
 }
 
 func (m matrix) load() (a *array.Array, err error) {
-	if m.count, err = limit.Count(m.shape...); err != nil {
+	m.count, err = limit.Count(m.shape...)
+	if err != nil {
 		return nil, err
 	}
 	switch {
@@ -131,7 +133,8 @@ func (m matrix) loadChars() (*array.Array, error) {
 		if !utf8.Valid(data) {
 			return nil, errors.New("its text is not valid UTF-8")
 		}
-		if chars = bytes.Runes(data); len(chars) != m.count { // MATLAB counts UTF-16 units, and SciPy characters.
+		chars = bytes.Runes(data)
+		if len(chars) != m.count { // MATLAB counts UTF-16 units, and SciPy characters.
 			units := utf16.Encode(chars)
 			chars = chars[:0]
 			for _, unit := range units {

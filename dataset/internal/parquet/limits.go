@@ -40,7 +40,8 @@ func (b *budget) spend(bytes int64) error {
 	return memory.Check("unpacking it", growth)
 }
 
-// checkSizes reads the header of every page, since parquet-go takes the memory that one claims. It returns the number of rows.
+// checkSizes reads the header of every page, since parquet-go takes the memory that one claims.
+// It returns the number of rows.
 func checkSizes(content []byte, metadata *format.FileMetaData, leaves []*leaf, b *budget) (int, error) {
 	var rows, unpacked int64
 	for _, group := range metadata.RowGroups {

@@ -27,7 +27,8 @@ const signature = "PAR1"
 func Is(content []byte) bool {
 	const pageHeader = "\x15"
 	isWhole := bytes.HasSuffix(content, []byte("\x00"+signature))
-	return bytes.HasPrefix(content, []byte(signature)) && isWhole || bytes.HasPrefix(content, []byte(signature+pageHeader))
+	return bytes.HasPrefix(content, []byte(signature)) && isWhole ||
+		bytes.HasPrefix(content, []byte(signature+pageHeader))
 }
 
 func damaged(cause error) error {
@@ -37,7 +38,8 @@ func damaged(cause error) error {
 var errRows = errors.New("its number of rows is not the declared one")
 
 // Parse reads every column. A struct's fields are named struct.field, and nested lists are flattened.
-// With oldRules, durations and categories are the numbers that are stored, and a list of structs closes up around a null.
+// With oldRules, durations and categories are the numbers that are stored,
+// and a list of structs closes up around a null.
 func Parse(ctx context.Context, content []byte, oldRules bool) (table *typed.Table, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // parquet-go panics on some damaged files.

@@ -79,7 +79,8 @@ func (c *content) keep(test func(place) bool) (dropped int) {
 	return before - len(c.cells)
 }
 
-// spreadMerged gives each cell of a merged range its value. A title or a note, which is alone in its row, stays one cell.
+// spreadMerged gives each cell of a merged range its value.
+// A title or a note, which is alone in its row, stays one cell.
 func (c *content) spreadMerged(text *Text) error {
 	var added []filledCell
 	var lastRow int
@@ -140,7 +141,8 @@ func (c *content) keepTable(text *Text, declared *table, oldRules bool) error {
 	}
 	if !oldRules {
 		if outside := c.keep(extent.has); outside > 0 {
-			text.Notes = append(text.Notes, fmt.Sprintf("skipped cells outside the table's range, %s: %d", declared.Range, outside))
+			text.Notes = append(text.Notes, fmt.Sprintf("skipped cells outside the table's range, %s: %d",
+				declared.Range, outside))
 		}
 		text.Header = "yes"
 		if declared.HeaderRows != nil && *declared.HeaderRows == 0 {
@@ -195,7 +197,8 @@ func (c *content) join() (string, error) {
 		return "", err
 	}
 	// A shared string, or a merged range, can repeat long text at little cost.
-	if err := errors.Join(limit.Expansion(int64(len(cells)), size), memory.Check("the sheet's text", 2*size)); err != nil {
+	err := errors.Join(limit.Expansion(int64(len(cells)), size), memory.Check("the sheet's text", 2*size))
+	if err != nil {
 		return "", err
 	}
 	var out strings.Builder

@@ -54,7 +54,10 @@ func (b *book) readStyles(part string, from1904 bool) (*styles, error) {
 	for _, style := range stored.Styles {
 		format, isCustom := custom[style.ID]
 		if !isCustom {
-			format = numberFormat{id: style.ID, isDate: isBuiltInDate(style.ID) || isRegionalDate(style.ID) && !b.oldRules}
+			format = numberFormat{
+				id:     style.ID,
+				isDate: isBuiltInDate(style.ID) || isRegionalDate(style.ID) && !b.oldRules,
+			}
 		}
 		s.formats = append(s.formats, format)
 	}

@@ -87,7 +87,8 @@ func Sheets(ctx context.Context, content []byte, oldRules bool) ([]Sheet, error)
 	for _, file := range b.parts {
 		size += int64(min(file.UncompressedSize64, uint64(limit.Bytes)+1))
 	}
-	if err := errors.Join(limit.Expansion(int64(len(content)), size), memory.Check("the workbook", 3*size)); err != nil {
+	err := errors.Join(limit.Expansion(int64(len(content)), size), memory.Check("the workbook", 3*size))
+	if err != nil {
 		return nil, err
 	}
 	var main struct {
@@ -232,7 +233,9 @@ func (b *book) walk(part string, visit func(*xml.Decoder, xml.StartElement) erro
 
 // decode reads a small part into the struct that target points to.
 func (b *book) decode(part string, target any) error {
-	return b.walk(part, func(decoder *xml.Decoder, root xml.StartElement) error { return decoder.DecodeElement(target, &root) })
+	return b.walk(part, func(decoder *xml.Decoder, root xml.StartElement) error {
+		return decoder.DecodeElement(target, &root)
+	})
 }
 
 func (b *book) readStrings(ctx context.Context, part string) error {

@@ -24,7 +24,11 @@ func newLayer(weights *mat.Dense, bias []float64) layer {
 	outputs, inputs := weights.Dims()
 	stride := simd.Pad(outputs)
 	l := layer{simd.Rows{Data: make([]float64, inputs*stride), Stride: stride}, make([]float64, stride), outputs}
-	simd.Pack(l.weights, inputs, outputs, simd.Strided{Data: weights.RawMatrix().Data, RowStep: 1, ColumnStep: weights.RawMatrix().Stride})
+	simd.Pack(l.weights, inputs, outputs, simd.Strided{
+		Data:       weights.RawMatrix().Data,
+		RowStep:    1,
+		ColumnStep: weights.RawMatrix().Stride,
+	})
 	copy(l.bias, bias)
 	return l
 }
@@ -58,7 +62,9 @@ func newNearness(words *mat.Dense) layer {
 const blocks = 16
 
 // inBlocks splits the rows of x into blocks that run in parallel, and visits each block's batches in order.
-func inBlocks(ctx context.Context, x *mat.Dense, visit func(block, start int, batch *mat.Dense, buffer *[]float64)) error {
+func inBlocks(
+	ctx context.Context, x *mat.Dense, visit func(block, start int, batch *mat.Dense, buffer *[]float64),
+) error {
 	rows, _ := x.Dims()
 	return parallel.Try(ctx, blocks, func(block int) error {
 		var buffer []float64

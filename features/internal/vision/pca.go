@@ -31,9 +31,14 @@ type Components struct {
 // It decomposes the smaller of XᵀX and XXᵀ, whose size count must not exceed.
 func PrincipalComponents(ctx context.Context, x *mat.Dense, count int) (*Components, error) {
 	rows, columns := x.Dims()
-	c := &Components{Mean: linalg.ColumnMeans(x), Axes: mat.NewDense(count, columns, nil), Deviations: make([]float64, count)}
+	c := &Components{
+		Mean:       linalg.ColumnMeans(x),
+		Axes:       mat.NewDense(count, columns, nil),
+		Deviations: make([]float64, count),
+	}
 	data := centred{x: x, mean: c.Mean}
-	if data.scale = data.largest(); !linalg.IsFinite(data.scale) {
+	data.scale = data.largest()
+	if !linalg.IsFinite(data.scale) {
 		return nil, errors.New("the values are too large")
 	} else if data.scale < 1e-300 {
 		return c, nil

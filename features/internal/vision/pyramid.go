@@ -25,7 +25,14 @@ type Pyramid struct {
 
 // NewPyramid prepares a pyramid with the given number of levels. The vocabulary must have been learned for the coding.
 func NewPyramid(sift SIFT, v Vocabulary, coding Coding, pooling Pooling, levels int) *Pyramid {
-	p := &Pyramid{sift: sift, coding: coding, pooling: pooling, levels: levels, words: v.Words, reduction: v.reduction()}
+	p := &Pyramid{
+		sift:      sift,
+		coding:    coding,
+		pooling:   pooling,
+		levels:    levels,
+		words:     v.Words,
+		reduction: v.reduction(),
+	}
 	if coding.Kind == Fisher {
 		p.gaussians = &mixture{v.Words, v.Variances, v.Priors.RawRowView(0)}
 		p.scores = p.gaussians.logDensity()
@@ -53,10 +60,13 @@ var pyramidScratches = sync.Pool{New: func() any { return new(pyramidScratch) }}
 // sparseBatch descriptors, or one image's if those are more, share the cost of preparing a sparse coder.
 const sparseBatch = 1 << 15
 
-// Describe writes PyramidSize values to a row of dst for each image, by level and then by region. It overwrites the images.
+// Describe writes PyramidSize values to a row of dst for each image, by level and then by region.
+// It overwrites the images.
 func (p *Pyramid) Describe(ctx context.Context, dst *mat.Dense, images []Image) error {
 	if !p.coding.isSparse() {
-		return p.poolEach(ctx, dst, func(i int, finest *mat.Dense, scratch *pyramidScratch) { p.poolDense(finest, images[i], scratch) })
+		return p.poolEach(ctx, dst, func(i int, finest *mat.Dense, scratch *pyramidScratch) {
+			p.poolDense(finest, images[i], scratch)
+		})
 	}
 	batch := max(1, sparseBatch/p.sift.Count())
 	for start := 0; start < len(images); start += batch {
@@ -69,7 +79,9 @@ func (p *Pyramid) Describe(ctx context.Context, dst *mat.Dense, images []Image) 
 }
 
 // poolEach has pool fill in a row for each region of an image's finest level, and builds the pyramid on those.
-func (p *Pyramid) poolEach(ctx context.Context, dst *mat.Dense, pool func(image int, finest *mat.Dense, scratch *pyramidScratch)) error {
+func (p *Pyramid) poolEach(
+	ctx context.Context, dst *mat.Dense, pool func(image int, finest *mat.Dense, scratch *pyramidScratch),
+) error {
 	side, size := 1<<(p.levels-1), p.words.RawMatrix().Rows
 	if p.gaussians != nil {
 		size *= 2*WordSize + 1

@@ -68,7 +68,8 @@ func (s SIFT) Scan(m Image, visit func(descriptors *mat.Dense, centres []Point))
 	filled := 0
 	flush := func() {
 		if filled > 0 {
-			visit(mat.NewDense(filled, DescriptorSize, scratch.descriptors[:filled*DescriptorSize]), scratch.centres[:filled])
+			visit(mat.NewDense(filled, DescriptorSize, scratch.descriptors[:filled*DescriptorSize]),
+				scratch.centres[:filled])
 		}
 		filled = 0
 	}
@@ -80,13 +81,18 @@ func (s SIFT) Scan(m Image, visit func(descriptors *mat.Dense, centres []Point))
 			masses[i/siftBins] += v
 			roots[i] = math.Sqrt(v)
 		}
-		floor := contrastFloor*patchCells*patchCells*floats.Sum(masses)/float64(len(masses)) + math.SmallestNonzeroFloat64
+		floor := contrastFloor*patchCells*patchCells*floats.Sum(masses)/float64(len(masses)) +
+			math.SmallestNonzeroFloat64
 		for y := 0; y+patchCells <= g.Down; y += s.Skip + 1 {
 			for x := 0; x+patchCells <= g.Across; x += s.Skip + 1 {
 				first := y*g.Across + x
-				gather(scratch.descriptors[filled*DescriptorSize:], roots[first*siftBins:], masses[first:], g.Across, floor)
-				scratch.centres[filled] = Point{float64(x+patchCells/2) / float64(g.Across), float64(y+patchCells/2) / float64(g.Down)}
-				if filled++; filled == batchSize {
+				gather(scratch.descriptors[filled*DescriptorSize:], roots[first*siftBins:], masses[first:],
+					g.Across, floor)
+				scratch.centres[filled] = Point{
+					float64(x+patchCells/2) / float64(g.Across), float64(y+patchCells/2) / float64(g.Down),
+				}
+				filled++
+				if filled == batchSize {
 					flush()
 				}
 			}

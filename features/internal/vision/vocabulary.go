@@ -39,12 +39,15 @@ func (s SIFT) Sample(dst *mat.Dense, m Image, random *rand.Rand) {
 
 // LearnVocabulary reduces the descriptors by PCA and learns the words that suit the coding.
 // It overwrites them. There must be at least as many as words, and as WordSize.
-func LearnVocabulary(ctx context.Context, descriptors *mat.Dense, words int, coding Coding, random *rand.Rand) (Vocabulary, error) {
+func LearnVocabulary(
+	ctx context.Context, descriptors *mat.Dense, words int, coding Coding, random *rand.Rand,
+) (Vocabulary, error) {
 	components, err := PrincipalComponents(ctx, descriptors, WordSize)
 	if err != nil {
 		return Vocabulary{}, err
 	}
-	if coding.Kind == Lasso { // Pooling drops a coefficient's sign, which would confuse opposite departures from the mean.
+	if coding.Kind == Lasso {
+		// Pooling drops a coefficient's sign, which would confuse opposite departures from the mean.
 		clear(components.Mean)
 	}
 	v := Vocabulary{Mean: mat.NewDense(1, DescriptorSize, components.Mean), Axes: components.Axes}
@@ -56,7 +59,8 @@ func LearnVocabulary(ctx context.Context, descriptors *mat.Dense, words int, cod
 		v.Words, err = coding.learnAtoms(ctx, reduced, words, random)
 		return v, err
 	}
-	if v.Words, err = linalg.KMeans(ctx, reduced, words, random); err != nil || coding.Kind != Fisher {
+	v.Words, err = linalg.KMeans(ctx, reduced, words, random)
+	if err != nil || coding.Kind != Fisher {
 		return v, err
 	}
 	g, err := fitMixture(ctx, reduced, v.Words)

@@ -6,7 +6,8 @@ import (
 	"slices"
 )
 
-// A random warp moves each entry of the identity by up to warpStrain, and shifts by up to warpShift of the shorter side.
+// A random warp moves each entry of the identity by up to warpStrain,
+// and shifts by up to warpShift of the shorter side.
 const (
 	warpStrain = 0.2
 	warpShift  = 0.09

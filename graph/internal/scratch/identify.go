@@ -70,7 +70,9 @@ var (
 	isBinary    = Family(WithItself(gorgonia.Add))
 	isSoftMax   = Family(Along(gorgonia.SoftMax), 2, 3)
 	isSparsemax = Family(Along(gorgonia.Sparsemax), 2, 3)
-	isSlice     = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.Slice(x, gorgonia.S(0)) }, 2, 3)
+	isSlice     = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) {
+		return gorgonia.Slice(x, gorgonia.S(0))
+	}, 2, 3)
 )
 
 // IsEntrywise says that each entry of the result comes from that entry of the operands.

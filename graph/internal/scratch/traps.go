@@ -22,7 +22,10 @@ var wrongValues = []trap{
 	{"Gorgonia's random nodes ignore the seed", "Random", always(isRandom)},
 	{LogSumExpFault, "Expr.RowLogSumExp", (*Graph).isLogSumExp},
 	{"Gorgonia's average pooling gives wrong values", "Images.Pool, or Mul by a constant", always(isAveragePool)},
-	{"Gorgonia's AveragePool1D is its MaxPool1D, so neither is taken", "Reshape and RowMax or RowSums", always(isPool1D)},
+	{
+		"Gorgonia's AveragePool1D is its MaxPool1D, so neither is taken", "Reshape and RowMax or RowSums",
+		always(isPool1D),
+	},
 	{"Gorgonia's Sparsemax is right only along the rows of a matrix", "it on the transpose", (*Graph).isOtherSparsemax},
 	{"Gorgonia's Slice drops a last, partial step", "Expr.PickRows", (*Graph).isUnevenSlice},
 	{"Gorgonia's ByIndices is wrong along the later axes of a tensor", "Expr.PickRows", (*Graph).picksWithinTensor},
@@ -70,7 +73,9 @@ var (
 	isAveragePool = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) {
 		return gorgonia.AveragePool2D(x, tensor.Shape{2, 2}, []int{0, 0}, []int{2, 2})
 	}, 1, 1, 2, 2)
-	isMaxPool = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) { return gorgonia.MaxPool1D(x, 2, 0, 2) }, 1, 1, 2, 2)
+	isMaxPool = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) {
+		return gorgonia.MaxPool1D(x, 2, 0, 2)
+	}, 1, 1, 2, 2)
 	isCTCLoss = Family(func(x *gorgonia.Node) (*gorgonia.Node, error) {
 		return gorgonia.CTCLoss(x, integers(x, 1, 1), integers(x, 1), integers(x, 1), gorgonia.ReductionSum)
 	}, 2, 1, 3)

@@ -48,7 +48,8 @@ func (v *Value) wait(i int) int {
 	return 1
 }
 
-// levels numbers the passes. A reduction runs as early as it can, and all else as late as it can, so that little is kept.
+// levels numbers the passes.
+// A reduction runs as early as it can, and all else as late as it can, so that little is kept.
 func levels(order []*Value) map[*Value]int {
 	level, latest := map[*Value]int{}, map[*Value]int{}
 	for _, v := range order {
@@ -104,7 +105,8 @@ func schedule(order []*Value) []*step {
 	return steps
 }
 
-// allocate gives each step a place, which another takes over after its last use: within the pass for a tile, and after it for a kept value.
+// allocate gives each step a place, which another takes over after its last use: within the pass for a tile,
+// and after it for a kept value.
 func (p *Plan) allocate() {
 	lastUse := map[*step]*step{}
 	for _, pass := range p.passes {
@@ -140,7 +142,8 @@ func (p *Plan) allocate() {
 	}
 }
 
-// place is a kind of space. A tile's is used again in every turn of its pass's loop, so no kept value may follow it there.
+// place is a kind of space. A tile's is used again in every turn of its pass's loop,
+// so no kept value may follow it there.
 type place struct {
 	kept  bool
 	lines int

@@ -12,9 +12,15 @@ func Product(v *Value, input int, transposed bool, depth, columns int) *Value {
 		return w.shared[input].T()
 	}
 	if columns >= depth {
-		return &Value{columns: columns, extent: columns, operands: []*Value{v}, complete: 1, run: func(w *worker, t tile) {
-			simd.Product(simd.Set, t.lines, Height, depth, factor(w).From(t.start, 0), t.in[0], lines(t.out))
-		}}
+		return &Value{
+			columns:  columns,
+			extent:   columns,
+			operands: []*Value{v},
+			complete: 1,
+			run: func(w *worker, t tile) {
+				simd.Product(simd.Set, t.lines, Height, depth, factor(w).From(t.start, 0), t.in[0], lines(t.out))
+			},
+		}
 	}
 	return &Value{columns: columns, extent: depth, operands: []*Value{v}, gathers: true, run: func(w *worker, t tile) {
 		if t.start == 0 {
@@ -30,11 +36,25 @@ func Accumulate(result int, a, b *Value, rows, columns int) *Value {
 		a, b, rows, columns = b, a, columns, rows
 	}
 	width := simd.Pad(columns)
-	upright := &Value{columns: width, extent: 1, operands: []*Value{b}, complete: 1, gathers: true, run: func(_ *worker, t tile) {
-		simd.Pack(simd.Rows{Data: t.out, Stride: width}, Height, columns, t.in[0].Strided().T())
-	}}
-	return &Value{extent: rows, operands: []*Value{a, upright}, complete: 1, gathers: true, run: func(w *worker, t tile) {
-		simd.Product(simd.Add, t.lines, width, Height, t.in[0].Strided(), simd.Rows{Data: t.in[1].Data, Stride: width},
-			simd.Rows{Data: (*w.totals[result])[t.start*width:], Stride: width})
-	}}
+	upright := &Value{
+		columns:  width,
+		extent:   1,
+		operands: []*Value{b},
+		complete: 1,
+		gathers:  true,
+		run: func(_ *worker, t tile) {
+			simd.Pack(simd.Rows{Data: t.out, Stride: width}, Height, columns, t.in[0].Strided().T())
+		},
+	}
+	return &Value{
+		extent:   rows,
+		operands: []*Value{a, upright},
+		complete: 1,
+		gathers:  true,
+		run: func(w *worker, t tile) {
+			simd.Product(simd.Add, t.lines, width, Height, t.in[0].Strided(),
+				simd.Rows{Data: t.in[1].Data, Stride: width},
+				simd.Rows{Data: (*w.totals[result])[t.start*width:], Stride: width})
+		},
+	}
 }

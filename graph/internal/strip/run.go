@@ -75,7 +75,8 @@ func (p *Plan) Run(from, to, rows int, inputs, results []Matrix) (err error) {
 		scratchPool.Put(memory)
 		adding.Lock()
 		defer adding.Unlock()
-		for finished[run] = w; finished[next] != nil; next++ {
+		finished[run] = w
+		for ; finished[next] != nil; next++ {
 			finished[next].addTotals()
 			err, finished[next] = cmp.Or(err, finished[next].err), nil
 			close(added[next])

@@ -158,7 +158,8 @@ func (a *Array) Labels() []string {
 
 // isShared reports whether the bytes are already float64 values in row-major order.
 func (a *Array) isShared() bool {
-	return a.element == native && uintptr(unsafe.Pointer(unsafe.SliceData(a.data)))%8 == 0 && slices.Equal(a.strides, strides(a.Shape, RowMajor))
+	return a.element == native && uintptr(unsafe.Pointer(unsafe.SliceData(a.data)))%8 == 0 &&
+		slices.Equal(a.strides, strides(a.Shape, RowMajor))
 }
 
 // Matrix is Floats for an array that is not empty and may be too large for the memory.

@@ -55,7 +55,8 @@ func SortLabels(names []string) {
 
 // IsLabelName reports whether a column or variable of this name holds labels.
 func IsLabelName(name string) bool {
-	return slices.Contains([]string{"label", "labels", "class", "classes", "target", "targets", "classlabel", "gnd"}, Key(name))
+	return slices.Contains([]string{"label", "labels", "class", "classes", "target", "targets", "classlabel", "gnd"},
+		Key(name))
 }
 
 // MayBeLabelName reports whether the name is usual for labels, though a feature can have it too.

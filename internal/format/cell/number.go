@@ -42,7 +42,8 @@ func ShortPrefix(text string) (value float64, length int) {
 	if size := length - start; size == 0 || size > 15 || size == 1 && point >= 0 {
 		return 0, 0
 	}
-	if value = float64(digits); point >= 0 {
+	value = float64(digits)
+	if point >= 0 {
 		value /= powersOfTen[length-1-point]
 	}
 	if start == 1 {
@@ -72,7 +73,8 @@ func Truth(text string) (float64, bool) {
 
 // errorValues are what a spreadsheet shows where a formula fails.
 var errorValues = []string{
-	"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!", "#ERROR!", "#GETTING_DATA",
+	"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!", "#ERROR!",
+	"#GETTING_DATA",
 }
 
 // StartsWithError reports whether text starts with a spreadsheet's error value, such as #DIV/0!.

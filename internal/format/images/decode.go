@@ -122,7 +122,8 @@ func (o Options) decode(buffer []float64, content []byte) (Picture, error) {
 	if err != nil {
 		return Picture{}, err
 	}
-	if err := memory.Check(fmt.Sprintf("decoding %dx%d pixels", width, height), o.decodingBytes(width, height)); err != nil {
+	err = memory.Check(fmt.Sprintf("decoding %dx%d pixels", width, height), o.decodingBytes(width, height))
+	if err != nil {
 		// It is no Shortage, which --image-size would mend.
 		return Picture{}, errors.New(err.Error() + "; save the image at a smaller size")
 	}
@@ -146,7 +147,8 @@ func (o Options) decode(buffer []float64, content []byte) (Picture, error) {
 	if decoded.Bounds().Empty() {
 		return Picture{}, errors.New("the image has no pixels")
 	}
-	if whole := image.Rect(0, 0, width, height); decoded.Bounds() != whole { // A GIF's frame can be a part of its canvas.
+	if whole := image.Rect(0, 0, width, height); decoded.Bounds() != whole {
+		// A GIF's frame can be a part of its canvas.
 		canvas := image.NewRGBA(whole)
 		draw.Draw(canvas, whole, decoded, image.Point{}, draw.Src)
 		decoded = canvas
@@ -186,7 +188,8 @@ func (f File) open() (content []byte, width, height int, err error) {
 func measure(content []byte) (width, height int, err error) {
 	if isNetpbm(content) {
 		s := scanner{rest: content[2:]}
-		if width, height = s.number(9), s.number(9); s.failed {
+		width, height = s.number(9), s.number(9)
+		if s.failed {
 			return 0, 0, errNetpbm
 		}
 		err := checkSize(width, height, len(content))
@@ -213,7 +216,8 @@ func checkSize(width, height, size int) error {
 	case pixels == 0:
 		return errors.New("the image has no pixels")
 	case int64(pixels) > freePixels+pixelsPerByte*int64(size):
-		return fmt.Errorf("the image claims %dx%d pixels in only %d bytes, as a decompression bomb does", width, height, size)
+		return fmt.Errorf("the image claims %dx%d pixels in only %d bytes, as a decompression bomb does",
+			width, height, size)
 	}
 	return nil
 }

@@ -98,7 +98,8 @@ func List(ctx context.Context, root string, include, exclude []string) (*Listing
 	listing := &Listing{Files: l.files, Barren: l.barren}
 	note := func(cause string, names []string) {
 		if len(names) > 0 {
-			listing.Notes = append(listing.Notes, fmt.Sprintf("skipped %s: %d, such as %s", cause, len(names), names[0]))
+			listing.Notes = append(listing.Notes,
+				fmt.Sprintf("skipped %s: %d, such as %s", cause, len(names), names[0]))
 		}
 	}
 	note("stray files", l.stray)
@@ -114,7 +115,8 @@ func (l *lister) walk(ctx context.Context, folder, prefix string, above []fs.Fil
 		return err
 	}
 	entries, err := os.ReadDir(folder)
-	if err = errors.Join(err, ctx.Err()); err != nil {
+	err = errors.Join(err, ctx.Err())
+	if err != nil {
 		return err
 	}
 	for _, entry := range entries {

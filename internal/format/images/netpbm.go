@@ -32,7 +32,8 @@ func decodeNetpbm(buffer []float64, content []byte, inColor bool) (Picture, erro
 	case isText:
 	case isBitmap:
 		stride := (width + 7) / 8
-		size, sample = stride*height, func(i int) int { return int(^s.rest[i/width*stride+i%width/8] >> (7 - i%width%8) & 1) }
+		size = stride * height
+		sample = func(i int) int { return int(^s.rest[i/width*stride+i%width/8] >> (7 - i%width%8) & 1) }
 	case white > 0xff:
 		size, sample = 2*size, func(i int) int { return int(s.rest[2*i])<<8 | int(s.rest[2*i+1]) }
 	default:
@@ -42,7 +43,8 @@ func decodeNetpbm(buffer []float64, content []byte, inColor bool) (Picture, erro
 		s.endHeader(size)
 	}
 	if len(s.rest) < size {
-		return Picture{}, fmt.Errorf("the header claims %dx%d pixels, but only %d bytes follow", width, height, len(s.rest))
+		return Picture{}, fmt.Errorf("the header claims %dx%d pixels, but only %d bytes follow",
+			width, height, len(s.rest))
 	}
 	picture := newPicture(buffer, width, height, inColor)
 	if content[1] == '5' && white == 0xff && !s.failed {
@@ -75,7 +77,8 @@ type scanner struct {
 func (s *scanner) number(maxDigits int) int {
 	for inComment := false; len(s.rest) > 0; s.rest = s.rest[1:] {
 		c := s.rest[0]
-		if inComment = c == '#' || inComment && c != '\n' && c != '\r'; !inComment && c > ' ' {
+		inComment = c == '#' || inComment && c != '\n' && c != '\r'
+		if !inComment && c > ' ' {
 			break
 		}
 	}
@@ -92,7 +95,8 @@ func (s *scanner) endHeader(size int) {
 	if len(s.rest) == size+2 && string(s.rest[:2]) == "\r\n" {
 		s.rest = s.rest[1:]
 	}
-	if s.failed = len(s.rest) == 0 || s.rest[0] > ' '; !s.failed {
+	s.failed = len(s.rest) == 0 || s.rest[0] > ' '
+	if !s.failed {
 		s.rest = s.rest[1:]
 	}
 }

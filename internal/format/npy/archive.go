@@ -60,7 +60,8 @@ func find(variables []array.Variable, name string) int {
 
 func parseMember(ctx context.Context, content []byte, file *zip.File) (*array.Array, error) {
 	start, err := file.DataOffset()
-	if err != nil || start < 0 || start > int64(len(content)) || file.CompressedSize64 > uint64(int64(len(content))-start) {
+	if err != nil || start < 0 || start > int64(len(content)) ||
+		file.CompressedSize64 > uint64(int64(len(content))-start) {
 		return nil, errors.New("the archive claims more than it holds: it is cut short or damaged")
 	}
 	data := content[start:][:file.CompressedSize64]
@@ -68,7 +69,8 @@ func parseMember(ctx context.Context, content []byte, file *zip.File) (*array.Ar
 	case zip.Store:
 	case zip.Deflate:
 		open := func(source io.Reader) (io.Reader, error) { return flate.NewReader(source), nil }
-		if data, err = unpack.Bytes(ctx, data, open, int64(file.UncompressedSize64)); err != nil {
+		data, err = unpack.Bytes(ctx, data, open, int64(file.UncompressedSize64))
+		if err != nil {
 			return nil, err
 		}
 	default:
@@ -101,7 +103,8 @@ func parseSparse(variables []array.Variable) (*array.Array, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", variable.Name, err)
 		}
-		if numbers[variable.Name] = part.Floats(); variable.Name == "format" {
+		numbers[variable.Name] = part.Floats()
+		if variable.Name == "format" {
 			format = strings.Join(part.Text(), "")
 		}
 	}

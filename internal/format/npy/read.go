@@ -40,7 +40,9 @@ func Parse(content []byte) (*array.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	descr, fortran, sizes := typeKey.FindStringSubmatch(header), orderKey.FindStringSubmatch(header), shapeKey.FindStringSubmatch(header)
+	descr := typeKey.FindStringSubmatch(header)
+	fortran := orderKey.FindStringSubmatch(header)
+	sizes := shapeKey.FindStringSubmatch(header)
 	if descr == nil || fortran == nil || sizes == nil {
 		return nil, errHeader
 	}
@@ -54,7 +56,8 @@ func Parse(content []byte) (*array.Array, error) {
 	}
 	order := array.Order(fortran[1] == "True")
 	element := array.Type{Kind: array.Unsigned, BigEndian: descr[1] == ">"}
-	if element.Size, err = strconv.Atoi("0" + descr[3]); err != nil || element.Size > 1<<24 {
+	element.Size, err = strconv.Atoi("0" + descr[3])
+	if err != nil || element.Size > 1<<24 {
 		return nil, errHeader
 	}
 	switch kind := descr[2]; kind {

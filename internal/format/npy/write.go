@@ -45,12 +45,13 @@ func Strings(values []string) Encoder {
 	for _, value := range values {
 		width = max(width, utf8.RuneCountInString(value))
 	}
-	return encoder(fmt.Sprintf("<U%d", width), fmt.Sprintf("(%d,)", len(values)), len(values), func(b []byte, i int) []byte {
-		for _, r := range values[i] {
-			b = binary.LittleEndian.AppendUint32(b, uint32(r))
-		}
-		return append(b, make([]byte, 4*width-len(b))...)
-	})
+	return encoder(fmt.Sprintf("<U%d", width), fmt.Sprintf("(%d,)", len(values)), len(values),
+		func(b []byte, i int) []byte {
+			for _, r := range values[i] {
+				b = binary.LittleEndian.AppendUint32(b, uint32(r))
+			}
+			return append(b, make([]byte, 4*width-len(b))...)
+		})
 }
 
 // encoder writes a header and then each row, which appendRow adds to an empty buffer.

@@ -139,7 +139,10 @@ func (d Data) writeArchive(w io.Writer) error {
 		members = append(members, npy.Member{Name: GroupNameKey, Encode: npy.Strings([]string{d.groupName()})})
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Side)) {
-		members = append(members, npy.Member{Name: SidePrefix + name, Encode: npy.Matrix(mat.NewDense(len(d.Side[name]), 1, d.Side[name]))})
+		members = append(members, npy.Member{
+			Name:   SidePrefix + name,
+			Encode: npy.Matrix(mat.NewDense(len(d.Side[name]), 1, d.Side[name])),
+		})
 	}
 	return npy.WriteArchive(w, members...)
 }
@@ -149,7 +152,8 @@ func labelEncoder(labels []string) npy.Encoder {
 	integers := make([]int64, len(labels))
 	for i, label := range labels {
 		var err error
-		if integers[i], err = strconv.ParseInt(cell.Label(label), 10, 53); err != nil {
+		integers[i], err = strconv.ParseInt(cell.Label(label), 10, 53)
+		if err != nil {
 			return npy.Strings(labels)
 		}
 	}

@@ -34,8 +34,8 @@ type Text struct {
 // PythonAdvice ends the error for a format that is not read.
 const PythonAdvice = ", or load it in Python and use the package: from itdl import ITDLClassifier"
 
-var errBinary = errors.New("it is not text, LIBSVM, Parquet, NumPy, IDX, MATLAB 5 to 7.3, HDF5, a workbook or an image; " +
-	"convert it to one of those (an older MAT-file with save -v7)" + PythonAdvice)
+var errBinary = errors.New("it is not text, LIBSVM, Parquet, NumPy, IDX, MATLAB 5 to 7.3, HDF5, " +
+	"a workbook or an image; convert it to one of those (an older MAT-file with save -v7)" + PythonAdvice)
 
 var wide = []struct {
 	name, mark string
@@ -59,14 +59,16 @@ func Decode(content []byte, name string) (Text, error) {
 		if err := memory.Check("decoding it", 2*int64(len(content))); err != nil {
 			return Text{}, err
 		}
-		if content, err = from.NewDecoder().Bytes(content); err != nil {
+		content, err = from.NewDecoder().Bytes(content)
+		if err != nil {
 			return Text{}, fmt.Errorf("it is not %s text: %w", result.Encoding, err)
 		}
 	}
 	// DOS ends a file with Ctrl-Z, and some programs pad one with zeros.
 	result.Content = strings.TrimRight(unsafe.String(unsafe.SliceData(content), len(content)), "\x00\x1a")
 	if at := strings.IndexByte(result.Content, 0); at >= 0 {
-		if before := result.Content[:at]; strings.Contains(before, "\n") && !strings.ContainsFunc(before, func(r rune) bool { return r < '\t' }) {
+		before := result.Content[:at]
+		if strings.Contains(before, "\n") && !strings.ContainsFunc(before, func(r rune) bool { return r < '\t' }) {
 			return Text{}, fmt.Errorf("line %d has a NUL byte: the file is damaged, or is not text",
 				1+strings.Count(before, "\n"))
 		}
@@ -97,7 +99,8 @@ func choose(content []byte, name string) (Text, encoding.Encoding, error) {
 	}
 	guess := Text{Encoding: "Windows-1252"}
 	for line := range bytes.Lines(content) {
-		if guess.BadLine++; !utf8.Valid(line) {
+		guess.BadLine++
+		if !utf8.Valid(line) {
 			break
 		}
 	}
@@ -147,7 +150,8 @@ func Lines(content string) iter.Seq2[int, string] {
 			for more := true; more; {
 				var line string
 				line, piece, more = strings.Cut(piece, "\r")
-				if number++; !yield(number, strings.TrimLeft(line, "\ufeff")) {
+				number++
+				if !yield(number, strings.TrimLeft(line, "\ufeff")) {
 					return
 				}
 			}

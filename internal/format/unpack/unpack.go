@@ -43,7 +43,8 @@ func (g gzipMembers) Read(p []byte) (int, error) {
 		return n, err
 	}
 	for next := byte(0); next == 0; {
-		if next, err = g.source.ReadByte(); err != nil {
+		next, err = g.source.ReadByte()
+		if err != nil {
 			return n, err
 		}
 	}
@@ -74,7 +75,8 @@ func File(ctx context.Context, content []byte) (plain []byte, method string, err
 		if layer == 0 {
 			method = name
 		}
-		if content, err = expand(ctx, content, open, hint, size); err != nil {
+		content, err = expand(ctx, content, open, hint, size)
+		if err != nil {
 			return nil, "", fmt.Errorf("%s: %w", name, err)
 		}
 	}
@@ -113,7 +115,8 @@ func expand(ctx context.Context, packed []byte, open Opener, hint, origin int64)
 	return plain, err
 }
 
-// pass decompresses packed once. It appends to plain while that has room, or can grow and the ratio is usual, and from then on only counts.
+// pass decompresses packed once.
+// It appends to plain while that has room, or can grow and the ratio is usual, and from then on only counts.
 func pass(ctx context.Context, packed []byte, open Opener, plain []byte, origin int64) ([]byte, int64, error) {
 	source := bytes.NewReader(packed)
 	reader, err := open(source)
@@ -125,7 +128,9 @@ func pass(ctx context.Context, packed []byte, open Opener, plain []byte, origin 
 		n, err := reader.Read(block)
 		consumed, isWhole := min(origin, int64(len(packed)-source.Len())), size == int64(len(plain))
 		// Growing leaves several times the size behind, in pieces too small to use again.
-		if size += int64(n); isWhole && (size <= int64(cap(plain)) || size <= 4*blockSize+usualRatio*consumed && memory.Check("", 16*size) == nil) {
+		size += int64(n)
+		if isWhole && (size <= int64(cap(plain)) ||
+			size <= 4*blockSize+usualRatio*consumed && memory.Check("", 16*size) == nil) {
 			plain = append(plain, block[:n]...)
 		}
 		if bomb := limit.Expansion(consumed, size); bomb != nil {

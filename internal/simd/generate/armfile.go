@@ -155,7 +155,8 @@ func allocate(code []instruction) (map[register]int, error) {
 				taken[numbers[other]] = true
 			}
 		}
-		if numbers[r] = slices.Index(taken, false); numbers[r] < 0 {
+		numbers[r] = slices.Index(taken, false)
+		if numbers[r] < 0 {
 			return nil, fmt.Errorf("out of registers at %q", code[first[r]].text)
 		}
 	}

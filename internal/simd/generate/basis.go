@@ -3,7 +3,8 @@ package main
 // extend emits simd.Basis's step, which holds a line of the new row in registers from its first term to its last use.
 func (s isa) extend() {
 	s.function("extend"+s.name,
-		"func(source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, factor float64)")
+		"func(source, basis, target, peaks, weights *float64, lineStep, basisStep, peakStep, lines, depth int, "+
+			"factor float64)")
 	from, basis, target, peaks := s.argument("source"), s.argument("basis"), s.argument("target"), s.argument("peaks")
 	lineStep, basisStep, peakStep := s.argument("lineStep"), s.argument("basisStep"), s.argument("peakStep")
 	lines, factor, signless := s.argument("lines"), s.broadcastArgument("factor"), s.repeat(1<<63-1)

@@ -82,7 +82,8 @@ func (s isa) loadLine(from integer) []vector {
 
 // mapLines emits dst = scale·operation(a, b, c) + shift.
 func (s isa) mapLines(name string, arity int, apply operation) {
-	s.function("map"+name+s.name, "func(dst, a, b, c *float64, aStep, bStep, cStep, lines int, scale, shift, fill float64)")
+	s.function("map"+name+s.name,
+		"func(dst, a, b, c *float64, aStep, bStep, cStep, lines int, scale, shift, fill float64)")
 	dst := s.argument("dst")
 	var pointers, steps [3]integer
 	for i, name := range []string{"a", "b", "c"}[:arity] {
@@ -104,7 +105,11 @@ func (s isa) mapLines(name string, arity int, apply operation) {
 // foldLines emits a kernel that combines each line into the one line of totals, which stays in registers.
 func (s isa) foldLines(name string, combine func(total vector, a, b memory)) {
 	s.function("fold"+name+s.name, "func(totals, a, b *float64, aStep, bStep, lines int)")
-	dst, a, b, aStep, bStep := s.argument("totals"), s.argument("a"), s.argument("b"), s.argument("aStep"), s.argument("bStep")
+	dst := s.argument("totals")
+	a := s.argument("a")
+	b := s.argument("b")
+	aStep := s.argument("aStep")
+	bStep := s.argument("bStep")
 	totals := s.loadLine(dst)
 	s.eachLine(func(i int) { combine(totals[i], s.at(a, i), s.at(b, i)) }, func() {
 		s.advance(a, aStep)

@@ -12,10 +12,40 @@ import (
 func main() {
 	build.ConstraintExpr("!purego")
 	narrow, wide, arm := &x86{}, &x86{wide: true}, &neon{}
-	avx2 := isa{machine: narrow, name: "AVX2", lanes: 4, tileWidths: []int{1, 2}, tileSteps: 4, longTile: 8, unroll: 4, tail: 1, expLanes: 6}
-	avx512 := isa{machine: wide, name: "AVX512", lanes: 8, tileWidths: []int{1, 2, 3, 4}, tileSteps: 1, longTile: 8, unroll: 4, tail: 1, expLanes: 4}
+	avx2 := isa{
+		machine:    narrow,
+		name:       "AVX2",
+		lanes:      4,
+		tileWidths: []int{1, 2},
+		tileSteps:  4,
+		longTile:   8,
+		unroll:     4,
+		tail:       1,
+		expLanes:   6,
+	}
+	avx512 := isa{
+		machine:    wide,
+		name:       "AVX512",
+		lanes:      8,
+		tileWidths: []int{1, 2, 3, 4},
+		tileSteps:  1,
+		longTile:   8,
+		unroll:     4,
+		tail:       1,
+		expLanes:   4,
+	}
 	// Lengths are multiples of simd.Lanes, which is four of these vectors.
-	asimd := isa{machine: arm, name: "NEON", lanes: 2, tileWidths: []int{4}, tileSteps: 1, longTile: 16, unroll: 8, tail: 4, expLanes: 8}
+	asimd := isa{
+		machine:    arm,
+		name:       "NEON",
+		lanes:      2,
+		tileWidths: []int{4},
+		tileSteps:  1,
+		longTile:   16,
+		unroll:     8,
+		tail:       4,
+		expLanes:   8,
+	}
 
 	for _, set := range []isa{avx2, avx512, asimd} {
 		for _, rows := range []int{6, 2, 1} {

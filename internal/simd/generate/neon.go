@@ -33,8 +33,11 @@ type encoding struct {
 
 var (
 	neonMnemonics = map[op]string{
-		mulAdd: "VFMLA V%d.D2, V%d.D2, V%d.D2", mulSub: "VFMLS V%d.D2, V%d.D2, V%d.D2", addBits: "VADD V%d.D2, V%d.D2, V%d.D2",
-		and: "VAND V%d.B16, V%d.B16, V%d.B16", or: "VORR V%d.B16, V%d.B16, V%d.B16",
+		mulAdd:  "VFMLA V%d.D2, V%d.D2, V%d.D2",
+		mulSub:  "VFMLS V%d.D2, V%d.D2, V%d.D2",
+		addBits: "VADD V%d.D2, V%d.D2, V%d.D2",
+		and:     "VAND V%d.B16, V%d.B16, V%d.B16",
+		or:      "VORR V%d.B16, V%d.B16, V%d.B16",
 	}
 	neonEncodings = map[op]encoding{
 		add:       {0x4e60d400, "fadd v%d.2d, v%d.2d, v%d.2d"},
@@ -253,7 +256,8 @@ func (m *neon) transfer(a access) {
 	default:
 		m.emit("FMOVQ "+at+", F%d", a.at.base, a.v)
 	}
-	if m.last = (access{}); !paired {
+	m.last = (access{})
+	if !paired {
 		m.last = access{a.store, a.at, a.v, len(m.body)}
 	}
 }

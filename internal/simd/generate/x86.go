@@ -89,7 +89,8 @@ func (m *x86) broadcastArgument(name string) vector {
 		panic(err)
 	}
 	v := m.vector()
-	build.VBROADCASTSD(argument.Addr, m.register(v)) // build.Load would use SSE, which can stall among AVX instructions.
+	// build.Load would use SSE, which can stall among AVX instructions.
+	build.VBROADCASTSD(argument.Addr, m.register(v))
 	return v
 }
 
@@ -132,7 +133,8 @@ func (m *x86) jumpIf(a integer, comparison op, n int, label string) {
 	} else {
 		build.CMPQ(m.general(a), operand.U8(n))
 	}
-	map[op]func(operand.Op){equal: build.JE, notEqual: build.JNE, less: build.JL, notLess: build.JGE}[comparison](operand.LabelRef(label))
+	map[op]func(operand.Op){equal: build.JE, notEqual: build.JNE, less: build.JL, notLess: build.JGE}[comparison](
+		operand.LabelRef(label))
 }
 
 func (m *x86) countDown(counter integer, label string) {

@@ -27,7 +27,8 @@ func LBFGS(ctx context.Context, f Function, from Point) iter.Seq2[Point, error] 
 		}
 		problem := optimize.Problem{Func: m.value, Grad: m.gradient, Status: m.status}
 		// Minimize's error is either m.err or the failure of its search.
-		_, _ = optimize.Minimize(problem, start, &optimize.Settings{Converger: m, GradientThreshold: math.NaN()}, &optimize.LBFGS{})
+		_, _ = optimize.Minimize(problem, start, &optimize.Settings{Converger: m, GradientThreshold: math.NaN()},
+			&optimize.LBFGS{})
 		switch {
 		case m.stopped:
 		case m.err != nil:

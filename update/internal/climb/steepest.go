@@ -52,7 +52,8 @@ func backtrack(ctx context.Context, f Function, p Point, length float64) (next P
 	slope, shortest := norm(p.Gradient), 1e-9*norm(p.X)
 	for first := true; length > shortest && ctx.Err() == nil; first, length = false, length/3 {
 		next = Point{}
-		if next.X, err = moved(f, p.X, length/slope, p.Gradient); err == nil && first {
+		next.X, err = moved(f, p.X, length/slope, p.Gradient)
+		if err == nil && first {
 			next, err = f.At(next.X) // A first try usually holds, so its gradient is worth having.
 		} else if err == nil {
 			next.Value, err = f.Value(next.X)
