@@ -30,13 +30,24 @@ type job struct {
 // Main reads the command line, runs the lesson, and writes NAME.ipynb and NAME.html. The
 // source is the text of the file that holds the lesson. It exits with 1 on failure, and 2 on bad usage.
 func Main(name, source string, lesson Lesson) {
-	j := job{name: name, source: source, lesson: lesson}
+	(&job{name: name, source: source, lesson: lesson}).main()
+}
+
+// MainOnImages is [Main] for a lesson that needs images. It reads them as --preset images does: in colour if they have
+// any, and at a common size of at most about 64×64.
+func MainOnImages(name, source string, lesson Lesson) {
+	(&job{name: name, source: source, lesson: lesson, reading: dataset.Options{Shrink: true}}).main()
+}
+
+func (j *job) main() {
+	name := j.name
 	flags := flag.NewFlagSet(name, flag.ExitOnError)
 	flags.StringVar(&j.data, "data", "", "`FILE` or folder of labelled samples (default: the built-in digits)")
 	flags.StringVar(&j.reading.Label, "label", "", "label column: its `NAME` or number, first or last (default: found)")
 	flags.StringVar(&j.reading.LabelsFile, "labels", "", "`FILE` with one label a sample")
 	flags.Func("image-size", "resize images to `WxH`, or declare that a table's rows are such images", j.setImageSize)
-	flags.StringVar(&j.folder, "out", "", "`DIR` to write into (default: "+home()+" from the module's root, else the current folder)")
+	flags.StringVar(&j.folder, "out", "", "`DIR` to write into (default: "+home()+" from the module's root, else the "+
+		"current folder)")
 	flags.StringVar(&j.picture, "picture", "", "also write the first figure to this PNG `FILE`")
 	_ = flags.Parse(os.Args[1:]) // exits on an error
 	if flags.NArg() > 0 || j.data == "" && (j.reading.Label+j.reading.LabelsFile != "" || j.reading.Width > 0) {
@@ -130,10 +141,19 @@ func (j *job) prepare(n *Notebook) ([]outputFile, error) {
 // read returns the data, and its origin in Markdown.
 func (j *job) read(ctx context.Context) (data *dataset.Set, origin string, err error) {
 	if j.data == "" {
-		return dataset.Digits(), "`dataset.Digits()`, the handwritten digits of E. Alpaydin and C. Kaynak from the UCI repository", nil
+		return dataset.Digits(), "`dataset.Digits()`, the handwritten digits of E. Alpaydin and C. Kaynak from the " +
+			"UCI repository", nil
 	}
-	if data, err = dataset.Read(ctx, j.data, j.reading); err != nil {
+	data, err = dataset.Read(ctx, j.data, j.reading)
+	if err == nil && j.reading.Shrink && data.HasColor {
+		j.reading.Color = true
+		data, err = dataset.Read(ctx, j.data, j.reading)
+	}
+	if err != nil {
 		return nil, "", err
+	}
+	if j.reading.Shrink && data.Width == 0 {
+		return nil, "", fmt.Errorf("%s holds no images; if its rows are such, give --image-size", j.data)
 	}
 	if classes, _ := data.Classes(); len(classes) < 2 {
 		return nil, "", fmt.Errorf("%s needs labels of two classes or more; "+
@@ -145,8 +165,9 @@ func (j *job) read(ctx context.Context) (data *dataset.Set, origin string, err e
 func (j *job) preface(data *dataset.Set, origin string) string {
 	samples, features := data.X.Dims()
 	classes, _ := data.Classes()
-	return fmt.Sprintf("`go run %s` wrote this page, and the cells are the code that ran. Add `--data FILE` to use your own samples. "+
-		"Here `data` is %s: %d samples of %d features in %d classes. `nb` and `notebook` only lay out the page.",
+	return fmt.Sprintf("`go run %s` wrote this page, and the cells are the code that ran. Add `--data FILE` to use "+
+		"your own samples. Here `data` is %s: %d samples of %d features in %d classes. "+
+		"`nb` and `notebook` only lay out the page.",
 		home(), origin, samples, features, len(classes))
 }
 

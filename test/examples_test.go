@@ -3,7 +3,10 @@ package test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"image"
+	"image/color"
 	"image/png"
 	"math"
 	"os"
@@ -48,6 +51,28 @@ func examplesTable(t *testing.T) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+// examplesFolder writes small colour images of unequal sizes, with stripes that run across or down by class.
+func examplesFolder(t *testing.T) string {
+	t.Helper()
+	s := newShell(t)
+	for i := range 24 {
+		class := []string{"across", "down"}[i%2]
+		picture := image.NewRGBA(image.Rect(0, 0, 16+i%3, 16))
+		for y := range 16 {
+			for x := range picture.Rect.Dx() {
+				level := uint8(([]int{y, x}[i%2] + i) % 4 * 60)
+				picture.Set(x, y, color.RGBA{R: level, G: uint8(i * x), B: uint8(i * i), A: 255})
+			}
+		}
+		var file bytes.Buffer
+		if err := errors.Join(png.Encode(&file, picture), os.MkdirAll(filepath.Join(s.folder, class), 0o755)); err != nil {
+			t.Fatal(err)
+		}
+		s.write(fmt.Sprintf("%s/%d.png", class, i), file.String())
+	}
+	return s.folder
 }
 
 // examplesCheck holds a rendered notebook and its page against the program's source.
@@ -114,9 +139,12 @@ func TestExamples(t *testing.T) {
 		t.Run(name+"/digits", func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
-			if name == "gradient" { // The quickest one shows that an example needs no file.
+			switch name {
+			case "gradient": // The quickest one shows that an example needs no file.
 				s.call(0, executable, name)
-			} else {
+			case "patches":
+				s.call(0, executable, name, "--data", examplesFolder(t))
+			default:
 				s.call(0, executable, name, "--data", images)
 			}
 			examplesCheck(t, s.folder, name)
@@ -124,6 +152,12 @@ func TestExamples(t *testing.T) {
 		t.Run(name+"/table", func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
+			if name == "patches" {
+				if _, message := s.call(1, executable, name, "--data", table); !strings.Contains(message, "holds no images") {
+					t.Error(message)
+				}
+				return
+			}
 			for _, out := range []string{"first", "second"} {
 				s.call(0, executable, name, "--data", table, "--label", "kind", "--out", out)
 			}

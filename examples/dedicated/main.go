@@ -12,7 +12,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/train"
@@ -34,22 +36,26 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	// ## Two updates
 	//
 	// Mutual information alone gives the atoms no reason to keep looking like their class. We train
-	// once with it, and once with a term for reconstruction beside it.
+	// once with it, and once with a term for reconstruction beside it. `Residuals` lets the classifier also see
+	// how badly each class's atoms fit a sample. Scaling to a range keeps rarely inked pixels from looming large.
 	training, test, err := data.Split(0.3, 0)
 	nb.Check(err)
 	_, width := data.X.Dims()
-	fit := func(formula string, residuals bool) *train.Model {
+	fit := func(formula string) *train.Model {
 		objective, err := objectives.Parse(formula)
 		nb.Check(err)
 		model, err := train.Fit(ctx, training, train.Config{
-			Mode: train.Dedicated, Sparsity: min(6, (width+2)/3, len(training.Labels)),
-			Update: train.Update{Objective: objective}, Classifier: train.Classifier{Residuals: residuals},
+			Scaling:    features.Range,
+			Mode:       train.Dedicated,
+			Sparsity:   min(6, (width+2)/3, len(training.Labels)),
+			Update:     train.Update{Objective: objective},
+			Classifier: train.Classifier{Residuals: true},
 		})
 		nb.Check(err)
 		return model
 	}
 	formulas := []string{"qmi", "qmi + 0.5*reconstruction"}
-	models := []*train.Model{fit(formulas[0], false), fit(formulas[1], false)}
+	models := []*train.Model{fit(formulas[0]), fit(formulas[1])}
 
 	// Each row holds the first atoms of a class, for at most six classes.
 	nb.Plot(atoms(formulas[0], models[0], data), atoms(formulas[1], models[1], data))
@@ -94,30 +100,40 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## Classifying what is left
 	//
-	// The simple rival puts the training mean in each gap, and hands the same model a whole sample. A third
-	// runner has `Residuals` set: its classifier also sees how badly each class's atoms fit the observed values.
-	withResiduals := fit(formulas[1], true).WithMissing()
-	accuracy := func(model *train.Model, x *mat.Dense) float64 {
-		score, err := model.Evaluate(ctx, &dataset.Set{X: x, Labels: test.Labels})
-		nb.Check(err)
-		return score.Accuracy
-	}
-	shares := []float64{0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7}
-	var codes, means, residuals []float64
+	// The plain rivals are a linear and a Gaussian SVM on the pixels, with the training mean in each gap.
+	// None of the three has seen a gap in training.
+	shares := []float64{0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6}
+	ours := notebook.Series{Name: "dedicated atoms", X: shares}
+	rivals := []notebook.Series{{Name: "Gaussian SVM", X: shares}, {Name: "linear SVM", X: shares}}
 	for _, share := range shares {
-		x := erase(test.X, share)
-		codes = append(codes, accuracy(tolerant, x))
-		means = append(means, accuracy(tolerant, withMeans(x, training.X)))
-		residuals = append(residuals, accuracy(withResiduals, x))
+		damaged := &dataset.Set{X: erase(test.X, share), Labels: test.Labels}
+		score, err := tolerant.Evaluate(ctx, damaged)
+		nb.Check(err)
+		ours.Y = append(ours.Y, score.Accuracy)
+
+		damaged.X = withMeans(damaged.X, training.X)
+		rows, err := compare.Run(ctx, training, []compare.Candidate{plain(train.RBF), plain(train.Linear)},
+			compare.Settings{Test: damaged})
+		nb.Check(err)
+		for i, row := range rows {
+			nb.Check(row.Err)
+			rivals[i].Y = append(rivals[i].Y, row.Accuracy)
+		}
 	}
-	nb.Plot(notebook.Lines{Title: "Test accuracy", XLabel: "share erased", Series: []notebook.Series{
-		{Name: "least squares", X: shares, Y: codes},
-		{Name: "means in the gaps", X: shares, Y: means},
-		{Name: "least squares and residuals", X: shares, Y: residuals},
-	}})
-	nb.Say("With %.0f%% erased, least squares gets %.2f%% right, %s filling in the means. "+
-		"With residuals it gets %.2f%%.",
-		100*shares[4], 100*codes[4], notebook.Versus(codes[4], means[4]), 100*residuals[4])
+	series := append([]notebook.Series{ours}, rivals...)
+	nb.Plot(notebook.Lines{Title: "Test accuracy", XLabel: "share erased", Series: series})
+	last := len(shares) - 1
+	nb.Say("On whole samples the atoms are %s the linear SVM, and %s the Gaussian one. "+
+		"With %.0f%% erased they get %.2f%% right: %s the linear SVM, and %s the Gaussian one.",
+		notebook.Versus(ours.Y[0], rivals[1].Y[0]), notebook.Versus(ours.Y[0], rivals[0].Y[0]),
+		100*shares[last], 100*ours.Y[last],
+		notebook.Versus(ours.Y[last], rivals[1].Y[last]), notebook.Versus(ours.Y[last], rivals[0].Y[last]))
+}
+
+// plain is an SVM on the samples themselves, scaled as for the atoms. It tunes itself.
+func plain(kind train.ClassifierKind) compare.Candidate {
+	config := train.Config{Scaling: features.Range, Classifier: train.Classifier{Kind: kind}}
+	return compare.Candidate{Name: string(kind), Method: compare.Plain(config)}
 }
 
 // erase returns x with a share of each row's values, drawn at random, set to NaN.

@@ -5,12 +5,12 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/objectives"
@@ -51,7 +51,7 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## The race
 	//
-	// Every runner starts from the same few shared atoms, may take up to 40 steps, and is judged by a
+	// Every runner starts from the same six shared atoms, may take up to 100 steps, and is judged by a
 	// nearest-neighbour classifier on its codes. `Sum` mixes objectives, ours among them.
 	// Package `compare` cross-validates them all on the same folds of the training samples.
 	runners := []objectives.Objective{
@@ -65,18 +65,18 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 	training, test, err := data.Split(0.3, 0)
 	nb.Check(err)
 	_, width := data.X.Dims()
-	var configs []train.Config
+	length, neighbors := min(6, width), train.Classifier{Kind: train.KNN}
 	var candidates []compare.Candidate
 	for i, objective := range runners {
-		configs = append(configs, train.Config{
-			Mode: train.Shared, Sparsity: min(3, width),
-			Update:     train.Update{Objective: objective, Iterations: 40},
-			Classifier: train.Classifier{Kind: train.KNN},
+		config := train.Config{
+			Mode: train.Shared, Sparsity: length,
+			Update:     train.Update{Objective: objective, Iterations: 100},
+			Classifier: neighbors,
 			Baselines:  i == 0, // All start alike, so one scores the start.
-		})
-		candidates = append(candidates, compare.Candidate{Name: objective.Name(), Method: compare.Train(configs[i])})
+		}
+		candidates = append(candidates, compare.Candidate{Name: objective.Name(), Method: compare.Train(config)})
 	}
-	rows, err := compare.Run(ctx, training, candidates, compare.Settings{Folds: 3})
+	rows, err := compare.Run(ctx, training, candidates, compare.Settings{Folds: 5})
 	nb.Check(err)
 
 	// ## The result
@@ -103,41 +103,33 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## The test
 	//
-	// The folds have chosen the best built-in objective, and the test samples have chosen nothing.
-	// We now train that objective and ours on all the training samples, and score each once.
+	// The folds have chosen the best built-in objective, and the test samples have chosen nothing. We now train that
+	// objective and ours on all the training samples, under three seeds. The plain rivals give the same classifier
+	// as many principal components, or all the features.
 	best := 2 + floats.MaxIdx(accuracies[2:])
-	var scores []*train.Evaluation
-	var climbs []notebook.Series
-	for _, i := range []int{0, best} {
-		model, err := train.Fit(ctx, training, configs[i])
-		nb.Check(err)
-		score, err := model.Evaluate(ctx, test)
-		nb.Check(err)
-		scores = append(scores, score)
-		trace := model.Dictionaries()[0].Trace
-		climbs = append(climbs, notebook.Series{Name: rows[i].Name, Y: shareOfRise(trace.Values)})
+	pca, err := features.Parse(fmt.Sprint("pca:", length))
+	nb.Check(err)
+	finalists := []compare.Candidate{
+		candidates[0],
+		candidates[best],
+		{Name: "PCA", Method: compare.Plain(train.Config{Features: pca, Classifier: neighbors})},
+		{Name: fmt.Sprint("all ", width, " features"), Method: compare.Plain(train.Config{Classifier: neighbors})},
 	}
-	ours := scores[0]
-	nb.Say("On %d test samples, `centroid` ends %s its start, and %s %s.", ours.Samples,
-		notebook.Versus(ours.Accuracy, ours.Baselines.BeforeUpdate),
-		notebook.Versus(ours.Accuracy, scores[1].Accuracy), rows[best].Name)
-
-	// The objectives have different units, so each climb is drawn as a share of its own rise.
-	// A line that is still steep at its end would gain from more steps.
-	nb.Plot(notebook.Lines{
-		Title:  "How fast each one climbs",
-		XLabel: "step",
-		YLabel: "share of the rise",
-		Series: climbs,
-	})
-}
-
-// shareOfRise maps a trace so that it starts at 0 and peaks at 1. A flat one stays at 0.
-func shareOfRise(values []float64) []float64 {
-	shares := slices.Clone(values)
-	floats.AddConst(-values[0], shares)
-	if rise := floats.Max(shares); rise > 0 {
-		floats.Scale(1/rise, shares)
+	final, err := compare.Run(ctx, training, finalists, compare.Settings{Test: test, Seeds: 3})
+	nb.Check(err)
+	bars = nil
+	for i, row := range final {
+		nb.Check(row.Err)
+		group := []string{"ours", "built in", "plain", "plain"}[i]
+		bars = append(bars, notebook.Bar{Label: row.Name, Value: row.Accuracy, Group: group})
 	}
-	return shares
+	nb.Plot(notebook.Bars{Title: "Test accuracy", Bars: bars, Format: notebook.Percent})
+	ours := final[0].Accuracy
+	nb.Say("On %d test samples, the five lines of `centroid` are %s PCA, %s %s, and %s all %d features.",
+		len(test.Labels), notebook.Versus(ours, final[2].Accuracy),
+		notebook.Versus(ours, final[1].Accuracy), final[1].Name,
+		notebook.Versus(ours, final[3].Accuracy), width)
+
+	// It also compares each code with a few means, where `qmi`, `shannon` and `nca` compare it with every other code.
+	// So its work grows with the samples, and theirs with the square of that.
 }

@@ -4,10 +4,14 @@ package main
 import (
 	"context"
 	_ "embed"
+	"errors"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/compare"
 	"github.com/itdl-go/itdl/dataset"
+	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/notebook"
 	"github.com/itdl-go/itdl/train"
 	"github.com/itdl-go/itdl/update"
@@ -81,28 +85,45 @@ func lesson(ctx context.Context, nb *notebook.Notebook, data *dataset.Set) {
 
 	// ## Classify
 	//
-	// Now all the classes, with the default settings. `Baselines` gives two rivals: the same
-	// classifier on the atoms before the update, and a linear SVM with no dictionary at all.
-	model, err := train.Fit(ctx, training, train.Config{Baselines: true})
-	nb.Check(err)
-	score, err := model.Evaluate(ctx, test)
-	nb.Check(err)
+	// Now all the classes. What the method offers is a *short* code, so we try several lengths, each under three seeds.
+	// The plain rival is PCA, which gives as many numbers to the same Gaussian SVM.
+	svm := train.Classifier{Kind: train.RBF}
+	after := notebook.Series{Name: "after the update"}
+	before := notebook.Series{Name: "before the update"}
+	plain := notebook.Series{Name: "PCA"}
+	for length := min(2, width); length <= min(6, width); length++ {
+		pca, err := features.Parse(fmt.Sprint("pca:", length))
+		nb.Check(err)
+		ours := train.Config{Mode: train.Shared, Sparsity: length, Classifier: svm, Baselines: true}
+		rows, err := compare.Run(ctx, training, []compare.Candidate{
+			{Name: "itdl", Method: compare.Train(ours)},
+			{Name: "PCA", Method: compare.Plain(train.Config{Features: pca, Classifier: svm})},
+		}, compare.Settings{Test: test, Seeds: 3})
+		nb.Check(err)
+		nb.Check(errors.Join(rows[0].Err, rows[1].Err))
+		after.X = append(after.X, float64(length))
+		after.Y = append(after.Y, 100*rows[0].Accuracy)
+		before.Y = append(before.Y, 100*rows[0].Baselines.BeforeUpdate)
+		plain.Y = append(plain.Y, 100*rows[1].Accuracy)
+	}
+	before.X, plain.X = after.X, after.X
+	nb.Plot(notebook.Lines{
+		Title:  "Test accuracy",
+		XLabel: "numbers in a code",
+		YLabel: "%",
+		Series: []notebook.Series{after, plain, before},
+	})
+	middle := len(after.X) / 2
+	nb.Say("With %.0f numbers in place of %d, the model gets %.1f%% of the %d test samples right. "+
+		"That is %s PCA, and %s its own atoms before the update.",
+		after.X[middle], width, after.Y[middle], len(test.Labels),
+		notebook.Versus(after.Y[middle]/100, plain.Y[middle]/100),
+		notebook.Versus(after.Y[middle]/100, before.Y[middle]/100))
 
-	nb.Plot(notebook.Bars{Title: "Test accuracy", Format: notebook.Percent, Bars: []notebook.Bar{
-		{Label: "after the update", Value: score.Accuracy},
-		{Label: "before the update", Value: score.Baselines.BeforeUpdate},
-		{Label: "plain linear SVM", Value: score.Baselines.LinearSVM},
-	}})
-	nb.Say("On %d test samples the model is %s its atoms before the update, and %s the plain SVM. "+
-		"One sample is worth %.2f points.",
-		score.Samples, notebook.Versus(score.Accuracy, score.Baselines.BeforeUpdate),
-		notebook.Versus(score.Accuracy, score.Baselines.LinearSVM), 100/float64(score.Samples))
-
-	// Codes are linear in the scaled samples, so a linear SVM on the codes alone can draw no boundary that
-	// the plain one cannot. What the method offers is a *short* code, like the two numbers in the picture above.
-	nb.Plot(notebook.Confusion{Title: "Confusion on the test samples", Counts: score.Confusion, Classes: score.Classes})
-
-	// From here, `model.Predict` labels new samples, and `model.Save` writes a file that `train.Load`
+	// The lead shrinks as the code grows, since a long code holds most of the signal whatever its atoms are.
+	// For accuracy alone, take `train.Quick` on a table and `train.Images` on images.
+	//
+	// From here, a model's `Predict` labels new samples, and `Save` writes a file that `train.Load`
 	// and the `itdl` command read.
 }
 
