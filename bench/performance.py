@@ -18,7 +18,12 @@ def peers(_: Folders) -> None:
 
 
 def kernel_paths(_: Folders) -> None:
-    benchmarks = [("objectives", "QMIGradientUSPS"), ("objectives", "NCAGradientUSPS"), ("sparse", "OMPUSPS")]
+    benchmarks = [
+        ("objectives", "QMIGradientUSPS"),
+        ("objectives", "NCAGradientUSPS"),
+        ("encoders", "PatchGradient"),
+        ("sparse", "OMPUSPS"),
+    ]
     print_header("Path", *(name for _, name in benchmarks))
     for path, setting in KERNEL_PATHS.items():
         print_row(path, *(benchmark_seconds(package, name, setting) for package, name in benchmarks))
