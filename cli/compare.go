@@ -116,7 +116,7 @@ func (j *compareJob) check(paths []string) (err error) {
 		return err
 	}
 	if j.HoldClasses && len(j.metrics) == 0 {
-		j.metrics = metricsFlag{metrics.Recall(1), metrics.MAPAtR()}
+		j.metrics = metricsFlag{metrics.RecallAt(1), metrics.MAPAtR()}
 	}
 	j.Metrics = j.metrics
 	// A variant may mend what the other flags leave unsound, so they are not checked together here.

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/itdl-go/itdl/internal/store"
 )
@@ -21,7 +22,7 @@ var partNames = map[string]string{
 	`"dictionaries"`: "dictionary",
 	`"head"`:         "classifier",
 	`"baselines"`:    "baselines",
-	`"others"`:       "other members",
+	`"others"`:       "other_members",
 }
 
 func measureModel(path string, hasBaselines bool) (modelSize, error) {
@@ -34,14 +35,14 @@ func measureModel(path string, hasBaselines bool) (modelSize, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	size := modelSize{"the rest": len(content)}
+	size := modelSize{"rest": len(content)}
 	move := func(from, to string, part store.Part) {
 		size[from] -= len(part.Text)
 		size[to] += len(part.Text)
 	}
 	for _, part := range root.Parts {
 		if name := partNames[part.Key]; name != "" {
-			move("the rest", name, part)
+			move("rest", name, part)
 		}
 		if part.Key != `"dictionaries"` || !hasBaselines {
 			continue
@@ -69,7 +70,7 @@ func (s modelSize) print(w io.Writer) {
 			advice = ", which no prediction needs; --baselines=false leaves them out"
 		}
 		if 100*s[name] >= total {
-			fmt.Fprintf(w, "  %s\t%s%s\n", name, spellBytes(s[name]), advice)
+			fmt.Fprintf(w, "  %s\t%s%s\n", strings.ReplaceAll(name, "_", " "), spellBytes(s[name]), advice)
 		}
 	}
 }

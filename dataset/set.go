@@ -60,9 +60,9 @@ type Set struct {
 	numbers []int // of the rows in the file, from 0, if some were left out
 }
 
-// NumberOf returns a row's number in the file, from 1. It is more than the row's place plus 1 where samples were left
-// out, as those without a label may be.
-func (s *Set) NumberOf(row int) int {
+// NumberInFile returns a row's number in the file, from 1. It is more than the row's place plus 1 where samples were
+// left out, as those without a label may be.
+func (s *Set) NumberInFile(row int) int {
 	if row < len(s.numbers) {
 		return s.numbers[row] + 1
 	}

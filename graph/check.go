@@ -119,10 +119,10 @@ func (p *Program) CheckedGradients(phi mat.Matrix, sigma float64) (float64, *mat
 	if !p.value.g.data.Unprojected {
 		point[phiName] = linalg.Dense(phi)
 	}
-	nextState, traced := p.nextState, p.traced
+	last := p.last
 	defer func() {
 		p.moveTo(point)
-		p.nextState, p.traced = nextState, traced
+		p.last = last
 	}()
 	if !p.slopeAgrees(point, byPhi, byLearned, sigma) {
 		// Any other error is about a point that the caller never asked for.

@@ -127,8 +127,8 @@ func (e Encoder) Start(data Data) (responses *mat.Dense, used Learned, err error
 	return responses, used, err
 }
 
-// Begin is [Encoder.Start] without the responses.
-func (e Encoder) Begin(data Data) (Learned, error) {
+// StartingMatrices is [Encoder.Start] without the responses.
+func (e Encoder) StartingMatrices(data Data) (Learned, error) {
 	g, err := e.build(data)
 	if err != nil {
 		return nil, err

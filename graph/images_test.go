@@ -249,7 +249,7 @@ func TestAnEncodersRequestsAreAnsweredInOrder(t *testing.T) {
 	if err != nil || graph.RelativeError(responses, signals.Slice(2, 3, 0, 7)) > 1e-12 {
 		t.Errorf("the responses do not use the data's mean: %v", err)
 	}
-	started, err := encoder.Begin(data)
+	started, err := encoder.StartingMatrices(data)
 	if err != nil || started["encoder.gain"].At(0, 0) != 5 {
 		t.Errorf("the choice does not start in the middle: %v", err)
 	}

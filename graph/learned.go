@@ -147,8 +147,8 @@ func (p *Program) Learned(phi mat.Matrix, sigma float64) (Learned, error) {
 	return maps.Clone(p.value.learned), nil
 }
 
-// Shapes gives the rows and columns of each learned matrix, and computes nothing.
-func (p *Program) Shapes() map[string][2]int {
+// LearnedShapes gives the rows and columns of each learned matrix, and computes nothing.
+func (p *Program) LearnedShapes() map[string][2]int {
 	shapes := map[string][2]int{}
 	if p.value != nil {
 		for _, l := range p.value.g.learned {

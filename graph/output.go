@@ -68,7 +68,12 @@ func (p *Program) Outputs(phi mat.Matrix, sigma float64) (map[string]*mat.Dense,
 }
 
 // Traced returns the scalar outputs as they were in the last gradient, which computes them on its way.
-func (p *Program) Traced() map[string]float64 { return p.traced }
+func (p *Program) Traced() map[string]float64 {
+	if p.last == nil {
+		return nil
+	}
+	return p.last.traced
+}
 
 // Output is what the encoder gives [Encoding.Output] under this name, as [Encoder.Start] would compute it.
 func (e Encoder) Output(data Data, name string) (*mat.Dense, error) {

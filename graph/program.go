@@ -26,7 +26,11 @@ type Program struct {
 	reads           Reads
 	note            string
 	step            Step
-	// These come of the last gradient.
+	last            *byproducts // of the last gradient, or nil
+}
+
+// byproducts are what a gradient computes on its way.
+type byproducts struct {
 	nextState Learned
 	traced    map[string]float64
 }
@@ -129,15 +133,16 @@ func (p *Program) Gradients(
 		rest = rest[1:]
 		return first
 	}
-	byLearned, p.nextState, p.traced = Learned{}, Learned{}, map[string]float64{}
+	byLearned = Learned{}
+	p.last = &byproducts{nextState: Learned{}, traced: map[string]float64{}}
 	for _, l := range p.gradient.trained {
 		byLearned[l.name] = take()
 	}
 	for _, l := range p.gradient.g.states() {
-		p.nextState[l.name] = take()
+		p.last.nextState[l.name] = take()
 	}
 	for _, name := range p.gradient.traced {
-		p.traced[name] = take().At(0, 0)
+		p.last.traced[name] = take().At(0, 0)
 	}
 	return outputs[0].At(0, 0), outputs[1], byLearned, nil
 }

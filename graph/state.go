@@ -56,7 +56,10 @@ func (p *Program) State() (present, next Learned) {
 	for _, l := range p.value.g.states() {
 		present[l.name] = p.value.learned[l.name]
 	}
-	return present, p.nextState
+	if p.last == nil {
+		return present, nil
+	}
+	return present, p.last.nextState
 }
 
 func (g *Graph) states() []learned {

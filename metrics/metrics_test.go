@@ -99,7 +99,7 @@ func TestRetrievalMatchesAFullSort(t *testing.T) {
 
 func TestWhatCannotBeMeasured(t *testing.T) {
 	one := metrics.Outcome{Truth: []int{0}, Probabilities: mat.NewDense(1, 2, nil), Codes: mat.NewDense(1, 1, nil)}
-	for _, m := range []metrics.Metric{metrics.AUC(), metrics.Recall(1), metrics.MAPAtR()} {
+	for _, m := range []metrics.Metric{metrics.AUC(), metrics.RecallAt(1), metrics.MAPAtR()} {
 		if _, err := m.Measure(one); !errors.Is(err, metrics.ErrUndefined) {
 			t.Errorf("%s of one sample: %v", m.Name(), err)
 		}

@@ -22,7 +22,7 @@ var registry = parameter.NewRegistry("metric", "metrics.Register",
 	AUC(),
 	LogLoss(),
 	F1(),
-	Recall(0),
+	RecallAt(0),
 	MAPAtR(),
 )
 

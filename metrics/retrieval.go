@@ -13,9 +13,9 @@ import (
 	"github.com/itdl-go/itdl/internal/stratify"
 )
 
-// Recall is recall@k: the share of the samples that have one of their own class among their k nearest others,
+// RecallAt is recall@k: the share of the samples that have one of their own class among their k nearest others,
 // by the Euclidean distance between the codes.
-func Recall(k int) Metric {
+func RecallAt(k int) Metric {
 	m := New("recall@k", func(o Outcome) (float64, error) {
 		return meanOverQueries(o, func(int) int { return o.K }, func(isRelevant []bool) float64 {
 			if slices.Contains(isRelevant, true) {

@@ -17,7 +17,7 @@ var recordRelease = flag.String("record-release", "", "write today's flags and J
 
 var (
 	helpCommand = regexp.MustCompile(`(?m)^  ([a-z]+) {2,}\S`)
-	helpFlag    = regexp.MustCompile(`(?m)^ +(-\w, )?(--[\w-]+)( \S+)?  .*?(\(default [^ ]+\))?$`)
+	helpFlag    = regexp.MustCompile(`(?m)^ +(-\w, )?(--[\w-]+)((?: \S+)*)  .*?(\(default [^ ]+\))?$`)
 )
 
 // flagSurface lists each command's flags: their short forms, whether they take a value, and their literal defaults.
@@ -49,6 +49,8 @@ func keySurface(t *testing.T) (lines []string) {
 		"gradcheck t.csv", "objectives", "report m.itdl t.csv -o r.html",
 		"compare t.csv --folds 2 --vary objective=qmi --vary objective=nca", "predict m.itdl t.csv --probabilities --scores",
 		"train t.csv -o best.itdl --preset best --holdout 0.25", "inspect best.itdl",
+		"train t.csv -o q.itdl --preset quick --holdout 0.25 --metric auc", "eval q.itdl t.csv --metric auc",
+		"crossval t.csv --folds 2 --metric auc", "compare t.csv --folds 2 --vary objective=qmi --vary objective=nca --metric auc",
 		"train CroppedYale -o faces.itdl --sparsity 2", "predict faces.itdl CroppedYale",
 	}
 	if *recordRelease != "" {

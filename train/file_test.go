@@ -192,6 +192,55 @@ func TestGoldenModelsOfOtherDataOpenWhole(t *testing.T) {
 	}
 }
 
+// These have the keys of format 4 that need a table: weights, the rules of reading, and the bounded scaling.
+func TestGoldenModelsOfAWeightedTableOpenWhole(t *testing.T) {
+	table := "id,size,age,soil,weight,class\n"
+	for i := range 24 {
+		soil, class := []string{"clay", "sand", "silt"}[i%3], []string{"ash", "oak"}[i%2]
+		table += fmt.Sprintf("t%d,%d.5,%d,%s,%d,%s\n", i, i*i%7+3*(i%2), i*5%11, soil, 1+i%4, class)
+	}
+	for name, flags := range map[string]string{
+		"v4-weighted-quick": "encoder=columns objective=evidence classifier=gp baselines=true",
+		"v4-weighted-knn":   "mode=shared sparsity=2 objective=nca+0.1*reconstruction iterations=3 classifier=knn",
+	} {
+		path := filepath.Join("testdata", name)
+		decode := func(options dataset.Options) *dataset.Set {
+			data, err := dataset.Decode(t.Context(), "trees.csv", []byte(table), options)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return data
+		}
+		if _, err := os.Stat(path + ".itdl"); err != nil && *addGolden {
+			data := decode(dataset.Options{SampleWeight: "weight"})
+			model := fit(t, data, configOf(t, flags))
+			probabilities, _ := model.Probabilities(t.Context(), data.X)
+			text, err := json.Marshal(probabilities.RawMatrix().Data)
+			if err := errors.Join(err, model.Save(path+".itdl"), os.WriteFile(path+".json", text, 0o644)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		original, readErr := os.ReadFile(path + ".itdl")
+		text, textErr := os.ReadFile(path + ".json")
+		model, loadErr := train.Load(path + ".itdl")
+		var want []float64
+		if err := errors.Join(readErr, textErr, loadErr, json.Unmarshal(text, &want)); err != nil {
+			t.Fatal(err)
+		}
+		x := decode(model.ReadOptions()).X
+		got, err := model.Probabilities(t.Context(), x)
+		if err != nil || !floats.EqualApprox(got.RawMatrix().Data, want, 1e-9) {
+			t.Errorf("%s gives %v, %v", name, got, err)
+		}
+		if seen, isExact := model.Seen(x); seen != 24 || !isExact {
+			t.Errorf("%s knows %d of its training rows", name, seen)
+		}
+		if wholeBody(t, saved(t, model)) != wholeBody(t, string(original)) {
+			t.Errorf("loading and saving %s lost or changed something", name)
+		}
+	}
+}
+
 // wholeBody is a model file's JSON, with any repeats written out.
 func wholeBody(t *testing.T, file string) string {
 	t.Helper()

@@ -81,7 +81,7 @@ func (l layers) complete(ctx context.Context) error {
 			return err
 		}
 	}
-	started, err := l.job.Encoder.Formula().Begin(l.data(l.draw))
+	started, err := l.job.Encoder.Formula().StartingMatrices(l.data(l.draw))
 	maps.Copy(l.values, started)
 	return err
 }

@@ -183,7 +183,7 @@ func (t task) mayLeaveOutClasses(size, perClass int, reads graph.Reads, compile 
 			return nil
 		}
 		defer program.Close()
-		return program.Shapes()
+		return program.LearnedShapes()
 	}
 	some := shapesWith(size / perClass)
 	return some != nil && maps.Equal(some, shapesWith(size/perClass+1))

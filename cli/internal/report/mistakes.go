@@ -62,7 +62,7 @@ func (s *subject) nameOf(row int) string {
 	if s.data.Names != nil && s.data.Names[row] != "" {
 		return s.data.Names[row]
 	}
-	return strconv.Itoa(s.data.NumberOf(row))
+	return strconv.Itoa(s.data.NumberInFile(row))
 }
 
 func spellSureness(probability float64) string {
