@@ -138,6 +138,7 @@ func TestAutoTakesTinyData(t *testing.T) {
 }
 
 func TestResumeAndThreadsChangeNothing(t *testing.T) {
+	testkit.SkipIfShort(t)
 	data := draw(60, 6, 1, func(row []float64, class int) { row[0] += float64(class) })
 	want := saved(t, fit(t, compare.Auto{}, data))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))

@@ -101,6 +101,7 @@ func TestAdviceHelps(t *testing.T) {
 }
 
 func TestAModelRepeatsHowItsTableWasRead(t *testing.T) {
+	testkit.SkipIfShort(t)
 	s := newShell(t)
 	s.write("t.csv", lines("who,sex,a,b,junk,ill", "{n},{sex},{x},{f},{code}")+"3,F,?,5.5,1,0\n")
 	s.run("train t.csv -o m.itdl --group who --ignore junk --label ill --missing")

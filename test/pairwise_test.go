@@ -92,6 +92,7 @@ func TestTheDocsLMNNGetsTheWholeCommandLine(t *testing.T) {
 }
 
 func TestTrainingNotesOrRefusesSquareMatrices(t *testing.T) {
+	testkit.SkipIfShort(t)
 	square := objectives.New("square", func(g *graph.Graph) graph.Expr { return g.Codes().Mul(g.Codes().T()).Mean() })
 	fit := func(samples int, u train.Update) (*train.Model, error) {
 		random, data := rand.New(rand.NewPCG(1, 2)), &dataset.Set{X: mat.NewDense(samples, 3, nil)}

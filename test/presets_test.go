@@ -42,6 +42,7 @@ func TestQuickNamesTheColumnsThatMatter(t *testing.T) {
 }
 
 func TestEveryCommandTakesTheBestPresetAndNamesItsMember(t *testing.T) {
+	testkit.SkipIfShort(t)
 	s := withOneGoodColumn(t)
 	flags := s.ask("train t.csv -o m.itdl --preset best --seed 2").Flags
 	s.run("train t.csv -o again.itdl " + flags)
@@ -102,6 +103,7 @@ func TestAutoLeavesQuickOutWhereAProgramHasTakenItsEncodersName(t *testing.T) {
 }
 
 func TestAFlagThatDisplacesAPartOfAPresetGetsANote(t *testing.T) {
+	testkit.SkipIfShort(t)
 	s := withOneGoodColumn(t)
 	s.write("atoms.csv", "1,0,0,0,0\n0,1,0,0,0\n0,0,1,0,0\n")
 	for line, want := range map[string]string{

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/itdl-go/itdl/internal/testkit"
 )
 
 // withLoans writes loans.csv, in which one row in ten is "bad", and its column w.
@@ -114,6 +116,7 @@ func TestAResearchersTable(t *testing.T) {
 }
 
 func TestSamplesOnBothSidesAreCounted(t *testing.T) {
+	testkit.SkipIfShort(t)
 	s := withLoans(t)
 	header, rows, _ := strings.Cut(s.read("loans.csv"), "\n")
 	lines := strings.SplitAfter(rows, "\n")

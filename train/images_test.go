@@ -105,6 +105,7 @@ func TestPatchesAreNotSureOfNoise(t *testing.T) {
 }
 
 func TestPatchesRepeatOnAnyThreadsAndAfterAResume(t *testing.T) {
+	testkit.SkipIfShort(t)
 	data, config := stripes(60, 9, 9, 2, 1), smallImages(t, "batch=20")
 	model := fit(t, data, config)
 	want := saved(t, model)
@@ -145,6 +146,7 @@ func TestATrialOfPatchesAgreesWithFit(t *testing.T) {
 }
 
 func TestEveryPartGoesWithPatches(t *testing.T) {
+	testkit.SkipIfShort(t)
 	data := stripes(48, 8, 8, 2, 1)
 	data.Unlabeled = withoutLabels(stripes(20, 8, 8, 2, 3))
 	for _, settings := range []string{

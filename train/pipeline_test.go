@@ -11,6 +11,7 @@ import (
 
 	"github.com/itdl-go/itdl/encoders"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/sparse"
 	"github.com/itdl-go/itdl/train"
@@ -32,6 +33,7 @@ func configOf(t *testing.T, settings string) (config train.Config) {
 
 // A stage finds the settings of later stages at zero. So one that is declared too late would be ignored in silence.
 func TestNoStageReadsASettingThatIsDeclaredForALaterOne(t *testing.T) {
+	testkit.SkipIfShort(t)
 	cases := []string{
 		"missing=true features=random:9 shifts=1 scale=robust atoms=12 ksvd-iterations=2 sparsity=3 mode=dedicated " +
 			"selector=itds weights=paper distinct=true probes=9 iterations=2 optimizer=fixed step=0.01 constraint=free " +

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/train"
 )
 
@@ -24,6 +25,7 @@ func TestInPlaceGivesTheSameModel(t *testing.T) {
 }
 
 func TestAClassifierThatStoresVectorsIsBounded(t *testing.T) {
+	testkit.SkipIfShort(t)
 	data := blobs(230_000, 2, "a", "b")
 	config := train.Config{Mode: train.Shared, Sparsity: 1, Atoms: 2, Init: train.InitSamples, Update: train.Update{Skip: true}}
 	var sizes []int

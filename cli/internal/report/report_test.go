@@ -15,6 +15,7 @@ import (
 	"github.com/itdl-go/itdl/dataset"
 	"github.com/itdl-go/itdl/features"
 	"github.com/itdl-go/itdl/graph"
+	"github.com/itdl-go/itdl/internal/testkit"
 	"github.com/itdl-go/itdl/objectives"
 	"github.com/itdl-go/itdl/selection"
 	"github.com/itdl-go/itdl/train"
@@ -43,6 +44,7 @@ func build(t *testing.T, model *train.Model, data *dataset.Set) string {
 }
 
 func TestEveryKindOfModel(t *testing.T) {
+	testkit.SkipIfShort(t)
 	pca, err := features.Parse("pca:4")
 	if err != nil {
 		t.Fatal(err)
